@@ -1,0 +1,282 @@
+//! The checked program: what every later stage may rely on.
+
+use crate::diagnostic::Location;
+use crate::math::{Affine, Arena, Definiteness, Dim, Extent, IndexId, Range, SizeId, Structure, id};
+
+id! {
+    /// A name of the program.
+    OperandId
+}
+
+id! {
+    /// The memory behind one name, or behind several that `ow` joins.
+    StorageId
+}
+
+/// A program with no mistake that the check stage can see.
+///
+/// Sizes that must be equal are one [`SizeId`] or literal, or else are tied by a [`Requirement`]. No local is
+/// read before a statement has written it or a part of it.
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    /// The sizes that only rustc knows.
+    pub sizes: Arena<SizeId, Size>,
+    /// Loop indices and Rust `usize` variables.
+    pub indices: Arena<IndexId, Index>,
+    /// All memory.
+    pub storages: Arena<StorageId, Storage>,
+    /// All names. A `let` that shadows a name is another operand.
+    pub operands: Arena<OperandId, Operand>,
+    /// The statements. Each part of the tail is an assignment to a [`Home::Tail`] at the end.
+    pub body: Vec<Statement>,
+}
+
+/// A size that only rustc knows.
+#[derive(Clone, Debug)]
+pub struct Size {
+    /// The user's name for it, or else a short one that is unique in the program.
+    pub name: String,
+}
+
+/// An integer known at run time. It is never negative.
+#[derive(Clone, Debug)]
+pub struct Index {
+    /// The user's name for it.
+    pub name: String,
+    /// Whether it is a Rust variable, which the kernel takes as an argument, rather than a loop index.
+    pub is_argument: bool,
+}
+
+/// The memory behind one or more operands.
+#[derive(Clone, Debug)]
+pub struct Storage {
+    /// The name of the operand that owns it.
+    pub name: String,
+    /// Who provides it.
+    pub home: Home,
+    /// The number of rows; of a vector or a permutation, its length.
+    pub rows: Dim,
+    /// The number of columns: 1 for a vector, and `rows` for a permutation.
+    pub columns: Dim,
+    /// Whether it is a `[usize; rows]` that stands for a permutation matrix.
+    pub is_permutation: bool,
+}
+
+/// Who provides a [`Storage`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Home {
+    /// A Rust place.
+    Caller {
+        /// Whether a statement writes it.
+        written: bool,
+        /// Whether it must be unchanged after a failure: the program may read what it held on entry, or it is
+        /// declared `InOut`, and it is not given up with `ow`.
+        preserved: bool,
+    },
+    /// Uninitialized memory that becomes a part of the macro's value.
+    Tail,
+    /// The kernel: a `let` name or a `Tmp`.
+    Local,
+}
+
+/// A name. It reads the value written last to its storage, through its own properties.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    /// As the user spells it, such as `self.P`.
+    pub name: String,
+    /// Its memory, whose shape it has.
+    pub storage: StorageId,
+    /// What sort of value it is.
+    pub kind: Kind,
+    /// What the user declared. What can be proved is left to the rewrite stage.
+    pub properties: Properties,
+}
+
+/// What sort of value an expression has. It decides the Rust type, and whether `*` scales.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// `T`.
+    Scalar,
+    /// `[T; N]`, a column.
+    Vector,
+    /// `[[T; N]; 1]`, the transpose of a vector.
+    Row,
+    /// `[[T; C]; R]`.
+    Matrix,
+}
+
+/// The declared properties of an operand.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Properties {
+    /// For a matrix that is `PD` or `PSD`, this is `Symmetric` or `Diagonal`.
+    pub structure: Structure,
+    /// `PD` or `PSD`.
+    pub definiteness: Definiteness,
+    /// `NS`.
+    pub nonsingular: bool,
+    /// `Orth`.
+    pub orthonormal: bool,
+}
+
+/// A statement with its source.
+#[derive(Clone, Debug)]
+pub struct Statement {
+    /// What it does.
+    pub action: Action,
+    /// Its tokens.
+    pub location: Location,
+    /// How a run-time failure quotes it, such as `U^T*U = S`.
+    pub text: String,
+}
+
+/// What a statement does.
+#[derive(Clone, Debug)]
+pub enum Action {
+    /// `target = value`; also `let`, and `+=` and `-=` written out. The two sides have the same shape.
+    Assign {
+        /// What is written.
+        target: Access,
+        /// What it gets.
+        value: Expr,
+    },
+    /// `left = right`, where each unknown stands at least once as [`Node::Unknown`].
+    ///
+    /// Both sides have the same shape. So has each unknown, or its transpose where that is how it stands; but
+    /// beside an `Orth` unknown the other one is square.
+    Solve {
+        /// What is written.
+        unknowns: Vec<Access>,
+        /// The left side.
+        left: Expr,
+        /// The right side.
+        right: Expr,
+    },
+    /// A loop.
+    For(Loop),
+    /// A condition that the statements after it rest on, for memory safety too.
+    Require(Requirement),
+}
+
+/// `index` takes the values `start, start + step, …` below `end`.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// The loop index.
+    pub index: IndexId,
+    /// The lowest value; a [`Requirement`] keeps it from being negative.
+    pub start: Affine,
+    /// The bound. There is no iteration unless it is above `start`.
+    pub end: Affine,
+    /// At least 1.
+    pub step: i64,
+    /// Whether the same values are taken from the highest down.
+    pub reversed: bool,
+    /// The statements.
+    pub body: Vec<Statement>,
+}
+
+/// A condition on sizes and indices that the macro cannot decide.
+///
+/// Outside loops, one on sizes alone is a compile error if it fails. Any other panics.
+#[derive(Clone, Debug)]
+pub struct Requirement {
+    /// Must be zero if `exact`, and otherwise not negative.
+    pub value: Affine,
+    /// See `value`.
+    pub exact: bool,
+    /// The text of the error or the panic.
+    pub message: String,
+}
+
+/// An operand, or a slice of one.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Access {
+    /// The operand.
+    pub operand: OperandId,
+    /// The rows and the columns of a slice.
+    pub slice: Option<[Range; 2]>,
+}
+
+/// An expression with its shape.
+#[derive(Clone, Debug)]
+pub struct Expr {
+    /// The operation.
+    pub node: Node,
+    /// What sort of value it has.
+    pub kind: Kind,
+    /// 1 for a scalar or a row.
+    pub rows: Extent,
+    /// 1 for a scalar or a vector.
+    pub columns: Extent,
+    /// Its tokens.
+    pub location: Location,
+}
+
+/// The operation of an [`Expr`].
+#[derive(Clone, Debug)]
+pub enum Node {
+    /// The value that an operand or slice holds before the statement.
+    Read(Access),
+    /// The unknown at this position in the enclosing [`Action::Solve`].
+    Unknown(usize),
+    /// A finite number.
+    Literal(f64),
+    /// `I`.
+    Identity,
+    /// Two or more terms of one shape, added from the left. A subtracted term is a [`Node::Negate`].
+    Sum(Vec<Expr>),
+    /// Two or more factors. Those of [`Kind::Scalar`] scale; the others conform, in order, as matrices. A run
+    /// such as the `x^T*y` of `x^T*y*A`, which is a scalar and does not conform, is a nested product.
+    Product(Vec<Expr>),
+    /// One argument.
+    Unary(Unary, Box<Expr>),
+    /// Two arguments.
+    Binary(Binary, Box<[Expr; 2]>),
+    /// Unary `-`.
+    Negate(Box<Expr>),
+}
+
+/// An operation with one argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Unary {
+    /// `^T`.
+    Transpose,
+    /// `^-1` or `inv` of a square matrix. That of a scalar is `1 / x`, a [`Binary::Divide`].
+    Inverse,
+    /// `sqrt`, element by element.
+    Sqrt,
+    /// `abs`, element by element.
+    Abs,
+    /// `ln`, element by element.
+    Ln,
+    /// `exp`, element by element.
+    Exp,
+    /// `sum`.
+    Sum,
+    /// `norm`.
+    Norm,
+    /// `trace`.
+    Trace,
+    /// `det`.
+    Det,
+    /// `logdet`.
+    LogDet,
+    /// `diag` of a square matrix.
+    DiagonalOf,
+    /// `diag` of a vector.
+    DiagonalMatrix,
+}
+
+/// An operation with two arguments. In all but `LeastSquares` they have one shape, or one is a scalar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Binary {
+    /// `.*`.
+    Multiply,
+    /// `/` by a scalar, or `./`.
+    Divide,
+    /// `min`.
+    Min,
+    /// `max`.
+    Max,
+    /// `lstsq`.
+    LeastSquares,
+}

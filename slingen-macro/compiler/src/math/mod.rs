@@ -1,0 +1,10 @@
+//! The vocabulary that all stages share: sizes, affine indices and matrix structure.
+
+mod affine;
+mod arena;
+mod structure;
+
+pub use affine::{Affine, Dim, Extent, IndexId, Range, SizeId, Symbol};
+pub(crate) use arena::id;
+pub use arena::{Arena, Id};
+pub use structure::{Definiteness, Half, Structure};

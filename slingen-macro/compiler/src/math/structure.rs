@@ -1,0 +1,100 @@
+//! Which elements of a matrix are stored, and what the others are.
+
+/// One side of the diagonal, the diagonal included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Half {
+    /// Column ≤ row.
+    Lower,
+    /// Column ≥ row.
+    Upper,
+}
+
+impl Half {
+    /// The other half, which is also where a transposition moves this one.
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Lower => Self::Upper,
+            Self::Upper => Self::Lower,
+        }
+    }
+
+    /// Whether the element at `(row, column)` lies in this half.
+    pub fn contains<I: Ord>(self, row: I, column: I) -> bool {
+        match self {
+            Self::Lower => column <= row,
+            Self::Upper => column >= row,
+        }
+    }
+}
+
+/// The pattern of a matrix. All but `General` are square.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Structure {
+    /// Every element is its own.
+    #[default]
+    General,
+    /// Zero outside `half`.
+    Triangular {
+        /// Where the elements are.
+        half: Half,
+        /// The diagonal is ones, and is not read.
+        unit: bool,
+    },
+    /// Equal to its transpose.
+    Symmetric {
+        /// The only half that may be read, or `None` if both may.
+        stored: Option<Half>,
+    },
+    /// Zero off the diagonal.
+    Diagonal,
+}
+
+impl Structure {
+    /// Symmetric, with both halves readable.
+    pub const SYMMETRIC: Self = Self::Symmetric { stored: None };
+
+    /// Triangular, with a diagonal of its own.
+    pub fn triangular(half: Half) -> Self {
+        Self::Triangular { half, unit: false }
+    }
+
+    /// The structure of the transpose.
+    pub fn transposed(self) -> Self {
+        match self {
+            Self::Triangular { half, unit } => Self::Triangular { half: half.opposite(), unit },
+            Self::Symmetric { stored } => Self::Symmetric { stored: stored.map(Half::opposite) },
+            Self::General | Self::Diagonal => self,
+        }
+    }
+
+    /// Whether such a matrix equals its transpose.
+    pub fn is_symmetric(self) -> bool {
+        matches!(self, Self::Symmetric { .. } | Self::Diagonal)
+    }
+
+    /// Whether the diagonal is ones that are not read.
+    pub fn is_unit(self) -> bool {
+        matches!(self, Self::Triangular { unit: true, .. })
+    }
+
+    /// Whether the structure forces the element or block at `(row, column)` to be zero.
+    pub fn is_zero_at<I: Ord>(self, row: I, column: I) -> bool {
+        match self {
+            Self::Triangular { half, .. } => !half.contains(row, column),
+            Self::Diagonal => row != column,
+            Self::General | Self::Symmetric { .. } => false,
+        }
+    }
+}
+
+/// What is known of the sign of a scalar, or of the eigenvalues of a symmetric matrix.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Definiteness {
+    /// Nothing.
+    #[default]
+    Unknown,
+    /// Not negative: `PSD`.
+    Semidefinite,
+    /// Positive: `PD`.
+    Definite,
+}
