@@ -1,0 +1,108 @@
+//! Which instruction set the kernels use.
+
+use core::fmt;
+
+/// An instruction set that kernels are generated for. It displays in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// Plain Rust, for any processor.
+    Portable,
+    /// AVX without AVX2 and FMA.
+    Avx,
+    /// AVX2 with FMA.
+    Avx2,
+    /// AVX-512.
+    Avx512,
+    /// NEON on 64-bit ARM.
+    Neon,
+}
+
+impl Backend {
+    const fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Avx => "avx",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+            Self::Neon => "neon",
+        }
+    }
+}
+
+impl fmt::Display for Backend {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+/// The best back end that the target features of this build allow.
+pub(crate) const BUILT_FOR: Backend = if !cfg!(target_arch = "x86_64") {
+    Backend::Portable
+} else if cfg!(all(target_feature = "avx512f", target_feature = "avx512vl", target_feature = "avx512dq")) {
+    Backend::Avx512
+} else if cfg!(all(target_feature = "avx2", target_feature = "fma")) {
+    Backend::Avx2
+} else if cfg!(target_feature = "avx") {
+    Backend::Avx
+} else {
+    Backend::Portable
+};
+
+/// Whether this build holds several versions of each kernel and picks one at run time.
+pub(crate) const IS_DETECTED: bool = cfg!(all(feature = "std", target_arch = "x86_64", not(target_feature = "avx")));
+
+/// The back end that the kernels of this process use.
+///
+/// A default x86-64 build picks the best one that the processor has, unless the environment variable
+/// `SLINGEN_BACKEND` names another. Any other build holds one version and ignores the variable.
+///
+/// # Panics
+///
+/// If `SLINGEN_BACKEND` names no back end, or one that the processor lacks.
+#[inline]
+#[must_use]
+pub fn backend() -> Backend {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    if IS_DETECTED {
+        return detect::chosen();
+    }
+    BUILT_FOR
+}
+
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod detect {
+    use super::Backend;
+    use core::sync::atomic::{AtomicU8, Ordering};
+    use std::arch::is_x86_feature_detected as has;
+    use std::vec::Vec;
+
+    const UNDECIDED: u8 = u8::MAX;
+    static CHOSEN: AtomicU8 = AtomicU8::new(UNDECIDED);
+
+    #[inline]
+    pub fn chosen() -> Backend {
+        match CHOSEN.load(Ordering::Relaxed) {
+            code if code == Backend::Avx512 as u8 => Backend::Avx512,
+            code if code == Backend::Avx2 as u8 => Backend::Avx2,
+            code if code == Backend::Portable as u8 => Backend::Portable,
+            _ => choose(),
+        }
+    }
+
+    #[cold]
+    fn choose() -> Backend {
+        let avx2 = has!("avx2") && has!("fma");
+        // To the compiler `avx512f` implies `f16c`, so the processor must have that too.
+        let avx512 = avx2 && has!("f16c") && has!("avx512f") && has!("avx512vl") && has!("avx512dq");
+        let ranked = [(avx512, Backend::Avx512), (avx2, Backend::Avx2), (true, Backend::Portable)];
+        let available = || ranked.iter().filter(|entry| entry.0).map(|entry| entry.1);
+        let wanted = std::env::var_os("SLINGEN_BACKEND").unwrap_or_default();
+        let Some(chosen) = available().find(|backend| wanted.is_empty() || wanted == backend.name()) else {
+            let names: Vec<&str> = available().map(Backend::name).collect();
+            panic!("SLINGEN_BACKEND is {wanted:?}, but this processor accepts only: {}", names.join(", "));
+        };
+        CHOSEN.store(chosen as u8, Ordering::Relaxed);
+        chosen
+    }
+}

@@ -1,0 +1,90 @@
+//! Runs a kernel on the back end in use.
+
+use crate::backend::{BUILT_FOR, IS_DETECTED};
+use crate::simd::{self, Simd};
+use crate::{Backend, Outcome, Real};
+
+/// A generated program with its arguments.
+pub trait Kernel<T>: Copy {
+    /// Whether the problem is so small that 512-bit vectors would lose to 256-bit ones.
+    const IS_NARROW: bool;
+
+    /// Runs the program.
+    ///
+    /// # Safety
+    ///
+    /// The processor has the instructions of `S`, and the arguments are what the program's call site passes.
+    unsafe fn run<S: Simd<T>>(self) -> Outcome;
+}
+
+/// Seals [`Real`]. Its one method has a name that no caller's trait will share.
+pub trait Dispatch: Sized {
+    /// See [`dispatch`].
+    #[doc(hidden)]
+    unsafe fn __slingen_dispatch<K: Kernel<Self>>(kernel: K) -> Outcome;
+}
+
+/// Runs `kernel` on the back end in use. Versions that this build cannot pick are never instantiated.
+///
+/// # Safety
+///
+/// The arguments in `kernel` are what the program's call site passes.
+#[inline(always)]
+pub unsafe fn dispatch<T: Real, K: Kernel<T>>(kernel: K) -> Outcome {
+    // SAFETY: the caller's promise.
+    unsafe { T::__slingen_dispatch(kernel) }
+}
+
+const fn is_built_for(backend: Backend) -> bool {
+    !IS_DETECTED && BUILT_FOR as u8 == backend as u8
+}
+
+/// # Safety
+///
+/// As for [`Kernel::run`].
+#[inline(always)]
+unsafe fn enter<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
+    // SAFETY: the caller's promise; `S::Narrow` needs no instruction that `S` does not.
+    unsafe {
+        if const { K::IS_NARROW } {
+            S::Narrow::outline(
+                #[inline(always)]
+                move || kernel.run::<S::Narrow>(),
+            )
+        } else {
+            S::outline(
+                #[inline(always)]
+                move || kernel.run::<S>(),
+            )
+        }
+    }
+}
+
+macro_rules! dispatch_for {
+    ($($T:ty),*) => {$(
+        impl Dispatch for $T {
+            #[inline(always)]
+            unsafe fn __slingen_dispatch<K: Kernel<Self>>(kernel: K) -> Outcome {
+                // SAFETY: each back end is entered only if the processor reports it or the build requires it.
+                unsafe {
+                    #[cfg(target_arch = "x86_64")]
+                    if const { IS_DETECTED } {
+                        match crate::backend() {
+                            Backend::Avx512 => return enter::<$T, simd::Avx512, K>(kernel),
+                            Backend::Avx2 => return enter::<$T, simd::Avx2, K>(kernel),
+                            _ => {}
+                        }
+                    } else if const { is_built_for(Backend::Avx512) } {
+                        return enter::<$T, simd::Avx512, K>(kernel);
+                    } else if const { is_built_for(Backend::Avx2) } {
+                        return enter::<$T, simd::Avx2, K>(kernel);
+                    } else if const { is_built_for(Backend::Avx) } {
+                        return enter::<$T, simd::Avx, K>(kernel);
+                    }
+                    enter::<$T, simd::Portable, K>(kernel)
+                }
+            }
+        }
+    )*};
+}
+dispatch_for!(f32, f64);

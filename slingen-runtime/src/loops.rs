@@ -1,0 +1,305 @@
+//! The loops that cut a length into blocks and register tiles.
+//!
+//! Each edge is a call of its own, so that after inlining its length is a constant. Conditions in `const`
+//! blocks keep rustc from instantiating a tile that the sizes rule out.
+//!
+//! # Safety
+//!
+//! Every `unsafe fn` here needs what [`Block::run`] needs, for all blocks within `0..len`, and rests on no more.
+
+use crate::Outcome;
+use crate::simd::{Lanes, Pair, Simd, Vector};
+
+/// The body of a loop over blocks.
+pub trait Block<T, S: Simd<T>> {
+    /// The pointers and indices that it uses.
+    type Arguments: Copy;
+    /// The loop's length is at most this.
+    const BOUND: isize;
+    /// Whether the loop's length is `BOUND`.
+    const IS_EXACT: bool;
+
+    /// Processes `start..start + len`, where `0 < len <= V::LANES` and only the last register of `V` may be partial.
+    ///
+    /// # Safety
+    ///
+    /// The processor has the instructions of `S`, and the block lies within the operands.
+    unsafe fn run<V: Vector<T, Quad = S::Quad>>(arguments: Self::Arguments, start: isize, len: isize) -> Outcome;
+}
+
+/// Unoptimized code keeps every temporary in the frame, so there each block gets a frame of its own.
+const IS_DEBUG: bool = cfg!(debug_assertions);
+
+#[inline(always)]
+unsafe fn call<T, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>>(at: B::Arguments, start: isize, len: isize) -> Outcome {
+    // SAFETY: see the module.
+    unsafe {
+        if const { IS_DEBUG } {
+            S::outline(
+                #[inline(always)]
+                move || B::run::<V>(at, start, len),
+            )
+        } else {
+            B::run::<V>(at, start, len)
+        }
+    }
+}
+
+/// Blocks of 4, from the last one down if `REVERSED`. A length of up to `UNROLL` blocks, at most 4, is unrolled.
+#[inline(always)]
+#[expect(clippy::missing_safety_doc, reason = "see the module")]
+pub unsafe fn blocks<T, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const UNROLL: isize>(
+    arguments: B::Arguments,
+    len: isize,
+) -> Outcome {
+    // SAFETY: see the module.
+    unsafe { equal_blocks::<T, S, B, S::Quad, REVERSED, UNROLL>(arguments, len) }
+}
+
+/// Blocks of one register, as [`blocks`].
+#[inline(always)]
+#[expect(clippy::missing_safety_doc, reason = "see the module")]
+pub unsafe fn lane_blocks<T, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const UNROLL: isize>(
+    arguments: B::Arguments,
+    len: isize,
+) -> Outcome {
+    // SAFETY: see the module.
+    unsafe {
+        if const { B::BOUND <= 4 } {
+            equal_blocks::<T, S, B, S::Quad, REVERSED, UNROLL>(arguments, len)
+        } else {
+            equal_blocks::<T, S, B, S::Wide, REVERSED, UNROLL>(arguments, len)
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn equal_blocks<T, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>, const REVERSED: bool, const UNROLL: isize>(
+    arguments: B::Arguments,
+    len: isize,
+) -> Outcome {
+    let (count, rest) = ((len as usize / V::LANES as usize) as isize, len & (V::LANES - 1));
+    macro_rules! whole {
+        ($k:expr) => {
+            call::<T, S, B, V>(arguments, V::LANES * if REVERSED { count - 1 - $k } else { $k }, V::LANES)?
+        };
+    }
+    macro_rules! edge {
+        ($now:expr) => {
+            if const { $now && B::BOUND > 0 && !(B::IS_EXACT && B::BOUND % V::LANES == 0) } {
+                if rest > 0 {
+                    call::<T, S, B, V>(arguments, V::LANES * count, rest)?;
+                }
+            }
+        };
+    }
+    macro_rules! unrolled {
+        ($($k:literal)*) => {$(
+            if const { $k < B::BOUND / V::LANES } {
+                if $k < count {
+                    whole!($k);
+                }
+            }
+        )*};
+    }
+    // SAFETY: see the module.
+    unsafe {
+        edge!(REVERSED);
+        if const { B::BOUND / V::LANES <= if IS_DEBUG { 1 } else if UNROLL < 4 { UNROLL } else { 4 } } {
+            unrolled!(0 1 2 3);
+        } else {
+            let mut k = 0;
+            while k < count {
+                whole!(k);
+                k += 1;
+            }
+        }
+        edge!(!REVERSED);
+    }
+    Ok(())
+}
+
+type Two<V> = Pair<V, V>;
+type Three<V> = Pair<Two<V>, V>;
+type Four<V> = Pair<Three<V>, V>;
+
+/// The lanes of a sweep's widest tile.
+const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
+    let most = if IS_DEBUG { 2 } else { 4 };
+    S::Wide::LANES * if vectors < 1 { 1 } else if vectors < most { vectors } else { most }
+}
+
+/// Tiles of up to `VECTORS` registers, at most 4, that do not depend on each other.
+#[inline(always)]
+#[expect(clippy::missing_safety_doc, reason = "see the module")]
+pub unsafe fn sweep<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(at: B::Arguments, len: isize) -> Outcome {
+    // SAFETY: see the module.
+    unsafe { sweep_from::<T, S, B, VECTORS>(at, 0, len) }
+}
+
+/// As [`sweep`], but the first tile is `H`'s, and the others may depend on it. The length is not exact.
+#[inline(always)]
+#[expect(clippy::missing_safety_doc, reason = "see the module")]
+pub unsafe fn sweep_after<T, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, const VECTORS: isize>(
+    head: H::Arguments,
+    arguments: B::Arguments,
+    len: isize,
+) -> Outcome {
+    // SAFETY: see the module.
+    unsafe {
+        if const { B::BOUND > widest::<T, S>(VECTORS) } {
+            let width = const { widest::<T, S>(VECTORS) };
+            if len > width {
+                widest_tile::<T, S, H, VECTORS>(head, 0)?;
+                return sweep_from::<T, S, B, VECTORS>(arguments, width, len);
+            }
+        }
+        last_tile::<T, S, H, VECTORS>(head, 0, len)
+    }
+}
+
+#[inline(always)]
+unsafe fn sweep_from<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+    arguments: B::Arguments,
+    mut start: isize,
+    end: isize,
+) -> Outcome {
+    // SAFETY: see the module.
+    unsafe {
+        if const { B::BOUND > widest::<T, S>(VECTORS) } {
+            let width = const { widest::<T, S>(VECTORS) };
+            while end - start > width {
+                widest_tile::<T, S, B, VECTORS>(arguments, start)?;
+                start += width;
+            }
+        }
+        if const { B::BOUND == 0 } {
+            Ok(())
+        } else if const { B::IS_EXACT } {
+            let rest = const { (B::BOUND - 1) % widest::<T, S>(VECTORS) + 1 };
+            last_tile::<T, S, B, VECTORS>(arguments, B::BOUND - rest, rest)
+        } else if start < end {
+            last_tile::<T, S, B, VECTORS>(arguments, start, end - start)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn widest_tile<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(at: B::Arguments, start: isize) -> Outcome {
+    macro_rules! first_that_fits {
+        ($($V:ty),*) => {$(
+            if const { widest::<T, S>(VECTORS) == <$V>::LANES } {
+                // SAFETY: see the module.
+                return unsafe { call::<T, S, B, $V>(at, start, <$V>::LANES) };
+            }
+        )*};
+    }
+    first_that_fits!(S::Wide, Two<S::Wide>, Three<S::Wide>, Four<S::Wide>);
+    Ok(())
+}
+
+/// Whether the last tile of a sweep can be more than `above` and at most `lanes` long.
+const fn can_end<T, S: Simd<T>, B: Block<T, S>>(vectors: isize, above: isize, lanes: isize) -> bool {
+    let width = widest::<T, S>(vectors);
+    let rest = (B::BOUND - 1) % width + 1;
+    if B::IS_EXACT { above < rest && rest <= lanes } else { above < B::BOUND && above < width }
+}
+
+/// The narrowest tile that holds `len` lanes. Only an exact length ends in a narrow register, to keep code small.
+#[inline(always)]
+unsafe fn last_tile<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+    arguments: B::Arguments,
+    start: isize,
+    len: isize,
+) -> Outcome {
+    macro_rules! tile {
+        ($V:ty, above $above:expr, if $allowed:expr) => {
+            if const { $allowed && can_end::<T, S, B>(VECTORS, $above, <$V>::LANES) } {
+                if const { B::IS_EXACT || <$V>::LANES >= B::BOUND || <$V>::LANES >= widest::<T, S>(VECTORS) } {
+                    // SAFETY: see the module; narrower tiles have been ruled out, so only the last register is partial.
+                    return unsafe { call::<T, S, B, $V>(arguments, start, len) };
+                } else if len <= <$V>::LANES {
+                    // SAFETY: as above.
+                    return unsafe { call::<T, S, B, $V>(arguments, start, len) };
+                }
+            }
+        };
+    }
+    macro_rules! tiles_after {
+        ($($V:ty),*) => {$(
+            tile!(Pair<$V, <S::Narrow as Simd<T>>::Wide>, above <$V>::LANES, if B::IS_EXACT);
+            tile!(Pair<$V, S::Wide>, above <$V>::LANES, if true);
+        )*};
+    }
+    tile!(S::Quad, above 0, if B::IS_EXACT || B::BOUND <= 4);
+    tile!(<S::Narrow as Simd<T>>::Wide, above 0, if B::IS_EXACT || B::BOUND <= <S::Narrow as Simd<T>>::Wide::LANES);
+    tile!(S::Wide, above 0, if true);
+    tiles_after!(S::Wide, Two<S::Wide>, Three<S::Wide>);
+    Ok(())
+}
+
+/// The values of a user's loop index.
+pub struct Steps {
+    next: isize,
+    step: isize,
+    left: isize,
+}
+
+impl Steps {
+    /// `start, start + step, …` below `end`, or the same from the highest down.
+    ///
+    /// # Panics
+    ///
+    /// If a value would not fit an `isize`.
+    #[inline(always)]
+    #[must_use]
+    pub fn new(start: i128, end: i128, step: isize, reversed: bool) -> Self {
+        if end <= start {
+            return Self { next: 0, step, left: 0 };
+        }
+        require(0 <= start && end <= isize::MAX as i128, "a loop index is out of range");
+        let (start, last) = (start as isize, (end - start - 1) as isize / step);
+        let (next, step) = if reversed { (start + last * step, -step) } else { (start, step) };
+        Self { next, step, left: last + 1 }
+    }
+}
+
+impl Iterator for Steps {
+    type Item = isize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<isize> {
+        if self.left == 0 {
+            return None;
+        }
+        let value = self.next;
+        (self.next, self.left) = (value.wrapping_add(self.step), self.left - 1);
+        Some(value)
+    }
+}
+
+/// Checks a condition on sizes and indices.
+///
+/// # Panics
+///
+/// With `message`, unless the condition `holds`.
+#[inline(always)]
+#[track_caller]
+pub const fn require(holds: bool, message: &'static str) {
+    assert!(holds, "{}", message);
+}
+
+/// The largest of `sizes`, or 0.
+#[must_use]
+pub const fn largest(sizes: &[isize]) -> isize {
+    let (mut largest, mut at) = (0, 0);
+    while at < sizes.len() {
+        if sizes[at] > largest {
+            largest = sizes[at];
+        }
+        at += 1;
+    }
+    largest
+}

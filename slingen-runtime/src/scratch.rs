@@ -1,0 +1,64 @@
+//! Memory for temporaries.
+
+use core::mem::MaybeUninit;
+
+/// The bytes of scratch that a kernel may put on the stack. The rest of its 256 KiB is left for call frames.
+const STACK_BYTES: usize = if cfg!(debug_assertions) { 32 << 10 } else { 224 << 10 };
+
+/// A row that starts on a cache line where there are vector units, so that its vectors are aligned.
+#[repr(C)]
+#[cfg_attr(target_arch = "x86_64", repr(align(64)))]
+#[cfg_attr(target_arch = "aarch64", repr(align(16)))]
+pub struct Row<T, const COLUMNS: usize>([T; COLUMNS]);
+
+/// A temporary matrix, whose rows are [`stride`] elements apart.
+pub type Scratch<T, const ROWS: usize, const COLUMNS: usize> = MaybeUninit<[Row<T, COLUMNS>; ROWS]>;
+
+/// The distance in elements from one row of a [`Scratch`] to the next.
+#[must_use]
+pub const fn stride<T, const COLUMNS: usize>() -> isize {
+    (size_of::<Row<T, COLUMNS>>() / size_of::<T>()) as isize
+}
+
+/// Whether `bytes` of scratch go on the stack.
+///
+/// # Panics
+///
+/// At compile time, if they are too many and there is no heap.
+#[must_use]
+pub const fn fits_stack(bytes: usize) -> bool {
+    if cfg!(feature = "std") {
+        return bytes <= STACK_BYTES;
+    }
+    assert!(
+        bytes <= 224 << 10,
+        "this program needs more scratch than the 256 KiB of stack that a kernel may use; \
+         enable the `std` feature of slingen to put it on the heap, or use smaller sizes"
+    );
+    true
+}
+
+/// Scratch that is too large for the stack. It is never made without `std`: see [`fits_stack`].
+pub struct Heap<M> {
+    #[cfg(feature = "std")]
+    memory: std::boxed::Box<MaybeUninit<M>>,
+    #[cfg(not(feature = "std"))]
+    memory: [MaybeUninit<M>; 1],
+}
+
+impl<M> Heap<M> {
+    /// Uninitialized memory for an `M`.
+    #[must_use]
+    pub fn allocate() -> Self {
+        #[cfg(feature = "std")]
+        let memory = std::boxed::Box::new_uninit();
+        #[cfg(not(feature = "std"))]
+        let memory = [MaybeUninit::uninit()];
+        Self { memory }
+    }
+
+    /// The memory.
+    pub fn as_mut_ptr(&mut self) -> *mut M {
+        self.memory.as_mut_ptr().cast()
+    }
+}

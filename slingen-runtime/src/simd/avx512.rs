@@ -1,0 +1,135 @@
+//! 512-bit x86: AVX-512 F, VL and DQ. Quads and narrow registers are those of AVX2.
+
+use super::avx::{Avx2, F32x4, F32x8, F64x4};
+use super::scalar::One;
+use super::{Lanes, Simd, Vector};
+use crate::Backend;
+use core::arch::x86_64::*;
+use core::mem::transmute;
+
+/// AVX-512.
+pub struct Avx512;
+
+/// Eight `f64`.
+#[derive(Clone, Copy)]
+pub struct F64x8(__m512d);
+
+/// Sixteen `f32`.
+#[derive(Clone, Copy)]
+pub struct F32x16(__m512);
+
+macro_rules! register {
+    ($Register:ident: $T:ident x $lanes:literal, $Quad:ty, $Half:ident, $Mask:ty,
+     arithmetic: $($arithmetic:ident)*,
+     memory: $maskz_loadu:ident $mask_storeu:ident,
+     halves: $zext:ident $cast:ident $insert:ident $extract:ident,
+     lanes: $blend:ident $fpclass:ident $min:ident $max:ident $permute:ident $index:ident) => {
+        impl Simd<$T> for Avx512 {
+            const BACKEND: Backend = Backend::Avx512;
+            type One = One<$T, true>;
+            type Quad = $Quad;
+            type Wide = $Register;
+            type Narrow = Avx2;
+
+            #[inline(never)]
+            #[target_feature(enable = "avx2,fma,avx512f,avx512vl,avx512dq")]
+            unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {
+                body()
+            }
+        }
+
+        impl $Register {
+            inline_always! {
+                unsafe fn join(low: $Half<true>, high: $Half<true>) -> Self { Self($insert::<1>($zext(low.0), high.0)) }
+                unsafe fn low(self) -> $Half<true> { $Half($cast(self.0)) }
+                unsafe fn high(self) -> $Half<true> { $Half($extract::<1>(self.0)) }
+                /// The first `len` lanes, for `len` from 0 to all.
+                fn mask(len: isize) -> $Mask { !(u32::MAX << (len as u32 & 31)) as $Mask }
+            }
+        }
+
+        impl Lanes<$T> for $Register {
+            arithmetic!($T x $lanes, fused if true, $($arithmetic)*);
+            gather_halves!($T, $Half<true>);
+
+            inline_always! {
+                unsafe fn load(from: *const $T, len: isize) -> Self { Self($maskz_loadu(Self::mask(len), from)) }
+                unsafe fn store(self, to: *mut $T, len: isize) { $mask_storeu(to, Self::mask(len), self.0) }
+                unsafe fn splice(self, high: Self, at: isize) -> Self {
+                    let at = if at < 0 { 0 } else if at > $lanes { $lanes } else { at };
+                    Self($blend(Self::mask(at), high.0, self.0))
+                }
+                unsafe fn first_non_finite(self) -> Option<isize> {
+                    let lanes = $fpclass::<{ NAN | INFINITE }>(self.0);
+                    if lanes == 0 { None } else { Some(lanes.trailing_zeros() as isize) }
+                }
+                // The instruction gives its second argument if either is NaN.
+                unsafe fn min(self, other: Self) -> Self {
+                    Self($blend($fpclass::<NAN>(self.0), $min(other.0, self.0), other.0))
+                }
+                unsafe fn max(self, other: Self) -> Self {
+                    Self($blend($fpclass::<NAN>(self.0), $max(other.0, self.0), other.0))
+                }
+                unsafe fn broadcast(self, lane: isize) -> Self { Self($permute($index(lane as _), self.0)) }
+            }
+        }
+    };
+}
+
+/// Classes of `vfpclass`: quiet and signalling NaN, and both infinities.
+const NAN: i32 = 0x01 | 0x80;
+const INFINITE: i32 = 0x08 | 0x10;
+
+register!(F64x8: f64 x 8, F64x4<true>, F64x4, __mmask8,
+    arithmetic: _mm512_set1_pd _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_sqrt_pd _mm512_andnot_pd
+        _mm512_fmadd_pd _mm512_fnmadd_pd,
+    memory: _mm512_maskz_loadu_pd _mm512_mask_storeu_pd,
+    halves: _mm512_zextpd256_pd512 _mm512_castpd512_pd256 _mm512_insertf64x4 _mm512_extractf64x4_pd,
+    lanes: _mm512_mask_blend_pd _mm512_fpclass_pd_mask _mm512_min_pd _mm512_max_pd _mm512_permutexvar_pd _mm512_set1_epi64);
+
+register!(F32x16: f32 x 16, F32x4<true>, F32x8, __mmask16,
+    arithmetic: _mm512_set1_ps _mm512_add_ps _mm512_sub_ps _mm512_mul_ps _mm512_div_ps _mm512_sqrt_ps _mm512_andnot_ps
+        _mm512_fmadd_ps _mm512_fnmadd_ps,
+    memory: _mm512_maskz_loadu_ps _mm512_mask_storeu_ps,
+    halves: _mm512_zextps256_ps512 _mm512_castps512_ps256 _mm512_insertf32x8 _mm512_extractf32x8_ps,
+    lanes: _mm512_mask_blend_ps _mm512_fpclass_ps_mask _mm512_min_ps _mm512_max_ps _mm512_permutexvar_ps _mm512_set1_epi32);
+
+/// The items of [`Vector`] that follow from those of the two halves.
+macro_rules! from_halves {
+    ($T:ty, $Half:ty) => {
+        type Quad = <$Half as Vector<$T>>::Quad;
+
+        inline_always! {
+            unsafe fn load_quads(from: *const $T, stride: isize, count: isize, len: isize) -> Self {
+                let quads = <$Half>::LANES / 4;
+                let high = <$Half>::load_quads(from.wrapping_offset(quads * stride), stride, count - quads, len);
+                Self::join(<$Half>::load_quads(from, stride, count, len), high)
+            }
+            unsafe fn fold(self) -> Self::Quad { self.low().add(self.high()).fold() }
+            unsafe fn head(self) -> Self::Quad { self.low().head() }
+            unsafe fn with_head(self, head: Self::Quad) -> Self { Self::join(self.low().with_head(head), self.high()) }
+        }
+    };
+}
+
+impl Vector<f64> for F64x8 {
+    from_halves!(f64, F64x4<true>);
+
+    #[inline(always)]
+    unsafe fn transpose_quads([a, b, c, d]: [Self; 4]) -> [Self; 4] {
+        let (ab_even, ab_odd) = (_mm512_unpacklo_pd(a.0, b.0), _mm512_unpackhi_pd(a.0, b.0));
+        let (cd_even, cd_odd) = (_mm512_unpacklo_pd(c.0, d.0), _mm512_unpackhi_pd(c.0, d.0));
+        let (low, high) = (_mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13), _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15));
+        [
+            Self(_mm512_permutex2var_pd(ab_even, low, cd_even)),
+            Self(_mm512_permutex2var_pd(ab_odd, low, cd_odd)),
+            Self(_mm512_permutex2var_pd(ab_even, high, cd_even)),
+            Self(_mm512_permutex2var_pd(ab_odd, high, cd_odd)),
+        ]
+    }
+}
+
+impl Vector<f32> for F32x16 {
+    from_halves!(f32, F32x8<true>);
+    transpose_singles!(_mm512_unpacklo_ps _mm512_unpackhi_ps _mm512_shuffle_ps);
+}

@@ -1,0 +1,171 @@
+//! The back ends: registers, and the operations that ν-BLACs are made of.
+//!
+//! A *ν-BLAC* is one operation on blocks that fit registers of ν lanes. A *loader* or *storer* moves such a block
+//! between memory and registers, and touches no element beyond the block's edge.
+//!
+//! # Safety
+//!
+//! Every `unsafe fn` of this module and those below it needs the instructions of its back end, and pointers
+//! that are valid for just the elements that it names. Their bodies rest on nothing else.
+#![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
+
+/// Marks every function `#[inline(always)]`: an intrinsic is inlined only into a caller that has its feature.
+macro_rules! inline_always {
+    ($($function:item)*) => { $(#[inline(always)] $function)* };
+}
+
+/// The items of [`Vector`], but for the transposition, for a type that is one quad.
+macro_rules! one_quad {
+    ($T:ty) => {
+        type Quad = Self;
+
+        inline_always! {
+            unsafe fn load_quads(from: *const $T, _: isize, count: isize, len: isize) -> Self {
+                if count > 0 { Self::load(from, len) } else { Self::constant(0.0) }
+            }
+            unsafe fn fold(self) -> Self { self }
+            unsafe fn head(self) -> Self { self }
+            unsafe fn with_head(self, head: Self) -> Self { head }
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+#[macro_use]
+mod avx;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod pair;
+mod portable;
+mod scalar;
+
+#[cfg(target_arch = "x86_64")]
+pub use {avx::Avx, avx::Avx2, avx512::Avx512};
+pub use {pair::Pair, portable::Portable};
+
+use crate::Backend;
+
+/// A back end for the element type `T`.
+pub trait Simd<T>: Sized {
+    /// Which one.
+    const BACKEND: Backend;
+    /// Whether `T` is `f32`.
+    const IS_SINGLE: bool = size_of::<T>() == 4;
+    /// The smallest positive normal number.
+    const TINY: f64 = if Self::IS_SINGLE { f32::MIN_POSITIVE as f64 } else { f64::MIN_POSITIVE };
+    /// The largest finite number.
+    const HUGE: f64 = if Self::IS_SINGLE { f32::MAX as f64 } else { f64::MAX };
+    /// A sum of squares between this and its reciprocal is far from underflow and overflow.
+    const MODERATE: f64 = if Self::IS_SINGLE { 1e-12 } else { 1e-100 };
+
+    /// One number.
+    type One: Number<T>;
+    /// Four lanes: a row of a diagonal block.
+    type Quad: Vector<T, Quad = Self::Quad>;
+    /// The widest register, of at least four lanes.
+    type Wide: Vector<T, Quad = Self::Quad>;
+    /// This back end, held to 256 bits.
+    type Narrow: Simd<T, Quad = Self::Quad>;
+
+    /// Runs `body` in a function of its own that may use this back end's instructions.
+    unsafe fn outline<R>(body: impl FnOnce() -> R) -> R;
+}
+
+/// What a number and a vector of numbers can both do. Arithmetic is lane by lane.
+pub trait Lanes<T>: Copy {
+    /// How many lanes.
+    const LANES: isize;
+
+    /// `value`, rounded to `T`, in every lane.
+    unsafe fn constant(value: f64) -> Self;
+    /// `value` in every lane.
+    unsafe fn splat(value: T) -> Self;
+    /// The number in one lane.
+    unsafe fn lane(self, lane: isize) -> T;
+    /// The first `len` lanes from consecutive elements, and zeros after them. `len` is at least 1.
+    unsafe fn load(from: *const T, len: isize) -> Self;
+    /// As [`Lanes::load`], from elements `stride` apart.
+    unsafe fn gather(from: *const T, stride: isize, len: isize) -> Self;
+    /// The first `len` lanes to consecutive elements.
+    unsafe fn store(self, to: *mut T, len: isize);
+    /// The lanes before `at` from `self` and the others from `high`. `at` may be any number.
+    unsafe fn splice(self, high: Self, at: isize) -> Self;
+    /// The first lane that is infinite or NaN.
+    unsafe fn first_non_finite(self) -> Option<isize>;
+
+    /// `self + other`.
+    unsafe fn add(self, other: Self) -> Self;
+    /// `self - other`.
+    unsafe fn sub(self, other: Self) -> Self;
+    /// `self * other`.
+    unsafe fn mul(self, other: Self) -> Self;
+    /// `self / other`.
+    unsafe fn div(self, other: Self) -> Self;
+    /// The smaller number; of a number and a NaN, the number.
+    unsafe fn min(self, other: Self) -> Self;
+    /// The larger number; of a number and a NaN, the number.
+    unsafe fn max(self, other: Self) -> Self;
+    /// `self + a * b`, rounded once where the hardware can.
+    unsafe fn add_product(self, a: Self, b: Self) -> Self;
+    /// `self - a * b`, rounded once where the hardware can.
+    unsafe fn sub_product(self, a: Self, b: Self) -> Self;
+    /// The square root.
+    unsafe fn sqrt(self) -> Self;
+    /// The magnitude.
+    unsafe fn abs(self) -> Self;
+    /// `function` of every lane.
+    unsafe fn map(self, function: impl Fn(T) -> T + Copy) -> Self;
+
+    /// `-self`.
+    #[inline(always)]
+    unsafe fn neg(self) -> Self {
+        Self::constant(-0.0).sub(self)
+    }
+
+    /// As [`Lanes::store`], to elements `stride` apart.
+    #[inline(always)]
+    unsafe fn scatter(self, to: *mut T, stride: isize, len: isize) {
+        let mut lane = 0;
+        while lane < len {
+            to.offset(lane * stride).write(self.lane(lane));
+            lane += 1;
+        }
+    }
+
+    /// As [`Lanes::splice`], where `at` is at most 4.
+    #[inline(always)]
+    unsafe fn splice_head(self, high: Self, at: isize) -> Self {
+        self.splice(high, at)
+    }
+
+    /// One lane in every lane.
+    #[inline(always)]
+    unsafe fn broadcast(self, lane: isize) -> Self {
+        Self::splat(self.lane(lane))
+    }
+}
+
+/// One lane, with the functions that no vector unit has.
+pub trait Number<T>: Lanes<T> {
+    /// The natural logarithm.
+    fn ln(value: T) -> T;
+    /// The exponential.
+    fn exp(value: T) -> T;
+}
+
+/// One or more *quads*, groups of four lanes.
+pub trait Vector<T>: Lanes<T> {
+    /// One quad.
+    type Quad: Lanes<T>;
+
+    /// Quad `q` from the `len` consecutive elements at `from + q * stride` if `q < count`, and otherwise zero.
+    unsafe fn load_quads(from: *const T, stride: isize, count: isize, len: isize) -> Self;
+    /// Transposes each 4×4 block of four rows in its place.
+    unsafe fn transpose_quads(rows: [Self; 4]) -> [Self; 4];
+    /// The sum of the quads.
+    unsafe fn fold(self) -> Self::Quad;
+    /// The first quad.
+    unsafe fn head(self) -> Self::Quad;
+    /// `self` with another first quad.
+    unsafe fn with_head(self, head: Self::Quad) -> Self;
+}

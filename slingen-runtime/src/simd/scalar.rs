@@ -1,0 +1,94 @@
+//! Single numbers, for every back end.
+
+use super::{Lanes, Number};
+
+/// One number. `FUSED` says whether the processor has a fused multiply-add.
+#[derive(Clone, Copy)]
+pub struct One<T, const FUSED: bool>(T);
+
+/// The functions that `core` lacks.
+trait Float: Copy {
+    /// The square root.
+    fn root(self) -> Self;
+    /// `a * b + self`, rounded once.
+    ///
+    /// # Safety
+    ///
+    /// The processor has the instruction.
+    unsafe fn fused(self, a: Self, b: Self) -> Self;
+}
+
+macro_rules! scalar {
+    ($T:ident, $sqrt:ident, $fma:ident, $ln:ident, $exp:ident, $x86_set:ident, $x86_fma:ident, $x86_get:ident) => {
+        impl Float for $T {
+            #[inline(always)]
+            fn root(self) -> Self {
+                #[cfg(feature = "std")]
+                return self.sqrt();
+                #[cfg(not(feature = "std"))]
+                return libm::$sqrt(self);
+            }
+
+            #[inline(always)]
+            unsafe fn fused(self, a: Self, b: Self) -> Self {
+                #[cfg(feature = "std")]
+                return a.mul_add(b, self);
+                #[cfg(all(not(feature = "std"), target_arch = "x86_64"))]
+                return {
+                    use core::arch::x86_64::{$x86_fma, $x86_get, $x86_set};
+                    $x86_get($x86_fma($x86_set(a), $x86_set(b), $x86_set(self)))
+                };
+                #[cfg(all(not(feature = "std"), not(target_arch = "x86_64")))]
+                return libm::$fma(a, b, self);
+            }
+        }
+
+        impl<const FUSED: bool> Number<$T> for One<$T, FUSED> {
+            #[inline]
+            fn ln(value: $T) -> $T {
+                libm::$ln(value)
+            }
+
+            #[inline]
+            fn exp(value: $T) -> $T {
+                libm::$exp(value)
+            }
+        }
+
+        impl<const FUSED: bool> Lanes<$T> for One<$T, FUSED> {
+            const LANES: isize = 1;
+
+            inline_always! {
+                unsafe fn constant(value: f64) -> Self { Self(value as $T) }
+                unsafe fn splat(value: $T) -> Self { Self(value) }
+                unsafe fn lane(self, _: isize) -> $T { self.0 }
+                unsafe fn load(from: *const $T, _: isize) -> Self { Self(*from) }
+                unsafe fn gather(from: *const $T, _: isize, _: isize) -> Self { Self(*from) }
+                unsafe fn store(self, to: *mut $T, _: isize) { *to = self.0 }
+                unsafe fn splice(self, high: Self, at: isize) -> Self { if at > 0 { self } else { high } }
+                unsafe fn first_non_finite(self) -> Option<isize> {
+                    // One subtraction and a parity test, where `is_finite` moves to the integer unit.
+                    #[expect(clippy::eq_op)]
+                    if (self.0 - self.0).is_nan() { Some(0) } else { None }
+                }
+                unsafe fn add(self, other: Self) -> Self { Self(self.0 + other.0) }
+                unsafe fn sub(self, other: Self) -> Self { Self(self.0 - other.0) }
+                unsafe fn mul(self, other: Self) -> Self { Self(self.0 * other.0) }
+                unsafe fn div(self, other: Self) -> Self { Self(self.0 / other.0) }
+                unsafe fn min(self, other: Self) -> Self { Self(self.0.min(other.0)) }
+                unsafe fn max(self, other: Self) -> Self { Self(self.0.max(other.0)) }
+                unsafe fn add_product(self, a: Self, b: Self) -> Self {
+                    Self(if FUSED { self.0.fused(a.0, b.0) } else { self.0 + a.0 * b.0 })
+                }
+                unsafe fn sub_product(self, a: Self, b: Self) -> Self {
+                    Self(if FUSED { self.0.fused(-a.0, b.0) } else { self.0 - a.0 * b.0 })
+                }
+                unsafe fn sqrt(self) -> Self { Self(self.0.root()) }
+                unsafe fn abs(self) -> Self { Self(self.0.abs()) }
+                unsafe fn map(self, function: impl Fn($T) -> $T + Copy) -> Self { Self(function(self.0)) }
+            }
+        }
+    };
+}
+scalar!(f32, sqrtf, fmaf, logf, expf, _mm_set_ss, _mm_fmadd_ss, _mm_cvtss_f32);
+scalar!(f64, sqrt, fma, log, exp, _mm_set_sd, _mm_fmadd_sd, _mm_cvtsd_f64);
