@@ -7,11 +7,11 @@
 //!
 //! Every `unsafe fn` here needs what [`Block::run`] needs, for all blocks within `0..len`, and rests on no more.
 
-use crate::Outcome;
 use crate::simd::{Lanes, Pair, Simd, Vector};
+use crate::{Outcome, Real};
 
 /// The body of a loop over blocks.
-pub trait Block<T, S: Simd<T>> {
+pub trait Block<T: Real, S: Simd<T>> {
     /// The pointers and indices that it uses.
     type Arguments: Copy;
     /// The loop's length is at most this.
@@ -31,7 +31,11 @@ pub trait Block<T, S: Simd<T>> {
 const IS_DEBUG: bool = cfg!(debug_assertions);
 
 #[inline(always)]
-unsafe fn call<T, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>>(at: B::Arguments, start: isize, len: isize) -> Outcome {
+unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>>(
+    at: B::Arguments,
+    start: isize,
+    len: isize,
+) -> Outcome {
     // SAFETY: see the module.
     unsafe {
         if const { IS_DEBUG } {
@@ -48,7 +52,7 @@ unsafe fn call<T, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>>(at: 
 /// Blocks of 4, from the last one down if `REVERSED`. A length of up to `UNROLL` blocks, at most 4, is unrolled.
 #[inline(always)]
 #[expect(clippy::missing_safety_doc, reason = "see the module")]
-pub unsafe fn blocks<T, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const UNROLL: isize>(
+pub unsafe fn blocks<T: Real, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const UNROLL: isize>(
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
@@ -59,7 +63,7 @@ pub unsafe fn blocks<T, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const 
 /// Blocks of one register, as [`blocks`].
 #[inline(always)]
 #[expect(clippy::missing_safety_doc, reason = "see the module")]
-pub unsafe fn lane_blocks<T, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const UNROLL: isize>(
+pub unsafe fn lane_blocks<T: Real, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const UNROLL: isize>(
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
@@ -74,7 +78,14 @@ pub unsafe fn lane_blocks<T, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, c
 }
 
 #[inline(always)]
-unsafe fn equal_blocks<T, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>, const REVERSED: bool, const UNROLL: isize>(
+unsafe fn equal_blocks<
+    T: Real,
+    S: Simd<T>,
+    B: Block<T, S>,
+    V: Vector<T, Quad = S::Quad>,
+    const REVERSED: bool,
+    const UNROLL: isize,
+>(
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
@@ -105,7 +116,16 @@ unsafe fn equal_blocks<T, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Qua
     // SAFETY: see the module.
     unsafe {
         edge!(REVERSED);
-        if const { B::BOUND / V::LANES <= if IS_DEBUG { 1 } else if UNROLL < 4 { UNROLL } else { 4 } } {
+        if const {
+            B::BOUND / V::LANES
+                <= if IS_DEBUG {
+                    1
+                } else if UNROLL < 4 {
+                    UNROLL
+                } else {
+                    4
+                }
+        } {
             unrolled!(0 1 2 3);
         } else {
             let mut k = 0;
@@ -124,15 +144,25 @@ type Three<V> = Pair<Two<V>, V>;
 type Four<V> = Pair<Three<V>, V>;
 
 /// The lanes of a sweep's widest tile.
-const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
+const fn widest<T: Real, S: Simd<T>>(vectors: isize) -> isize {
     let most = if IS_DEBUG { 2 } else { 4 };
-    S::Wide::LANES * if vectors < 1 { 1 } else if vectors < most { vectors } else { most }
+    S::Wide::LANES
+        * if vectors < 1 {
+            1
+        } else if vectors < most {
+            vectors
+        } else {
+            most
+        }
 }
 
 /// Tiles of up to `VECTORS` registers, at most 4, that do not depend on each other.
 #[inline(always)]
 #[expect(clippy::missing_safety_doc, reason = "see the module")]
-pub unsafe fn sweep<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(at: B::Arguments, len: isize) -> Outcome {
+pub unsafe fn sweep<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+    at: B::Arguments,
+    len: isize,
+) -> Outcome {
     // SAFETY: see the module.
     unsafe { sweep_from::<T, S, B, VECTORS>(at, 0, len) }
 }
@@ -140,7 +170,7 @@ pub unsafe fn sweep<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(at: B::
 /// As [`sweep`], but the first tile is `H`'s, and the others may depend on it. The length is not exact.
 #[inline(always)]
 #[expect(clippy::missing_safety_doc, reason = "see the module")]
-pub unsafe fn sweep_after<T, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, const VECTORS: isize>(
+pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, const VECTORS: isize>(
     head: H::Arguments,
     arguments: B::Arguments,
     len: isize,
@@ -159,7 +189,7 @@ pub unsafe fn sweep_after<T, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, const V
 }
 
 #[inline(always)]
-unsafe fn sweep_from<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+unsafe fn sweep_from<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     arguments: B::Arguments,
     mut start: isize,
     end: isize,
@@ -187,7 +217,10 @@ unsafe fn sweep_from<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
 }
 
 #[inline(always)]
-unsafe fn widest_tile<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(at: B::Arguments, start: isize) -> Outcome {
+unsafe fn widest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+    at: B::Arguments,
+    start: isize,
+) -> Outcome {
     macro_rules! first_that_fits {
         ($($V:ty),*) => {$(
             if const { widest::<T, S>(VECTORS) == <$V>::LANES } {
@@ -201,7 +234,7 @@ unsafe fn widest_tile<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(at: B
 }
 
 /// Whether the last tile of a sweep can be more than `above` and at most `lanes` long.
-const fn can_end<T, S: Simd<T>, B: Block<T, S>>(vectors: isize, above: isize, lanes: isize) -> bool {
+const fn can_end<T: Real, S: Simd<T>, B: Block<T, S>>(vectors: isize, above: isize, lanes: isize) -> bool {
     let width = widest::<T, S>(vectors);
     let rest = (B::BOUND - 1) % width + 1;
     if B::IS_EXACT { above < rest && rest <= lanes } else { above < B::BOUND && above < width }
@@ -209,7 +242,7 @@ const fn can_end<T, S: Simd<T>, B: Block<T, S>>(vectors: isize, above: isize, la
 
 /// The narrowest tile that holds `len` lanes. Only an exact length ends in a narrow register, to keep code small.
 #[inline(always)]
-unsafe fn last_tile<T, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+unsafe fn last_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     arguments: B::Arguments,
     start: isize,
     len: isize,

@@ -151,6 +151,10 @@ pub trait Number<T>: Lanes<T> {
     fn ln(value: T) -> T;
     /// The exponential.
     fn exp(value: T) -> T;
+    /// -1 for a negative number, and otherwise 1.
+    fn sign(value: T) -> T;
+    /// 1 for zero, and otherwise the number.
+    fn nonzero(value: T) -> T;
 }
 
 /// One or more *quads*, groups of four lanes.

@@ -53,6 +53,16 @@ macro_rules! scalar {
             fn exp(value: $T) -> $T {
                 libm::$exp(value)
             }
+
+            #[inline]
+            fn sign(value: $T) -> $T {
+                if value < 0.0 { -1.0 } else { 1.0 }
+            }
+
+            #[inline]
+            fn nonzero(value: $T) -> $T {
+                if value == 0.0 { 1.0 } else { value }
+            }
         }
 
         impl<const FUSED: bool> Lanes<$T> for One<$T, FUSED> {
@@ -68,7 +78,6 @@ macro_rules! scalar {
                 unsafe fn splice(self, high: Self, at: isize) -> Self { if at > 0 { self } else { high } }
                 unsafe fn first_non_finite(self) -> Option<isize> {
                     // One subtraction and a parity test, where `is_finite` moves to the integer unit.
-                    #[expect(clippy::eq_op)]
                     if (self.0 - self.0).is_nan() { Some(0) } else { None }
                 }
                 unsafe fn add(self, other: Self) -> Self { Self(self.0 + other.0) }
