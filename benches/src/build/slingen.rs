@@ -1,0 +1,66 @@
+//! slingen's kernels, built as a user's crate. Cargo decides what is out of date.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use anyhow::Result;
+
+use super::cargo::{Crate, NATIVE, export, path_dependency};
+use super::{built, source};
+use crate::contender::{Libraries, Variant};
+use crate::workload::{Point, Program};
+
+/// Builds the points, and nothing else, in one variant.
+pub fn build(variant: Variant, points: &[Point]) -> Result<Libraries> {
+    // Each variant is a package of its own, so that none is mistaken for another. AVX2 is chosen at run time.
+    let name = format!("slingen-{}", if variant == Variant::Avx2 { Variant::Default } else { variant }.name());
+    let code = code(points, variant == Variant::Literal);
+    let kernels = Crate::contender(&name, &path_dependency("slingen", ".."), &source("../Cargo.lock"), &code)?;
+    let mut library = match variant {
+        Variant::Default | Variant::Avx2 | Variant::Literal => kernels.build(&built("plain"), &[]),
+        Variant::Native => kernels.build(&built("plain"), &[("RUSTFLAGS", NATIVE)]),
+        Variant::NoForwarding => kernels.build(&built("plain"), &[("SLINGEN_DISABLE", "forwarding")]),
+        Variant::NoFusion => kernels.build(&built("plain"), &[("SLINGEN_DISABLE", "fusion")]),
+        Variant::NoTable => kernels.build(&built("plain"), &[("SLINGEN_DISABLE", "table")]),
+    }?;
+    if variant == Variant::Avx2 {
+        // A copy is loaded apart from the original, and so chooses its own back end.
+        let copy = library.with_extension("avx2");
+        fs::copy(&library, &copy)?;
+        library = copy;
+    }
+    Ok(points.iter().map(|&point| (point, library.clone())).collect())
+}
+
+/// With literal sizes, a module for each point; otherwise one for each program and element type.
+fn code(points: &[Point], literal: bool) -> String {
+    let has_k = |point: Point| matches!(point.program, Program::Kf | Program::KfTextbook | Program::Lstsq);
+    let module = |point: Point| if literal { point.id() } else { Point { n: 0, k: 0, ..point }.id() };
+    let definition = |point: Point| {
+        let sizes = match (literal, has_k(point)) {
+            (true, _) => format!("[] {}, {}", point.n, point.k),
+            (false, true) => "[const N: usize, const K: usize] N, K".to_owned(),
+            (false, false) => "[const N: usize] N, N".to_owned(),
+        };
+        format!("{}!(f{}, {sizes});", point.program.name(), point.precision.bits())
+    };
+    let call = |point: Point| {
+        let generics = match (literal, has_k(point)) {
+            (true, _) => String::new(),
+            (false, true) => format!("::<{}, {}>", point.n, point.k),
+            (false, false) => format!("::<{}>", point.n),
+        };
+        format!("vec![{}::offer{generics}(input)]", module(point))
+    };
+    let modules: BTreeMap<_, _> = points.iter().map(|&point| (module(point), definition(point))).collect();
+    let modules: String =
+        modules.iter().map(|(name, body)| format!("mod {name} {{ use super::*; {body} }}\n")).collect();
+    format!(
+        "#![allow(non_snake_case, unused_imports, unused_macros)]\n\
+         use bench_abi::{{Aligned, Input, Instance}};\n\
+         use slingen::la;\n\
+         #[macro_use]\n#[path = {:?}]\nmod programs;\n{modules}{}",
+        source("contenders/slingen.rs"),
+        export(r#"format!("back end {}", slingen::backend())"#, points, call),
+    )
+}
