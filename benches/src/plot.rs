@@ -38,6 +38,7 @@ pub fn draw(Series { workload, rows }: &Series, columns: &[Who], path: &Path) ->
     let (plot, legend) = root.split_horizontally(630);
     let peak = rows.iter().filter_map(|row| row.peak()).reduce(f64::max);
     let title = peak.map_or(workload.name.clone(), |peak| format!("{} (FMA peak {peak:.0} GFLOP/s)", workload.name));
+    let is_nominal = rows.iter().any(|row| row.point.flops() > row.point.needed_flops());
     let mut chart = ChartBuilder::on(&plot)
         .caption(title, (FONT, 22))
         .margin(12)
@@ -47,7 +48,7 @@ pub fn draw(Series { workload, rows }: &Series, columns: &[Who], path: &Path) ->
     chart
         .configure_mesh()
         .x_desc(if workload.states.is_some() { "observations" } else { "n" })
-        .y_desc("GFLOP/s")
+        .y_desc(if is_nominal { "GFLOP/s, by the customary count" } else { "GFLOP/s" })
         .x_label_formatter(&|x| x.to_string())
         .y_label_formatter(&|y| ((y * 1000.0).round() / 1000.0).to_string())
         .label_style((FONT, 17))
