@@ -1,0 +1,78 @@
+//! How a [`Program`](super::Program) is tied to the Rust code around it.
+
+use super::{Kind, StorageId};
+use crate::diagnostic::Location;
+use crate::math::{Arena, SizeId};
+use crate::syntax::Place;
+use proc_macro2::Ident;
+use std::path::PathBuf;
+
+/// What the call site needs beside the program.
+#[derive(Clone, Debug, Default)]
+pub struct Bindings {
+    /// One for each storage whose home is the caller, in id order.
+    pub places: Vec<Binding>,
+    /// Where rustc finds each size. One without a witness is a size of the tail, inferred from the expected type.
+    pub sizes: Arena<SizeId, Option<Witness>>,
+    /// What rustc must check, so that all witnesses of one size have one value.
+    pub agreements: Vec<Agreement>,
+    /// One for each index that is an argument, in id order.
+    pub arguments: Vec<Place>,
+    /// The first `I` that is taken for the identity.
+    pub identity: Option<Place>,
+    /// One for each storage whose home is the tail, in id order.
+    pub tails: Vec<(StorageId, Kind)>,
+    /// Whether the value is a tuple of the tails, rather than the only one.
+    pub is_tuple: bool,
+    /// The included files.
+    pub files: Vec<PathBuf>,
+}
+
+/// A Rust place that is an operand.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    /// Its storage.
+    pub storage: StorageId,
+    /// Its first mention.
+    pub place: Place,
+    /// What the program takes it for.
+    pub kind: Kind,
+    /// Whether the kind is declared, rather than read from the name.
+    pub is_declared: bool,
+}
+
+/// Something whose value rustc knows and that equals a size.
+#[derive(Clone, Debug)]
+pub enum Witness {
+    /// The rows or the columns of a Rust place.
+    Side(StorageId, Axis),
+    /// A constant or a const generic.
+    Constant(Ident),
+    /// A number.
+    Literal(i64),
+}
+
+/// One of the two sides of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Axis {
+    /// The number of rows.
+    Rows,
+    /// The number of columns.
+    Columns,
+}
+
+impl Axis {
+    /// Both, in the order of a shape.
+    pub const BOTH: [Self; 2] = [Self::Rows, Self::Columns];
+}
+
+/// Two sizes that must be equal.
+#[derive(Clone, Debug)]
+pub struct Agreement {
+    /// The sizes.
+    pub witnesses: [Witness; 2],
+    /// The error if they are not, with `{A}` and `{B}` for their values.
+    pub message: String,
+    /// The tokens that need them equal.
+    pub location: Location,
+}

@@ -1,0 +1,189 @@
+//! Declarations. One holds for the whole program, wherever it stands, unless it makes a local of a loop.
+
+use super::attributes::{Attributes, Direction};
+use super::names::Origin;
+use super::sizes::has;
+use super::{Axis, Checker, Kind, OperandId, StorageId, Witness};
+use crate::math::{Dim, Structure};
+use crate::syntax::{self, Declaration, Form, Node, Place, Sort};
+use std::collections::{HashMap, HashSet};
+
+/// One operand of a declaration.
+struct Declared<'t, 'a> {
+    place: &'t Place,
+    sizes: Option<&'t [syntax::Expr]>,
+    kind: Kind,
+    attributes: &'a Attributes<'t>,
+}
+
+impl Checker<'_> {
+    /// Takes in the declarations that hold in all of the program.
+    pub(super) fn declare_all(&mut self, body: &[syntax::Statement]) {
+        let mut declarations = Vec::new();
+        gather(body, false, &mut declarations);
+        self.declare(&declarations);
+    }
+
+    /// Takes in the declarations that hold only in the body of a loop.
+    pub(super) fn declare_locals(&mut self, body: &[syntax::Statement]) {
+        let locals = body.iter().filter_map(|statement| match &statement.form {
+            Form::Declaration(declaration) if is_local(declaration) => Some(declaration),
+            _ => None,
+        });
+        self.declare(&locals.collect::<Vec<_>>());
+    }
+
+    fn declare(&mut self, declarations: &[&Declaration]) {
+        let attributes: Vec<_> =
+            declarations.iter().map(|each| self.attributes(&each.attributes, kind(each))).collect();
+        let mut declared = Vec::new();
+        let mut seen = HashSet::new();
+        for (declaration, attributes) in declarations.iter().zip(&attributes) {
+            for (place, sizes) in &declaration.operands {
+                if !seen.insert(&place.text) {
+                    let message =
+                        format!("`{}` is declared twice: put all its properties in one declaration", place.text);
+                    self.report(&place.location, message);
+                } else if let Some(attributes) = attributes {
+                    declared.push(Declared { place, sizes: sizes.as_deref(), kind: kind(declaration), attributes });
+                    continue;
+                }
+                self.spoil_declaration(place, sizes.as_deref());
+            }
+        }
+        // Each operand comes after its host, which may be declared later.
+        let mut pending: HashMap<&str, &Declared<'_, '_>> =
+            declared.iter().map(|each| (&*each.place.text, each)).collect();
+        for each in &declared {
+            let mut chain: Vec<_> = pending.remove(&*each.place.text).into_iter().collect();
+            while let Some(host) = chain.last().and_then(|last| pending.remove(&*last.attributes.host?.0.text)) {
+                chain.push(host);
+            }
+            let circular = chain.last().and_then(|last| last.attributes.host).map(|(host, _)| host);
+            if let Some(host) = circular.filter(|host| chain.iter().any(|link| link.place.text == host.text)) {
+                self.report(&host.location, format!("`{}` would live in its own storage", host.text));
+                self.spoiled.insert(host.text.clone());
+            }
+            for link in chain.into_iter().rev() {
+                if self.declare_operand(link).is_none() {
+                    self.spoil_declaration(link.place, link.sizes);
+                }
+            }
+        }
+    }
+
+    fn spoil_declaration(&mut self, place: &Place, sizes: Option<&[syntax::Expr]>) {
+        self.spoiled.insert(place.text.clone());
+        for size in sizes.into_iter().flatten().filter_map(syntax::Expr::place) {
+            self.size_name(size);
+        }
+    }
+
+    fn declare_operand(&mut self, declared: &Declared<'_, '_>) -> Option<()> {
+        let Declared { place, kind, attributes, .. } = *declared;
+        let is_local = attributes.direction == Some(Direction::Tmp) || attributes.host.is_some();
+        if is_local && place.is_path() {
+            return self
+                .fail(&place.location, format!("`{}` is a Rust place, and a local has a plain name", place.text));
+        }
+        let storage = match attributes.host {
+            Some((host, _)) => self.hosted(declared, host)?,
+            None => self.new_memory(place, kind, !is_local),
+        };
+        self.memories[storage].is_permutation = attributes.is_permutation;
+        let operand = self.new_operand(place, kind, storage, Origin::Declaration, attributes);
+        self.declared_sizes(declared, storage)?;
+        self.shape_from_properties(operand, declared)
+    }
+
+    fn hosted(&mut self, declared: &Declared<'_, '_>, host: &Place) -> Option<StorageId> {
+        let owner = self.operand(host)?;
+        let noun = |kind: Kind, is_permutation| if is_permutation { "a permutation" } else { kind.noun() };
+        let ours = noun(declared.kind, declared.attributes.is_permutation);
+        let theirs = noun(self.operands[owner].operand.kind, self.memory(owner).is_permutation);
+        if ours != theirs {
+            let (name, host_name) = (&declared.place.text, &host.text);
+            return self.fail(&host.location, format!("`{name}` is {ours} and cannot live in `{host_name}`, {theirs}"));
+        }
+        Some(self.operands[owner].operand.storage)
+    }
+
+    fn declared_sizes(&mut self, declared: &Declared<'_, '_>, storage: StorageId) -> Option<()> {
+        let Declared { place, sizes: Some(sizes), kind, attributes } = *declared else { return Some(()) };
+        let (count, example) = match kind {
+            Kind::Scalar => (0, "no size: `Sca alpha;`"),
+            Kind::Vector => (1, "one size: `Vec x(n);`"),
+            Kind::Row | Kind::Matrix => (2, "two sizes: `Mat A(m, n);`"),
+        };
+        if sizes.len() != count {
+            return self.fail(&place.location, format!("{} has {example}", kind.noun()));
+        }
+        let holder = attributes.host.map_or(place, |(host, _)| host);
+        let shape = self.memories[storage].shape.clone();
+        for ((size, side), axis) in sizes.iter().zip(&shape).zip(Axis::BOTH) {
+            let dim = self.declared_size(size)?;
+            let origin = match dim {
+                Dim::Size(size) => match self.sizes.class(size).witness {
+                    Some(Witness::Side(first, _)) => format!(" in `{}`", self.name(self.memories[first].names[0])),
+                    _ => String::new(),
+                },
+                Dim::Literal(_) => String::new(),
+            };
+            self.agree([side, &dim.into()], &size.location, |actual, stated| {
+                let actual = has(&holder.text, kind, axis, actual);
+                match dim {
+                    Dim::Literal(_) => format!("{actual}, but `{}` is declared with {stated}", place.text),
+                    Dim::Size(_) => format!("{actual}, but `{}` is {stated}{origin}", size.quote()),
+                }
+            })?;
+        }
+        Some(())
+    }
+
+    fn declared_size(&mut self, size: &syntax::Expr) -> Option<Dim> {
+        match &size.bare().node {
+            Node::Number(number) => self.integer(number, &size.location).map(Dim::Literal),
+            Node::Place(place) if !place.is_path() => Some(Dim::Size(self.size_name(place))),
+            _ => self.fail(&size.location, "a size is an integer or one name: leave the sizes out, or name a constant"),
+        }
+    }
+
+    fn shape_from_properties(&mut self, operand: OperandId, declared: &Declared<'_, '_>) -> Option<()> {
+        let Declared { place, attributes: Attributes { properties, is_permutation, .. }, .. } = *declared;
+        let [rows, columns] = self.memory(operand).shape.clone();
+        let why = match properties.structure {
+            Structure::Triangular { .. } => "a triangular matrix is square",
+            Structure::Symmetric { .. } => "a symmetric matrix is square",
+            Structure::Diagonal => "a diagonal matrix is square",
+            Structure::General if *is_permutation => "a permutation is square",
+            Structure::General if properties.nonsingular => "a non-singular matrix is square",
+            Structure::General if properties.orthonormal && self.memory(operand).place.is_some() => {
+                return self.require_tall(&place.text, [&rows, &columns], &place.location, "`Orth`");
+            }
+            Structure::General => return Some(()),
+        };
+        self.agree_square(&place.text, [&rows, &columns], &place.location, why)
+    }
+}
+
+fn gather<'t>(body: &'t [syntax::Statement], in_loop: bool, found: &mut Vec<&'t Declaration>) {
+    for statement in body {
+        match &statement.form {
+            Form::Declaration(declaration) if !(in_loop && is_local(declaration)) => found.push(declaration),
+            Form::For(inner) => gather(&inner.body, true, found),
+            _ => {}
+        }
+    }
+}
+
+fn is_local(declaration: &Declaration) -> bool {
+    declaration.attributes.iter().any(|attribute| attribute.word == "Tmp" || attribute.argument.is_some())
+}
+
+fn kind(declaration: &Declaration) -> Kind {
+    match declaration.sort {
+        Sort::Matrix => Kind::Matrix,
+        Sort::Vector => Kind::Vector,
+        Sort::Scalar => Kind::Scalar,
+    }
+}

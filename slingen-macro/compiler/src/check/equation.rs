@@ -1,0 +1,237 @@
+//! `left = right`: whether it assigns or is solved, and for what.
+
+use super::attributes::Direction;
+use super::kinds::Checked;
+use super::names::Origin;
+use super::sizes::has;
+use super::{Access, Action, Axis, Checker, Expr, Kind, Node, Unary};
+use crate::diagnostic::Location;
+use crate::math::Affine;
+use crate::syntax;
+use std::collections::{HashMap, HashSet};
+
+/// What tells two accesses apart: the operand, and the start and length of each range.
+type Key = (super::OperandId, Option<[(Affine, Affine); 2]>);
+
+/// An operand or slice that an equation names.
+#[derive(Clone)]
+struct Mention {
+    access: Access,
+    key: Key,
+    location: Location,
+    count: usize,
+}
+
+impl Checker<'_> {
+    pub(super) fn equal(&mut self, left: &syntax::Expr, right: &syntax::Expr, at: &Location) -> Option<Action> {
+        let sides = (self.expression(left), self.expression(right));
+        let mut sides = [sides.0?, sides.1?];
+        let pair = [(left, &sides[0]), (right, &sides[1])];
+        if matches!(sides[0].node, Node::Identity) && self.mentions(&sides).iter().all(|each| !self.awaits(each)) {
+            return self.fail(&left.location, "`I` is the identity; to write your own `I`, declare `Mat I;`");
+        }
+        if let Some(target) = sides[0].access().filter(|target| !self.holds_unknown(&sides[1], target)).cloned() {
+            self.assign(target.clone(), pair[0], pair[1], at)?;
+            let [_, value] = sides;
+            return Some(Action::Assign { target, value });
+        }
+        self.same_shape(pair, "they cannot be equal", at)?;
+        let unknowns = self.unknowns(pair, at)?;
+        self.check_storages(&unknowns, &sides)?;
+
+        let positions = unknowns.iter().enumerate().map(|(position, each)| (each.key.clone(), position)).collect();
+        let mut occurrences = Vec::new();
+        sides.iter_mut().for_each(|side| self.mark(side, false, &positions, &mut occurrences));
+        self.shape_unknowns(&unknowns, &occurrences, &sides[0])?;
+        super::all(&sides, |side| self.read_all(side))?;
+        super::all(&unknowns, |unknown| self.write(&unknown.access, &unknown.location))?;
+        let [left, right] = sides;
+        Some(Action::Solve { unknowns: unknowns.into_iter().map(|unknown| unknown.access).collect(), left, right })
+    }
+
+    fn key(&self, access: &Access) -> Key {
+        let resolve =
+            |range: &crate::math::Range| (self.sizes.resolve(&range.start), self.sizes.resolve(&range.extent.len));
+        (access.operand, access.slice.as_ref().map(|ranges| ranges.each_ref().map(resolve)))
+    }
+
+    /// The distinct operands and slices in `values`, from the left.
+    fn mentions<'e>(&self, values: impl IntoIterator<Item = &'e Expr, IntoIter: DoubleEndedIterator>) -> Vec<Mention> {
+        let (mut mentions, mut positions) = (Vec::new(), HashMap::new());
+        let mut pending: Vec<_> = values.into_iter().rev().collect();
+        while let Some(value) = pending.pop() {
+            pending.extend(value.children().iter().rev());
+            if let Some(access) = value.access() {
+                let key = self.key(access);
+                let position = *positions.entry(key.clone()).or_insert(mentions.len());
+                if position == mentions.len() {
+                    mentions.push(Mention { access: access.clone(), key, location: value.location.clone(), count: 0 });
+                }
+                mentions[position].count += 1;
+            }
+        }
+        mentions
+    }
+
+    /// Whether `mention` cannot have a value yet. A slice in a loop can, if a later statement of the loop assigns it.
+    fn awaits(&self, mention: &Mention) -> bool {
+        let entry = &self.operands[mention.access.operand];
+        let may_be_carried = !self.loops.is_empty() && self.assigned_in_loop.contains(&*entry.operand.name);
+        entry.awaits_value() && !(mention.access.slice.is_some() && may_be_carried)
+    }
+
+    fn is_output_slice(&self, mention: &Mention) -> bool {
+        mention.access.slice.is_some() && self.operands[mention.access.operand].is_output()
+    }
+
+    /// Whether `target = value` is an equation.
+    fn holds_unknown(&self, value: &Expr, target: &Access) -> bool {
+        let (mentions, entry) = (self.mentions([value]), &self.operands[target.operand]);
+        if entry.direction == Some(Direction::In) {
+            return mentions.iter().any(|each| self.awaits(each) || self.is_output_slice(each));
+        }
+        // An output is defined in terms of another that has no value only by mistake, which reading it reports.
+        let is_defined = entry.awaits_value() || entry.is_output() && target.slice.is_some();
+        let key = self.key(target);
+        mentions.iter().any(|each| self.awaits(each) && (!is_defined || each.key == key))
+    }
+
+    fn unknowns(&mut self, [left, right]: [Checked<'_>; 2], at: &Location) -> Option<Vec<Mention>> {
+        let mentions = self.mentions([left.1, right.1]);
+        let awaited: Vec<_> = mentions.iter().filter(|each| self.awaits(each)).cloned().collect();
+        let whole: Vec<_> = awaited.iter().filter(|each| each.access.slice.is_none()).cloned().collect();
+        let operands: HashSet<_> = awaited.iter().map(|each| each.access.operand).collect();
+        // In a loop, of several slices of one operand all but one may come from earlier iterations.
+        if !awaited.is_empty() && (self.loops.is_empty() || operands.len() == awaited.len()) {
+            return Some(awaited);
+        }
+        if !whole.is_empty() {
+            return Some(whole);
+        }
+        if let Some((access, count)) = self.form(left.1) {
+            let key = self.key(access);
+            let unknown = mentions.iter().find(|each| each.key == key)?;
+            if unknown.count > count && !self.is_output_slice(unknown) {
+                let name = self.name(access.operand);
+                let message = format!("`{name}` is both the unknown and a given: copy its value first, with `let`");
+                return self.fail(&unknown.location, message);
+            }
+            return Some(vec![unknown.clone()]);
+        }
+        // A slice that is all of the right side is a given: nobody writes an assignment backwards.
+        let given = right.1.access().map(|access| self.key(access)).filter(|_| awaited.is_empty());
+        let candidates: Vec<_> = mentions.iter().filter(|each| self.is_output_slice(each)).collect();
+        match candidates[..] {
+            [only] if only.count > 1 || Some(&only.key) != given.as_ref() => Some(vec![only.clone()]),
+            [_, _, ..] => {
+                self.fail(at, "several slices here could be the unknown: name the known ones first, with `let`")
+            }
+            _ => self.fail(at, self.ambiguity(left.1)),
+        }
+    }
+
+    /// The unknown by the form of the left side, `X^T*X`, `X*X^T` or `A*x`, and how often it stands there.
+    fn form<'e>(&self, left: &'e Expr) -> Option<(&'e Access, usize)> {
+        let Node::Product(factors) = &left.node else { return None };
+        let transposed = |value: &'e Expr| match &value.node {
+            Node::Unary(Unary::Transpose, inner) if inner.kind == Kind::Matrix => inner.access(),
+            _ => None,
+        };
+        let (access, count) = match &factors[..] {
+            [.., last] if last.kind == Kind::Vector && factors.iter().any(|factor| factor.kind == Kind::Matrix) => {
+                (last.access()?, 1)
+            }
+            [a, b] => {
+                let (once, again) = transposed(a).zip(b.access()).or(a.access().zip(transposed(b)))?;
+                (self.key(once) == self.key(again)).then_some((once, 2))?
+            }
+            _ => return None,
+        };
+        (self.operands[access.operand].direction != Some(Direction::In)).then_some((access, count))
+    }
+
+    /// The error for an equation without an unknown, with the declaration for the likeliest one.
+    fn ambiguity(&self, left: &Expr) -> String {
+        let entries: Vec<_> = self.mentions([left]).iter().map(|each| &self.operands[each.access.operand]).collect();
+        let likeliest = (entries.into_iter())
+            .filter(|entry| entry.direction.is_none() && matches!(entry.origin, Origin::Use | Origin::Declaration))
+            .max_by_key(|entry| (entry.operand.name.starts_with(['X', 'x']), entry.origin == Origin::Use));
+        match likeliest.map(|entry| &entry.operand) {
+            Some(operand) => format!(
+                "cannot tell which operand is the unknown of this equation: if it is `{1}`, declare `{0} {1} <Out>;`",
+                operand.kind.keyword(),
+                operand.name
+            ),
+            None => {
+                "this equation has no unknown: that is a `let X;`, an `Out` or a `Tmp` with no value yet".to_owned()
+            }
+        }
+    }
+
+    /// No two unknowns may be written to the same memory, and no part of a whole unknown is known.
+    fn check_storages(&mut self, unknowns: &[Mention], sides: &[Expr; 2]) -> Option<()> {
+        let mut writers = HashMap::new();
+        for unknown in unknowns {
+            let operand = unknown.access.operand;
+            if let Some(other) = writers.insert(self.operands[operand].operand.storage, &unknown.access) {
+                let message = match (self.name(other.operand), self.name(operand)) {
+                    (a, b) if a == b => format!("`{a}` has no value yet, and only one part of it can be the unknown"),
+                    (a, b) => format!("the unknowns `{a}` and `{b}` cannot share one storage"),
+                };
+                return self.fail(&unknown.location, message);
+            }
+        }
+        let is_part_of_unknown = |each: &Mention| {
+            let writer = writers.get(&self.operands[each.access.operand].operand.storage);
+            each.access.slice.is_some()
+                && writer.is_some_and(|it| it.operand == each.access.operand && it.slice.is_none())
+        };
+        match self.mentions(sides).into_iter().find(is_part_of_unknown) {
+            Some(part) => self.fail(&part.location, "this is a slice of the unknown, which has no value yet"),
+            None => Some(()),
+        }
+    }
+
+    /// Turns the reads of unknowns into [`Node::Unknown`], and lists each with whether it stands transposed.
+    fn mark(&self, value: &mut Expr, flipped: bool, positions: &HashMap<Key, usize>, found: &mut Vec<(Expr, bool)>) {
+        if let Some(position) = value.access().and_then(|access| positions.get(&self.key(access))) {
+            value.node = Node::Unknown(*position);
+            found.push((value.clone(), flipped));
+        }
+        let flipped = flipped != matches!(value.node, Node::Unary(Unary::Transpose, _));
+        value.children_mut().iter_mut().for_each(|child| self.mark(child, flipped, positions, found));
+    }
+
+    /// Gives each unknown as many elements as the equation has.
+    fn shape_unknowns(&mut self, unknowns: &[Mention], occurrences: &[(Expr, bool)], side: &Expr) -> Option<()> {
+        let is_orthonormal =
+            |this: &Self, each: &Mention| this.operands[each.access.operand].operand.properties.orthonormal;
+        let beside_orthonormal = unknowns.iter().any(|each| is_orthonormal(self, each));
+        for (value, flipped) in occurrences {
+            let Node::Unknown(position) = value.node else { continue };
+            let (unknown, at, shape) = (&unknowns[position], &value.location, [&value.rows, &value.columns]);
+            let name = self.name(unknown.access.operand).to_owned();
+            if (value.kind == Kind::Scalar) != (side.kind == Kind::Scalar) {
+                let (unknown, sides) = (value.kind.noun(), side.kind.noun());
+                return self
+                    .fail(at, format!("the unknown `{name}` is {unknown}, but each side of the equation is {sides}"));
+            }
+            if is_orthonormal(self, unknown) {
+                self.require_tall(&name, shape, at, "`Orth`")?;
+            } else if beside_orthonormal {
+                self.agree_square(&name, shape, at, "the unknown beside an `Orth` one is square")?;
+                continue;
+            }
+            let sides = if *flipped { [&side.columns, &side.rows] } else { [&side.rows, &side.columns] };
+            for ((ours, theirs), axis) in shape.into_iter().zip(sides).zip(Axis::BOTH) {
+                self.agree([ours, theirs], at, |ours, theirs| {
+                    let unknown = has(&name, value.kind, axis, ours);
+                    format!(
+                        "the unknown {unknown}, but the equation determines {theirs}: its coefficients must be square"
+                    )
+                })?;
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,185 @@
+//! The kinds and shapes of expressions. Every name is a [`Node::Read`] here; unknowns are picked out later.
+
+use super::kinds::{Checked, is};
+use super::{Access, Binary, Checker, Expr, Kind, Node, Unary, all};
+use crate::diagnostic::Location;
+use crate::math::{Dim, Extent};
+use crate::syntax::{self, Exponent, Place, Sign};
+
+impl Expr {
+    pub(super) fn scalar(node: Node, location: &Location) -> Self {
+        Self { node, kind: Kind::Scalar, rows: Dim::ONE.into(), columns: Dim::ONE.into(), location: location.clone() }
+    }
+
+    /// An operation on this expression that keeps its kind and shape.
+    pub(super) fn wrap(self, location: &Location, node: impl FnOnce(Box<Self>) -> Node) -> Self {
+        let (kind, rows, columns) = (self.kind, self.rows.clone(), self.columns.clone());
+        Self { node: node(Box::new(self)), kind, rows, columns, location: location.clone() }
+    }
+
+    pub(super) fn transposed(self, location: &Location) -> Self {
+        if self.kind == Kind::Scalar {
+            return self;
+        }
+        let Self { node, kind, rows, columns, location } =
+            self.wrap(location, |inner| Node::Unary(Unary::Transpose, inner));
+        Self { node, kind: kind.transposed(), rows: columns, columns: rows, location }
+    }
+
+    /// The arguments of the operation.
+    pub fn children(&self) -> &[Self] {
+        match &self.node {
+            Node::Read(_) | Node::Unknown(_) | Node::Literal(_) | Node::Identity => &[],
+            Node::Sum(children) | Node::Product(children) => children,
+            Node::Unary(_, child) | Node::Negate(child) => std::slice::from_ref(child),
+            Node::Binary(_, children) => &children[..],
+        }
+    }
+
+    /// The arguments of the operation, to change them.
+    pub fn children_mut(&mut self) -> &mut [Self] {
+        match &mut self.node {
+            Node::Read(_) | Node::Unknown(_) | Node::Literal(_) | Node::Identity => &mut [],
+            Node::Sum(children) | Node::Product(children) => children,
+            Node::Unary(_, child) | Node::Negate(child) => std::slice::from_mut(child),
+            Node::Binary(_, children) => &mut children[..],
+        }
+    }
+
+    /// The operand or slice, if this expression only reads one.
+    pub(super) fn access(&self) -> Option<&Access> {
+        match &self.node {
+            Node::Read(access) => Some(access),
+            _ => None,
+        }
+    }
+}
+
+impl Checker<'_> {
+    /// An expression that has a value of its own, as a permutation has not.
+    pub(super) fn expression(&mut self, source: &syntax::Expr) -> Option<Expr> {
+        let value = self.factor(source)?;
+        self.not_a_permutation(value)
+    }
+
+    /// An expression, or a permutation.
+    pub(super) fn factor(&mut self, source: &syntax::Expr) -> Option<Expr> {
+        let location = &source.location;
+        match &source.node {
+            syntax::Node::Number(number) => Some(Expr::scalar(Node::Literal(number.value), location)),
+            syntax::Node::Place(place) => self.read(place),
+            syntax::Node::Apply(place, arguments) => self.apply(source, place, arguments),
+            syntax::Node::Sum(terms) => self.sum(terms, location),
+            syntax::Node::Product(factors) => self.product(factors, location),
+            syntax::Node::Negate(inner) => Some(self.expression(inner)?.wrap(location, Node::Negate)),
+            syntax::Node::Power(base, exponent) => self.power(base, *exponent, location),
+            syntax::Node::Parenthesized(inner) => self.factor(inner),
+            syntax::Node::Tuple(_) => self.fail(location, "a tuple can only be the value of the whole program"),
+        }
+    }
+
+    pub(super) fn is_permutation(&self, value: &Expr) -> bool {
+        match &value.node {
+            Node::Read(access) => self.memory(access.operand).is_permutation,
+            Node::Unary(Unary::Transpose, inner) => self.is_permutation(inner),
+            _ => false,
+        }
+    }
+
+    pub(super) fn not_a_permutation(&mut self, value: Expr) -> Option<Expr> {
+        if self.is_permutation(&value) {
+            let message = "a permutation can only be transposed, or multiplied with a matrix or a vector";
+            return self.fail(&value.location, message);
+        }
+        Some(value)
+    }
+
+    fn read(&mut self, place: &Place) -> Option<Expr> {
+        let location = place.location.clone();
+        if place.text == "I" && self.names.get("I").is_none() && !self.spoiled.contains("I") {
+            self.bindings.identity.get_or_insert_with(|| place.clone());
+            let side = Extent::from(Dim::Size(self.sizes.fresh("I", &location, None)));
+            self.sizes.loosen(&side);
+            return Some(Expr {
+                node: Node::Identity,
+                kind: Kind::Matrix,
+                rows: side.clone(),
+                columns: side,
+                location,
+            });
+        }
+        let operand = self.operand(place)?;
+        let [rows, columns] = self.use_operand(operand);
+        let kind = self.operands[operand].operand.kind;
+        Some(Expr { node: Node::Read(Access { operand, slice: None }), kind, rows, columns, location })
+    }
+
+    fn sum(&mut self, sources: &[(Sign, syntax::Expr)], location: &Location) -> Option<Expr> {
+        let terms = all(sources, |(_, term)| self.expression(term))?;
+        // The term that the others are compared with: one that is not a matrix, if there is any.
+        let mut lead = (&sources[0].1, &terms[0]);
+        for ((_, source), term) in sources.iter().zip(&terms).skip(1) {
+            if self.addable([lead, (source, term)])? != lead.1.kind {
+                lead = (source, term);
+            }
+        }
+        let (kind, rows, columns) = (lead.1.kind, lead.1.rows.clone(), lead.1.columns.clone());
+        let signed = sources.iter().zip(terms).map(|((sign, source), term)| match sign {
+            Sign::Plus => term,
+            Sign::Minus => term.wrap(&source.location, Node::Negate),
+        });
+        Some(Expr { node: Node::Sum(signed.collect()), kind, rows, columns, location: location.clone() })
+    }
+
+    /// The kind of the sum of two values, whose shapes this makes agree.
+    pub(super) fn addable(&mut self, pair @ [a, b]: [Checked<'_>; 2]) -> Option<Kind> {
+        let Some(kind) = a.1.kind.common(b.1.kind) else {
+            let advice = match (a.1.kind, b.1.kind) {
+                (Kind::Scalar, Kind::Matrix) => format!("; `{}*I` is a matrix", a.0.quote()),
+                (Kind::Matrix, Kind::Scalar) => format!("; `{}*I` is a matrix", b.0.quote()),
+                _ => String::new(),
+            };
+            return self.mismatch(pair, &format!("they cannot be added{advice}"), &b.0.location);
+        };
+        self.agree_shapes(pair, &b.0.location).map(|()| kind)
+    }
+
+    /// Reports two values that should have one kind.
+    pub(super) fn mismatch<T>(&mut self, [a, b]: [Checked<'_>; 2], consequence: &str, at: &Location) -> Option<T> {
+        // A scalar that is taken for a vector is the likelier mistake.
+        let mut remedies = [(a, b.1.kind), (b, a.1.kind)];
+        remedies.sort_by_key(|(_, wanted)| *wanted != Kind::Scalar);
+        let is_thin = |value: &Expr| matches!(value.kind, Kind::Vector | Kind::Row);
+        if is_thin(a.1) && is_thin(b.1) {
+            return self.fail(at, format!("{} and {}, so {consequence}; transpose one with `^T`", is(a), is(b)));
+        }
+        let likely: Vec<_> = remedies
+            .into_iter()
+            .filter(|((source, value), _)| value.kind == Kind::Vector || source.place().is_some())
+            .collect();
+        self.wrong_kind(at, format!("{} and {}, so {consequence}", is(a), is(b)), &likely)
+    }
+
+    pub(super) fn power(&mut self, source: &syntax::Expr, exponent: Exponent, location: &Location) -> Option<Expr> {
+        let base = self.factor(source)?;
+        let inverse = match base.kind {
+            _ if exponent == Exponent::Transpose => return Some(base.transposed(location)),
+            _ if self.is_permutation(&base) => base.transposed(location),
+            Kind::Scalar => {
+                let one = Expr::scalar(Node::Literal(1.0), location);
+                Expr::scalar(Node::Binary(Binary::Divide, Box::new([one, base])), location)
+            }
+            Kind::Matrix => {
+                let why = "only a square matrix has an inverse; for least squares write `lstsq(A, b)`";
+                self.agree_square(&source.quote(), [&base.rows, &base.columns], location, why)?;
+                base.wrap(location, |inner| Node::Unary(Unary::Inverse, inner))
+            }
+            Kind::Vector | Kind::Row => {
+                let message =
+                    format!("{}, which has no inverse; `1 ./ x` divides element by element", is((source, &base)));
+                return self.wrong_kind(location, message, &[((source, &base), Kind::Scalar)]);
+            }
+        };
+        Some(if exponent == Exponent::InverseTranspose { inverse.transposed(location) } else { inverse })
+    }
+}

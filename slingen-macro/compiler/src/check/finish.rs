@@ -1,0 +1,174 @@
+//! The second pass: replaces size variables by literals and the program's sizes.
+
+use super::attributes::Direction;
+use super::names::{Memory, Origin};
+use super::sizes::Class;
+use super::{Access, Action, Binding, Bindings, Checker, Expr, Home, Node, Program, Size, Statement, Storage, prove};
+use crate::diagnostic::Diagnostic;
+use crate::math::{Affine, Arena, Dim, Extent, Range, SizeId, Symbol};
+use std::collections::{HashMap, HashSet};
+
+pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
+    let mut body = std::mem::take(&mut checker.body);
+    let mut errors = std::mem::take(&mut checker.errors);
+    let mut bindings = std::mem::take(&mut checker.bindings);
+    let is_complete = errors.is_empty();
+
+    let mut finisher = Finisher { checker: &checker, ids: HashMap::new(), classes: Arena::default() };
+    let storages = checker.memories.map(|memory| finisher.storage(memory));
+    finisher.statements(&mut body);
+    let body = prove::settle(body, &mut errors);
+    finisher.check_tails(&bindings, &mut errors);
+    if is_complete {
+        finisher.check_determined(&bindings, &storages, &mut errors);
+    }
+    if !errors.is_empty() {
+        // One slice may break several requirements.
+        errors.dedup_by(|b, a| a.message.contains("is out of range") && b.message.starts_with(&a.message));
+        return Err(errors);
+    }
+
+    bindings.sizes = finisher.classes.map(|class| class.witness.clone());
+    for (storage, memory) in checker.memories.iter() {
+        let owner = &checker.operands[memory.names[0]];
+        let (kind, is_declared) = (owner.operand.kind, owner.origin == Origin::Declaration);
+        bindings.places.extend(memory.place.clone().map(|place| Binding { storage, place, kind, is_declared }));
+    }
+    let (sizes, operands) = (finisher.sizes(), checker.operands.map(|entry| entry.operand.clone()));
+    Ok((Program { sizes, indices: checker.indices, storages, operands, body }, bindings))
+}
+
+struct Finisher<'c, 'a> {
+    checker: &'c Checker<'a>,
+    /// The program's size for the root of each class that has been met.
+    ids: HashMap<SizeId, SizeId>,
+    classes: Arena<SizeId, &'c Class>,
+}
+
+impl Finisher<'_, '_> {
+    fn size(&mut self, root: SizeId) -> SizeId {
+        *self.ids.entry(root).or_insert_with(|| self.classes.push(self.checker.sizes.class(root)))
+    }
+
+    fn affine(&mut self, affine: &Affine) -> Affine {
+        self.checker.sizes.resolve(affine).substitute(|symbol| match symbol {
+            Symbol::Size(root) => Symbol::Size(self.size(root)).into(),
+            Symbol::Index(_) => symbol.into(),
+        })
+    }
+
+    fn extent(&mut self, extent: &Extent) -> Extent {
+        let bound = match self.checker.sizes.resolve_extent(extent).bound {
+            Dim::Size(root) => Dim::Size(self.size(root)),
+            literal @ Dim::Literal(_) => literal,
+        };
+        Extent { len: self.affine(&extent.len), bound }
+    }
+
+    fn storage(&mut self, memory: &Memory) -> Storage {
+        let owner = &self.checker.operands[memory.names[0]];
+        let is_given_up =
+            memory.names[1..].iter().any(|name| self.checker.operands[*name].direction != Some(Direction::In));
+        let is_state = match owner.direction {
+            Some(Direction::InOut) => true,
+            Some(Direction::Out) => false,
+            _ => memory.read_on_entry,
+        };
+        let home = match (&memory.place, owner.origin) {
+            (Some(_), _) => Home::Caller { written: memory.written, preserved: is_state && !is_given_up },
+            (None, Origin::Tail) => Home::Tail,
+            (None, _) => Home::Local,
+        };
+        // A local that no statement names needs no size.
+        let is_idle = home == Home::Local && !memory.used;
+        let [rows, columns] =
+            memory.shape.each_ref().map(|side| if is_idle { Dim::ONE } else { self.extent(side).bound });
+        Storage { name: owner.operand.name.clone(), home, rows, columns, is_permutation: memory.is_permutation }
+    }
+
+    fn statements(&mut self, statements: &mut [Statement]) {
+        for statement in statements {
+            match &mut statement.action {
+                Action::Assign { target, value } => {
+                    self.access(target);
+                    self.expression(value);
+                }
+                Action::Solve { unknowns, left, right } => {
+                    unknowns.iter_mut().for_each(|unknown| self.access(unknown));
+                    self.expression(left);
+                    self.expression(right);
+                }
+                Action::For(inner) => {
+                    (inner.start, inner.end) = (self.affine(&inner.start), self.affine(&inner.end));
+                    self.statements(&mut inner.body);
+                }
+                Action::Require(requirement) => requirement.value = self.affine(&requirement.value),
+            }
+        }
+    }
+
+    fn expression(&mut self, value: &mut Expr) {
+        (value.rows, value.columns) = (self.extent(&value.rows), self.extent(&value.columns));
+        if let Node::Read(access) = &mut value.node {
+            self.access(access);
+        }
+        value.children_mut().iter_mut().for_each(|child| self.expression(child));
+    }
+
+    fn access(&mut self, access: &mut Access) {
+        access.slice = match &access.slice {
+            Some(ranges) => Some(
+                ranges
+                    .each_ref()
+                    .map(|range| Range { start: self.affine(&range.start), extent: self.extent(&range.extent) }),
+            ),
+            None => {
+                let shape = self.checker.memory(access.operand).shape.each_ref().map(|side| self.extent(side));
+                shape.iter().any(|side| side.len != side.bound.into()).then(|| shape.map(Range::from))
+            }
+        };
+    }
+
+    fn check_tails(&self, bindings: &Bindings, errors: &mut Vec<Diagnostic>) {
+        for (storage, _) in &bindings.tails {
+            let memory = &self.checker.memories[*storage];
+            if memory.shape.iter().any(|side| self.checker.sizes.resolve(&side.len).dim().is_none()) {
+                let message = "each size of the program's value must be an integer or one size name, since Rust has no \
+                               `[T; N - 1]`: assign this to an operand instead";
+                errors.push(Diagnostic::new(&self.checker.operands[memory.names[0]].location, message));
+            }
+        }
+    }
+
+    /// Reports the sizes that rustc can find neither in an operand nor in the type that the caller expects.
+    fn check_determined(
+        &self,
+        bindings: &Bindings,
+        storages: &Arena<super::StorageId, Storage>,
+        errors: &mut Vec<Diagnostic>,
+    ) {
+        let in_tail: HashSet<_> =
+            bindings.tails.iter().flat_map(|(tail, _)| [storages[*tail].rows, storages[*tail].columns]).collect();
+        let mut reported = HashSet::new();
+        for (size, Class { witness, name, owner: (owner, location), .. }) in self.classes.iter() {
+            if witness.is_none() && !in_tail.contains(&Dim::Size(size)) && reported.insert(owner) {
+                let message = match name {
+                    Some(name) => {
+                        format!("no Rust operand has the size `{name}`: write an integer or a constant for it")
+                    }
+                    None if owner == "I" => "nothing here gives `I` a size".to_owned(),
+                    None => format!("nothing gives `{owner}` its size: declare it `Tmp`, with its sizes"),
+                };
+                errors.push(Diagnostic::new(location, message));
+            }
+        }
+    }
+
+    fn sizes(&self) -> Arena<SizeId, Size> {
+        let indices: HashSet<_> = self.checker.indices.values().map(|index| &index.name).collect();
+        let is_free = |name: &String| !self.checker.names.sizes.contains_key(name) && !indices.contains(name);
+        let letters = ["n", "m", "k", "p", "q"].into_iter().map(str::to_owned);
+        let mut unused = letters.chain((1..).map(|number| format!("n{number}"))).filter(is_free);
+        self.classes.map(|class| Size { name: class.name.clone().or_else(|| unused.next()).unwrap_or_default() })
+    }
+}

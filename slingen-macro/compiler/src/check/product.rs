@@ -1,0 +1,162 @@
+//! Products, quotients and the element-wise operators, which share one precedence and join from the left.
+
+use super::kinds::{Checked, is};
+use super::sizes::Side;
+use super::{Axis, Binary, Checker, Expr, Kind, Node, all};
+use crate::diagnostic::Location;
+use crate::math::Dim;
+use crate::syntax::{self, Operator};
+
+/// Factors joined by `*`, as far as they have been read.
+#[derive(Default)]
+struct Chain<'s> {
+    /// Each with the source that a message quotes for it. One that moved into a nested product leaves `None`.
+    factors: Vec<Option<(&'s syntax::Expr, Expr)>>,
+    /// The positions of those that are not scalars.
+    conforming: Vec<usize>,
+    /// The positions in `conforming` of the rows: where a run that ends in a vector would start.
+    rows: Vec<usize>,
+}
+
+impl<'s> Chain<'s> {
+    fn last_conforming(&self) -> Option<Checked<'_>> {
+        self.factors[*self.conforming.last()?].as_ref().map(|(source, value)| (*source, value))
+    }
+
+    fn push(&mut self, source: &'s syntax::Expr, value: Expr) {
+        if value.kind == Kind::Row {
+            self.rows.push(self.conforming.len());
+        }
+        if value.kind != Kind::Scalar {
+            self.conforming.push(self.factors.len());
+        }
+        self.factors.push(Some((source, value)));
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn product(&mut self, sources: &[(Operator, syntax::Expr)], location: &Location) -> Option<Expr> {
+        let values = all(sources, |(_, factor)| self.factor(factor))?;
+        let mut chain = Chain::default();
+        for (at, ((operator, source), value)) in sources.iter().zip(values).enumerate() {
+            let is_times = match operator {
+                Operator::Times => true,
+                Operator::TimesAfterDot => {
+                    if value.kind != Kind::Scalar && !chain.conforming.is_empty() {
+                        let number = &sources[at - 1].1;
+                        let message =
+                            format!("write `{number}0 *` for a product, or `{number}0 .*` element by element");
+                        return self.fail(&number.location, message);
+                    }
+                    true
+                }
+                Operator::Over | Operator::ElementTimes | Operator::ElementOver => false,
+            };
+            if is_times {
+                self.multiply(&mut chain, source, value)?;
+                continue;
+            }
+            let (previous, start) = (&sources[at - 1].1, &sources[0].1.location);
+            let quoted =
+                chain.conforming.last().and_then(|last| chain.factors[*last].as_ref()).map_or(previous, |last| last.0);
+            let left = self.close(std::mem::take(&mut chain), &start.to(&previous.location))?;
+            let right = self.not_a_permutation(value)?;
+            if *operator == Operator::Over && right.kind != Kind::Scalar {
+                let advice =
+                    if right.kind == Kind::Matrix { "write `A*B^-1`" } else { "`./` divides element by element" };
+                let message = format!("`/` divides by a scalar, but {}; {advice}", is((source, &right)));
+                return self.wrong_kind(&source.location, message, &[((source, &right), Kind::Scalar)]);
+            }
+            let operation = if *operator == Operator::ElementTimes { Binary::Multiply } else { Binary::Divide };
+            let quoted_result = if left.kind == Kind::Scalar { source } else { quoted };
+            let result =
+                self.element_wise(operation, [(quoted, left), (source, right)], &start.to(&source.location))?;
+            chain.push(quoted_result, result);
+        }
+        self.close(chain, location)
+    }
+
+    /// Appends a factor. A vector ends the run that the latest row began, and the run becomes one scalar.
+    fn multiply<'s>(&mut self, chain: &mut Chain<'s>, source: &'s syntax::Expr, value: Expr) -> Option<()> {
+        let run = if value.kind == Kind::Vector { chain.rows.pop() } else { None };
+        chain.push(source, value);
+        if let Some(start) = run {
+            let run: Vec<_> = chain.conforming.drain(start..).filter_map(|at| chain.factors[at].take()).collect();
+            self.conform(&run)?;
+            let location = run[0].0.location.to(&source.location);
+            let factors = run.into_iter().map(|(_, factor)| factor).collect();
+            chain.push(source, Expr::scalar(Node::Product(factors), &location));
+        }
+        Some(())
+    }
+
+    /// Makes the factors that are not scalars conform.
+    fn conform(&mut self, factors: &[(&syntax::Expr, Expr)]) -> Option<()> {
+        let conforming =
+            || factors.iter().filter(|(_, value)| value.kind != Kind::Scalar).map(|(source, value)| (*source, value));
+        for (left, right) in conforming().zip(conforming().skip(1)) {
+            let location = left.0.location.to(&right.0.location);
+            if left.1.kind == right.1.kind && left.1.kind != Kind::Matrix {
+                let message = format!(
+                    "{} and {}, so they have no product; there are `x^T*y`, `x*y^T` and `x .* y`",
+                    is(left),
+                    is(right)
+                );
+                return self.wrong_kind(&location, message, &[(left, Kind::Scalar), (right, Kind::Scalar)]);
+            }
+            let sides = [(left, Axis::Columns), (right, Axis::Rows)];
+            self.agree_sides(sides.map(|((source, value), axis)| Side { source, value, axis }), &location)?;
+        }
+        Some(())
+    }
+
+    fn close(&mut self, chain: Chain<'_>, location: &Location) -> Option<Expr> {
+        let (mut kind, mut rows, mut columns) = (Kind::Scalar, Dim::ONE.into(), Dim::ONE.into());
+        let first = chain.conforming.first().and_then(|first| chain.factors[*first].as_ref());
+        if let (Some((_, first)), Some((_, last))) = (first, chain.last_conforming()) {
+            (rows, columns) = (first.rows.clone(), last.columns.clone());
+            kind = match (first.kind, last.kind) {
+                (Kind::Row, _) => Kind::Row,
+                (_, Kind::Vector) => Kind::Vector,
+                _ => Kind::Matrix,
+            };
+        }
+        let factors: Vec<_> = chain.factors.into_iter().flatten().collect();
+        self.conform(&factors)?;
+        let mut factors: Vec<_> = factors.into_iter().map(|(_, factor)| factor).collect();
+        if factors.iter().all(|factor| factor.kind == Kind::Scalar || self.is_permutation(factor)) {
+            factors = factors.into_iter().map(|factor| self.not_a_permutation(factor)).collect::<Option<_>>()?;
+        }
+        if factors.len() == 1 {
+            return factors.pop();
+        }
+        Some(Expr { node: Node::Product(factors), kind, rows, columns, location: location.clone() })
+    }
+
+    /// An operation on two values of one shape, or on a value and a scalar.
+    pub(super) fn element_wise(
+        &mut self,
+        operation: Binary,
+        [(left_source, left), (right_source, right)]: [(&syntax::Expr, Expr); 2],
+        location: &Location,
+    ) -> Option<Expr> {
+        let pair = [(left_source, &left), (right_source, &right)];
+        let kind = match (left.kind, right.kind) {
+            (Kind::Scalar, kind) | (kind, Kind::Scalar) => kind,
+            (a, b) => {
+                let kind = a.common(b).or_else(|| self.mismatch(pair, "their elements do not pair up", location))?;
+                self.agree_shapes(pair, location)?;
+                kind
+            }
+        };
+        let lead = if left.kind == kind { &left } else { &right };
+        let (rows, columns) = (lead.rows.clone(), lead.columns.clone());
+        Some(Expr {
+            node: Node::Binary(operation, Box::new([left, right])),
+            kind,
+            rows,
+            columns,
+            location: location.clone(),
+        })
+    }
+}

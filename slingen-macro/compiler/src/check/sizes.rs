@@ -1,0 +1,260 @@
+//! Size variables, and the unification of shapes.
+//!
+//! Variables that must be equal form a class. Whenever two classes that rustc knows are joined, an [`Agreement`]
+//! asks rustc to compare them, so all the witnesses of a class are equal in any program that compiles.
+
+use super::{Agreement, Axis, Checker, Expr, Kind, Requirement, Witness};
+use crate::diagnostic::Location;
+use crate::math::{Affine, Arena, Dim, Extent, SizeId, Symbol};
+use crate::syntax;
+
+#[derive(Default)]
+pub(super) struct Sizes {
+    variables: Arena<SizeId, Variable>,
+    /// The variables that the current statement has made flexible.
+    flexible: Vec<SizeId>,
+}
+
+struct Variable {
+    /// The next variable on the way to the root of the class.
+    parent: Option<SizeId>,
+    /// What rustc knows this very variable as.
+    witness: Option<Witness>,
+    /// Meaningful at a root.
+    class: Class,
+}
+
+#[derive(Clone)]
+pub(super) struct Class {
+    members: usize,
+    /// A literal, or the length that a flexible class took.
+    value: Option<Extent>,
+    /// Whether the class may still take any length, such as `n - i`. Only the statement that first uses a local or
+    /// an `I` can give it one, because the requirements that keep such a length within its bound precede only that
+    /// statement.
+    flexible: bool,
+    pub witness: Option<Witness>,
+    /// The user's name for it.
+    pub name: Option<String>,
+    /// Whose size it is, for the error if nothing determines it.
+    pub owner: (String, Location),
+}
+
+impl Sizes {
+    /// A new variable.
+    pub fn fresh(&mut self, owner: &str, location: &Location, witness: Option<Witness>) -> SizeId {
+        let owner = (owner.to_owned(), location.clone());
+        let class = Class { members: 1, value: None, flexible: false, witness: witness.clone(), name: None, owner };
+        self.variables.push(Variable { parent: None, witness, class })
+    }
+
+    /// A new variable that the user calls `name`.
+    pub fn named(&mut self, name: &str, location: &Location, witness: Option<Witness>) -> SizeId {
+        let size = self.fresh(name, location, witness);
+        self.variables[size].class.name = Some(name.to_owned());
+        size
+    }
+
+    /// Makes the class of `size` the number `value`.
+    pub fn set(&mut self, size: SizeId, value: i64) {
+        self.class_mut(size).value = Some(Dim::Literal(value).into());
+    }
+
+    /// Lets `extent` take any length in the current statement, if nothing is known of it.
+    pub fn loosen(&mut self, extent: &Extent) {
+        if let Some(Dim::Size(size)) = self.resolve(&extent.len).dim() {
+            let class = self.class_mut(size);
+            class.flexible = class.witness.is_none() && class.name.is_none();
+            self.flexible.push(size);
+        }
+    }
+
+    /// Keeps `extent` a literal or one size, unless it already took another length.
+    pub fn pin(&mut self, extent: &Extent) {
+        if let Some(Dim::Size(size)) = self.resolve(&extent.len).dim() {
+            self.class_mut(size).flexible = false;
+        }
+    }
+
+    pub fn end_statement(&mut self) {
+        for size in std::mem::take(&mut self.flexible) {
+            self.class_mut(size).flexible = false;
+        }
+    }
+
+    /// `affine` in the roots of classes that have no value.
+    pub fn resolve(&self, affine: &Affine) -> Affine {
+        affine.substitute(|symbol| match symbol {
+            Symbol::Size(size) => match &self.class(size).value {
+                Some(value) => self.resolve(&value.len),
+                None => Symbol::Size(self.root(size)).into(),
+            },
+            Symbol::Index(_) => symbol.into(),
+        })
+    }
+
+    pub fn resolve_extent(&self, extent: &Extent) -> Extent {
+        Extent::new(self.resolve(&extent.len), self.resolve_bound(extent.bound))
+    }
+
+    fn resolve_bound(&self, bound: Dim) -> Dim {
+        let Dim::Size(size) = bound else { return bound };
+        self.class(size).value.as_ref().map_or(Dim::Size(self.root(size)), |value| self.resolve_bound(value.bound))
+    }
+
+    pub fn class(&self, size: SizeId) -> &Class {
+        &self.variables[self.root(size)].class
+    }
+
+    fn class_mut(&mut self, size: SizeId) -> &mut Class {
+        let root = self.root(size);
+        &mut self.variables[root].class
+    }
+
+    fn root(&self, mut size: SizeId) -> SizeId {
+        while let Some(parent) = self.variables[size].parent {
+            size = parent;
+        }
+        size
+    }
+
+    /// The best witness of `extent`, which resolves to `dim`: its own, so that rustc blames the right operand.
+    fn witness(&self, extent: &Extent, dim: Dim) -> Option<Witness> {
+        let own = match extent.len.dim() {
+            Some(Dim::Size(size)) => self.variables[size].witness.clone(),
+            _ => None,
+        };
+        own.or_else(|| match dim {
+            Dim::Literal(value) => Some(Witness::Literal(value)),
+            Dim::Size(size) => self.class(size).witness.clone(),
+        })
+    }
+
+    /// Joins two roots.
+    fn join(&mut self, first: SizeId, second: SizeId) {
+        let [a, b] = [first, second].map(|root| self.variables[root].class.clone());
+        let (root, child) = if a.members >= b.members { (first, second) } else { (second, first) };
+        self.variables[child].parent = Some(root);
+        self.variables[root].class = Class {
+            members: a.members + b.members,
+            value: None,
+            flexible: a.flexible && b.flexible,
+            owner: if a.name.is_none() && b.name.is_some() { b.owner } else { a.owner },
+            witness: a.witness.or(b.witness),
+            name: a.name.or(b.name),
+        };
+    }
+
+    /// Gives `length` the value of `other` if it is flexible.
+    fn stretch(&mut self, length: &Affine, other: &Extent) -> bool {
+        let Some(Dim::Size(size)) = length.dim() else { return false };
+        let flexible = self.class(size).flexible;
+        if flexible {
+            self.class_mut(size).value = Some(self.resolve_extent(other));
+        }
+        flexible
+    }
+
+    /// `affine` as the user would write it.
+    fn print(&self, affine: &Affine, index_name: impl Fn(crate::math::IndexId) -> String) -> String {
+        let mut terms: Vec<(i64, String)> = (affine.terms().iter())
+            .map(|&(symbol, coefficient)| {
+                let name = match symbol {
+                    Symbol::Index(index) => index_name(index),
+                    Symbol::Size(size) => match self.class(size) {
+                        Class { name: Some(name), .. } => name.clone(),
+                        Class { owner: (owner, _), .. } => format!("size({owner})"),
+                    },
+                };
+                (coefficient, if coefficient.abs() == 1 { name } else { format!("{}*{name}", coefficient.abs()) })
+            })
+            .collect();
+        if affine.constant() != 0 || terms.is_empty() {
+            terms.push((affine.constant(), affine.constant().abs().to_string()));
+        }
+        terms.sort_by_key(|(coefficient, _)| *coefficient < 0);
+        let sign = |at, coefficient| [["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(coefficient < 0)];
+        terms.iter().enumerate().flat_map(|(at, (coefficient, term))| [sign(at, *coefficient), term]).collect()
+    }
+}
+
+/// One side of an expression, with what a message needs to name it.
+#[derive(Clone, Copy)]
+pub(super) struct Side<'a> {
+    pub source: &'a syntax::Expr,
+    pub value: &'a Expr,
+    pub axis: Axis,
+}
+
+impl Side<'_> {
+    fn extent(&self) -> &Extent {
+        if self.axis == Axis::Rows { &self.value.rows } else { &self.value.columns }
+    }
+
+    fn describe(&self, length: &str) -> String {
+        has(&self.source.quote(), self.value.kind, self.axis, length)
+    }
+}
+
+/// "`A` has 3 rows".
+pub(super) fn has(name: &str, kind: Kind, axis: Axis, length: &str) -> String {
+    let noun = match (kind, axis) {
+        (Kind::Vector, Axis::Rows) | (Kind::Row, Axis::Columns) => "element",
+        (_, Axis::Rows) => "row",
+        (_, Axis::Columns) => "column",
+    };
+    let is_short_side = matches!((kind, axis), (Kind::Vector, Axis::Columns) | (Kind::Row, Axis::Rows));
+    format!("`{name}` has {length} {noun}{}", if length == "1" || is_short_side { "" } else { "s" })
+}
+
+impl Checker<'_> {
+    /// Makes two lengths equal. `describe` words their disagreement from their values.
+    pub(super) fn agree(
+        &mut self,
+        extents: [&Extent; 2],
+        location: &Location,
+        describe: impl FnOnce(&str, &str) -> String,
+    ) -> Option<()> {
+        let [a, b] = extents.map(|extent| self.sizes.resolve(&extent.len));
+        if a == b {
+            return Some(());
+        }
+        let message = |a: &str, b: &str| format!("sizes disagree: {}", describe(a, b));
+        let print = |this: &Self, length| this.sizes.print(length, |index| this.indices[index].name.clone());
+        if (&a - &b).literal().is_some() {
+            return self.fail(location, message(&print(self, &a), &print(self, &b)));
+        }
+        if let (Some(a), Some(b)) = (a.dim(), b.dim()) {
+            if let (Some(a), Some(b)) = (self.sizes.witness(extents[0], a), self.sizes.witness(extents[1], b)) {
+                let (message, location) = (message("{A}", "{B}"), location.clone());
+                self.bindings.agreements.push(Agreement { witnesses: [a, b], message, location });
+            }
+            match (a, b) {
+                (Dim::Size(a), Dim::Size(b)) => self.sizes.join(a, b),
+                (Dim::Size(size), Dim::Literal(value)) | (Dim::Literal(value), Dim::Size(size)) => {
+                    self.sizes.set(size, value);
+                }
+                (Dim::Literal(_), Dim::Literal(_)) => unreachable!("two literals differ by a literal"),
+            }
+        } else if !self.sizes.stretch(&a, extents[1]) && !self.sizes.stretch(&b, extents[0]) {
+            let message = message(&print(self, &a), &print(self, &b));
+            self.push_requirement(Requirement { value: a - b, exact: true, message }, location);
+        }
+        Some(())
+    }
+
+    pub(super) fn agree_sides(&mut self, [a, b]: [Side<'_>; 2], location: &Location) -> Option<()> {
+        self.agree([a.extent(), b.extent()], location, |x, y| format!("{}, but {}", a.describe(x), b.describe(y)))
+    }
+
+    /// Makes two values the same shape.
+    pub(super) fn agree_shapes(&mut self, pair: [(&syntax::Expr, &Expr); 2], location: &Location) -> Option<()> {
+        let sides = |axis| pair.map(|(source, value)| Side { source, value, axis });
+        Axis::BOTH.into_iter().try_for_each(|axis| self.agree_sides(sides(axis), location))
+    }
+
+    /// Makes what the user calls `name` square, for the given reason.
+    pub(super) fn agree_square(&mut self, name: &str, shape: [&Extent; 2], at: &Location, why: &str) -> Option<()> {
+        self.agree(shape, at, |rows, columns| format!("`{name}` is {rows} by {columns}, but {why}"))
+    }
+}

@@ -1,0 +1,3 @@
+//! Rust tokens.
+
+pub mod call_site;

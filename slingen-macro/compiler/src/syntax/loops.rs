@@ -1,0 +1,100 @@
+//! Parses loops, in Rust's spelling and in the paper's.
+
+use super::limits;
+use super::parser::{Parsed, Parser};
+use super::tree::{Form, Loop, LoopRange, Name, Statement};
+
+impl Parser<'_> {
+    pub fn for_loop(&mut self) -> Parsed<Statement> {
+        let start = self.at;
+        if self.loops == limits::NESTING {
+            return Err(self.error(format!("loops nest more than {} levels deep", limits::NESTING)));
+        }
+        self.eat_word("for");
+        let (index, range) = if self.eat("(") { self.paper_header()? } else { self.rust_header()? };
+        let location = self.since(start);
+        self.expect("{")?;
+        self.loops += 1;
+        let body = self.block();
+        self.loops -= 1;
+        self.expect("}")?;
+        Ok(Statement { form: Form::For(Box::new(Loop { index, range, body })), location })
+    }
+
+    /// `i in a..b`, or `i in (a..b)` with adaptors.
+    fn rust_header(&mut self) -> Parsed<(Name, LoopRange)> {
+        let index = self.name_or("_")?;
+        if !self.eat_word("in") {
+            return Err(self.error(format!("a loop is written `for {} in 0..n {{ … }}`", index.text)));
+        }
+        let mut open = 0;
+        for _ in 0..self.parentheses_around_range() {
+            self.expect("(")?;
+            open += 1;
+        }
+        let start = self.expression()?;
+        self.expect("..")?;
+        let inclusive = self.eat("=");
+        let end = self.expression()?;
+        let mut range = LoopRange { start, end, inclusive, from_top: false, step: None, reversed: false };
+        for _ in 0..open {
+            self.expect(")")?;
+            while self.eat(".") {
+                self.adaptor(&mut range)?;
+            }
+        }
+        Ok((index, range))
+    }
+
+    /// How many brackets are open at the `..` ahead: one in `(a..b).rev()`, and none in `(a + 1)..b`.
+    fn parentheses_around_range(&self) -> isize {
+        let header =
+            self.tokens[self.at..].windows(2).take_while(|pair| !pair[0].is_mark('{') && !pair[0].is_mark(';'));
+        let before_dots = header.take_while(|pair| !pair.iter().all(|token| token.is_mark('.')));
+        before_dots.map(|pair| pair[0].nesting()).sum()
+    }
+
+    fn adaptor(&mut self, range: &mut LoopRange) -> Parsed<()> {
+        if self.eat_word("rev") {
+            range.reversed = !range.reversed;
+            self.expect("(")?;
+        } else if range.step.is_none() && self.eat_word("step_by") {
+            range.from_top = std::mem::take(&mut range.reversed);
+            self.expect("(")?;
+            range.step = Some(self.expression()?);
+        } else {
+            return Err(self.error("a range takes `.rev()` and one `.step_by(c)`"));
+        }
+        self.expect(")")
+    }
+
+    /// `i = a; i < b; i += c)`.
+    fn paper_header(&mut self) -> Parsed<(Name, LoopRange)> {
+        let index = self.name()?;
+        self.expect("=")?;
+        let start = self.expression()?;
+        self.expect(";")?;
+        self.repeated(&index)?;
+        if !self.eat("<") {
+            return Err(
+                self.error(format!("expected `<` or `<=`; to count down, write `for {} in (a..b).rev()`", index.text))
+            );
+        }
+        let inclusive = self.eat("=");
+        let end = self.expression()?;
+        self.expect(";")?;
+        self.repeated(&index)?;
+        let step = if self.eat("++") {
+            None
+        } else {
+            self.expect("+=")?;
+            Some(self.expression()?)
+        };
+        self.expect(")")?;
+        Ok((index, LoopRange { start, end, inclusive, from_top: false, step, reversed: false }))
+    }
+
+    fn repeated(&mut self, index: &Name) -> Parsed<()> {
+        if self.eat_word(&index.ident.to_string()) { Ok(()) } else { Err(self.expected(&format!("`{}`", index.text))) }
+    }
+}

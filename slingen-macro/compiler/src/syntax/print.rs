@@ -1,0 +1,109 @@
+//! The printed form of the syntax tree, as messages quote it.
+
+use super::tree::{Argument, Exponent, Expr, Form, Node, Operator, Sign, Statement};
+use std::fmt::{self, Display, Formatter, Write};
+
+impl Expr {
+    /// The text for a message, cut short if it is long.
+    pub fn quote(&self) -> String {
+        abridge(self, 60)
+    }
+}
+
+impl Statement {
+    /// The text for a message, cut short if it is long. Of a loop or a declaration it is only the start.
+    pub fn quote(&self) -> String {
+        const ROOM: usize = 200;
+        match &self.form {
+            Form::Declaration(declaration) => {
+                declaration.operands.first().map(|(place, _)| place.text.clone()).unwrap_or_default()
+            }
+            Form::Unknowns(_) => "let".to_owned(),
+            Form::Let(name, value) => abridge(format_args!("let {} = {value}", name.text), ROOM),
+            Form::Equal(left, right) => abridge(format_args!("{left} = {right}"), ROOM),
+            Form::Update(target, sign, value) => abridge(format_args!("{target} {sign}= {value}"), ROOM),
+            Form::For(inner) => format!("for {}", inner.index.text),
+        }
+    }
+}
+
+/// Stops printing after `room` characters, so that quoting takes constant time.
+fn abridge(value: impl Display, room: usize) -> String {
+    struct Bounded(String, usize);
+    impl Write for Bounded {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            for character in text.chars() {
+                self.1 = self.1.checked_sub(1).ok_or(fmt::Error)?;
+                self.0.push(character);
+            }
+            Ok(())
+        }
+    }
+    let mut text = Bounded(String::new(), room);
+    match write!(text, "{value}") {
+        Ok(()) => text.0,
+        Err(fmt::Error) => text.0 + "…",
+    }
+}
+
+impl Display for Expr {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match &self.node {
+            Node::Number(number) => f.write_str(&number.text),
+            Node::Place(place) => f.write_str(&place.text),
+            Node::Apply(place, arguments) => write!(f, "{}({})", place.text, List(arguments)),
+            Node::Sum(terms) => terms.iter().enumerate().try_for_each(|(at, (sign, term))| match at {
+                0 => term.fmt(f),
+                _ => write!(f, " {sign} {term}"),
+            }),
+            Node::Product(factors) => factors.iter().enumerate().try_for_each(|(at, (operator, factor))| match at {
+                0 => factor.fmt(f),
+                _ => write!(f, "{operator}{factor}"),
+            }),
+            Node::Negate(inner) => write!(f, "-{inner}"),
+            Node::Power(base, Exponent::Transpose) => write!(f, "{base}^T"),
+            Node::Power(base, Exponent::Inverse) => write!(f, "{base}^-1"),
+            Node::Power(base, Exponent::InverseTranspose) => write!(f, "{base}^-T"),
+            Node::Parenthesized(inner) => write!(f, "({inner})"),
+            Node::Tuple(parts) => write!(f, "({}{})", List(parts), if parts.len() == 1 { "," } else { "" }),
+        }
+    }
+}
+
+impl Display for Argument {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Value(value) => value.fmt(f),
+            Self::Range(bounds) => {
+                bounds[0].iter().try_for_each(|start| start.fmt(f))?;
+                f.write_char(':')?;
+                bounds[1].iter().try_for_each(|end| end.fmt(f))
+            }
+        }
+    }
+}
+
+impl Display for Sign {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_char(if *self == Self::Plus { '+' } else { '-' })
+    }
+}
+
+impl Display for Operator {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Times | Self::TimesAfterDot => "*",
+            Self::Over => "/",
+            Self::ElementTimes => " .* ",
+            Self::ElementOver => " ./ ",
+        })
+    }
+}
+
+struct List<'a, T>(&'a [T]);
+
+impl<T: Display> Display for List<'_, T> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.0.iter().enumerate().try_for_each(|(at, item)| write!(f, "{}{item}", if at == 0 { "" } else { ", " }))
+    }
+}

@@ -1,0 +1,169 @@
+//! Gathers the tokens of a program in one flat list, with the included files spliced in.
+
+use super::lexer::Lexer;
+use super::token::{Lexeme, Token};
+use super::{file, limits};
+use crate::diagnostic::{Diagnostic, Location, Source};
+use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
+use std::path::{Path, PathBuf};
+
+pub struct Stream {
+    pub tokens: Vec<Token>,
+    /// Every file that was read, once for each time.
+    pub files: Vec<PathBuf>,
+    root: PathBuf,
+    /// The files that are being read, outermost first.
+    reading: Vec<PathBuf>,
+    bytes_left: u64,
+    /// The last token was the path of an `include`, whose `;` is not a part of the program.
+    after_include: bool,
+}
+
+impl Stream {
+    pub fn new(root: &Path) -> Self {
+        let (root, bytes_left) = (root.to_owned(), limits::FILE_BYTES);
+        Self { tokens: Vec::new(), files: Vec::new(), root, reading: Vec::new(), bytes_left, after_include: false }
+    }
+
+    /// Adds Rust tokens, without recursion, since nothing has bounded their depth yet.
+    pub fn push_rust(&mut self, tokens: TokenStream) -> Result<(), Diagnostic> {
+        let mut groups = vec![(tokens.into_iter(), None)];
+        while let Some((trees, close)) = groups.last_mut() {
+            match trees.next() {
+                Some(TokenTree::Group(group)) if self.drop_doc_comment(&group) => {}
+                Some(TokenTree::Group(group)) => {
+                    let brackets = brackets(&group);
+                    if let Some((open, _)) = brackets {
+                        self.push_at(Lexeme::Mark(open), group.span_open())?;
+                    }
+                    groups.push((group.stream().into_iter(), brackets.map(|(_, close)| (close, group.span_close()))));
+                }
+                Some(TokenTree::Ident(ident)) => {
+                    self.push_at(Lexeme::Word(ident.to_string(), ident.clone()), ident.span())?;
+                }
+                Some(TokenTree::Punct(punct)) => self.push_at(Lexeme::Mark(punct.as_char()), punct.span())?,
+                Some(TokenTree::Literal(literal)) => self.push_literal(literal)?,
+                None => {
+                    if let Some((close, span)) = *close {
+                        self.push_at(Lexeme::Mark(close), span)?;
+                    }
+                    groups.pop();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the file at `path`, which the user calls `name` at `location`.
+    pub fn push_file(&mut self, path: &Path, name: &str, location: &Location) -> Result<(), Diagnostic> {
+        let fail = |message: String| Diagnostic::new(location, message);
+        let unreadable = |error| fail(format!("cannot read `{}`: {error}", path.display()));
+        let identity = path.canonicalize().map_err(unreadable)?;
+        if self.reading.contains(&identity) {
+            return Err(fail(format!("`{name}` includes itself")));
+        }
+        if self.reading.len() == limits::INCLUDE_DEPTH {
+            return Err(fail(format!("files include each other more than {} deep", limits::INCLUDE_DEPTH)));
+        }
+        if self.files.len() == limits::INCLUDES {
+            return Err(fail(format!("the program includes more than {} files", limits::INCLUDES)));
+        }
+        let bytes = file::read(path, self.bytes_left).map_err(unreadable)?;
+        self.bytes_left = (self.bytes_left.checked_sub(bytes.len() as u64))
+            .ok_or_else(|| fail(format!("the program's files hold more than {} MiB", limits::FILE_BYTES >> 20)))?;
+        self.files.push(std::path::absolute(path).map_err(unreadable)?);
+        self.reading.push(identity);
+        self.push_source(Source { path: name.to_owned(), text: file::decode(&bytes) }, location.first)?;
+        self.reading.pop();
+        Ok(())
+    }
+
+    /// Adds a text whose names resolve at `span`.
+    pub fn push_source(&mut self, source: Source, span: Span) -> Result<(), Diagnostic> {
+        let mut lexer = Lexer::new(source, span);
+        while let Some(token) = lexer.token()? {
+            self.push(token)?;
+        }
+        Ok(())
+    }
+
+    fn push_literal(&mut self, literal: Literal) -> Result<(), Diagnostic> {
+        let (text, span) = (literal.to_string(), literal.span());
+        let unsigned = text.trim_start_matches('-');
+        if unsigned.starts_with(|first: char| first.is_ascii_digit()) {
+            if unsigned.len() < text.len() {
+                self.push_at(Lexeme::Mark('-'), span)?;
+            }
+            return self.push_at(Lexeme::Number(unsigned.to_owned()), span);
+        }
+        match syn::parse2::<syn::LitStr>(TokenTree::Literal(literal).into()) {
+            Ok(string) => self.push_at(Lexeme::Text(string.value()), span),
+            Err(_) if text.starts_with('\'') => {
+                Err(Diagnostic::new(&Location::at(span), "`'` is not an operator: the transpose of `A` is `A^T`"))
+            }
+            Err(_) => Err(Diagnostic::new(&Location::at(span), format!("expected a number, found `{text}`"))),
+        }
+    }
+
+    fn push_at(&mut self, lexeme: Lexeme, span: Span) -> Result<(), Diagnostic> {
+        self.push(Token { lexeme, location: Location::at(span) })
+    }
+
+    fn push(&mut self, token: Token) -> Result<(), Diagnostic> {
+        if std::mem::take(&mut self.after_include) && token.is_mark(';') {
+            return Ok(());
+        }
+        if let Lexeme::Text(name) = &token.lexeme
+            && self.tokens.pop_if(|last| last.word() == Some("include")).is_some()
+        {
+            self.push_file(&self.root.join(name), name, &token.location)?;
+            self.after_include = true;
+            return Ok(());
+        }
+        if self.tokens.len() == limits::TOKENS {
+            let message = format!("the program is longer than {} tokens: split it, or use a loop", limits::TOKENS);
+            return Err(Diagnostic::new(&token.location, message));
+        }
+        self.tokens.push(token);
+        Ok(())
+    }
+
+    /// A `///` comment reaches a macro as `#[doc = "…"]`. If `group` ends one, this takes back its start.
+    fn drop_doc_comment(&mut self, group: &Group) -> bool {
+        let start = match self.tokens.as_slice() {
+            [.., hash] if hash.is_mark('#') => 1,
+            [.., hash, bang] if hash.is_mark('#') && bang.is_mark('!') => 2,
+            _ => return false,
+        };
+        let is_doc = matches!(group.stream().into_iter().next(), Some(TokenTree::Ident(name)) if name == "doc");
+        if is_doc {
+            self.tokens.truncate(self.tokens.len() - start);
+        }
+        is_doc
+    }
+}
+
+/// The brackets that stand for the delimiters of `group`.
+///
+/// A `macro_rules!` fragment has invisible ones. They become parentheses where the fragment is an operation, so
+/// that `2*$e` means what it does in Rust, and vanish around a place, a literal or a statement.
+fn brackets(group: &Group) -> Option<(char, char)> {
+    match group.delimiter() {
+        Delimiter::Parenthesis => Some(('(', ')')),
+        Delimiter::Bracket => Some(('[', ']')),
+        Delimiter::Brace => Some(('{', '}')),
+        Delimiter::None => {
+            let mut marks = String::new();
+            for tree in group.stream() {
+                match tree {
+                    TokenTree::Punct(punct) => marks.push(punct.as_char()),
+                    TokenTree::Ident(word) if word == "for" => return None,
+                    _ => marks.push(' '),
+                }
+            }
+            let is_statement = marks.replace("..=", "").contains('=');
+            let is_operation = marks.contains("..") || marks.contains(|mark| mark != '.' && mark != ' ');
+            (is_operation && !is_statement).then_some(('(', ')'))
+        }
+    }
+}

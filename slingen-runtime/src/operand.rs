@@ -1,0 +1,213 @@
+//! The caller's side of a kernel: how Rust places and values become sizes and pointers.
+//!
+//! A macro sees no types, so rustc works them out. A method of [`Place`] borrows whatever lies behind the
+//! references, and [`Layout`] then gives its element type and shape. Nothing here goes through a pointer.
+
+use crate::{Error, Real};
+use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+
+/// The largest size or index. The compiler bounds index expressions on the assumption that it holds.
+const LARGEST: usize = i32::MAX as usize;
+
+/// A size, as a value whose type rustc can infer and compare.
+#[derive(Clone, Copy, Debug)]
+pub struct Size<const N: usize>(());
+
+impl<const N: usize> Size<N> {
+    /// The size. One beyond the limit does not compile.
+    #[expect(clippy::new_without_default, reason = "only generated code makes sizes")]
+    #[inline(always)]
+    pub const fn new() -> Self {
+        const { assert!(N <= LARGEST, "a size is at most 2147483647") };
+        Self(())
+    }
+}
+
+/// An element type, as a value whose type rustc can infer and compare.
+pub type Element<T> = PhantomData<T>;
+
+/// A `usize` variable of the caller.
+///
+/// # Panics
+/// If it is beyond the limit.
+#[inline]
+#[track_caller]
+pub fn index(value: usize, name: &str) -> usize {
+    assert!(value <= LARGEST, "`{name}` is out of range: it is {value}, and an index is at most {LARGEST}");
+    value
+}
+
+/// The value of `la!`.
+///
+/// # Panics
+/// With the text of the error.
+#[inline]
+#[track_caller]
+pub fn unwrap<T>(result: Result<T, Error>) -> T {
+    match result {
+        Ok(value) => value,
+        Err(error) => panic!("{error}"),
+    }
+}
+
+/// What the function `I` returns, by which the expansion tells it from a caller's own `I`.
+#[derive(Debug)]
+pub struct Identity(());
+
+/// The identity matrix, of whatever size fits. Import it to write `I` in a program.
+///
+/// It is a function only so that a local variable may shadow it, and calling it does nothing. A program that means
+/// such a variable says so with `Mat I;`.
+#[expect(non_snake_case, reason = "the notation of every textbook")]
+pub fn I() -> Identity {
+    Identity(())
+}
+
+/// The kinds of operand, as the first parameter of [`Layout`].
+pub mod kind {
+    /// `T`.
+    pub enum Scalar {}
+    /// `[T; N]`.
+    pub enum Vector {}
+    /// `[[T; C]; R]`.
+    pub enum Matrix {}
+    /// `[usize; N]`, standing for a square matrix.
+    pub enum Permutation {}
+}
+
+/// A type that holds an operand of kind `K`, with `R` rows and `C` columns of `T`.
+///
+/// # Safety
+/// `Self` is nothing but the elements, row after row, and any values of them make a valid `Self`. There are `R * C`
+/// of them, or `R` in a permutation.
+pub unsafe trait Layout<K, T, const R: usize, const C: usize> {}
+
+// SAFETY: a scalar is its one element.
+unsafe impl<T: Real> Layout<kind::Scalar, T, 1, 1> for T {}
+// SAFETY: an array is its elements in order, with no padding.
+unsafe impl<T: Real, const N: usize> Layout<kind::Vector, T, N, 1> for [T; N] {}
+// SAFETY: as for a vector.
+unsafe impl<T: Real, const R: usize, const C: usize> Layout<kind::Matrix, T, R, C> for [[T; C]; R] {}
+// SAFETY: as for a vector.
+unsafe impl<const N: usize> Layout<kind::Permutation, usize, N, N> for [usize; N] {}
+
+/// Where a method call stops looking through `&`, `&mut` and `Box`.
+///
+/// It is also implemented for some types that have no [`Layout`], since the error for that can name the operand.
+pub trait Place {
+    /// Borrows an operand that the program only reads.
+    #[inline(always)]
+    fn as_slingen_operand(&self) -> Borrowed<'_, Self> {
+        Borrowed { pointer: core::ptr::from_ref(self).cast_mut(), borrow: PhantomData }
+    }
+
+    /// Borrows an operand that the program writes.
+    #[inline(always)]
+    fn as_slingen_operand_mut(&mut self) -> Borrowed<'_, Self> {
+        Borrowed { pointer: self, borrow: PhantomData }
+    }
+}
+
+impl<T: Real> Place for T {}
+impl<E, const N: usize> Place for [E; N] {}
+impl<E> Place for [E] {}
+
+macro_rules! integer_places {
+    ($($integer:ty)*) => { $(impl Place for $integer {})* };
+}
+integer_places!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
+
+/// A borrowed place, of a kind that is yet to be checked.
+pub struct Borrowed<'a, S: ?Sized> {
+    pointer: *mut S,
+    borrow: PhantomData<&'a S>,
+}
+
+impl<'a, S: ?Sized> Borrowed<'a, S> {
+    /// The place as an operand of kind `K`.
+    #[inline(always)]
+    pub fn operand<K, T, const R: usize, const C: usize>(self) -> Operand<'a, T, R, C>
+    where
+        S: Layout<K, T, R, C>,
+    {
+        Operand { pointer: self.pointer.cast(), borrow: PhantomData }
+    }
+}
+
+/// A borrowed place with `R` rows and `C` columns of `T`.
+pub struct Operand<'a, T, const R: usize, const C: usize> {
+    pointer: *mut T,
+    borrow: PhantomData<&'a T>,
+}
+
+impl<T, const R: usize, const C: usize> Operand<'_, T, R, C> {
+    /// The element type.
+    #[inline(always)]
+    pub fn element(&self) -> Element<T> {
+        PhantomData
+    }
+
+    /// The number of rows.
+    #[inline(always)]
+    pub fn rows(&self) -> Size<R> {
+        Size::new()
+    }
+
+    /// The number of columns.
+    #[inline(always)]
+    pub fn columns(&self) -> Size<C> {
+        Size::new()
+    }
+
+    /// The first element. It may be written through only if the place was borrowed mutably.
+    #[inline(always)]
+    pub fn pointer(&self) -> *mut T {
+        self.pointer
+    }
+}
+
+/// Room for a part of the macro's value, of type `S` with elements `T`.
+pub struct Tail<S, T>(MaybeUninit<S>, Element<T>);
+
+impl<T> Tail<T, T> {
+    /// Room for a scalar.
+    #[inline(always)]
+    pub fn scalar(element: Element<T>) -> Self {
+        Self(MaybeUninit::uninit(), element)
+    }
+}
+
+impl<T, const N: usize> Tail<[T; N], T> {
+    /// Room for a vector.
+    #[inline(always)]
+    pub fn vector(element: Element<T>, _: Size<N>) -> Self {
+        Self(MaybeUninit::uninit(), element)
+    }
+}
+
+impl<T, const R: usize, const C: usize> Tail<[[T; C]; R], T> {
+    /// Room for a matrix.
+    #[inline(always)]
+    pub fn matrix(element: Element<T>, _: Size<R>, _: Size<C>) -> Self {
+        Self(MaybeUninit::uninit(), element)
+    }
+}
+
+impl<S, T> Tail<S, T> {
+    /// The first element.
+    #[inline(always)]
+    pub fn pointer(&mut self) -> *mut T {
+        self.0.as_mut_ptr().cast()
+    }
+
+    /// The value.
+    ///
+    /// # Safety
+    /// Every element has been written.
+    #[inline(always)]
+    pub unsafe fn assume_init(self) -> S {
+        // SAFETY: `S` is nothing but its elements, which the caller has written.
+        unsafe { self.0.assume_init() }
+    }
+}
