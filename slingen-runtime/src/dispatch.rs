@@ -6,8 +6,8 @@ use crate::{Backend, Outcome, Real};
 
 /// A generated program with its arguments.
 pub trait Kernel<T>: Copy {
-    /// Whether the problem is so small that 512-bit vectors would lose to 256-bit ones.
-    const IS_NARROW: bool;
+    /// The longest side of any operand.
+    const LARGEST: usize;
 
     /// Runs the program.
     ///
@@ -46,7 +46,8 @@ const fn is_built_for(backend: Backend) -> bool {
 unsafe fn enter<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
     // SAFETY: the caller's promise; `S::Narrow` needs no instruction that `S` does not.
     unsafe {
-        if const { K::IS_NARROW } {
+        // Rows that fit 256 bits gain nothing from 512, and two back ends then share one copy of the code.
+        if const { K::LARGEST * size_of::<T>() <= 32 } {
             S::Narrow::outline(
                 #[inline(always)]
                 move || kernel.run::<S::Narrow>(),

@@ -33,7 +33,7 @@ impl Site {
 /// Marks the calling branch as unlikely.
 #[cold]
 #[inline(always)]
-fn cold() {}
+pub(crate) fn cold() {}
 
 /// A factorization or a solve met a pivot that it cannot divide by.
 ///

@@ -8,6 +8,7 @@
 //! Every `unsafe fn` here needs what [`Block::run`] needs, for all blocks within `0..len`, and rests on no more.
 
 use crate::simd::{Lanes, Pair, Simd, Vector};
+use crate::tuning::{IS_DEBUG, unrolled_blocks, widest};
 use crate::{Outcome, Real};
 
 /// The body of a loop over blocks.
@@ -26,9 +27,6 @@ pub trait Block<T: Real, S: Simd<T>> {
     /// The processor has the instructions of `S`, and the block lies within the operands.
     unsafe fn run<V: Vector<T, Quad = S::Quad>>(arguments: Self::Arguments, start: isize, len: isize) -> Outcome;
 }
-
-/// Unoptimized code keeps every temporary in the frame, so there each block gets a frame of its own.
-const IS_DEBUG: bool = cfg!(debug_assertions);
 
 #[inline(always)]
 unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>>(
@@ -116,16 +114,7 @@ unsafe fn equal_blocks<
     // SAFETY: see the module.
     unsafe {
         edge!(REVERSED);
-        if const {
-            B::BOUND / V::LANES
-                <= if IS_DEBUG {
-                    1
-                } else if UNROLL < 4 {
-                    UNROLL
-                } else {
-                    4
-                }
-        } {
+        if const { B::BOUND / V::LANES <= unrolled_blocks(UNROLL) } {
             unrolled!(0 1 2 3);
         } else {
             let mut k = 0;
@@ -142,19 +131,6 @@ unsafe fn equal_blocks<
 type Two<V> = Pair<V, V>;
 type Three<V> = Pair<Two<V>, V>;
 type Four<V> = Pair<Three<V>, V>;
-
-/// The lanes of a sweep's widest tile.
-const fn widest<T: Real, S: Simd<T>>(vectors: isize) -> isize {
-    let most = if IS_DEBUG { 2 } else { 4 };
-    S::Wide::LANES
-        * if vectors < 1 {
-            1
-        } else if vectors < most {
-            vectors
-        } else {
-            most
-        }
-}
 
 /// Tiles of up to `VECTORS` registers, at most 4, that do not depend on each other.
 #[inline(always)]
@@ -203,7 +179,7 @@ unsafe fn sweep_from<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
                 start += width;
             }
         }
-        if const { B::BOUND == 0 } {
+        if const { B::BOUND <= 0 } {
             Ok(())
         } else if const { B::IS_EXACT } {
             let rest = const { (B::BOUND - 1) % widest::<T, S>(VECTORS) + 1 };
@@ -271,68 +247,4 @@ unsafe fn last_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     tile!(S::Wide, above 0, if true);
     tiles_after!(S::Wide, Two<S::Wide>, Three<S::Wide>);
     Ok(())
-}
-
-/// The values of a user's loop index.
-pub struct Steps {
-    next: isize,
-    step: isize,
-    left: isize,
-}
-
-impl Steps {
-    /// `start, start + step, …` below `end`, or the same from the highest down.
-    ///
-    /// # Panics
-    ///
-    /// If a value would not fit an `isize`.
-    #[inline(always)]
-    #[must_use]
-    pub fn new(start: i128, end: i128, step: isize, reversed: bool) -> Self {
-        if end <= start {
-            return Self { next: 0, step, left: 0 };
-        }
-        require(0 <= start && end <= isize::MAX as i128, "a loop index is out of range");
-        let (start, last) = (start as isize, (end - start - 1) as isize / step);
-        let (next, step) = if reversed { (start + last * step, -step) } else { (start, step) };
-        Self { next, step, left: last + 1 }
-    }
-}
-
-impl Iterator for Steps {
-    type Item = isize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<isize> {
-        if self.left == 0 {
-            return None;
-        }
-        let value = self.next;
-        (self.next, self.left) = (value.wrapping_add(self.step), self.left - 1);
-        Some(value)
-    }
-}
-
-/// Checks a condition on sizes and indices.
-///
-/// # Panics
-///
-/// With `message`, unless the condition `holds`.
-#[inline(always)]
-#[track_caller]
-pub const fn require(holds: bool, message: &'static str) {
-    assert!(holds, "{}", message);
-}
-
-/// The largest of `sizes`, or 0.
-#[must_use]
-pub const fn largest(sizes: &[isize]) -> isize {
-    let (mut largest, mut at) = (0, 0);
-    while at < sizes.len() {
-        if sizes[at] > largest {
-            largest = sizes[at];
-        }
-        at += 1;
-    }
-    largest
 }

@@ -221,6 +221,17 @@ pub struct Range {
 }
 
 impl Range {
+    /// The one index `at`.
+    pub fn unit(at: impl Into<Affine>) -> Self {
+        Self { start: at.into(), extent: Dim::ONE.into() }
+    }
+
+    /// The indices from `start` to the end of `whole`.
+    pub fn rest(start: impl Into<Affine>, whole: &Extent) -> Self {
+        let start = start.into();
+        Self { extent: Extent::new(&whole.len - &start, whole.bound), start }
+    }
+
     /// One past the last index.
     pub fn end(&self) -> Affine {
         &self.start + &self.extent.len

@@ -53,6 +53,9 @@ impl Structure {
     /// Symmetric, with both halves readable.
     pub const SYMMETRIC: Self = Self::Symmetric { stored: None };
 
+    /// Symmetric, with only the upper half readable.
+    pub const UPPER_SYMMETRIC: Self = Self::Symmetric { stored: Some(Half::Upper) };
+
     /// Triangular, with a diagonal of its own.
     pub fn triangular(half: Half) -> Self {
         Self::Triangular { half, unit: false }
@@ -75,6 +78,21 @@ impl Structure {
     /// Whether the diagonal is ones that are not read.
     pub fn is_unit(self) -> bool {
         matches!(self, Self::Triangular { unit: true, .. })
+    }
+
+    /// Whether every element outside `half` is zero.
+    pub fn is_zero_outside(self, half: Half) -> bool {
+        matches!(self, Self::Triangular { half: own, .. } if own == half) || self == Self::Diagonal
+    }
+
+    /// A half that holds all that is stored, if there is one.
+    pub fn half(self) -> Option<Half> {
+        match self {
+            Self::Triangular { half, .. } => Some(half),
+            Self::Symmetric { stored } => stored,
+            Self::Diagonal => Some(Half::Upper),
+            Self::General => None,
+        }
     }
 
     /// Whether the structure forces the element or block at `(row, column)` to be zero.

@@ -1,0 +1,76 @@
+//! Control flow that stays within one function, and work on permutations.
+
+use super::scope::{Precision, Scope, index_name};
+use crate::check::Requirement;
+use crate::rewrite::plan::{Control, Indices};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+impl Scope<'_> {
+    /// A requirement on sizes alone is tested by rustc, if it `is_reached` whatever the sizes are.
+    pub fn require(&mut self, Requirement { value, exact, message }: &Requirement, is_reached: bool) -> TokenStream {
+        let (computed, relation) =
+            (self.affine_in(value, Precision::Exact), if *exact { quote!(==) } else { quote!(>=) });
+        let test = quote!(rt::require(#computed #relation 0, #message));
+        if is_reached && value.is_static() { quote!(const { #test };) } else { quote!(#test;) }
+    }
+
+    /// `body` under `control`. A loop over blocks is its caller's to emit, as its body is a function.
+    pub fn control(&mut self, control: &Control, body: &TokenStream) -> TokenStream {
+        let (index, value) = match control {
+            Control::For { index, start, end, step, reversed } => {
+                self.indices.remove(index);
+                let (index, step) = (index_name(*index), Literal::i64_unsuffixed(*step));
+                let [start, end] = [start, end].map(|bound| self.affine_in(bound, Precision::Exact));
+                return quote!(for #index in rt::Steps::new(#start, #end, #step, #reversed) { #body });
+            }
+            Control::If(value) => {
+                let value = self.affine_in(value, Precision::Exact);
+                return quote!(if #value > 0 { #body });
+            }
+            Control::UnlessModerate(view) => {
+                let squares = self.corner(view);
+                return quote!(if !rt::is_moderate::<T, S>(*#squares) { #body });
+            }
+            Control::Blocks(_) => return body.clone(),
+            Control::Largest(index, column) => {
+                let step = if column.transposed { [0, 1] } else { [1, 0] };
+                let stride = self.stride(column.buffer, step).unwrap_or_else(|| quote!(1));
+                let (first, len) = (self.corner(column), self.affine(&column.rows.extent.len));
+                (index, quote!(rt::largest_at::<T, S>(#first, #stride, #len)))
+            }
+            Control::Entry(index, view) => {
+                let entry = self.corner(view);
+                (index, quote!(*#entry as isize))
+            }
+        };
+        self.indices.remove(index);
+        let index = index_name(*index);
+        quote!({ let #index = #value; #body })
+    }
+
+    pub fn permutation(&mut self, indices: &Indices) -> TokenStream {
+        let (Indices::Reset(last)
+        | Indices::Validate(last, _)
+        | Indices::Swap([_, last])
+        | Indices::Copy([_, last])
+        | Indices::Sign([_, last])) = indices;
+        let (entries, len) = (self.corner(last), self.affine(&last.rows.extent.len));
+        match indices {
+            Indices::Reset(_) => quote!(rt::permutation::reset(#entries, #len);),
+            Indices::Validate(_, name) => quote!(rt::permutation::validate(#entries, #len, #name);),
+            Indices::Swap([first, _]) => {
+                let first = self.corner(first);
+                quote!(::core::ptr::swap(#first, #entries);)
+            }
+            Indices::Copy([target, _]) => {
+                let target = self.corner(target);
+                quote!(::core::ptr::copy(#entries, #target, (#len) as usize);)
+            }
+            Indices::Sign([target, _]) => {
+                let target = self.corner(target);
+                quote!(S::One::store(S::One::constant(if rt::permutation::is_odd(#entries, #len) { -1.0 } else { 1.0 }), #target, 1);)
+            }
+        }
+    }
+}

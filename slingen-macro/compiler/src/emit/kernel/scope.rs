@@ -1,0 +1,183 @@
+//! Integers and addresses in one emitted function, and what that function therefore needs from its caller.
+
+use crate::math::{Affine, Dim, Id, IndexId, SizeId, Symbol};
+use crate::rewrite::plan::{BufferId, Home, Names, View};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use std::collections::BTreeSet;
+
+pub fn size_name(size: SizeId) -> Ident {
+    format_ident!("N{}", size.index())
+}
+
+pub fn index_name(index: IndexId) -> Ident {
+    format_ident!("i{}_", index.index())
+}
+
+pub fn pointer_name(buffer: BufferId) -> Ident {
+    format_ident!("p{}", buffer.index())
+}
+
+/// A `usize` that can be a const generic argument.
+pub fn const_dim(dim: Dim) -> TokenStream {
+    match dim {
+        Dim::Literal(len) => Literal::i64_unsuffixed(len.max(0)).into_token_stream(),
+        Dim::Size(size) => size_name(size).into_token_stream(),
+    }
+}
+
+pub fn element(names: &Names, buffer: BufferId) -> TokenStream {
+    if names.buffers[buffer].holds_indices { quote!(usize) } else { quote!(T) }
+}
+
+/// The integer type that an [`Affine`] is computed in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Precision {
+    /// Enough for any address.
+    Address,
+    /// Enough for whatever the user wrote, before it is known to be in range.
+    Exact,
+}
+
+pub struct Scope<'a> {
+    pub names: &'a Names,
+    pub sizes: BTreeSet<SizeId>,
+    /// The indices that are used and not yet bound.
+    pub indices: BTreeSet<IndexId>,
+    /// The owners of the memory that is used.
+    pub buffers: BTreeSet<BufferId>,
+    /// The lengths of the scratch rows whose strides are used.
+    strides: BTreeSet<Dim>,
+}
+
+fn stride_name(len: Dim) -> Ident {
+    match len {
+        Dim::Literal(len) => format_ident!("stride_{}", len.unsigned_abs()),
+        Dim::Size(size) => format_ident!("stride_n{}", size.index()),
+    }
+}
+
+impl<'a> Scope<'a> {
+    pub fn new(names: &'a Names) -> Self {
+        Self {
+            names,
+            sizes: BTreeSet::new(),
+            indices: BTreeSet::new(),
+            buffers: BTreeSet::new(),
+            strides: BTreeSet::new(),
+        }
+    }
+
+    /// Takes on what a function that this one calls needs.
+    pub fn absorb(&mut self, callee: &Scope<'_>) {
+        self.sizes.extend(&callee.sizes);
+        self.indices.extend(&callee.indices);
+        self.buffers.extend(&callee.buffers);
+    }
+
+    /// The statements that the function starts with.
+    pub fn prelude(&self) -> TokenStream {
+        let (names, lens) =
+            (self.strides.iter().copied().map(stride_name), self.strides.iter().copied().map(const_dim));
+        quote!(#(let #names = const { rt::stride::<T, #lens>() };)*)
+    }
+
+    /// The names of the function's parameters, and their types.
+    pub fn parameters(&self) -> (Vec<Ident>, Vec<TokenStream>) {
+        let pointers = self.buffers.iter().map(|buffer| {
+            let element = element(self.names, *buffer);
+            (pointer_name(*buffer), quote!(*mut #element))
+        });
+        pointers.chain(self.indices.iter().map(|index| (index_name(*index), quote!(isize)))).unzip()
+    }
+
+    pub fn size_names(&self) -> Vec<Ident> {
+        self.sizes.iter().copied().map(size_name).collect()
+    }
+
+    pub fn dim(&mut self, dim: Dim) -> TokenStream {
+        if let Dim::Size(size) = dim {
+            self.sizes.insert(size);
+        }
+        const_dim(dim)
+    }
+
+    pub fn affine(&mut self, affine: &Affine) -> TokenStream {
+        self.affine_in(affine, Precision::Address)
+    }
+
+    /// An expression that needs parentheses to be a factor.
+    pub fn affine_in(&mut self, affine: &Affine, precision: Precision) -> TokenStream {
+        let number = |value: i64| match precision {
+            Precision::Address => Literal::isize_suffixed(value as isize),
+            Precision::Exact => Literal::i128_suffixed(value.into()),
+        };
+        let kind = if precision == Precision::Exact { quote!(i128) } else { quote!(isize) };
+        let mut terms = Vec::new();
+        for &(symbol, coefficient) in affine.terms() {
+            let variable = match symbol {
+                Symbol::Size(size) => self.dim(Dim::Size(size)),
+                Symbol::Index(index) => {
+                    self.indices.insert(index);
+                    index_name(index).into_token_stream()
+                }
+            };
+            let is_typed = matches!(symbol, Symbol::Index(_)) && precision == Precision::Address;
+            let (variable, factor) =
+                (if is_typed { variable } else { quote!((#variable as #kind)) }, number(coefficient.abs()));
+            terms.push((coefficient < 0, if coefficient.abs() == 1 { variable } else { quote!(#factor * #variable) }));
+        }
+        if affine.constant() != 0 || terms.is_empty() {
+            terms.push((affine.constant() < 0, number(affine.constant().abs()).into_token_stream()));
+        }
+        let signed = |(at, (is_negative, term)): (usize, (bool, TokenStream))| match (is_negative, at) {
+            (true, _) => quote!(- #term),
+            (false, 0) => term,
+            (false, _) => quote!(+ #term),
+        };
+        terms.into_iter().enumerate().map(signed).collect()
+    }
+
+    /// Splits a step in rows and columns into one across the buffer's lines and one along them.
+    fn in_memory<S>(&self, buffer: BufferId, [rows, columns]: [S; 2]) -> [S; 2] {
+        if self.names.buffers[buffer].by_columns { [columns, rows] } else { [rows, columns] }
+    }
+
+    /// The distance between the lines of a buffer. Scratch is padded, and the caller's memory is not.
+    fn line_stride(&mut self, buffer: BufferId) -> TokenStream {
+        let [_, len] = self.names.buffers[buffer].lines();
+        let own = self.dim(len);
+        if self.names.buffers[self.names.buffers.owner(buffer)].home != Home::Scratch {
+            return quote!((#own as isize));
+        }
+        self.strides.insert(len);
+        stride_name(len).into_token_stream()
+    }
+
+    /// The distance between elements that are `step` apart, or `None` if they are consecutive.
+    pub fn stride(&mut self, buffer: BufferId, step: [i64; 2]) -> Option<TokenStream> {
+        let [across, along] = self.in_memory(buffer, step);
+        (across != 0).then(|| {
+            let stride = self.line_stride(buffer);
+            if along == 0 { stride } else { quote!(#stride + 1) }
+        })
+    }
+
+    pub fn address(&mut self, buffer: BufferId, origin: [&Affine; 2]) -> TokenStream {
+        let owner = self.names.buffers.owner(buffer);
+        self.buffers.insert(owner);
+        let (pointer, [line, at]) = (pointer_name(owner), self.in_memory(buffer, origin));
+        let offset = self.affine(at);
+        if line.is(0) || self.names.buffers[buffer].lines()[0] == Dim::ONE {
+            return if at.is(0) { quote!(#pointer) } else { quote!(#pointer.wrapping_offset(#offset)) };
+        }
+        let (line, stride) = (self.affine(line), self.line_stride(buffer));
+        quote!(#pointer.wrapping_offset((#line) * #stride + #offset))
+    }
+
+    /// The address of a view's first element.
+    pub fn corner(&mut self, view: &View) -> TokenStream {
+        let plain = view.t_if(view.transposed);
+        self.address(view.buffer, [&plain.rows.start, &plain.columns.start])
+    }
+}

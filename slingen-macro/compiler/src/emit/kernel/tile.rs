@@ -1,0 +1,217 @@
+//! The code of a tile: one call of the runtime for each operation.
+
+use super::Emitter;
+use super::scope::{Scope, index_name};
+use crate::math::{Affine, Id};
+use crate::rewrite::plan::{Constant, Map, Zip};
+use crate::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{format_ident, quote};
+
+fn name(value: Value) -> Ident {
+    format_ident!("v{}", value.index())
+}
+
+fn kind(width: Width) -> TokenStream {
+    match width {
+        Width::One => quote!(S::One),
+        Width::Quad => quote!(S::Quad),
+        Width::Wide => quote!(S::Wide),
+        Width::Tile => quote!(V),
+    }
+}
+
+fn cell_name(cell: CellId) -> Ident {
+    format_ident!("c{}", cell.index())
+}
+
+fn number(value: usize) -> Literal {
+    Literal::usize_unsuffixed(value)
+}
+
+fn constant(constant: Constant) -> TokenStream {
+    match constant {
+        Constant::Number(bits) => {
+            let value = f64::from_bits(bits);
+            let magnitude = Literal::f64_suffixed(value.abs().min(f64::MAX));
+            if value.is_sign_negative() { quote!(-#magnitude) } else { quote!(#magnitude) }
+        }
+        Constant::Tiny => quote!(S::TINY),
+        Constant::Huge => quote!(S::HUGE),
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn tile(&mut self, tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
+        let cells = tile.cells.iter().map(|(cell, width)| {
+            let (cell, lanes) = (cell_name(cell), number(if *width == Width::Quad { 4 } else { 64 }));
+            quote!(let mut #cell = [[T::default(); #lanes]; 4];)
+        });
+        let body = self.instructions(&tile.body, tile, scope);
+        quote!({ #(#cells)* #body })
+    }
+
+    fn instructions(&mut self, body: &[Instruction], tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
+        let kind_of = |value: &Value| kind(tile.values[*value].0);
+        let mut instruction = |instruction: &Instruction| match instruction {
+            Instruction::Let(value) => {
+                let (value, definition) = (name(*value), scope.operation(*value, tile));
+                quote!(let #value = #definition;)
+            }
+            Instruction::Store(access, value) => {
+                let (kind, value, (address, stride, len)) = (kind_of(value), name(*value), scope.access(access));
+                let store = match stride {
+                    Some(stride) => quote!(#kind::scatter(#value, #address, #stride, #len);),
+                    None => quote!(#kind::store(#value, #address, #len);),
+                };
+                scope.guards(access).map_or(store.clone(), |guards| quote!(if #guards { #store }))
+            }
+            Instruction::Put(cell, row, lanes, value) => {
+                let (kind, is_number, value) = (kind_of(value), lanes.len() == 1, name(*value));
+                let (cell, [row, start, end]) = (cell_name(*cell), [*row, lanes.start, lanes.end].map(number));
+                let old = quote!(#kind::load(#cell[#row].as_ptr(), 4));
+                match is_number {
+                    true => quote!(#cell[#row][#start] = #kind::lane(#value, #start);),
+                    false if lanes.len() == 4 => quote!(#kind::store(#value, #cell[#row].as_mut_ptr(), #kind::LANES);),
+                    false => {
+                        quote!(#kind::store(#kind::splice(#kind::splice(#old, #value, #start), #old, #end), #cell[#row].as_mut_ptr(), 4);)
+                    }
+                }
+            }
+            Instruction::Test(value, pivot) => {
+                let (kind, value, site, row) =
+                    (kind_of(value), name(*value), self.site(pivot), scope.affine(&pivot.row));
+                let (pattern, lane) =
+                    if pivot.by_lane { (quote!(lane), quote!(+ lane)) } else { (quote!(_), quote!()) };
+                quote!(if let Some(#pattern) = #kind::first_non_finite(#value) { return #site.fail(#row #lane); })
+            }
+            Instruction::Loop(inner) => self.repeat(inner, tile, scope),
+        };
+        body.iter().map(&mut instruction).collect()
+    }
+
+    fn repeat(&mut self, inner: &Loop, tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
+        let index = index_name(inner.index);
+        let [carried, initial] = [0, 1].map(|at| Vec::from_iter(inner.carried.iter().map(|pair| name(pair[at]))));
+        let mut phases = Vec::new();
+        for phase in &inner.phases {
+            let (body, next) = (self.instructions(&phase.body, tile, scope), phase.next.iter().copied().map(name));
+            let body = quote!(#body #(#carried = #next;)*);
+            phases.push(match phase.stride {
+                Stride::Count(count) => {
+                    let count = Literal::i64_unsuffixed(count);
+                    quote!(while #index + #count <= end { #body #index += #count; })
+                }
+                Stride::Lanes(width, len) => {
+                    let (kind, len) = (kind(width), index_name(len));
+                    quote!(while #index + #kind::LANES <= end { let #len = #kind::LANES; #body #index += #len; })
+                }
+                Stride::Rest(len) => {
+                    let len = index_name(len);
+                    quote!(if #index < end { let #len = end - #index; #body })
+                }
+            });
+            scope.indices.retain(|used| *used != inner.index && Some(*used) != phase.stride.index());
+        }
+        let mut extreme = |bounds: &[Affine], function: TokenStream| {
+            bounds.iter().map(|bound| scope.affine(bound)).reduce(|a, b| quote!(::core::cmp::#function(#a, #b)))
+        };
+        let (start, end) = (extreme(&inner.starts, quote!(max)), extreme(&inner.ends, quote!(min)));
+        quote! {
+            #(let mut #carried = #initial;)*
+            { let mut #index = #start; let end = #end; #(#phases)* }
+        }
+    }
+}
+
+impl Scope<'_> {
+    /// The address, the stride unless the elements are consecutive, and the length.
+    fn access(&mut self, access: &Access) -> (TokenStream, Option<TokenStream>, TokenStream) {
+        let stride = if access.len.is(1) { None } else { self.stride(access.buffer, access.step) };
+        (self.address(access.buffer, access.origin.each_ref()), stride, self.affine(&access.len))
+    }
+
+    fn guards(&mut self, access: &Access) -> Option<TokenStream> {
+        let positive = |guard: &Affine| {
+            let guard = self.affine(guard);
+            quote!(#guard > 0)
+        };
+        access.guards.iter().map(positive).reduce(|a, b| quote!(#a && #b))
+    }
+
+    fn load(&mut self, access: &Access, steps: Option<&Affine>, own: &TokenStream) -> TokenStream {
+        let load = match (self.access(access), steps) {
+            ((address, _, len), Some(steps)) => {
+                let across = self.stride(access.buffer, [access.step[1], access.step[0]]).unwrap_or_else(|| quote!(1));
+                let steps = self.affine(&(steps + 3));
+                quote!(#own::load_quads(#address, 4 * #across, (#steps) >> 2, #len))
+            }
+            ((address, Some(stride), len), None) => quote!(#own::gather(#address, #stride, #len)),
+            ((address, None, len), None) => quote!(#own::load(#address, #len)),
+        };
+        self.guards(access).map_or(load.clone(), |guards| quote!(if #guards { #load } else { #own::constant(0.0) }))
+    }
+
+    fn operation(&mut self, value: Value, tile: &Tile) -> TokenStream {
+        let (width, op) = &tile.values[value];
+        let (own, operands) = (kind(*width), op.operands());
+        let (theirs, operands) =
+            (operands.first().map(|first| kind(tile.values[*first].0)), Vec::from_iter(operands.into_iter().map(name)));
+        let arguments = quote!(#(#operands),*);
+        let method = match op {
+            Op::Constant(value) => {
+                let value = constant(*value);
+                return quote!(#own::constant(#value));
+            }
+            Op::Load(access) => return self.load(access, None, &own),
+            Op::LoadQuads(access, steps) => return self.load(access, Some(steps), &own),
+            Op::Get(cell, row, _) => {
+                let (cell, row) = (cell_name(*cell), number(*row));
+                return quote!(#own::load(#cell[#row].as_ptr(), #own::LANES));
+            }
+            Op::GetLane(cell, row, lane) => {
+                let (cell, row, lane) = (cell_name(*cell), number(*row), number(*lane));
+                return quote!(#own::splat(#cell[#row][#lane]));
+            }
+            Op::Carried => return quote::ToTokens::into_token_stream(name(value)),
+            Op::Splat(_) => return quote!(#own::splat(#theirs::lane(#arguments, 0))),
+            Op::Lane(_, lane) => {
+                let lane = number(*lane);
+                return quote!(#own::splat(#theirs::lane(#arguments, #lane)));
+            }
+            Op::Broadcast(_, at) | Op::Splice(_, at) => {
+                let method = match op {
+                    Op::Broadcast(..) => quote!(broadcast),
+                    _ if (-at.clone()).is_at_least(-4) => quote!(splice_head),
+                    _ => quote!(splice),
+                };
+                let at = self.affine(at);
+                return quote!(#own::#method(#arguments, #at));
+            }
+            Op::Head(_) => return quote!(#theirs::head(#arguments)),
+            Op::Fold(_) => return quote!(#theirs::fold(#arguments)),
+            Op::Transpose(_) => return quote!(#own::transpose_quads([#arguments])),
+            Op::Row(_, row) => {
+                let row = number(*row);
+                return quote!(#arguments[#row]);
+            }
+            Op::Map(Map::Ln, _) => return quote!(#own::map(#arguments, S::One::ln)),
+            Op::Map(Map::Exp, _) => return quote!(#own::map(#arguments, S::One::exp)),
+            Op::Map(Map::Sign, _) => return quote!(#own::map(#arguments, S::One::sign)),
+            Op::Map(Map::NonZero, _) => return quote!(#own::map(#arguments, S::One::nonzero)),
+            Op::Map(Map::Sqrt, _) => quote!(sqrt),
+            Op::Map(Map::Abs, _) => quote!(abs),
+            Op::Map(Map::Negate, _) => quote!(neg),
+            Op::WithHead(_) => quote!(with_head),
+            Op::Zip(Zip::Add, _) => quote!(add),
+            Op::Zip(Zip::Subtract, _) => quote!(sub),
+            Op::Zip(Zip::Multiply, _) => quote!(mul),
+            Op::Zip(Zip::Divide, _) => quote!(div),
+            Op::Zip(Zip::Min, _) => quote!(min),
+            Op::Zip(Zip::Max, _) => quote!(max),
+            Op::AddProduct(_, false) => quote!(add_product),
+            Op::AddProduct(_, true) => quote!(sub_product),
+        };
+        quote!(#own::#method(#arguments))
+    }
+}

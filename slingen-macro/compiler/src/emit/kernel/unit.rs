@@ -1,0 +1,192 @@
+//! A unit: a function for each version, and the constant conditions by which rustc picks one.
+
+use super::scope::{Scope, index_name};
+use super::{Emitter, on_stack};
+use crate::math::{Extent, IndexId};
+use crate::rewrite::plan::{Blocks, Control, Grain, Step};
+use crate::synthesize::{Unit, Version};
+use crate::tile::{Statement, Sweep, Tile};
+use crate::tuning::{Backend, Choice, Element, Rule};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
+
+/// The type that implements `Block`, and the arguments that it takes.
+struct Body {
+    kind: TokenStream,
+    arguments: TokenStream,
+}
+
+/// The name of a version's function, and the arguments that follow the choices.
+struct Function {
+    name: proc_macro2::Ident,
+    sizes: TokenStream,
+    arguments: TokenStream,
+}
+
+impl Function {
+    fn call(&self, choice: Choice) -> TokenStream {
+        let Self { name, sizes, arguments } = self;
+        let simd = if choice.narrow { quote!(S::Narrow) } else { quote!(S) };
+        let [vectors, unroll] = [choice.vectors, choice.unroll].map(|number| match number {
+            Some(number) => quote::ToTokens::into_token_stream(Literal::u8_unsuffixed(number)),
+            None => quote!({ rt::UNTUNED }),
+        });
+        quote!(#name::<T, #simd, #vectors, #unroll, #sizes>(#arguments))
+    }
+}
+
+fn condition(rule: &Rule, largest: &TokenStream) -> TokenStream {
+    let backend = match rule.backend {
+        Backend::Portable => quote!(Portable),
+        Backend::Avx => quote!(Avx),
+        Backend::Avx2 => quote!(Avx2),
+        Backend::Avx512 => quote!(Avx512),
+        Backend::Neon => quote!(Neon),
+    };
+    let is_single = rule.element == Element::F32;
+    let [least, most] = [rule.sizes.start(), rule.sizes.end()]
+        .map(|size| Literal::u32_unsuffixed((*size).clamp(0, u32::MAX.into()) as u32));
+    quote!(rt::is_tuned::<T, S>(rt::Backend::#backend, #is_single, #least, #largest, #most))
+}
+
+impl Emitter<'_> {
+    /// The call of a unit. One on small operands is inlined, so that they can stay in registers between units.
+    pub(super) fn unit(&mut self, unit: &Unit<Statement>, scope: &mut Scope<'_>) -> TokenStream {
+        let functions: Vec<Function> = unit.versions.iter().map(|version| self.version(version, scope)).collect();
+        let sides: Vec<TokenStream> = unit.sides.iter().map(|side| scope.dim(*side)).collect();
+        let largest = quote!(rt::largest(&[#(#sides),*]));
+        // Rules that make the same choice share one call.
+        let mut choices: Vec<(Choice, usize)> = vec![(Choice::default(), 0)];
+        let mut tests = Vec::new();
+        for (rule, version) in &unit.rules {
+            let at = choices.iter().position(|(choice, _)| *choice == rule.choice).unwrap_or_else(|| {
+                choices.push((rule.choice, *version));
+                choices.len() - 1
+            });
+            let condition = condition(rule, &largest);
+            tests.push((at, condition));
+        }
+        let untuned = functions[0].call(Choice::default());
+        let tuned = choices.iter().enumerate().skip(1).map(|(at, (choice, version))| {
+            let last = tests.iter().rposition(|test| test.0 == at).unwrap_or(0);
+            let overlaps = |other: &Rule| {
+                unit.rules.iter().zip(&tests).any(|((own, _), test)| test.0 == at && own.overlaps(other))
+            };
+            let relevant = tests[..=last].iter().zip(&unit.rules).filter(|(_, (rule, _))| overlaps(rule));
+            let arms = relevant.map(|((own, condition), _)| {
+                let is_chosen = *own == at;
+                quote!(if #condition { #is_chosen } else)
+            });
+            let call = functions[*version].call(*choice);
+            quote!(if const { #(#arms)* { false } } { #call } else)
+        });
+        quote! {
+            {
+                let unit = rt::closure(#[inline(always)] move || #(#tuned)* { #untuned });
+                if const { rt::is_outlined(#largest) } { S::outline(unit)? } else { unit()? }
+            }
+        }
+    }
+
+    fn version(&mut self, version: &Version<Statement>, outer: &mut Scope<'_>) -> Function {
+        let mut scope = Scope::new(self.names);
+        let body = self.steps(&version.body, &mut scope);
+        let locals = version.locals.iter().filter(|local| scope.buffers.remove(local));
+        let locals: Vec<TokenStream> = locals.map(|local| on_stack(self.names, *local)).collect();
+        outer.absorb(&scope);
+        let (name, sizes, (parameters, types), prelude) =
+            (self.fresh("unit"), scope.size_names(), scope.parameters(), scope.prelude());
+        self.items.push(quote! {
+            #[inline(always)]
+            unsafe fn #name<T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*>(
+                #(#parameters: #types),*
+            ) -> rt::Outcome {
+                #(#locals)*
+                #prelude
+                unsafe { #body }
+                Ok(())
+            }
+        });
+        Function { name, sizes: quote!(#(#sizes),*), arguments: quote!(#(#parameters),*) }
+    }
+
+    fn steps(&mut self, steps: &[Step<Statement>], scope: &mut Scope<'_>) -> TokenStream {
+        let mut step = |step: &Step<Statement>| match step {
+            Step::Do(Statement::Tile(tile)) => self.tile(tile, scope),
+            Step::Do(Statement::Sweep(sweep)) => self.sweep(sweep, scope),
+            Step::Do(Statement::Indices(indices)) => scope.permutation(indices),
+            Step::Require(requirement) => scope.require(requirement, false),
+            Step::Nest(Control::Blocks(blocks), body) => self.blocks(blocks, body, scope),
+            Step::Nest(control, body) => {
+                let body = self.steps(body, scope);
+                scope.control(control, &body)
+            }
+        };
+        steps.iter().map(&mut step).collect()
+    }
+
+    fn blocks(&mut self, blocks: &Blocks, steps: &[Step<Statement>], scope: &mut Scope<'_>) -> TokenStream {
+        let Blocks { start, len, extent, grain, reversed } = blocks;
+        let Body { kind, arguments } =
+            self.body([*start, *len], extent, scope, |emitter, scope| emitter.steps(steps, scope));
+        let (driver, total) =
+            (if *grain == Grain::Quad { quote!(blocks) } else { quote!(lane_blocks) }, scope.affine(&extent.len));
+        quote!(rt::#driver::<T, S, #kind, #reversed, UNROLL>(#arguments, #total)?;)
+    }
+
+    fn sweep(&mut self, sweep: &Sweep, scope: &mut Scope<'_>) -> TokenStream {
+        let mut body = |tile: &Tile| {
+            self.body([sweep.start, sweep.len], &sweep.extent, scope, |emitter, scope| emitter.tile(tile, scope))
+        };
+        let (head, Body { kind, arguments }) = (sweep.head.as_ref().map(&mut body), body(&sweep.tile));
+        let (vectors, total) =
+            (if sweep.is_slim { quote!(1) } else { quote!(VECTORS) }, scope.affine(&sweep.extent.len));
+        match head {
+            Some(Body { kind: head, arguments: first }) => {
+                quote!(rt::sweep_after::<T, S, #head, #kind, #vectors>(#first, #arguments, #total)?;)
+            }
+            None => quote!(rt::sweep::<T, S, #kind, #vectors>(#arguments, #total)?;),
+        }
+    }
+
+    /// Defines the body of a loop over `extent`, which binds the start and the length of a block.
+    fn body(
+        &mut self,
+        bound: [IndexId; 2],
+        extent: &Extent,
+        outer: &mut Scope<'_>,
+        build: impl FnOnce(&mut Self, &mut Scope<'_>) -> TokenStream,
+    ) -> Body {
+        let mut scope = Scope::new(self.names);
+        let code = build(self, &mut scope);
+        let is_exact = extent.len.is_static();
+        let most = scope.affine(&if is_exact { extent.len.clone() } else { extent.bound.into() });
+        scope.indices.retain(|index| !bound.contains(index));
+        outer.absorb(&scope);
+        let (name, [start, len]) = (self.fresh("Block"), bound.map(index_name));
+        let (sizes, (parameters, types), prelude) = (scope.size_names(), scope.parameters(), scope.prelude());
+        let generics = quote!(const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*);
+        let kind = quote!(#name<VECTORS, UNROLL, #(#sizes),*>);
+        self.items.push(quote! {
+            struct #name<#generics>;
+
+            impl<T: rt::Real, S: rt::Simd<T>, #generics> rt::Block<T, S> for #kind {
+                type Arguments = (#(#types,)*);
+                const BOUND: isize = #most;
+                const IS_EXACT: bool = #is_exact;
+
+                #[inline(always)]
+                unsafe fn run<V: rt::Vector<T, Quad = S::Quad>>(
+                    (#(#parameters,)*): (#(#types,)*),
+                    #start: isize,
+                    #len: isize,
+                ) -> rt::Outcome {
+                    #prelude
+                    unsafe { #code }
+                    Ok(())
+                }
+            }
+        });
+        Body { kind, arguments: quote!((#(#parameters,)*)) }
+    }
+}

@@ -1,0 +1,115 @@
+//! Removes a copy by computing its source in the memory of its target, where that destroys nothing that is
+//! still read and nothing that a failure must preserve.
+
+use crate::math::{Arena, Range, Structure};
+use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Indices, Operation, Plan, Step, Use, View};
+use std::collections::HashMap;
+
+/// Later copies go first, so that a result reaches the caller's memory through a whole chain of them.
+pub fn coalesce(plan: &mut Plan<Operation>) {
+    let mut counts = plan.names.buffers.map(|_| 0);
+    plan.body.iter().flat_map(Step::uses).for_each(|(view, _)| counts[view.buffer] += 1);
+    block(&mut plan.body, &counts, &mut plan.names.buffers);
+}
+
+/// One use of a buffer, by the step at `at` of a block.
+#[derive(Clone)]
+struct Touch {
+    at: usize,
+    view: View,
+    role: Use,
+}
+
+fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buffers: &mut Buffers) {
+    let mut touches: HashMap<BufferId, Vec<Touch>> = HashMap::new();
+    for (at, step) in steps.iter().enumerate() {
+        for (view, role) in step.uses() {
+            touches.entry(buffers.owner(view.buffer)).or_default().push(Touch { at, view: view.clone(), role });
+        }
+    }
+    let failures: Vec<usize> = (0..steps.len()).filter(|at| steps[*at].can_fail()).collect();
+    let mut is_removed = vec![false; steps.len()];
+    for at in (0..steps.len()).rev() {
+        let Some([target, source]) = plain_copy(&steps[at], buffers) else { continue };
+        let (owner, moved) = (buffers.owner(target.buffer), source.buffer);
+        if buffers.owner(moved) != owner {
+            let (Some(ours), Some(theirs)) = (touches.get(&moved), touches.get(&owner)) else { continue };
+            let is_preserved = matches!(buffers[owner].home, Home::Argument { preserved: true, .. });
+            let first = ours.iter().map(|touch| touch.at).min().unwrap_or(at);
+            let is_movable = buffers[moved].home == Home::Scratch
+                && ours.iter().filter(|touch| touch.view.buffer == moved).count() == counts[moved]
+                && !(is_preserved
+                    && failures
+                        .get(failures.partition_point(|failure| *failure < first))
+                        .is_some_and(|failure| *failure < at))
+                && can_overlap(ours, theirs, [first, at], &steps[first], buffers);
+            if !is_movable {
+                continue;
+            }
+            buffers[moved].home = Home::Shared(owner);
+            let ours = touches.remove(&moved).unwrap_or_default();
+            touches.entry(owner).or_default().extend(ours);
+        }
+        is_removed[at] = true;
+        touches.entry(owner).or_default().retain(|touch| touch.at != at);
+    }
+    let mut is_removed = is_removed.into_iter();
+    steps.retain(|_| is_removed.next() == Some(false));
+    for step in steps {
+        if let Step::Nest(_, body) = step {
+            block(body, counts, buffers);
+        }
+    }
+}
+
+/// The target and the source of a step that copies one whole buffer to another, leaving each element at its offset.
+fn plain_copy<'a>(step: &'a Step<Operation>, buffers: &Buffers) -> Option<[&'a View; 2]> {
+    let (target, source) = match step {
+        Step::Do(Operation::Basic(Basic::Assign { target, value: Formula::Read(source) })) => (target, source),
+        Step::Do(Operation::Basic(Basic::Indices(Indices::Copy([target, source])))) => (target, source),
+        _ => return None,
+    };
+    let is_whole = |view: &View| {
+        let plain = view.t_if(view.transposed);
+        view.filled && [plain.rows, plain.columns] == buffers[view.buffer].shape.map(Range::from)
+    };
+    let is_same_way = buffers.has_contiguous_rows(target) == buffers.has_contiguous_rows(source)
+        || source.structure == Structure::SYMMETRIC
+        || buffers[target.buffer].lines() == [crate::math::Dim::ONE; 2];
+    let is_plain = is_whole(target) && is_whole(source) && target.structure == Structure::General && is_same_way;
+    (is_plain && buffers[target.buffer].lines() == buffers[source.buffer].lines()).then_some([target, source])
+}
+
+/// Whether a buffer that is first written at `first` and copied at `copy` can live in the copy's target.
+fn can_overlap(
+    ours: &[Touch],
+    theirs: &[Touch],
+    [first, copy]: [usize; 2],
+    writer: &Step<Operation>,
+    buffers: &Buffers,
+) -> bool {
+    let last = ours.iter().map(|touch| touch.at).max().unwrap_or(copy);
+    let in_memory = |view: &View| view.t_if(!buffers.has_contiguous_rows(view));
+    // A statement may overwrite what it reads only element by element, and in the same order.
+    let is_in_place = |read: &Touch| {
+        let allows = match writer {
+            Step::Do(Operation::Solve(equation)) => equation.hlac.unknowns().count() == 1,
+            Step::Do(Operation::Basic(Basic::Assign { .. } | Basic::Mirror { .. })) => true,
+            _ => false,
+        };
+        let is_aligned = |written: &Touch| {
+            let (a, b) = (in_memory(&written.view), in_memory(&read.view));
+            let is_same_way = buffers.has_contiguous_rows(&written.view) == buffers.has_contiguous_rows(&read.view);
+            (a.rows, a.columns) == (b.rows, b.columns) && (is_same_way || buffers[read.view.buffer].is_line())
+        };
+        let is_scalar = |written: &Touch| written.view.shape().iter().all(crate::math::Extent::is_one);
+        let mut written = ours.iter().filter(|touch| touch.at == first);
+        allows && written.all(|written| is_scalar(written) || read.role == Use::Element && is_aligned(written))
+    };
+    let is_harmless = |touch: &Touch| match touch.at {
+        at if at < first || at == copy || at > last => true,
+        at if at == first => !touch.role.writes() && is_in_place(touch),
+        at => at > copy && !touch.role.writes(),
+    };
+    theirs.iter().all(is_harmless) && !ours.iter().any(|touch| touch.at > copy && touch.role.writes())
+}

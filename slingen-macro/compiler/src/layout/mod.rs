@@ -1,0 +1,23 @@
+//! Where each value lies in memory, and which way round.
+//!
+//! Vectors are loaded along memory, so a product wants the rows of its right factor contiguous. This stage
+//! turns temporaries to suit their users (`orient`), copies what still lies across (`pack`), computes results
+//! in the memory that they would be copied to (`coalesce`), and lets temporaries share scratch (`share`).
+
+mod coalesce;
+mod orient;
+mod pack;
+mod share;
+
+use crate::rewrite::hoist;
+use crate::rewrite::plan::{Operation, Plan};
+
+/// Lays out the buffers of a plan.
+pub fn lay_out(mut plan: Plan<Operation>) -> Plan<Operation> {
+    orient::orient(&mut plan);
+    pack::pack(&mut plan);
+    hoist(&mut plan);
+    coalesce::coalesce(&mut plan);
+    share::share(&mut plan);
+    plan
+}

@@ -1,0 +1,116 @@
+//! Chooses for each temporary whether it is stored by rows or by columns.
+
+use crate::math::Structure;
+use crate::rewrite::plan::{
+    Axis, Basic, BufferId, Buffers, Equation, Formula, Home, Operation, Plan, Step, Use, View, walk,
+};
+use std::collections::{BTreeMap, BTreeSet};
+
+// Costs are in rough units of half a transposition of a matrix.
+const TRANSPOSED_LOAD: u32 = 2;
+const TRANSPOSED_COPY: u32 = 4;
+/// A solve along the lanes of a register is a serial chain of shuffles.
+const ALONG_LANES: u32 = 12;
+/// A matrix that cannot be packed beforehand is gathered element by element in the innermost loop.
+const GATHERED: u32 = 24;
+/// A solve for one vector waits longer for inner products than for scaled rows.
+const INNER_PRODUCTS: u32 = 1;
+
+/// Turns one temporary at a time for as long as that lowers the cost.
+pub fn orient(plan: &mut Plan<Operation>) {
+    let buffers = &mut plan.names.buffers;
+    let operations: Vec<&Operation> = walk(&plan.body)
+        .into_iter()
+        .filter_map(|step| if let Step::Do(operation) = step { Some(operation) } else { None })
+        .collect();
+    let mut users: BTreeMap<BufferId, Vec<usize>> = BTreeMap::new();
+    for (at, operation) in operations.iter().enumerate() {
+        operation.uses().iter().for_each(|(view, _)| users.entry(view.buffer).or_default().push(at));
+    }
+    let groups = groups(&operations, buffers);
+    for _ in 0..2 {
+        for group in &groups {
+            let affected: BTreeSet<usize> = group.iter().flat_map(|buffer| &users[buffer]).copied().collect();
+            let total = |buffers: &Buffers| affected.iter().map(|at| cost(operations[*at], buffers)).sum::<u32>();
+            let turn = |buffers: &mut Buffers| group.iter().for_each(|buffer| buffers[*buffer].by_columns ^= true);
+            let before = total(buffers);
+            if before > 0 {
+                turn(buffers);
+                if total(buffers) >= before {
+                    turn(buffers);
+                }
+            }
+        }
+    }
+}
+
+/// The temporaries that may be turned. The unknowns of one equation turn together.
+fn groups(operations: &[&Operation], buffers: &Buffers) -> Vec<Vec<BufferId>> {
+    let updated = operations.iter().flat_map(|operation| operation.uses()).filter(|(_, role)| *role == Use::Update);
+    let mut seen: BTreeSet<BufferId> = updated.map(|(view, _)| view.buffer).collect();
+    let mut groups = Vec::new();
+    for operation in operations.iter().filter(|operation| !matches!(operation, Operation::Qr(_))) {
+        let written = operation.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| view.buffer);
+        let is_free = |buffer: &BufferId| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].is_line();
+        groups.push(written.filter(is_free).filter(|buffer| seen.insert(*buffer)).collect::<Vec<_>>());
+    }
+    groups.retain(|group| !group.is_empty());
+    groups
+}
+
+/// Whether `view`, in a statement that is transposed if `turned`, cannot be loaded along its rows.
+pub fn lies_across(view: &View, turned: bool, buffers: &Buffers) -> bool {
+    view.structure != Structure::SYMMETRIC && buffers.has_contiguous_rows(view) == turned
+}
+
+pub fn is_line(view: &View) -> bool {
+    view.rows.extent.is_one() || view.columns.extent.is_one()
+}
+
+fn cost(operation: &Operation, buffers: &Buffers) -> u32 {
+    match operation {
+        Operation::Basic(Basic::Assign { target, value }) if !is_line(target) => {
+            // A plain copy that is not transposed is likely to go away.
+            let weight = if matches!(value, Formula::Read(_)) { 2 } else { 1 };
+            weight * formula_cost(value, buffers.is_written_by_columns(target), buffers)
+        }
+        Operation::Solve(equation) => equation_cost(equation, buffers),
+        Operation::Permute { target, source, .. } if !is_line(target) => {
+            [target, source].iter().map(|view| 2 * TRANSPOSED_COPY * u32::from(lies_across(view, false, buffers))).sum()
+        }
+        _ => 0,
+    }
+}
+
+fn formula_cost(formula: &Formula, turned: bool, buffers: &Buffers) -> u32 {
+    let cost = |leaf: &Formula| match leaf {
+        Formula::Read(view) if lies_across(view, turned, buffers) => TRANSPOSED_LOAD,
+        Formula::Product(product)
+            if lies_across(if turned { &product.left } else { &product.right }, turned, buffers) =>
+        {
+            TRANSPOSED_COPY
+        }
+        _ => 0,
+    };
+    formula.leaves().into_iter().map(cost).sum()
+}
+
+fn equation_cost(equation: &Equation, buffers: &Buffers) -> u32 {
+    let (hlac, turned) = (&equation.hlac, buffers.is_written_by_columns(equation.unknown()));
+    let is_vector = is_line(equation.unknown());
+    let mut cost = if is_vector { 0 } else { formula_cost(&equation.right, turned, buffers) };
+    for term in &hlac.terms {
+        // All factors but the leftmost are loaded as vectors.
+        let loaded = if turned { &term.factors[..term.factors.len() - 1] } else { &term.factors[1..] };
+        for factor in loaded.iter().filter(|factor| hlac.structure(**factor) != Structure::Diagonal) {
+            cost += match hlac.slots[factor.slot].unknown {
+                _ if !lies_across(&equation.factor(*factor), turned, buffers) => 0,
+                unknown if is_vector => u32::from(!unknown) * INNER_PRODUCTS,
+                true => GATHERED,
+                false => TRANSPOSED_COPY,
+            };
+        }
+    }
+    let along_lanes = !is_vector && !hlac.is_tied() && !hlac.is_free(if turned { Axis::Rows } else { Axis::Columns });
+    cost + u32::from(along_lanes) * ALONG_LANES
+}

@@ -1,0 +1,94 @@
+//! Packing: an operand that a matrix product would read across its rows, or through a mask, is copied first.
+//! That costs O(n²) beside the product's O(n³), so products with a vector never pack.
+
+use super::orient::{is_line, lies_across};
+use crate::math::Structure;
+use crate::rewrite::plan::{Basic, Buffers, Equation, Formula, Operation, Plan, Step, View};
+use std::collections::HashMap;
+
+/// Inserts the copies. One serves all later statements of its block.
+pub fn pack(plan: &mut Plan<Operation>) {
+    plan.body = block(std::mem::take(&mut plan.body), HashMap::new(), &mut plan.names.buffers);
+}
+
+struct Packer<'a> {
+    buffers: &'a mut Buffers,
+    /// Copies by rows, by what they are copies of.
+    copies: HashMap<View, View>,
+    out: Vec<Step<Operation>>,
+}
+
+fn block(steps: Vec<Step<Operation>>, copies: HashMap<View, View>, buffers: &mut Buffers) -> Vec<Step<Operation>> {
+    let mut packer = Packer { buffers, copies, out: Vec::new() };
+    for mut step in steps {
+        match &mut step {
+            Step::Nest(_, body) => *body = block(std::mem::take(body), packer.copies.clone(), packer.buffers),
+            Step::Do(Operation::Basic(Basic::Assign { target, value })) if !is_line(target) => {
+                packer.formula(value, target)
+            }
+            Step::Do(Operation::Solve(equation)) if !is_line(equation.unknown()) => packer.equation(equation),
+            _ => {}
+        }
+        packer.out.push(step);
+    }
+    packer.out
+}
+
+impl Packer<'_> {
+    /// A copy of `view` whose rows are contiguous in a statement that is transposed if `turned`.
+    fn copy(&mut self, view: &View, turned: bool) -> View {
+        let source = view.t_if(turned);
+        if let Some(copy) = self.copies.get(&source) {
+            return copy.t_if(turned);
+        }
+        let mut copy = self.buffers.scratch(&source.rows.extent, &source.columns.extent);
+        if source.is_principal() {
+            copy = copy.filled_as(source.structure);
+        }
+        self.out.push(Step::Do(Operation::assign(copy.clone(), Formula::Read(source.clone()))));
+        if !self.buffers[source.buffer].is_variable {
+            self.copies.insert(source, copy.clone());
+        }
+        copy.t_if(turned)
+    }
+
+    /// `view`, fit to be a factor. Only one that is `loaded` as vectors needs contiguous rows.
+    fn factor(&mut self, view: &View, turned: bool, loaded: bool) -> View {
+        let across = lies_across(view, turned, self.buffers);
+        match view.filled {
+            _ if is_line(view) && !(loaded && across) => view.clone(),
+            _ if loaded && across => self.copy(view, turned),
+            false => self.copy(view, turned != across),
+            true => view.clone(),
+        }
+    }
+
+    fn formula(&mut self, formula: &mut Formula, target: &View) {
+        let turned = self.buffers.is_written_by_columns(target);
+        *formula = formula.with_leaves(&mut |leaf| match leaf {
+            Formula::Product(product) => {
+                let (left, right) =
+                    (self.factor(&product.left, turned, turned), self.factor(&product.right, turned, !turned));
+                Formula::product(left, right, product.reversed)
+            }
+            _ => leaf.clone(),
+        });
+    }
+
+    /// An algorithm reads a triangular coefficient off its diagonal, with no mask, unless a third factor follows.
+    fn equation(&mut self, equation: &mut Equation) {
+        let unknown = equation.unknown().clone();
+        self.formula(&mut equation.right, &unknown);
+        let turned = self.buffers.is_written_by_columns(&unknown);
+        for term in equation.hlac.terms.clone() {
+            let loaded = if turned { &term.factors[..term.factors.len() - 1] } else { &term.factors[1..] };
+            for &factor in loaded {
+                let (slot, view) = (equation.hlac.slots[factor.slot], equation.factor(factor));
+                let is_needed = lies_across(&view, turned, self.buffers) || !view.filled && term.factors.len() > 2;
+                if is_needed && !slot.unknown && matches!(slot.structure, Structure::Triangular { .. }) {
+                    equation.operands[factor.slot].view = self.copy(&view, turned).t_if(factor.transposed);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! Lets temporaries of one shape share scratch when their lives do not overlap, which keeps it in cache.
+
+use crate::math::Dim;
+use crate::rewrite::plan::{BufferId, Buffers, Home, Operation, Plan, Step};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+/// The first and the last step, in the order of the text, at which a buffer's contents matter.
+type Lives = BTreeMap<BufferId, [usize; 2]>;
+
+/// Gives each temporary matrix the memory of the one that died last before it.
+pub fn share(plan: &mut Plan<Operation>) {
+    let buffers = &mut plan.names.buffers;
+    let lives = lives(&plan.body, &mut 0, buffers);
+    let mut lives: Vec<_> = lives
+        .into_iter()
+        .filter(|(buffer, _)| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].is_line())
+        .collect();
+    lives.sort_by_key(|(_, [first, _])| *first);
+    let mut slots: HashMap<[Dim; 2], BTreeSet<(usize, BufferId)>> = HashMap::new();
+    for (buffer, [first, last]) in lives {
+        let slots = slots.entry(buffers[buffer].lines()).or_default();
+        let free = slots.iter().take_while(|(end, _)| *end < first).last().copied();
+        let owner = free.map_or(buffer, |slot| {
+            slots.remove(&slot);
+            buffers[buffer].home = Home::Shared(slot.1);
+            slot.1
+        });
+        slots.insert((last, owner));
+    }
+}
+
+/// A buffer that a nest has in common with the steps around it, or with its next iteration, lives through it.
+fn lives(steps: &[Step<Operation>], clock: &mut usize, buffers: &Buffers) -> Lives {
+    let mut own = Lives::new();
+    let mut spans: HashMap<BufferId, [usize; 2]> = HashMap::new();
+    for step in steps {
+        *clock += 1;
+        let start = *clock;
+        let inner = match step {
+            Step::Nest(_, body) => lives(body, clock, buffers),
+            _ => Lives::new(),
+        };
+        for (view, _) in step.uses() {
+            let owner = buffers.owner(view.buffer);
+            let span = spans.entry(owner).or_insert([start, *clock]);
+            span[1] = *clock;
+            let is_confined = span[0] == start && !buffers[owner].is_variable;
+            own.insert(owner, inner.get(&owner).copied().filter(|_| is_confined).unwrap_or(*span));
+        }
+    }
+    own
+}

@@ -1,0 +1,202 @@
+//! Products of several factors, in their cheapest order. An inverted factor becomes a triangular solve.
+
+use super::Rewriter;
+use super::graph::{Link, Node, Ref};
+use super::plan::{Equation, Formula, Operand, Operation, View};
+use crate::math::{Dim, Extent, Half, Structure};
+
+/// What a size that only rustc knows counts for. It is far enough from 1 that vectors are multiplied first.
+const NOMINAL_SIZE: f64 = 24.0;
+
+/// The cost of forming an inverse: more than any other way of getting the product.
+const FORMED_INVERSE: f64 = 1e30;
+
+/// The best way to get one run of a chain.
+#[derive(Clone, Copy)]
+struct Run {
+    value: Ref,
+    /// The flops that it costs as an operand, which is none if it is at hand.
+    cost: f64,
+    /// How many links its left operand has.
+    split: usize,
+}
+
+/// `runs[len - 1][first]`.
+type Runs = Vec<Vec<Run>>;
+
+fn nominal(extent: &Extent) -> f64 {
+    match extent.bound {
+        Dim::Literal(len) => len as f64,
+        Dim::Size(_) => NOMINAL_SIZE,
+    }
+}
+
+/// The share of a full matrix's work that one of `structure` and side `side` takes.
+fn density(structure: Structure, side: f64) -> f64 {
+    match structure {
+        Structure::General | Structure::Symmetric { .. } => 1.0,
+        Structure::Triangular { .. } => 0.5,
+        Structure::Diagonal => 1.0 / side.max(1.0),
+    }
+}
+
+impl Rewriter<'_> {
+    /// Computes a product that is known to have `structure`.
+    pub(super) fn multiply(&mut self, links: &[Link], structure: Structure) -> View {
+        let links: Vec<Link> = links.iter().flat_map(|link| self.factored(*link)).collect();
+        let runs = self.order(&links);
+        self.compute_run(&links, &runs, 0, links.len(), structure)
+    }
+
+    /// A link, or the factors that stand for it if it is an inverse.
+    fn factored(&self, link: Link) -> Vec<Link> {
+        let factors = match self.graph[link.of].node {
+            Node::Inverse(of) if !link.inverted => self.known.factors.get(&of.id),
+            _ => None,
+        };
+        let Some(links) = factors.map(|factors| factors.inverse(&self.graph)) else { return vec![link] };
+        if link.of.transposed { self.graph.mirrored(&links) } else { links }
+    }
+
+    /// Whether the product of `links` is an inverse that solves should stand in for.
+    fn is_inverse(&self, links: &[Link]) -> bool {
+        links.iter().any(|link| link.inverted)
+            && links.iter().all(|link| link.inverted || self.graph[link.of].facts.is_permutation)
+    }
+
+    fn order(&mut self, links: &[Link]) -> Runs {
+        let mut runs = Runs::new();
+        for len in 1..=links.len() {
+            let mut row = Vec::new();
+            for (first, run) in links.windows(len).enumerate() {
+                let value = self.graph.chain(run);
+                let costs = (1..len).map(|split| (self.split_cost(run, value, &runs, first, split), split));
+                // Of equally cheap orders the user's, from the left, comes last and wins.
+                let (mut cost, split) = costs.reduce(|a, b| if b.0 <= a.0 { b } else { a }).unwrap_or((0.0, 0));
+                if self.is_inverse(run) {
+                    cost += FORMED_INVERSE;
+                } else if self.known.has(value) || self.foreseen.contains(&value.id) {
+                    cost = 0.0;
+                }
+                row.push(Run { value, cost, split });
+            }
+            runs.push(row);
+        }
+        runs
+    }
+
+    fn split_cost(&self, links: &[Link], value: Ref, runs: &Runs, first: usize, split: usize) -> f64 {
+        let (left, right) = (runs[split - 1][first], runs[links.len() - split - 1][first + split]);
+        let ([rows, inner], [_, columns]) = (self.graph.shape(left.value), self.graph.shape(right.value));
+        let (rows, inner, columns) = (nominal(&rows), nominal(&inner), nominal(&columns));
+        let sparsity = |run: Run| match self.graph[run.value].facts.is_permutation {
+            true => density(Structure::Diagonal, inner),
+            false => density(self.graph.structure(run.value), inner),
+        };
+        let flops = 2.0 * rows * inner * columns * sparsity(left) * sparsity(right);
+        match self.solved_side(links, split, left.value, right.value) {
+            Some(Side::Left) => flops + right.cost,
+            Some(Side::Right) => flops + left.cost,
+            None => {
+                let share = if self.graph.structure(value) == Structure::SYMMETRIC { 0.5 } else { 1.0 };
+                let operands = if left.value.id == right.value.id { left.cost } else { left.cost + right.cost };
+                // Between the two factors of an inverse, both sides are solves that other products may share.
+                let bonus = if links[split - 1].inverted && links[split].inverted { 0.5 } else { 0.0 };
+                flops * share + operands - bonus
+            }
+        }
+    }
+
+    /// Which operand of a split is a lone inverted factor, to be solved with. `U^-1*U^-T` is a product instead.
+    fn solved_side(&self, links: &[Link], split: usize, left: Ref, right: Ref) -> Option<Side> {
+        if left.id == right.id && self.graph.t(left) == right {
+            None
+        } else if split == 1 && links[0].inverted {
+            Some(Side::Left)
+        } else {
+            (split + 1 == links.len() && links[split].inverted).then_some(Side::Right)
+        }
+    }
+
+    /// Computes `links[first..first + len]`, unless that is at hand.
+    fn compute_run(&mut self, links: &[Link], runs: &Runs, first: usize, len: usize, structure: Structure) -> View {
+        let Run { value, split, .. } = runs[len - 1][first];
+        let own = &links[first..first + len];
+        if self.known.has(value) || len == 1 && !own[0].inverted {
+            let view = self.locate(value);
+            if self.graph.structure(value) == structure {
+                return view;
+            }
+            let part =
+                self.graph.part(value, if structure.is_symmetric() { Structure::UPPER_SYMMETRIC } else { structure });
+            return self.locate(part);
+        }
+        let view = if len == 1 {
+            self.solve(own[0].of, Formula::identity(), &self.graph.shape(value), structure)
+        } else {
+            let (left, right) = (runs[split - 1][first].value, runs[len - split - 1][first + split].value);
+            let side = self.solved_side(own, split, left, right);
+            for (at, len, operand, skipped) in
+                [(first, split, left, Side::Left), (first + split, len - split, right, Side::Right)]
+            {
+                if side != Some(skipped) && (len > 1 || links[at].inverted) {
+                    self.compute_run(links, runs, at, len, self.graph.structure(operand));
+                }
+            }
+            match side {
+                Some(Side::Left) => self.solve_with(own[0].of, right, structure),
+                Some(Side::Right) => {
+                    self.solve_with(self.graph.t(own[split].of), self.graph.t(left), structure.transposed()).t()
+                }
+                None => self.multiply_pair(left, right, structure),
+            }
+        };
+        if own.iter().any(|link| link.inverted) && !self.graph.shape(value).iter().any(Extent::is_one) {
+            self.solved.insert(value.id);
+        }
+        self.known.place(value, &view);
+        view
+    }
+
+    fn multiply_pair(&mut self, left: Ref, right: Ref, structure: Structure) -> View {
+        let view = if self.graph[left].facts.is_permutation {
+            let source = self.whole(right);
+            self.permuted(left, source)
+        } else if self.graph[right].facts.is_permutation {
+            let source = self.whole(left).t();
+            self.permuted(self.graph.t(right), source).t()
+        } else {
+            let (left, right) = (self.whole(left), self.whole(right));
+            let target = self.temporary(&[left.rows.extent.clone(), right.columns.extent.clone()], structure);
+            self.assign(&target, Formula::product(left, right, false));
+            return target;
+        };
+        self.narrowed(view, structure)
+    }
+
+    /// A result that was computed in full, made exactly symmetric if it should be.
+    fn narrowed(&mut self, view: View, structure: Structure) -> View {
+        if structure == Structure::SYMMETRIC { self.half_of(&view, Half::Upper) } else { view }
+    }
+
+    fn solve_with(&mut self, coefficient: Ref, right: Ref, structure: Structure) -> View {
+        let formula = self.formula(right, None);
+        self.solve(coefficient, formula, &self.graph.shape(right), structure)
+    }
+
+    /// `coefficient^-1 * right`.
+    fn solve(&mut self, coefficient: Ref, right: Formula, shape: &[Extent; 2], structure: Structure) -> View {
+        let unknown =
+            self.temporary(shape, if structure == Structure::SYMMETRIC { Structure::General } else { structure });
+        let operand = Operand { view: self.whole(coefficient), reciprocals: self.reciprocals(coefficient) };
+        let form = self.graph.structure(coefficient);
+        self.emit(Operation::Solve(Equation::triangular(operand, form, unknown.clone(), right, self.source.clone())));
+        self.narrowed(unknown, structure)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Side {
+    Left,
+    Right,
+}

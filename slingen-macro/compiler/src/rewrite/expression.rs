@@ -1,0 +1,104 @@
+//! From expressions to values.
+
+use super::Rewriter;
+use super::graph::{Node, Ref};
+use super::plan::{Map, Zip};
+use crate::check::{self, Access, Binary, Expr, Kind, Operand, Unary};
+use crate::math::Structure;
+
+impl Rewriter<'_> {
+    /// The value of an expression without unknowns. Factorizations are emitted at once, so that their failures
+    /// name this statement; all else waits until it is needed.
+    pub(super) fn value(&mut self, expr: &Expr) -> Ref {
+        let shape = [expr.rows.clone(), expr.columns.clone()];
+        match &expr.node {
+            check::Node::Read(access) => self.read(access),
+            check::Node::Literal(value) => self.graph.constant(*value),
+            check::Node::Identity | check::Node::Unknown(_) => self.graph.identity(&expr.rows),
+            check::Node::Sum(terms) => {
+                let terms: Vec<(bool, Ref)> = terms.iter().map(|term| (false, self.value(term))).collect();
+                self.graph.sum(&terms)
+            }
+            check::Node::Negate(inner) => {
+                let inner = self.value(inner);
+                self.graph.negated_if(inner, true)
+            }
+            check::Node::Product(factors) => self.product(factors),
+            check::Node::Unary(function, inner) => {
+                let inner = self.value(inner);
+                let node = match function {
+                    Unary::Transpose => return self.graph.t(inner),
+                    Unary::Inverse => return self.inverse(inner),
+                    Unary::Sqrt => Node::Map(Map::Sqrt, inner),
+                    Unary::Abs => Node::Map(Map::Abs, inner),
+                    Unary::Ln => Node::Map(Map::Ln, inner),
+                    Unary::Exp => Node::Map(Map::Exp, inner),
+                    _ => Node::Call(*function, inner),
+                };
+                let value = self.graph.add(node, shape);
+                if matches!(function, Unary::Det | Unary::LogDet) {
+                    self.locate(value);
+                }
+                value
+            }
+            check::Node::Binary(function, pair) => {
+                let [a, b] = [self.value(&pair[0]), self.value(&pair[1])];
+                let function = match function {
+                    Binary::LeastSquares => return self.least_squares(a, b),
+                    Binary::Multiply => Zip::Multiply,
+                    Binary::Divide => Zip::Divide,
+                    Binary::Min => Zip::Min,
+                    Binary::Max => Zip::Max,
+                };
+                self.graph.zip(function, [a, b])
+            }
+        }
+    }
+
+    fn product(&mut self, factors: &[Expr]) -> Ref {
+        let (mut scalar, mut matrices) = (None, Vec::new());
+        for (at, factor) in factors.iter().enumerate() {
+            let value = self.value(factor);
+            if factor.kind != Kind::Scalar {
+                matrices.push(value);
+                continue;
+            }
+            let product = scalar.map_or(value, |scalar| self.graph.scaled(scalar, value));
+            scalar = Some(product);
+            // A long product of scalars would otherwise be one deeply nested formula.
+            if at % 16 == 15 {
+                self.locate(product);
+            }
+        }
+        let matrix = (!matrices.is_empty()).then(|| self.graph.product(&matrices));
+        match (scalar, matrix) {
+            (Some(scalar), Some(matrix)) => self.graph.scaled(scalar, matrix),
+            (Some(only), None) | (None, Some(only)) => only,
+            (None, None) => self.graph.constant(1.0),
+        }
+    }
+
+    /// What an operand or a slice holds.
+    pub(super) fn read(&mut self, access: &Access) -> Ref {
+        let operand = &self.program.operands[access.operand];
+        let held = self.held(operand.storage);
+        self.deferred = self.deferred.max(self.storages[operand.storage].deferred);
+        let structure = match operand.properties.structure {
+            // A symmetric variable is kept right in its upper half: see `write_slice`.
+            Structure::SYMMETRIC if self.usage[operand.storage].is_written_in_slices => Structure::UPPER_SYMMETRIC,
+            structure => structure,
+        };
+        let value = self.promised(held, structure, operand);
+        access.slice.as_ref().map_or(value, |ranges| self.graph.slice(value, ranges))
+    }
+
+    /// `value` through `structure`, with the sign that `operand` declares.
+    pub(super) fn promised(&mut self, value: Ref, structure: Structure, operand: &Operand) -> Ref {
+        let value = self.graph.part(value, structure);
+        if self.graph.structure(value).is_symmetric() {
+            let facts = self.graph.facts_mut(value);
+            facts.definiteness = facts.definiteness.max(operand.properties.definiteness);
+        }
+        value
+    }
+}

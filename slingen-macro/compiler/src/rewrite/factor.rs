@@ -1,0 +1,188 @@
+//! Inverses as factorizations. Each value is factored once.
+
+use super::Rewriter;
+use super::facts::Facts;
+use super::graph::{Graph, Link, Node, Ref};
+use super::plan::{Axis, Basic, Formula, Indices, Map, Operation, Reflectors, View};
+use crate::diagnostic::Diagnostic;
+use crate::math::{Definiteness, Dim, Extent, Half, Range, Structure};
+
+#[derive(Clone, Copy)]
+pub enum Factors {
+    /// `U` in `U^T*U`.
+    Cholesky(Ref),
+    /// `P`, `L` and `U` in `P*A = L*U`.
+    Lu([Ref; 3]),
+}
+
+impl Factors {
+    /// The factors of the inverse.
+    pub fn inverse(self, graph: &Graph) -> Vec<Link> {
+        let inverted = |of| Link { of, inverted: true };
+        match self {
+            Self::Cholesky(upper) => vec![inverted(upper), inverted(graph.t(upper))],
+            Self::Lu([rows, lower, upper]) => vec![inverted(upper), inverted(lower), rows.into()],
+        }
+    }
+
+    /// The factor whose diagonal holds the pivots.
+    pub fn upper(self) -> Ref {
+        let (Self::Cholesky(upper) | Self::Lu([_, _, upper])) = self;
+        upper
+    }
+}
+
+impl Rewriter<'_> {
+    /// A new value for what `view` holds.
+    pub(super) fn stored(&mut self, view: &View, facts: Facts) -> Ref {
+        let [rows, columns] = view.shape();
+        let value = self.graph.stored([rows.clone(), if facts.is_permutation { rows } else { columns }], facts);
+        self.known.place(value, view);
+        value
+    }
+
+    /// Whether a value can be solved with as it is.
+    pub(super) fn is_triangular(&self, value: Ref) -> bool {
+        matches!(self.graph.structure(value), Structure::Triangular { .. } | Structure::Diagonal)
+    }
+
+    /// The inverse of a square value, whose pivots are tested here.
+    pub(super) fn inverse(&mut self, value: Ref) -> Ref {
+        let facts = self.graph[value].facts;
+        if facts.is_permutation {
+            return self.graph.t(value);
+        }
+        if let Node::Identity(_) = self.graph[value].node {
+            return value;
+        }
+        if self.is_triangular(value) && facts.definiteness == Definiteness::Unknown {
+            self.reciprocals(value);
+            return self.graph.chain(&[Link { of: value, inverted: true }]);
+        }
+        let plain = Ref { transposed: false, ..value };
+        let upper = self.factors(plain, facts.definiteness > Definiteness::Unknown).upper();
+        self.reciprocals(upper);
+        let inverse = self.graph.add(Node::Inverse(plain), self.graph.shape(plain));
+        self.graph.t_if(inverse, value.transposed)
+    }
+
+    /// The tested reciprocals of the diagonal of a triangular value, unless that is all ones.
+    pub(super) fn reciprocals(&mut self, value: Ref) -> Option<View> {
+        if self.graph.structure(value).is_unit() {
+            return None;
+        }
+        if !self.known.reciprocals.contains_key(&value.id) {
+            let (pivots, target) = (self.diagonal(value), self.row_beside(&self.graph.shape(value)[0]));
+            self.basic(Basic::Invert { target: target.clone(), pivots, source: self.source.clone() });
+            self.known.reciprocals.insert(value.id, target);
+        }
+        self.known.reciprocals.get(&value.id).cloned()
+    }
+
+    /// New memory for one number a row of a matrix.
+    pub(super) fn row_beside(&mut self, side: &Extent) -> View {
+        self.names.buffers.scratch(&Dim::ONE.into(), side)
+    }
+
+    /// The factors of a value that does not stand transposed: those at hand, or else Cholesky's or LU's.
+    pub(super) fn factors(&mut self, value: Ref, is_definite: bool) -> Factors {
+        if let Some(factors) = self.known.factors.get(&value.id) {
+            return *factors;
+        }
+        let factors = if is_definite { Factors::Cholesky(self.cholesky(value)) } else { Factors::Lu(self.lu(value)) };
+        self.known.factors.insert(value.id, factors);
+        factors
+    }
+
+    /// `P`, `L` and `U` in `P*value = L*U`.
+    pub(super) fn lu(&mut self, value: Ref) -> [Ref; 3] {
+        let matrix = self.working_copy(value);
+        let permutation = self.indices(&matrix.rows.extent);
+        self.emit(Operation::Lu {
+            matrix: matrix.clone(),
+            permutation: permutation.clone(),
+            source: self.source.clone(),
+        });
+        let mut part = |structure: Structure| {
+            let whole = self.stored(&matrix, Facts::default());
+            self.graph.part(whole, structure)
+        };
+        let (lower, upper) =
+            (part(Structure::Triangular { half: Half::Lower, unit: true }), part(Structure::triangular(Half::Upper)));
+        [self.stored(&permutation, Facts { is_permutation: true, ..Facts::default() }), lower, upper]
+    }
+
+    fn indices(&mut self, len: &Extent) -> View {
+        let view = self.names.buffers.scratch(len, &Dim::ONE.into());
+        self.names.buffers[view.buffer].holds_indices = true;
+        view
+    }
+
+    /// A product of permutations as one column of indices.
+    pub(super) fn permutation(&mut self, value: Ref) -> Ref {
+        let links = self.graph.links(value);
+        if self.graph[value].facts.is_permutation && !value.transposed {
+            return value;
+        }
+        let mut indices = self.indices(&self.graph.shape(value)[0]);
+        self.basic(Basic::Indices(Indices::Reset(indices.clone())));
+        if links.iter().all(|link| self.graph[link.of].facts.is_permutation) {
+            indices = links.iter().rev().fold(indices, |indices, link| self.permuted(link.of, indices));
+        } else {
+            let message = "a `Perm` operand can only be given `I` or a product of `Perm` operands";
+            self.errors.push(Diagnostic::new(&self.source.location, message));
+        }
+        self.stored(&indices, Facts { is_permutation: true, ..Facts::default() })
+    }
+
+    /// A copy of a value, to be overwritten.
+    fn working_copy(&mut self, value: Ref) -> View {
+        let (formula, copy) = (self.formula(value, None), self.temporary(&self.graph.shape(value), Structure::General));
+        self.assign(&copy, formula);
+        copy
+    }
+
+    fn reflectors(&mut self, value: Ref) -> Reflectors {
+        if let Some(reflectors) = self.known.reflectors.get(&value) {
+            return reflectors.clone();
+        }
+        let matrix = self.working_copy(value);
+        let side = &matrix.columns.extent;
+        let (gram, weights) = (self.names.buffers.scratch(side, &Dim::Literal(4).into()), self.row_beside(side));
+        let reflectors = Reflectors { matrix, gram, weights, source: self.source.clone() };
+        self.emit(Operation::Qr(reflectors.clone()));
+        self.known.reflectors.insert(value, reflectors.clone());
+        reflectors
+    }
+
+    /// `Q` and `R` in the thin `Q*R = value`, where the diagonal of `R` is not negative.
+    pub(super) fn qr(&mut self, value: Ref) -> [Ref; 2] {
+        let reflectors = self.reflectors(value);
+        let (top, upper) = (top_of(&reflectors.matrix, &reflectors), Structure::triangular(Half::Upper));
+        let signs = self.row_beside(&top.rows.extent);
+        self.assign(&signs, Formula::Diagonal(top.clone()).map(Map::Sign));
+        let r = self.temporary(&top.shape(), upper);
+        self.assign(&r, Formula::Read(signs.clone()).spread(Axis::Rows).times(Formula::Read(top)));
+        let q = self.temporary(&reflectors.matrix.shape(), Structure::General);
+        self.assign(&q, Formula::Read(signs).spread(Axis::Columns).masked(Structure::Diagonal, &0.into()));
+        self.emit(Operation::Reflect { reflectors, target: q.clone(), transposed: false });
+        [self.stored(&q, Facts::default()), self.stored(&r, upper.into())]
+    }
+
+    /// `R^-1*Q^T*right`.
+    pub(super) fn least_squares(&mut self, matrix: Ref, right: Ref) -> Ref {
+        let reflectors = self.reflectors(matrix);
+        let top = self.stored(&top_of(&reflectors.matrix, &reflectors), Facts::default());
+        let r = self.graph.part(top, Structure::triangular(Half::Upper));
+        let inverse = self.inverse(r);
+        let target = self.working_copy(right);
+        let projected = self.stored(&top_of(&target, &reflectors), Facts::default());
+        self.emit(Operation::Reflect { reflectors, target, transposed: true });
+        self.graph.product(&[inverse, projected])
+    }
+}
+
+/// As many rows of `view` as the factored matrix has columns.
+fn top_of(view: &View, reflectors: &Reflectors) -> View {
+    view.raw_slice(&Range::from(reflectors.matrix.columns.extent.clone()), &view.whole()[1])
+}

@@ -1,0 +1,293 @@
+//! Values. Equal expressions are one value, and a transpose is a flag on a reference to it.
+
+use super::facts::Facts;
+use super::plan::{Constant, Map, Zip};
+use crate::check::Unary;
+use crate::math::{Arena, Dim, Extent, Range, Structure, id};
+use std::collections::{HashMap, HashSet};
+
+id! {
+    /// A value of the program.
+    ValueId
+}
+
+/// A value or its transpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Ref {
+    pub id: ValueId,
+    pub transposed: bool,
+}
+
+/// A factor of a product. Only a triangular or diagonal one is inverted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Link {
+    pub of: Ref,
+    pub inverted: bool,
+}
+
+impl From<Ref> for Link {
+    fn from(of: Ref) -> Self {
+        Self { of, inverted: false }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Node {
+    /// What some memory holds: an input, a factor, or a variable between two writes. They are numbered in order.
+    Stored(usize),
+    Constant(Constant),
+    Zeros([Extent; 2]),
+    Identity(Extent),
+    /// Those marked `true` are subtracted.
+    Sum(Vec<(bool, Ref)>),
+    /// A scalar times a matrix.
+    Scaled(Ref, Ref),
+    Chain(Vec<Link>),
+    /// The inverse of a matrix that has been factored.
+    Inverse(Ref),
+    /// The part that a structure stores, with what that implies for the rest.
+    Part(Ref, Structure),
+    Slice(Ref, [Range; 2]),
+    Map(Map, Ref),
+    Zip(Zip, [Ref; 2]),
+    /// A function that is not taken element by element.
+    Call(Unary, Ref),
+}
+
+pub struct Value {
+    pub node: Node,
+    pub shape: [Extent; 2],
+    pub facts: Facts,
+    /// The states of variables that computing it reads.
+    variables: Vec<ValueId>,
+}
+
+/// Products longer than this keep some of the user's grouping, so that ordering them stays cheap.
+const LONGEST_CHAIN: usize = 12;
+
+#[derive(Default)]
+pub struct Graph {
+    values: Arena<ValueId, Value>,
+    ids: HashMap<Node, ValueId>,
+    stored: usize,
+    /// States of variables that have been overwritten.
+    retired: HashSet<ValueId>,
+}
+
+impl std::ops::Index<Ref> for Graph {
+    type Output = Value;
+    fn index(&self, value: Ref) -> &Value {
+        &self.values[value.id]
+    }
+}
+
+impl Graph {
+    /// The graph for another pass over the same program, in which every value has the same id.
+    pub fn reused(self) -> Self {
+        Self { stored: 0, retired: HashSet::new(), ..self }
+    }
+
+    fn intern(&mut self, node: Node, shape: [Extent; 2], facts: impl FnOnce(&Self, &Node) -> Facts) -> Ref {
+        if let Some(&id) = self.ids.get(&node) {
+            return Ref { id, transposed: false };
+        }
+        let mut facts = facts(self, &node);
+        if shape.iter().all(Extent::is_one) {
+            facts.structure = Structure::Diagonal;
+        }
+        let mut variables: Vec<ValueId> =
+            reads(&node).into_iter().flat_map(|read| self[read].variables.clone()).collect();
+        variables.retain(|variable| !self.retired.contains(variable));
+        variables.sort_unstable();
+        variables.dedup();
+        let id = self.values.push(Value { node: node.clone(), shape, facts, variables });
+        self.ids.insert(node, id);
+        Ref { id, transposed: false }
+    }
+
+    /// The value of `node`, with the facts that can be proved of it.
+    pub fn add(&mut self, node: Node, shape: [Extent; 2]) -> Ref {
+        self.intern(node, shape, Self::prove)
+    }
+
+    /// A new value that only its memory defines.
+    pub fn stored(&mut self, shape: [Extent; 2], facts: Facts) -> Ref {
+        self.stored += 1;
+        self.intern(Node::Stored(self.stored), shape, |_, _| facts)
+    }
+
+    /// A new state of a variable, which [`Graph::retire`] ends.
+    pub fn variable(&mut self, shape: [Extent; 2], facts: Facts) -> Ref {
+        let value = self.stored(shape, facts);
+        self.values[value.id].variables = vec![value.id];
+        value
+    }
+
+    pub fn retire(&mut self, variable: Ref) {
+        self.retired.insert(variable.id);
+    }
+
+    /// Whether computing the value reads a variable, so that it cannot wait.
+    pub fn is_volatile(&self, value: Ref) -> bool {
+        !self[value].variables.is_empty()
+    }
+
+    /// The value's definition, unless what that reads has been overwritten.
+    pub fn open(&self, value: Ref) -> Option<&Node> {
+        self[value].variables.iter().all(|variable| !self.retired.contains(variable)).then(|| &self[value].node)
+    }
+
+    /// Records what the user promises of a value.
+    pub fn facts_mut(&mut self, value: Ref) -> &mut Facts {
+        &mut self.values[value.id].facts
+    }
+
+    pub fn t(&self, value: Ref) -> Ref {
+        Ref { transposed: !value.transposed && !self[value].facts.structure.is_symmetric(), ..value }
+    }
+
+    pub fn t_if(&self, value: Ref, transposed: bool) -> Ref {
+        if transposed { self.t(value) } else { value }
+    }
+
+    pub fn shape(&self, value: Ref) -> [Extent; 2] {
+        let [rows, columns] = self[value].shape.clone();
+        if value.transposed { [columns, rows] } else { [rows, columns] }
+    }
+
+    pub fn structure(&self, value: Ref) -> Structure {
+        let structure = self[value].facts.structure;
+        if value.transposed { structure.transposed() } else { structure }
+    }
+
+    pub fn is_scalar(&self, value: Ref) -> bool {
+        self[value].shape.iter().all(Extent::is_one)
+    }
+
+    pub fn constant(&mut self, value: f64) -> Ref {
+        self.add(Node::Constant(value.into()), [Dim::ONE.into(), Dim::ONE.into()])
+    }
+
+    pub fn identity(&mut self, side: &Extent) -> Ref {
+        self.add(Node::Identity(side.clone()), [side.clone(), side.clone()])
+    }
+
+    /// The sum of at least one term.
+    pub fn sum(&mut self, terms: &[(bool, Ref)]) -> Ref {
+        let unsigned = |&(negated, term): &(bool, Ref)| {
+            let (inner, term) = self.without_sign(term);
+            (negated != inner, term)
+        };
+        let terms: Vec<(bool, Ref)> = terms.iter().map(unsigned).collect();
+        if let [(false, only)] = terms[..] {
+            return only;
+        }
+        let mirrored: Vec<(bool, Ref)> = terms.iter().map(|&(negated, term)| (negated, self.t(term))).collect();
+        let transposed = mirrored < terms;
+        let terms = if transposed { mirrored } else { terms };
+        let shape = self.shape(terms[0].1);
+        let sum = self.add(Node::Sum(terms), shape);
+        self.t_if(sum, transposed)
+    }
+
+    pub fn negated_if(&mut self, value: Ref, negated: bool) -> Ref {
+        self.sum(&[(negated, value)])
+    }
+
+    fn without_sign(&self, value: Ref) -> (bool, Ref) {
+        match self.open(value) {
+            Some(Node::Sum(terms)) if terms.len() == 1 => (terms[0].0, self.t_if(terms[0].1, value.transposed)),
+            _ => (false, value),
+        }
+    }
+
+    /// `scalar * value`.
+    pub fn scaled(&mut self, scalar: Ref, value: Ref) -> Ref {
+        let plain = Ref { transposed: false, ..value };
+        let scaled = self.add(Node::Scaled(scalar, plain), self.shape(plain));
+        self.t_if(scaled, value.transposed)
+    }
+
+    /// The product of at least one conforming factor, with its signs and scalars taken out.
+    pub fn product(&mut self, factors: &[Ref]) -> Ref {
+        let (mut links, mut scalars, mut negated) = (Vec::new(), Vec::new(), false);
+        for &factor in factors {
+            let (sign, mut factor) = self.without_sign(factor);
+            negated ^= sign;
+            while let Some(&Node::Scaled(scalar, inner)) = self.open(factor).filter(|_| scalars.len() < LONGEST_CHAIN) {
+                scalars.push(scalar);
+                factor = self.t_if(inner, factor.transposed);
+            }
+            if links.len() >= LONGEST_CHAIN {
+                links = vec![self.chain(&links).into()];
+            }
+            let inner = self.links(factor);
+            links.extend(if links.len() + inner.len() <= LONGEST_CHAIN { inner } else { vec![factor.into()] });
+        }
+        let chain = if links.is_empty() { self.identity(&self.shape(factors[0])[0]) } else { self.chain(&links) };
+        let scaled = scalars.into_iter().rev().fold(chain, |value, scalar| self.scaled(scalar, value));
+        self.negated_if(scaled, negated)
+    }
+
+    /// The factors of a value.
+    pub fn links(&self, value: Ref) -> Vec<Link> {
+        match self.open(value) {
+            Some(Node::Identity(_)) => Vec::new(),
+            Some(Node::Chain(links)) if value.transposed => self.mirrored(links),
+            Some(Node::Chain(links)) => links.clone(),
+            _ => vec![value.into()],
+        }
+    }
+
+    /// The factors of the transposed product.
+    pub fn mirrored(&self, links: &[Link]) -> Vec<Link> {
+        links.iter().rev().map(|link| Link { of: self.t(link.of), ..*link }).collect()
+    }
+
+    /// The product of exactly these factors, at least one.
+    pub fn chain(&mut self, links: &[Link]) -> Ref {
+        if let [Link { of, inverted: false }] = links {
+            return *of;
+        }
+        let mirrored = self.mirrored(links);
+        // The inverse of a lone factor is laid out like that factor.
+        let transposed = mirrored.as_slice() < links;
+        let links = if transposed { mirrored } else { links.to_vec() };
+        let ([rows, _], [_, columns]) = (self.shape(links[0].of), self.shape(links[links.len() - 1].of));
+        let chain = self.add(Node::Chain(links), [rows, columns]);
+        self.t_if(chain, transposed)
+    }
+
+    /// `value` read through `structure`.
+    pub fn part(&mut self, value: Ref, structure: Structure) -> Ref {
+        let own = self.structure(value);
+        let is_implied = match structure {
+            Structure::General => true,
+            Structure::Symmetric { .. } => own.is_symmetric(),
+            Structure::Triangular { unit: true, .. } if self.is_scalar(value) => return self.constant(1.0),
+            Structure::Triangular { half, unit: false } => own.is_zero_outside(half),
+            Structure::Triangular { .. } | Structure::Diagonal => own == structure,
+        };
+        if is_implied { value } else { self.add(Node::Part(value, structure), self.shape(value)) }
+    }
+
+    pub fn slice(&mut self, value: Ref, ranges: &[Range; 2]) -> Ref {
+        self.add(Node::Slice(value, ranges.clone()), ranges.each_ref().map(|range| range.extent.clone()))
+    }
+
+    pub fn zip(&mut self, function: Zip, pair: [Ref; 2]) -> Ref {
+        let shape = self.shape(pair[usize::from(self.is_scalar(pair[0]))]);
+        self.add(Node::Zip(function, pair), shape)
+    }
+}
+
+/// The values that computing `node` reads. An inverse reads only its factors, which nothing overwrites.
+fn reads(node: &Node) -> Vec<Ref> {
+    match node {
+        Node::Stored(_) | Node::Constant(_) | Node::Zeros(_) | Node::Identity(_) | Node::Inverse(_) => Vec::new(),
+        Node::Sum(terms) => terms.iter().map(|term| term.1).collect(),
+        Node::Chain(links) => links.iter().map(|link| link.of).collect(),
+        Node::Scaled(a, b) | Node::Zip(_, [a, b]) => vec![*a, *b],
+        Node::Part(a, _) | Node::Slice(a, _) | Node::Map(_, a) | Node::Call(_, a) => vec![*a],
+    }
+}

@@ -1,0 +1,113 @@
+//! From formulas to the statements that an expert would write for them.
+//!
+//! Expressions become values in a graph that finds common subexpressions and proves properties (`graph`,
+//! `facts`). A value is computed when a statement needs it (`locate`), products in their cheapest order
+//! (`chain`) and inverses by factoring and solving (`factor`). Passes then drop, hoist and fuse statements.
+
+mod chain;
+mod equation;
+mod expression;
+mod factor;
+mod facts;
+mod function;
+mod graph;
+mod locate;
+mod passes;
+pub mod plan;
+mod polynomial;
+mod statement;
+mod usage;
+
+use crate::check::{Program, StorageId};
+use crate::diagnostic::{Diagnostic, Location};
+use crate::math::Arena;
+use graph::{Graph, ValueId};
+use plan::{Basic, Formula, Names, Operation, Plan, Source, Step, View};
+use std::collections::HashSet;
+
+/// Rewrites a checked program. With `fuse` off, every operation of a formula is a statement of its own.
+pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Diagnostic>> {
+    let usage = usage::of(program);
+    let mut rewriter = Rewriter::run(program, &usage, Graph::default(), HashSet::new())?;
+    // The best order of a product can depend on matrices that only a later statement computes.
+    if !rewriter.solved.is_empty() {
+        rewriter = Rewriter::run(program, &usage, rewriter.graph.reused(), rewriter.solved)?;
+    }
+    let mut plan = Plan { names: rewriter.names, body: rewriter.out };
+    passes::drop_unread(&mut plan);
+    hoist(&mut plan);
+    if fuse {
+        passes::fuse(&mut plan);
+    }
+    Ok(plan)
+}
+
+pub use passes::hoist;
+
+/// The state of one pass over the program.
+struct Rewriter<'a> {
+    program: &'a Program,
+    usage: &'a Arena<StorageId, usage::Usage>,
+    graph: Graph,
+    names: Names,
+    /// The steps of the innermost open loop.
+    out: Vec<Step<Operation>>,
+    /// What has been computed, and can still be used here.
+    known: locate::Known,
+    storages: Arena<StorageId, statement::State>,
+    /// The statement being rewritten.
+    source: Source,
+    /// The longest run of `let` names that the statement reads and that are not computed yet.
+    deferred: usize,
+    /// The matrices that this pass got by triangular solves, and those that the pass before it did.
+    solved: HashSet<ValueId>,
+    foreseen: HashSet<ValueId>,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Rewriter<'a> {
+    fn run(
+        program: &'a Program,
+        usage: &'a Arena<StorageId, usage::Usage>,
+        graph: Graph,
+        foreseen: HashSet<ValueId>,
+    ) -> Result<Self, Vec<Diagnostic>> {
+        let mut rewriter = Self {
+            program,
+            usage,
+            graph,
+            names: Names { sizes: program.sizes.clone(), indices: program.indices.clone(), ..Names::default() },
+            out: Vec::new(),
+            known: locate::Known::default(),
+            storages: program.storages.map(|_| statement::State::default()),
+            source: Source { location: Location::at(proc_macro2::Span::call_site()), text: "".into() },
+            deferred: 0,
+            solved: HashSet::new(),
+            foreseen,
+            errors: Vec::new(),
+        };
+        rewriter.enter();
+        rewriter.statements(&program.body);
+        rewriter.leave();
+        if rewriter.errors.is_empty() { Ok(rewriter) } else { Err(rewriter.errors) }
+    }
+
+    fn emit(&mut self, operation: Operation) {
+        self.out.push(Step::Do(operation));
+    }
+
+    fn basic(&mut self, basic: Basic) {
+        self.emit(Operation::Basic(basic));
+    }
+
+    fn assign(&mut self, target: &View, value: Formula) {
+        self.emit(Operation::assign(target.clone(), value));
+    }
+
+    /// The steps that `build` emits.
+    fn nested(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Step<Operation>> {
+        let outer = std::mem::take(&mut self.out);
+        build(self);
+        std::mem::replace(&mut self.out, outer)
+    }
+}

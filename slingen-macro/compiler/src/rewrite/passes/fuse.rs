@@ -1,0 +1,105 @@
+//! Fusion: a temporary that one statement reads once, element by element, is computed there, in registers.
+//!
+//! Only the part that the reader uses is then computed, such as the half that a factorization reads.
+
+use crate::math::{Arena, Structure};
+use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, walk};
+use std::collections::HashMap;
+
+/// The most leaves that fusion lets a formula have, so that a tile stays small.
+const MOST_LEAVES: usize = 24;
+
+/// Fuses wherever the result is the same.
+pub fn fuse(plan: &mut Plan<Operation>) {
+    let mut counts = plan.names.buffers.map(|_| 0);
+    for step in walk(&plan.body) {
+        match step {
+            Step::Do(operation) => operation.uses().iter().for_each(|(view, _)| counts[view.buffer] += 1),
+            Step::Nest(control, _) => control.view().into_iter().for_each(|view| counts[view.buffer] += 1),
+            Step::Require(_) => {}
+        }
+    }
+    block(&mut plan.body, &counts, &plan.names.buffers);
+}
+
+/// A statement that may still move into its one reader.
+struct Candidate {
+    at: usize,
+    target: View,
+    value: Formula,
+}
+
+fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buffers: &Buffers) {
+    let mut candidates: HashMap<BufferId, Candidate> = HashMap::new();
+    let mut last_write: HashMap<BufferId, usize> = HashMap::new();
+    let mut is_fused = vec![false; steps.len()];
+    for (at, step) in steps.iter_mut().enumerate() {
+        match step {
+            Step::Nest(_, body) => block(body, counts, buffers),
+            Step::Require(_) => {}
+            Step::Do(operation) => {
+                let written: Vec<View> = operation
+                    .uses()
+                    .into_iter()
+                    .filter(|(_, role)| role.writes())
+                    .map(|(view, _)| view.clone())
+                    .collect();
+                let takes_products = !matches!(operation, Operation::Basic(Basic::Reduce { .. }));
+                if let Some(formula) = operation.formula_mut() {
+                    let mut leaves = formula.leaves().len();
+                    *formula = formula.with_leaves(&mut |leaf| {
+                        let Formula::Read(view) = leaf else { return leaf.clone() };
+                        let fused = candidates.get(&view.buffer).and_then(|candidate| {
+                            let inlined = candidate.seen_through(view)?;
+                            let is_current =
+                                |read: &View| last_write.get(&read.buffer).is_none_or(|write| *write < candidate.at);
+                            let is_safe = inlined
+                                .uses()
+                                .into_iter()
+                                .all(|(read, role)| is_current(read) && can_read(&written, read, role));
+                            let fits = leaves + inlined.leaves().len() <= MOST_LEAVES
+                                && (takes_products || inlined.products().count() == 0);
+                            (is_safe && fits).then_some((candidate.at, inlined))
+                        });
+                        let Some((source, inlined)) = fused else { return leaf.clone() };
+                        is_fused[source] = true;
+                        leaves += inlined.leaves().len();
+                        inlined
+                    });
+                }
+                if let Operation::Basic(Basic::Assign { target, value }) = operation
+                    && let buffer = &buffers[target.buffer]
+                    && counts[target.buffer] == 2
+                    && buffer.home == Home::Scratch
+                    && !buffer.is_variable
+                {
+                    candidates.insert(target.buffer, Candidate { at, target: target.clone(), value: value.clone() });
+                }
+            }
+        }
+        last_write.extend(step.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| (view.buffer, at)));
+    }
+    let mut is_fused = is_fused.into_iter();
+    steps.retain(|_| is_fused.next() == Some(false));
+}
+
+/// Whether a statement that writes `written` can read `read` as it goes.
+fn can_read(written: &[View], read: &View, role: Use) -> bool {
+    written.iter().filter(|written| written.buffer == read.buffer).all(|written| {
+        let is_in_place = role == Use::Element && read.raw() == written.raw() && !read.structure.is_symmetric();
+        is_in_place || read.is_apart_from(written) || written.shape().iter().all(crate::math::Extent::is_one)
+    })
+}
+
+impl Candidate {
+    /// The formula for what `view` reads of the temporary.
+    fn seen_through(&self, view: &View) -> Option<Formula> {
+        if matches!(view.structure, Structure::Symmetric { .. }) {
+            return None;
+        }
+        let whole =
+            self.value.clone().masked(self.target.structure, &0.into()).t_if(view.transposed != self.target.transposed);
+        let part = whole.slice(&view.rows, &view.columns);
+        Some(if view.filled { part } else { part.masked(view.structure, &view.diagonal_offset()) })
+    }
+}

@@ -1,0 +1,245 @@
+//! The printed form of a plan, in the notation of the language.
+
+use super::*;
+use crate::check::Requirement;
+use crate::math::{Affine, Half, Id, Range, Structure, Symbol};
+use std::fmt::{self, Display, Formatter, Write};
+
+/// Something that prints once the names of its sizes, indices and buffers are given.
+pub trait Print {
+    /// Writes the printed form. A statement of several lines does not end in a line break.
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result;
+}
+
+/// A [`Print`] with its names.
+pub struct Context<'a, P: ?Sized>(&'a Names, &'a P);
+
+impl<P: Print + ?Sized> Display for Context<'_, P> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.1.print(self.0, f)
+    }
+}
+
+impl Names {
+    /// Makes `item` displayable.
+    pub fn show<'a, P: Print + ?Sized>(&'a self, item: &'a P) -> Context<'a, P> {
+        Context(self, item)
+    }
+}
+
+impl<L: Print> Display for Plan<L> {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.body.print(&self.names, f)
+    }
+}
+
+impl Print for Affine {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        for (at, (symbol, coefficient)) in self.terms().iter().enumerate() {
+            f.write_str(if *coefficient < 0 {
+                "-"
+            } else if at > 0 {
+                "+"
+            } else {
+                ""
+            })?;
+            if coefficient.abs() != 1 {
+                write!(f, "{}*", coefficient.abs())?;
+            }
+            f.write_str(match symbol {
+                Symbol::Size(size) => &names.sizes[*size].name,
+                Symbol::Index(index) => &names.indices[*index].name,
+            })?;
+        }
+        match self.constant() {
+            constant if self.terms().is_empty() => write!(f, "{constant}"),
+            0 => Ok(()),
+            constant => write!(f, "{constant:+}"),
+        }
+    }
+}
+
+impl Print for Range {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", names.show(&self.start))?;
+        if self.extent.is_one() { Ok(()) } else { write!(f, ":{}", names.show(&self.end())) }
+    }
+}
+
+impl Print for BufferId {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        match &names.buffers[*self].name {
+            Some(name) => f.write_str(name),
+            None => write!(f, "t{}", self.index()),
+        }
+    }
+}
+
+impl Print for View {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let plain = self.t_if(self.transposed);
+        write!(f, "{}", names.show(&self.buffer))?;
+        if [&plain.rows, &plain.columns] != names.buffers[self.buffer].shape.map(Range::from).each_ref() {
+            write!(f, "({}, {})", names.show(&plain.rows), names.show(&plain.columns))?;
+        }
+        if self.transposed { f.write_str("^T") } else { Ok(()) }
+    }
+}
+
+impl Print for Formula {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let operand = |formula: &Self| match formula {
+            Self::Sum(_) | Self::Zip(..) => format!("({})", names.show(formula)),
+            _ => names.show(formula).to_string(),
+        };
+        match self {
+            Self::Constant(Constant::Number(bits)) => write!(f, "{}", f64::from_bits(*bits)),
+            Self::Constant(constant) => write!(f, "{constant:?}"),
+            Self::Read(view) | Self::Scalar(view) => view.print(names, f),
+            Self::Diagonal(view) => write!(f, "diag({})^T", names.show(view)),
+            Self::Spread(Axis::Columns, row) => row.print(names, f),
+            Self::Spread(Axis::Rows, row) => match &**row {
+                Self::Diagonal(view) => write!(f, "diag({})", names.show(view)),
+                row => row.t().print(names, f),
+            },
+            Self::Product(product) => write!(f, "{}*{}", names.show(&product.left), names.show(&product.right)),
+            Self::Sum(terms) => terms.iter().enumerate().try_for_each(|(at, (negated, term))| {
+                f.write_str([["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(*negated)])?;
+                if matches!(term, Self::Sum(_)) { f.write_str(&operand(term)) } else { term.print(names, f) }
+            }),
+            Self::Map(function, inner) => {
+                write!(f, "{}({})", format!("{function:?}").to_lowercase(), names.show(&**inner))
+            }
+            Self::Zip(function, pair) => {
+                let scales = pair.iter().any(|part| matches!(part, Self::Scalar(_) | Self::Constant(_)));
+                let operator = match function {
+                    Zip::Add => " + ",
+                    Zip::Subtract => " - ",
+                    Zip::Multiply => [" .* ", "*"][usize::from(scales)],
+                    Zip::Divide => [" ./ ", "/"][usize::from(scales)],
+                    Zip::Min => return write!(f, "min({}, {})", names.show(&pair[0]), names.show(&pair[1])),
+                    Zip::Max => return write!(f, "max({}, {})", names.show(&pair[0]), names.show(&pair[1])),
+                };
+                write!(f, "{}{operator}{}", operand(&pair[0]), operand(&pair[1]))
+            }
+            _ if *self == Self::identity() || *self == Self::identity().t() => f.write_str("I"),
+            Self::Splice(splice) => {
+                let sides = ["row", "column"].into_iter().zip(splice.slope).filter(|side| side.1 != 0);
+                let line: String =
+                    sides.map(|(side, slope)| format!("{}{side}", if slope < 0 { '-' } else { '+' })).collect();
+                let (at, low, high) = (names.show(&splice.at), names.show(&splice.low), names.show(&splice.high));
+                write!(f, "[{low} where {} < {at}, else {high}]", line.trim_start_matches('+'))
+            }
+        }
+    }
+}
+
+impl Print for Equation {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str("solve ")?;
+        for (at, term) in self.hlac.terms.iter().enumerate() {
+            f.write_str([["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(term.negated)])?;
+            let scale = term.scale.map(|scale| names.show(&self.scales[scale]).to_string());
+            let factors = term.factors.iter().map(|factor| names.show(&self.factor(*factor)).to_string());
+            f.write_str(&scale.into_iter().chain(factors).collect::<Vec<_>>().join("*"))?;
+        }
+        let unknowns = self.hlac.unknowns().map(|slot| names.show(&self.operands[slot].view.buffer).to_string());
+        write!(f, " = {} for {}", names.show(&self.right), unknowns.collect::<Vec<_>>().join(", "))
+    }
+}
+
+impl Print for Basic {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let view = |view| names.show::<View>(view);
+        match self {
+            Self::Assign { target, value } => {
+                let part = match target.structure {
+                    Structure::Triangular { half: Half::Upper, .. } => " (upper triangle)",
+                    Structure::Triangular { half: Half::Lower, .. } => " (lower triangle)",
+                    Structure::Symmetric { stored: Some(Half::Upper) } => " (upper half)",
+                    Structure::Symmetric { stored: Some(Half::Lower) } => " (lower half)",
+                    Structure::Diagonal => " (diagonal)",
+                    _ => "",
+                };
+                write!(f, "{} := {}{part}", view(target), names.show(value))
+            }
+            Self::Mirror { target, source } => write!(f, "{} := both halves of {}", view(target), view(source)),
+            Self::Reduce { target, reduction, value, .. } => {
+                write!(f, "{} := {}({})", view(target), format!("{reduction:?}").to_lowercase(), names.show(value))
+            }
+            Self::Invert { target, pivots, .. } => {
+                write!(f, "{} := 1 ./ {} (tested)", view(target), names.show(pivots))
+            }
+            Self::Exchange([a, b]) | Self::Indices(Indices::Swap([a, b])) => write!(f, "swap {}, {}", view(a), view(b)),
+            Self::Indices(Indices::Reset(target)) => write!(f, "{} := I", view(target)),
+            Self::Indices(Indices::Validate(_, name)) => write!(f, "test that {name} is a permutation"),
+            Self::Indices(Indices::Copy([target, source])) => write!(f, "{} := {}", view(target), view(source)),
+            Self::Indices(Indices::Sign([target, source])) => write!(f, "{} := det({})", view(target), view(source)),
+        }
+    }
+}
+
+impl Print for Operation {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let (view, t) = (|view| names.show::<View>(view), |transposed| if transposed { "^T" } else { "" });
+        match self {
+            Self::Basic(basic) => basic.print(names, f),
+            Self::Solve(equation) => equation.print(names, f),
+            Self::Permute { target, source, permutation, inverse } => {
+                write!(f, "{} := {}{}*{}", view(target), view(permutation), t(*inverse), view(source))
+            }
+            Self::Lu { matrix, permutation, .. } => {
+                write!(f, "factor {}*{} = L*U in place, with partial pivoting", view(permutation), view(matrix))
+            }
+            Self::Qr(q) => write!(f, "factor {} = Q*R in place, by reflections", view(&q.matrix)),
+            Self::Reflect { reflectors, target, transposed } => {
+                write!(f, "{0} := Q({1}){2}*{0}", view(target), view(&reflectors.matrix), t(*transposed))
+            }
+        }
+    }
+}
+
+impl Print for Control {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let (name, down) = (|index| &names.indices[index].name, |reversed| if reversed { ", downwards" } else { "" });
+        match self {
+            Self::For { index, start, end, step, reversed } => {
+                write!(f, "for {} in {}..{}", name(*index), names.show(start), names.show(end))?;
+                if *step != 1 {
+                    write!(f, " by {step}")?;
+                }
+                f.write_str(down(*reversed))
+            }
+            Self::Blocks(blocks) => {
+                let ([_, block, _], end) = (blocks.parts(), names.show(&blocks.extent.len));
+                let grain = if blocks.grain == Grain::Quad { "4" } else { "ν" };
+                write!(f, "for each block {} of {grain} in 0:{end}{}", names.show(&block), down(blocks.reversed))
+            }
+            Self::If(value) => write!(f, "if {} > 0", names.show(value)),
+            Self::UnlessModerate(view) => write!(f, "if {} is near underflow or overflow", names.show(view)),
+            Self::Largest(index, view) => write!(f, "with {} at the largest of {}", name(*index), names.show(view)),
+            Self::Entry(index, view) => write!(f, "with {} = {}", name(*index), names.show(view)),
+        }
+    }
+}
+
+impl<L: Print> Print for [Step<L>] {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        for (at, step) in self.iter().enumerate() {
+            if at > 0 {
+                f.write_char('\n')?;
+            }
+            match step {
+                Step::Do(statement) => statement.print(names, f)?,
+                Step::Require(Requirement { value, exact, .. }) => {
+                    write!(f, "require {} {} 0", names.show(value), if *exact { "==" } else { ">=" })?;
+                }
+                Step::Nest(control, body) => {
+                    write!(f, "{}:", names.show(control))?;
+                    names.show(body.as_slice()).to_string().lines().try_for_each(|line| write!(f, "\n    {line}"))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,128 @@
+//! Control flow, which is the same in every stage.
+
+use super::View;
+use crate::check::Requirement;
+use crate::math::{Affine, Dim, Extent, IndexId, Range};
+
+/// A statement of type `L`, or control flow around such statements.
+#[derive(Clone, Debug)]
+pub enum Step<L> {
+    /// A statement.
+    Do(L),
+    /// A condition that later steps rest on.
+    Require(Requirement),
+    /// Steps that run as often as the control says.
+    Nest(Control, Vec<Step<L>>),
+}
+
+/// How often a [`Step::Nest`] runs, and with which indices.
+#[derive(Clone, Debug)]
+pub enum Control {
+    /// For `index = start, start + step, …` below `end`.
+    For {
+        /// The loop index.
+        index: IndexId,
+        /// The lowest value.
+        start: Affine,
+        /// The bound.
+        end: Affine,
+        /// At least 1.
+        step: i64,
+        /// Whether the values are taken from the highest down.
+        reversed: bool,
+    },
+    /// For each block of a length.
+    Blocks(Blocks),
+    /// Once, if the value is positive.
+    If(Affine),
+    /// Once, unless the sum of squares in the view is far from underflow and overflow.
+    UnlessModerate(View),
+    /// Once, with `index` at the first element of largest magnitude in a column that is not empty.
+    Largest(IndexId, View),
+    /// Once, with `index` set to the one entry of a permutation that the view holds.
+    Entry(IndexId, View),
+}
+
+/// A loop that cuts `0..extent` into blocks. Only the block at the far end may be short.
+#[derive(Clone, Debug)]
+pub struct Blocks {
+    /// Where the block starts.
+    pub start: IndexId,
+    /// How long it is, at least 1.
+    pub len: IndexId,
+    /// What is cut.
+    pub extent: Extent,
+    /// The length of a whole block.
+    pub grain: Grain,
+    /// Whether the blocks are taken from the last one down.
+    pub reversed: bool,
+}
+
+/// The length of a whole block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Grain {
+    /// Four: the rows of a register tile.
+    Quad,
+    /// ν, the lanes of one register.
+    Register,
+}
+
+impl Grain {
+    /// The longest block on any back end.
+    pub fn bound(self) -> Dim {
+        Dim::Literal(if self == Self::Quad { 4 } else { 16 })
+    }
+}
+
+impl Blocks {
+    /// A loop with new indices.
+    pub fn new(names: &mut super::Names, extent: &Extent, grain: Grain, reversed: bool) -> Self {
+        let (start, len) = if grain == Grain::Quad { ("i", "b") } else { ("j", "w") };
+        Self { start: names.index(start), len: names.index(len), extent: extent.clone(), grain, reversed }
+    }
+
+    /// What lies before the block, the block, and what lies after it.
+    pub fn parts(&self) -> [Range; 3] {
+        let (start, end) = (Affine::from(self.start), Affine::from(self.start) + self.len);
+        let range = |start, len, bound| Range { start, extent: Extent { len, bound } };
+        [
+            range(0.into(), start.clone(), self.extent.bound),
+            range(start, self.len.into(), self.grain.bound()),
+            range(end.clone(), &self.extent.len - end, self.extent.bound),
+        ]
+    }
+}
+
+impl Control {
+    /// The view that decides how the steps run.
+    pub fn view(&self) -> Option<&View> {
+        match self {
+            Self::UnlessModerate(view) | Self::Largest(_, view) | Self::Entry(_, view) => Some(view),
+            Self::For { .. } | Self::Blocks(_) | Self::If(_) => None,
+        }
+    }
+}
+
+impl<L> Step<L> {
+    /// Replaces each statement by any number of steps.
+    pub fn expand<M>(steps: Vec<Self>, change: &mut dyn FnMut(L) -> Vec<Step<M>>) -> Vec<Step<M>> {
+        let expand = |step| match step {
+            Self::Do(statement) => change(statement),
+            Self::Require(requirement) => vec![Step::Require(requirement)],
+            Self::Nest(control, body) => vec![Step::Nest(control, Self::expand(body, change))],
+        };
+        steps.into_iter().flat_map(expand).collect()
+    }
+}
+
+/// All steps at any depth, in order; a nest comes before its body.
+pub fn walk<L>(steps: &[Step<L>]) -> Vec<&Step<L>> {
+    let (mut all, mut pending) = (Vec::new(), steps.iter().rev().collect::<Vec<_>>());
+    while let Some(step) = pending.pop() {
+        all.push(step);
+        if let Step::Nest(_, body) = step {
+            pending.extend(body.iter().rev());
+        }
+    }
+    all
+}

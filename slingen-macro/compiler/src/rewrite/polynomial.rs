@@ -1,0 +1,128 @@
+//! The sides of an equation as sums of products of unknowns and known values.
+
+use super::Rewriter;
+use super::graph::Ref;
+use super::plan::Zip;
+use crate::check::{Binary, Expr, Kind, Node, Unary};
+use crate::diagnostic::Diagnostic;
+
+/// The most terms that hold an unknown, and the most factors in one. They bound the effort of a derivation.
+const MOST_TERMS: usize = 16;
+const MOST_FACTORS: usize = 6;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Piece {
+    Known(Ref),
+    Unknown { index: usize, transposed: bool },
+}
+
+/// A product in which no two known factors are neighbours.
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Monomial {
+    pub negated: bool,
+    pub scale: Option<Ref>,
+    pub pieces: Vec<Piece>,
+}
+
+impl Monomial {
+    pub fn unknowns(&self) -> usize {
+        self.pieces.iter().filter(|piece| matches!(piece, Piece::Unknown { .. })).count()
+    }
+}
+
+fn has_unknown(expr: &Expr) -> bool {
+    match &expr.node {
+        Node::Unknown(_) => true,
+        Node::Read(_) | Node::Literal(_) | Node::Identity => false,
+        Node::Sum(parts) | Node::Product(parts) => parts.iter().any(has_unknown),
+        Node::Unary(_, inner) | Node::Negate(inner) => has_unknown(inner),
+        Node::Binary(_, pair) => pair.iter().any(has_unknown),
+    }
+}
+
+impl Rewriter<'_> {
+    /// Multiplies out as much of `expr` as holds an unknown.
+    pub(super) fn polynomial(&mut self, expr: &Expr) -> Result<Vec<Monomial>, Diagnostic> {
+        let terms = match &expr.node {
+            _ if !has_unknown(expr) => {
+                let value = self.value(expr);
+                vec![match expr.kind {
+                    Kind::Scalar => Monomial { scale: Some(value), ..Monomial::default() },
+                    _ => Monomial { pieces: vec![Piece::Known(value)], ..Monomial::default() },
+                }]
+            }
+            Node::Unknown(index) => {
+                vec![Monomial {
+                    pieces: vec![Piece::Unknown { index: *index, transposed: false }],
+                    ..Monomial::default()
+                }]
+            }
+            Node::Sum(terms) => terms.iter().map(|term| self.polynomial(term)).collect::<Result<Vec<_>, _>>()?.concat(),
+            Node::Negate(inner) => negated(self.polynomial(inner)?),
+            Node::Unary(Unary::Transpose, inner) => {
+                self.polynomial(inner)?.iter().map(|term| self.mirrored(term)).collect()
+            }
+            Node::Product(factors) => self.multiply_out(expr, factors)?,
+            Node::Binary(Binary::Divide, pair) if pair[1].kind == Kind::Scalar && !has_unknown(&pair[1]) => {
+                let (terms, divisor, one) =
+                    (self.polynomial(&pair[0])?, self.value(&pair[1]), self.graph.constant(1.0));
+                let mut divide = |term: Monomial| Monomial {
+                    scale: Some(self.graph.zip(Zip::Divide, [term.scale.unwrap_or(one), divisor])),
+                    ..term
+                };
+                terms.into_iter().map(&mut divide).collect()
+            }
+            _ => {
+                let message = "this equation cannot be derived: an unknown may only be added, multiplied, scaled and \
+                               transposed. Solve for a `let` name that stands for this part, and compute the unknown from it";
+                return Err(Diagnostic::new(&expr.location, message));
+            }
+        };
+        within_limits(expr, terms)
+    }
+
+    fn multiply_out(&mut self, expr: &Expr, factors: &[Expr]) -> Result<Vec<Monomial>, Diagnostic> {
+        let mut product = vec![Monomial::default()];
+        for factor in factors {
+            let terms = self.polynomial(factor)?;
+            let pairs = product.iter().flat_map(|left| terms.iter().map(move |right| (left, right)));
+            product = within_limits(expr, pairs.map(|(left, right)| self.joined(left, right)).collect())?;
+        }
+        Ok(product)
+    }
+
+    fn joined(&mut self, left: &Monomial, right: &Monomial) -> Monomial {
+        let mut pieces = left.pieces.clone();
+        for &piece in &right.pieces {
+            match (pieces.last_mut(), piece) {
+                (Some(Piece::Known(last)), Piece::Known(next)) => *last = self.graph.product(&[*last, next]),
+                _ => pieces.push(piece),
+            }
+        }
+        let scale = left.scale.into_iter().chain(right.scale).reduce(|a, b| self.graph.scaled(a, b));
+        Monomial { negated: left.negated != right.negated, scale, pieces }
+    }
+
+    pub(super) fn mirrored(&self, term: &Monomial) -> Monomial {
+        let transpose = |piece: &Piece| match *piece {
+            Piece::Known(value) => Piece::Known(self.graph.t(value)),
+            Piece::Unknown { index, transposed } => Piece::Unknown { index, transposed: !transposed },
+        };
+        Monomial { pieces: term.pieces.iter().rev().map(transpose).collect(), ..*term }
+    }
+}
+
+pub fn negated(terms: Vec<Monomial>) -> Vec<Monomial> {
+    terms.into_iter().map(|term| Monomial { negated: !term.negated, ..term }).collect()
+}
+
+fn within_limits(expr: &Expr, terms: Vec<Monomial>) -> Result<Vec<Monomial>, Diagnostic> {
+    let message = if terms.iter().filter(|term| term.unknowns() > 0).count() > MOST_TERMS || terms.len() > 1 << 12 {
+        format!("this multiplies out to more than {MOST_TERMS} terms with an unknown, the most that are derived")
+    } else if terms.iter().any(|term| term.pieces.len() > MOST_FACTORS) {
+        format!("this is a product of more than {MOST_FACTORS} unknowns and coefficients, the most that are derived")
+    } else {
+        return Ok(terms);
+    };
+    Err(Diagnostic::new(&expr.location, message))
+}

@@ -1,0 +1,116 @@
+//! QR by Householder reflections. It branches on the data, so it is given here and not derived.
+//!
+//! Four reflections at a time are applied as `I - V*G^-T*V^T`, the UT transform, which needs only products
+//! and a derived triangular solve.
+
+use super::Builder;
+use crate::math::{Dim, Half, Range, Structure};
+use crate::rewrite::plan::{
+    Axis, Basic, Blocks, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip,
+};
+
+impl Builder<'_> {
+    pub(super) fn qr(&mut self, reflectors: &Reflectors) {
+        let matrix = &reflectors.matrix;
+        let blocks = Blocks::new(self.names, &matrix.columns.extent, Grain::Quad, false);
+        let [_, panel, rest] = blocks.parts();
+        self.repeat(blocks, |builder| {
+            for column in 0..4 {
+                builder.nest(Control::If(&panel.extent.len - column), |builder| {
+                    builder.annihilate(reflectors, &panel, column)
+                });
+            }
+            builder.reflect_by(reflectors, &panel, &matrix.raw_slice(&matrix.whole()[0], &rest), true);
+        });
+    }
+
+    /// Multiplies `target` by `Q`, or by its transpose.
+    pub(super) fn reflect(&mut self, reflectors: &Reflectors, target: &View, transposed: bool) {
+        let blocks = Blocks::new(self.names, &reflectors.matrix.columns.extent, Grain::Quad, !transposed);
+        let [_, panel, _] = blocks.parts();
+        self.repeat(blocks, |builder| builder.reflect_by(reflectors, &panel, target, transposed));
+    }
+
+    /// A number that is computed once.
+    fn number(&mut self, value: Formula) -> Formula {
+        let view = self.names.buffers.scalar();
+        self.assign(view.clone(), value);
+        Formula::Scalar(view)
+    }
+
+    /// Finds the reflection that zeroes one column `(α, a)` of a panel below the diagonal, and applies it to the
+    /// panel. With `σ = ‖(α, a)‖` and `d = α + sign(α)*σ`, it has `v = (1, a/d)` and `τ = |d|/σ`.
+    fn annihilate(&mut self, Reflectors { matrix, gram, weights, .. }: &Reflectors, panel: &Range, column: i64) {
+        let at = Range::unit(&panel.start + column);
+        let below = Range::rest(&at.start + 1, &matrix.rows.extent);
+        let (tail, body, top) =
+            (matrix.raw_slice(&below, &at), matrix.raw_slice(&below, panel), matrix.raw_slice(&at, panel));
+        let alpha = Formula::Scalar(matrix.raw_slice(&at, &at));
+
+        // One pass gives the column's inner products with the whole panel, its own among them.
+        let buffers = &mut self.names.buffers;
+        let (products, squares, scale) =
+            (buffers.scratch(&Dim::ONE.into(), &panel.extent), buffers.scalar(), buffers.scalar());
+        let measure = |builder: &mut Self| {
+            builder.assign(products.clone(), Formula::product(tail.t(), body.clone(), false));
+            let own = Formula::Scalar(products.raw_slice(&Range::unit(0), &Range::unit(column)));
+            builder.assign(squares.clone(), own.plus(alpha.clone().times(alpha.clone())));
+        };
+        measure(self);
+        self.assign(scale.clone(), Formula::number(1.0));
+        self.nest(Control::UnlessModerate(squares.clone()), |builder| {
+            let whole = matrix.raw_slice(&Range::rest(&at.start, &matrix.rows.extent), &at);
+            Basic::measure(&scale, &whole).into_iter().for_each(|basic| builder.basic(basic));
+            builder.assign(whole.clone(), Formula::Read(whole).zip(Zip::Divide, Formula::Scalar(scale.clone())));
+            measure(builder);
+        });
+
+        // A column of zeros gets `v = (1, 0)` and `τ = 2`.
+        let sigma = self.number(Formula::Scalar(squares).map(Map::Sqrt));
+        let signed = self.number(alpha.clone().map(Map::Sign).times(sigma.clone()));
+        let d = self.number(alpha.plus(signed.clone()).map(Map::NonZero));
+        let reciprocal = self.number(Formula::number(1.0).zip(Zip::Divide, d.clone()));
+        let weight = weights.raw_slice(&Range::unit(0), &at);
+        self.assign(weight.clone(), d.map(Map::Abs).zip(Zip::Divide, sigma).zip(Zip::Min, Formula::number(2.0)));
+
+        // `v^T` times the panel. Its elements before `column` are those of `V^T*V`.
+        let projection = gram.raw_slice(&at, &Range::from(panel.extent.clone()));
+        self.assign(
+            projection.clone(),
+            Formula::Read(top.clone()).plus(Formula::Read(products).times(reciprocal.clone())),
+        );
+        let change = Formula::Read(projection).times(Formula::Scalar(weight));
+        let v = Formula::Read(tail.t()).spread(Axis::Rows).times(reciprocal);
+        let around = |view: &View, own: Formula, change: Formula| {
+            let old = Formula::Read(view.clone());
+            old.clone().until_column(column, own.until_column(column + 1, old.minus(change)))
+        };
+        self.assign(body.clone(), around(&body, v.clone(), v.times(change.clone().spread(Axis::Columns))));
+        self.assign(top.clone(), around(&top, signed.times(Formula::Scalar(scale)).map(Map::Negate), change));
+    }
+
+    /// Applies the reflections of one panel to `target`, which has all the rows of the factored matrix.
+    fn reflect_by(&mut self, reflectors: &Reflectors, panel: &Range, target: &View, transposed: bool) {
+        let Reflectors { matrix, gram, weights, source } = reflectors;
+        let (below, [_, columns]) = (Range::rest(panel.end(), &matrix.rows.extent), target.whole());
+        let side = Range::from(panel.extent.clone());
+        let head = self.names.buffers.scratch(&side.extent, &side.extent);
+        let unit = Structure::Triangular { half: Half::Lower, unit: true };
+        self.assign(head.clone(), Formula::Read(matrix.raw_slice(panel, panel).seen_as(unit)));
+        let parts = [
+            (head, target.raw_slice(panel, &columns)),
+            (matrix.raw_slice(&below, panel), target.raw_slice(&below, &columns)),
+        ];
+
+        let form = Structure::triangular(if transposed { Half::Lower } else { Half::Upper });
+        let reciprocals = Some(weights.raw_slice(&Range::unit(0), panel));
+        let coefficient = Operand { view: gram.raw_slice(panel, &side).t_if(!transposed), reciprocals };
+        let projections =
+            Formula::sum(parts.iter().map(|(v, rows)| (false, Formula::product(v.t(), rows.clone(), false))));
+        let weighted = self.names.buffers.scratch(&side.extent, &columns.extent);
+        self.solve(Equation::triangular(coefficient, form, weighted.clone(), projections, source.clone()), &[]);
+        for (v, rows) in parts {
+            self.assign(rows.clone(), Formula::Read(rows).minus(Formula::product(v, weighted.clone(), false)));
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! The paper's stage 1: an algorithm for each equation.
+//!
+//! An equation is partitioned into its PME (`pme`), whose loop invariants (`invariant`) each give an algorithm
+//! (`algorithm`); its sub-equations are derived in turn, down to scalars (`database`). Here the algorithms are
+//! applied with blocks of 4 or ν (`blocked`). The tile stage applies them again with blocks of 1, in registers.
+
+mod algorithm;
+mod blocked;
+mod database;
+mod householder;
+mod invariant;
+mod obstacle;
+mod pivoting;
+mod pme;
+mod unit;
+
+pub use algorithm::{Algorithm, Work};
+pub use database::{Database, Family, ScalarEquation, scalar_unknowns, solve_scalar};
+pub use invariant::{LoopInvariant, Task};
+pub use obstacle::Obstacle;
+pub use pme::{Block, BlockTerm, Cell, Part, Pme, Position, SubEquation};
+pub use unit::{Unit, Version, form};
+
+use crate::diagnostic::Diagnostic;
+use crate::math::IndexId;
+use crate::rewrite::plan::{
+    Basic, Blocks, Control, Equation, Formula, Names, Operation, Plan, Print, Step, View, walk,
+};
+use crate::tuning::Table;
+
+/// A statement of a *basic* program, one without loops left to derive.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    /// An sBLAC or the like.
+    Basic(Basic),
+    /// An equation of at most four rows. Its columns are one block, or do not depend on each other.
+    Solve(Equation),
+}
+
+impl Print for Statement {
+    fn print(&self, names: &Names, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Basic(basic) => basic.print(names, f),
+            Self::Solve(equation) => equation.print(names, f),
+        }
+    }
+}
+
+/// Replaces each operation by the versions of it that `table` and the cost model choose.
+pub fn synthesize(
+    Plan { mut names, body }: Plan<Operation>,
+    table: &Table,
+    database: &mut Database,
+) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
+    for step in walk(&body) {
+        if let Step::Do(Operation::Solve(equation)) = step
+            && let Err(obstacle) = database.derive(&equation.hlac)
+        {
+            errors.push(obstacle.explain(equation, &names.buffers));
+        }
+    }
+    if !errors.is_empty() {
+        return Err(errors);
+    }
+    let body = Step::expand(body, &mut |operation| {
+        let mut builder = Builder { names: &mut names, database, blocks: Vec::new(), out: Vec::new() };
+        vec![Step::Do(builder.unit(&operation, table))]
+    });
+    Ok(Plan { names, body })
+}
+
+/// Builds the basic program of one operation.
+struct Builder<'a> {
+    names: &'a mut Names,
+    database: &'a mut Database,
+    /// The lengths of the blocks of the open loops.
+    blocks: Vec<IndexId>,
+    out: Vec<Step<Statement>>,
+}
+
+impl Builder<'_> {
+    fn operation(&mut self, operation: &Operation, variants: &[Option<usize>]) {
+        match operation {
+            Operation::Basic(basic) => self.basic(basic.clone()),
+            Operation::Solve(equation) => self.solve(equation.clone(), variants),
+            Operation::Permute { target, source, permutation, inverse } => {
+                self.permute(target, source, permutation, *inverse)
+            }
+            Operation::Lu { matrix, permutation, source } => self.lu(matrix, permutation, source),
+            Operation::Qr(reflectors) => self.qr(reflectors),
+            Operation::Reflect { reflectors, target, transposed } => self.reflect(reflectors, target, *transposed),
+        }
+    }
+
+    fn push(&mut self, statement: Statement) {
+        self.out.push(Step::Do(statement));
+    }
+
+    fn basic(&mut self, basic: Basic) {
+        self.push(Statement::Basic(basic));
+    }
+
+    fn assign(&mut self, target: View, value: Formula) {
+        self.basic(Basic::Assign { target, value });
+    }
+
+    fn nest(&mut self, control: Control, build: impl FnOnce(&mut Self)) {
+        let outer = std::mem::take(&mut self.out);
+        build(self);
+        let body = std::mem::replace(&mut self.out, outer);
+        self.out.push(Step::Nest(control, body));
+    }
+
+    fn repeat(&mut self, blocks: Blocks, build: impl FnOnce(&mut Self)) {
+        self.blocks.push(blocks.len);
+        self.nest(Control::Blocks(blocks), build);
+        self.blocks.pop();
+    }
+}

@@ -1,0 +1,82 @@
+//! LU with partial pivoting. It branches on the data, so it is given here and not derived.
+
+use super::{Builder, Statement};
+use crate::math::{Affine, Half, Range, Structure};
+use crate::rewrite::plan::{
+    Axis, Basic, Blocks, Control, Equation, Formula, Grain, Indices, Map, Operand, Source, View, Zip,
+};
+
+impl Builder<'_> {
+    /// Right-looking, in panels of four columns: factor the panel, solve for the rows beside it, update the rest.
+    pub(super) fn lu(&mut self, matrix: &View, permutation: &View, source: &Source) {
+        self.basic(Basic::Indices(Indices::Reset(permutation.clone())));
+        let blocks = Blocks::new(self.names, &matrix.rows.extent, Grain::Quad, false);
+        let [_, panel, rest] = blocks.parts();
+        self.repeat(blocks, |builder| {
+            for column in 0..4 {
+                let below = Range::rest(&panel.start + column + 1, &matrix.rows.extent);
+                builder.nest(Control::If(below.extent.len.clone()), |builder| {
+                    builder.bring_up_pivot(matrix, permutation, &(&panel.start + column));
+                    builder.eliminate(matrix, &panel, column, &below);
+                });
+            }
+            let unit = Structure::Triangular { half: Half::Lower, unit: true };
+            let lower = Operand { view: matrix.raw_slice(&panel, &panel).seen_as(unit), reciprocals: None };
+            let (beside, trailing) = (matrix.raw_slice(&panel, &rest), matrix.raw_slice(&rest, &rest));
+            builder.solve(
+                Equation::triangular(lower, unit, beside.clone(), Formula::Read(beside.clone()), source.clone()),
+                &[],
+            );
+            let update = Formula::product(matrix.raw_slice(&rest, &panel), beside, false);
+            builder.assign(trailing.clone(), Formula::Read(trailing).minus(update));
+        });
+    }
+
+    /// Exchanges row `at` with the one at or below it whose element in column `at` is largest.
+    fn bring_up_pivot(&mut self, matrix: &View, permutation: &View, at: &Affine) {
+        let offset = self.names.index("p");
+        let candidates = matrix.raw_slice(&Range::rest(at, &matrix.rows.extent), &Range::unit(at));
+        let rows =
+            |view: &View| [at.clone(), at + offset].map(|row| view.raw_slice(&Range::unit(row), &view.whole()[1]));
+        self.nest(Control::Largest(offset, candidates), |builder| {
+            builder.basic(Basic::Exchange(rows(matrix)));
+            builder.basic(Basic::Indices(Indices::Swap(rows(permutation))));
+        });
+    }
+
+    /// Turns one column of the panel into multipliers and updates the columns after it, a whole row of the panel
+    /// at a time. A true division makes equal rows cancel exactly. Under a zero pivot the column is all zero.
+    fn eliminate(&mut self, matrix: &View, panel: &Range, column: i64, below: &Range) {
+        let at = Range::unit(&panel.start + column);
+        let pivot = self.names.buffers.scalar();
+        self.assign(pivot.clone(), Formula::Read(matrix.raw_slice(&at, &at)).map(Map::NonZero));
+        let multipliers =
+            Formula::Read(matrix.raw_slice(below, &at).t()).zip(Zip::Divide, Formula::Scalar(pivot)).spread(Axis::Rows);
+        let pivot_row = Formula::Read(matrix.raw_slice(&at, panel)).spread(Axis::Columns);
+        let target = matrix.raw_slice(below, panel);
+        let updated = Formula::Read(target.clone()).minus(multipliers.clone().times(pivot_row));
+        self.assign(
+            target.clone(),
+            Formula::Read(target).until_column(column, multipliers.until_column(column + 1, updated)),
+        );
+    }
+
+    /// Moves each row of `source` to its place in `target`.
+    pub(super) fn permute(&mut self, target: &View, source: &View, permutation: &View, inverse: bool) {
+        let (row, entry) = (self.names.index("r"), self.names.index("p"));
+        let rows =
+            Control::For { index: row, start: 0.into(), end: target.rows.extent.len.clone(), step: 1, reversed: false };
+        let [to, from] = if inverse { [entry, row] } else { [row, entry] }.map(Range::unit);
+        let [_, columns] = target.whole();
+        let target = target.raw_slice(&to, &columns);
+        let statement = if self.names.buffers[target.buffer].holds_indices {
+            Basic::Indices(Indices::Copy([target, source.raw_slice(&from, &columns)]))
+        } else {
+            Basic::Assign { target, value: Formula::read(source.slice(&from, &columns)) }
+        };
+        self.nest(rows, |builder| {
+            let place = permutation.raw_slice(&Range::unit(row), &Range::unit(0));
+            builder.nest(Control::Entry(entry, place), |builder| builder.push(Statement::Basic(statement)));
+        });
+    }
+}

@@ -1,0 +1,132 @@
+//! One operation of the plan in all the versions that tuning asks for.
+
+use super::{Builder, Statement};
+use crate::math::{Dim, Half, Id, Structure};
+use crate::rewrite::plan::{Basic, BufferId, Buffers, Hlac, Names, Operation, Print, Step};
+use crate::tuning::{Choice, Form, Rule, Table};
+use std::fmt::{self, Formatter};
+
+/// An operation, as a function of the kernel. rustc picks its version, since only rustc knows the sizes.
+#[derive(Clone, Debug)]
+pub struct Unit<L> {
+    /// The operation, as it was before synthesis.
+    pub operation: Operation,
+    /// Its key in the tuning table, if there is anything to tune.
+    pub form: Option<Form>,
+    /// The sides of its operands. A rule goes by the largest.
+    pub sides: Vec<Dim>,
+    /// The table's rules, each with the version that it uses. The first that holds applies, and otherwise
+    /// `Choice::default()` with version 0.
+    pub rules: Vec<(Rule, usize)>,
+    /// One for each combination of algorithms.
+    pub versions: Vec<Version<L>>,
+}
+
+/// A [`Unit`] with its algorithms chosen.
+#[derive(Clone, Debug)]
+pub struct Version<L> {
+    /// The small buffers that only this version uses.
+    pub locals: Vec<BufferId>,
+    /// The statements.
+    pub body: Vec<Step<L>>,
+}
+
+impl<L> Unit<L> {
+    /// The same unit with other statements.
+    pub fn map<M>(self, mut change: impl FnMut(Vec<Step<L>>) -> Vec<Step<M>>) -> Unit<M> {
+        let versions =
+            self.versions.into_iter().map(|version| Version { locals: version.locals, body: change(version.body) });
+        Unit {
+            versions: versions.collect(),
+            operation: self.operation,
+            form: self.form,
+            sides: self.sides,
+            rules: self.rules,
+        }
+    }
+}
+
+impl<L: Print> Print for Unit<L> {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        self.versions[0].body.print(names, f)
+    }
+}
+
+impl Builder<'_> {
+    pub(super) fn unit(&mut self, operation: &Operation, table: &Table) -> Unit<Statement> {
+        let form = form(operation, &self.names.buffers);
+        let mut sides: Vec<Dim> =
+            operation.uses().iter().flat_map(|(view, _)| view.shape()).map(|extent| extent.bound).collect();
+        sides.sort_unstable();
+        sides.dedup();
+        let mut variants = vec![Choice::default().variant];
+        let mut rules = Vec::new();
+        for rule in form.iter().flat_map(|form| table.rules(form)).filter(|rule| rule.can_hold(&sides)) {
+            let version = variants.iter().position(|variant| *variant == rule.choice.variant).unwrap_or_else(|| {
+                variants.push(rule.choice.variant);
+                variants.len() - 1
+            });
+            rules.push((rule.clone(), version));
+        }
+        let versions = variants.iter().map(|variant| self.version(operation, variant)).collect();
+        Unit { operation: operation.clone(), form, sides, rules, versions }
+    }
+
+    fn version(&mut self, operation: &Operation, variants: &[Option<usize>]) -> Version<Statement> {
+        let first = self.names.buffers.len();
+        self.operation(operation, variants);
+        let is_small = |buffer: &BufferId| {
+            self.names.buffers[*buffer].shape.iter().all(|side| matches!(side, Dim::Literal(..=16)))
+        };
+        let locals = (first..self.names.buffers.len()).map(BufferId::at).filter(is_small).collect();
+        Version { locals, body: std::mem::take(&mut self.out) }
+    }
+}
+
+/// The canonical form of an operation, as it runs along memory. It does not depend on names or sizes.
+pub fn form(operation: &Operation, buffers: &Buffers) -> Option<Form> {
+    let text = match operation {
+        Operation::Solve(equation) => {
+            let is_vector = equation.shape().iter().any(crate::math::Extent::is_one);
+            let turned = buffers.is_written_by_columns(equation.unknown());
+            equation_form(&if turned { equation.hlac.t() } else { equation.hlac.clone() }, is_vector)
+        }
+        Operation::Basic(Basic::Assign { target, value }) if value.products().count() > 0 => match target.structure {
+            _ if target.shape().iter().any(crate::math::Extent::is_one) => "y = A*x".to_owned(),
+            Structure::General => "C = A*B".to_owned(),
+            _ => "half(C) = A*B".to_owned(),
+        },
+        Operation::Lu { .. } => "P*A = L*U".to_owned(),
+        Operation::Qr(_) => "Q*R = A".to_owned(),
+        _ => return None,
+    };
+    Some(Form::new(text))
+}
+
+/// Known factors are named by their structure as they stand; unknowns are `X`, `Y`, … and are described last.
+fn equation_form(hlac: &Hlac, is_vector: bool) -> String {
+    let unknown = |slot: usize| match hlac.unknowns().position(|other| other == slot).unwrap_or(0) {
+        0 if is_vector => "x".to_owned(),
+        at @ 0..3 => ["X", "Y", "Z"][at].to_owned(),
+        at => format!("X{at}"),
+    };
+    let describe = |structure: Structure| match structure {
+        Structure::General => "A",
+        Structure::Triangular { half: Half::Lower, unit } => ["L", "L1"][usize::from(unit)],
+        Structure::Triangular { half: Half::Upper, unit } => ["U", "U1"][usize::from(unit)],
+        Structure::Symmetric { stored: Some(Half::Lower) } => "SL",
+        Structure::Symmetric { .. } => "SU",
+        Structure::Diagonal => "D",
+    };
+    let factor = |factor: &crate::rewrite::plan::Factor| match hlac.slots[factor.slot].unknown {
+        true => unknown(factor.slot) + if factor.transposed { "^T" } else { "" },
+        false => describe(hlac.structure(*factor)).to_owned(),
+    };
+    let mut terms: Vec<String> =
+        hlac.terms.iter().map(|term| term.factors.iter().map(factor).collect::<Vec<_>>().join("*")).collect();
+    terms.sort();
+    let structured = hlac.unknowns().filter(|slot| hlac.slots[*slot].structure != Structure::General);
+    let notes: String =
+        structured.map(|slot| format!(", {}: {}", unknown(slot), describe(hlac.slots[slot].structure))).collect();
+    format!("{} = B{notes}", terms.join(" + "))
+}

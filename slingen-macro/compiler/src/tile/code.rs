@@ -1,0 +1,261 @@
+//! The code of one register tile: straight-line operations on registers, and loops that carry registers.
+
+use crate::math::{Affine, Arena, Extent, IndexId, id};
+use crate::rewrite::plan::{BufferId, Constant, Indices, Map, Zip};
+use std::ops::Range;
+use std::rc::Rc;
+
+id! {
+    /// A register. It is assigned once, unless a [`Loop`] carries it.
+    Value
+}
+
+id! {
+    /// Four rows of memory that are private to a tile, and zero at first.
+    CellId
+}
+
+/// A statement of the tiled program.
+#[derive(Clone, Debug)]
+pub enum Statement {
+    /// One tile.
+    Tile(Tile),
+    /// The tiles of a row of blocks.
+    Sweep(Sweep),
+    /// Work on a permutation.
+    Indices(Indices),
+}
+
+/// A loop over tiles of the width that suits the back end. Only the last may have lanes to spare.
+#[derive(Clone, Debug)]
+pub struct Sweep {
+    /// The tile's first column.
+    pub start: IndexId,
+    /// How many columns it has, at least 1.
+    pub len: IndexId,
+    /// What is cut into tiles.
+    pub extent: Extent,
+    /// Whether tiles are one register wide, because wider ones would gain nothing.
+    pub is_slim: bool,
+    /// The first tile, if it differs from the others.
+    pub head: Option<Tile>,
+    /// The tile.
+    pub tile: Tile,
+}
+
+/// The type of a [`Value`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Width {
+    /// One number.
+    One,
+    /// Four lanes.
+    Quad,
+    /// One register.
+    Wide,
+    /// As wide as the enclosing [`Sweep`] or loop over registers makes it.
+    Tile,
+}
+
+/// See the module.
+#[derive(Clone, Debug, Default)]
+pub struct Tile {
+    /// What defines each value.
+    pub values: Arena<Value, (Width, Op)>,
+    /// The width of each cell's rows.
+    pub cells: Arena<CellId, Width>,
+    /// The instructions.
+    pub body: Vec<Instruction>,
+}
+
+/// Elements of a buffer along a line.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Access {
+    /// The memory.
+    pub buffer: BufferId,
+    /// The row and the column of lane 0.
+    pub origin: [Affine; 2],
+    /// The rows and columns from one lane to the next.
+    pub step: [i64; 2],
+    /// How many lanes.
+    pub len: Affine,
+    /// Unless all these are positive nothing is touched, and a load gives zeros.
+    pub guards: Vec<Affine>,
+}
+
+/// The definition of a [`Value`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// One number in every lane.
+    Constant(Constant),
+    /// The loader: lanes from memory, and zeros after them.
+    Load(Access),
+    /// Each quad from the access, moved by four more steps across it, for as many steps as there are.
+    LoadQuads(Access, Affine),
+    /// A row of a cell, of which only these lanes matter. All four stand for every lane.
+    Get(CellId, usize, Range<usize>),
+    /// One lane of a cell's row.
+    GetLane(CellId, usize, usize),
+    /// Assigned by a [`Loop`].
+    Carried,
+    /// A number in every lane.
+    Splat(Value),
+    /// One of the first four lanes.
+    Lane(Value, usize),
+    /// One lane in every lane.
+    Broadcast(Value, Affine),
+    /// The first quad.
+    Head(Value),
+    /// The first value, with the second as its first quad.
+    WithHead([Value; 2]),
+    /// The sum of the quads.
+    Fold(Value),
+    /// Four rows with each 4×4 block transposed in its place. Only [`Op::Row`] uses it.
+    Transpose([Value; 4]),
+    /// One row of an [`Op::Transpose`].
+    Row(Value, usize),
+    /// The lanes before an index from the first value, and the others from the second.
+    Splice([Value; 2], Affine),
+    /// A function of each lane.
+    Map(Map, Value),
+    /// A function of each pair of lanes.
+    Zip(Zip, [Value; 2]),
+    /// `sum + a*b`, or `sum - a*b` if negated, for `[sum, a, b]`.
+    AddProduct([Value; 3], bool),
+}
+
+/// A step of a [`Tile`].
+#[derive(Clone, Debug)]
+pub enum Instruction {
+    /// Computes a value.
+    Let(Value),
+    /// The storer. No later load of the tile reads what it writes.
+    Store(Access, Value),
+    /// Writes some lanes of a cell's row: from the same lanes of a vector, or one lane from a number.
+    Put(CellId, usize, Range<usize>, Value),
+    /// Fails unless every lane is finite.
+    Test(Value, Pivot),
+    /// A loop.
+    Loop(Loop),
+}
+
+/// What a failed [`Instruction::Test`] reports.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pivot {
+    /// Whether it is under a root.
+    pub is_root: bool,
+    /// The user's statement.
+    pub statement: Rc<str>,
+    /// Its row.
+    pub row: Affine,
+    /// Whether the failing lane is added to the row.
+    pub by_lane: bool,
+}
+
+/// A loop whose index runs from the largest start to the smallest end, through each phase in turn.
+#[derive(Clone, Debug)]
+pub struct Loop {
+    /// The index.
+    pub index: IndexId,
+    /// At least one.
+    pub starts: Vec<Affine>,
+    /// At least one.
+    pub ends: Vec<Affine>,
+    /// Each value that the loop updates, with what it is at first. After the loop it is what it became.
+    pub carried: Vec<[Value; 2]>,
+    /// The bodies.
+    pub phases: Vec<Phase>,
+}
+
+/// A body of a [`Loop`], which runs for as long as its stride fits.
+#[derive(Clone, Debug)]
+pub struct Phase {
+    /// How far one iteration goes.
+    pub stride: Stride,
+    /// The instructions.
+    pub body: Vec<Instruction>,
+    /// What each carried value becomes.
+    pub next: Vec<Value>,
+}
+
+/// How far one iteration of a [`Phase`] goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stride {
+    /// So many.
+    Count(i64),
+    /// The lanes of a width; the index is set to their number.
+    Lanes(Width, IndexId),
+    /// To the end, if it has not been reached; the index is set to the distance.
+    Rest(IndexId),
+}
+
+impl Access {
+    /// The integers that it depends on.
+    pub fn affines(&self) -> impl Iterator<Item = &Affine> {
+        self.origin.iter().chain([&self.len]).chain(&self.guards)
+    }
+}
+
+impl Op {
+    /// The values that it reads.
+    pub fn operands_mut(&mut self) -> &mut [Value] {
+        match self {
+            Self::Constant(_)
+            | Self::Load(_)
+            | Self::LoadQuads(..)
+            | Self::Get(..)
+            | Self::GetLane(..)
+            | Self::Carried => &mut [],
+            Self::Splat(a)
+            | Self::Lane(a, _)
+            | Self::Broadcast(a, _)
+            | Self::Head(a)
+            | Self::Fold(a)
+            | Self::Row(a, _)
+            | Self::Map(_, a) => std::slice::from_mut(a),
+            Self::WithHead(pair) | Self::Splice(pair, _) | Self::Zip(_, pair) => pair,
+            Self::AddProduct(three, _) => three,
+            Self::Transpose(four) => four,
+        }
+    }
+
+    /// As [`Op::operands_mut`].
+    pub fn operands(&self) -> Vec<Value> {
+        match self {
+            Self::Load(_) | Self::LoadQuads(..) => Vec::new(),
+            _ => self.clone().operands_mut().to_vec(),
+        }
+    }
+
+    /// The integers that it depends on.
+    pub fn affines(&self) -> Vec<&Affine> {
+        match self {
+            Self::Load(access) => access.affines().collect(),
+            Self::LoadQuads(access, steps) => access.affines().chain([steps]).collect(),
+            Self::Broadcast(_, at) | Self::Splice(_, at) => vec![at],
+            _ => Vec::new(),
+        }
+    }
+}
+
+impl Stride {
+    /// The index that holds the stride.
+    pub fn index(self) -> Option<IndexId> {
+        match self {
+            Self::Count(_) => None,
+            Self::Lanes(_, index) | Self::Rest(index) => Some(index),
+        }
+    }
+}
+
+impl Statement {
+    /// The same statement with `change` applied to each of its tiles.
+    pub fn with_tiles(self, change: impl Fn(Tile) -> Tile) -> Self {
+        match self {
+            Self::Tile(tile) => Self::Tile(change(tile)),
+            Self::Sweep(sweep) => {
+                Self::Sweep(Sweep { head: sweep.head.map(&change), tile: change(sweep.tile), ..sweep })
+            }
+            Self::Indices(_) => self,
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! The paper's stage 2: from basic statements to loops over register tiles.
+//!
+//! A tile is up to four rows of one vector type. Its code does not depend on how many lanes that type has, so
+//! it is emitted once, and rustc instantiates it for each back end, element type and edge.
+
+mod builder;
+mod code;
+mod equation;
+mod print;
+mod product;
+mod sblac;
+mod solver;
+
+pub use code::*;
+
+use crate::math::{Extent, IndexId};
+use crate::rewrite::plan::{Blocks, Control, Grain, Names, Plan, Step};
+use crate::synthesize::{self, Database, Unit};
+use builder::Builder;
+
+/// Tiles every unit. With `fuse` off, a diagonal block and the rows beside it are separate tiles.
+pub fn tile(
+    Plan { mut names, body }: Plan<Unit<synthesize::Statement>>,
+    database: &Database,
+    fuse: bool,
+) -> Plan<Unit<Statement>> {
+    let body = Step::expand(body, &mut |unit| {
+        vec![Step::Do(unit.map(|steps| {
+            let mut tiler = Tiler { names: &mut names, database, fuse, blocks: Vec::new(), out: Vec::new() };
+            tiler.steps(steps);
+            tiler.out
+        }))]
+    });
+    Plan { names, body }
+}
+
+struct Tiler<'a> {
+    names: &'a mut Names,
+    database: &'a Database,
+    fuse: bool,
+    /// The length and the grain of the blocks of each open loop.
+    blocks: Vec<(IndexId, Grain)>,
+    out: Vec<Step<Statement>>,
+}
+
+impl Tiler<'_> {
+    fn steps(&mut self, steps: Vec<Step<synthesize::Statement>>) {
+        let mut steps = steps.into_iter().peekable();
+        while let Some(step) = steps.next() {
+            match step {
+                Step::Require(requirement) => self.out.push(Step::Require(requirement)),
+                Step::Nest(Control::Blocks(blocks), body) => self.repeat(blocks, |tiler| tiler.steps(body)),
+                Step::Nest(control, body) => self.nest(control, |tiler| tiler.steps(body)),
+                Step::Do(synthesize::Statement::Basic(basic)) => self.basic(basic),
+                Step::Do(synthesize::Statement::Solve(own)) => {
+                    if let Some(Step::Do(synthesize::Statement::Solve(panel))) = steps.peek().filter(|_| self.fuse)
+                        && let Some(joined) = equation::join(&own, panel)
+                    {
+                        self.diagonal_and_panel(&own, panel, &joined);
+                        steps.next();
+                    } else {
+                        self.equation(&own);
+                    }
+                }
+            }
+        }
+    }
+
+    /// The type that holds `extent` lanes, if one does without a loop.
+    fn width(&self, extent: &Extent) -> Option<Width> {
+        let is_block = |(len, _): &&(IndexId, Grain)| extent.len == (*len).into();
+        match (extent.len.literal(), self.blocks.iter().find(is_block)) {
+            (Some(1), _) => Some(Width::One),
+            (Some(2..=4), _) | (_, Some((_, Grain::Quad))) => Some(Width::Quad),
+            (_, Some(register)) if self.blocks.last() == Some(register) => Some(Width::Tile),
+            _ => None,
+        }
+    }
+
+    fn tile(&mut self, build: impl FnOnce(&mut Builder<'_>)) -> Tile {
+        let mut builder = Builder::new(self.names);
+        build(&mut builder);
+        builder.tile
+    }
+
+    fn push(&mut self, statement: Statement) {
+        self.out.push(Step::Do(statement));
+    }
+
+    fn nest(&mut self, control: Control, build: impl FnOnce(&mut Self)) {
+        let outer = std::mem::take(&mut self.out);
+        build(self);
+        let body = std::mem::replace(&mut self.out, outer);
+        self.out.push(Step::Nest(control, body));
+    }
+
+    fn repeat(&mut self, blocks: Blocks, build: impl FnOnce(&mut Self)) {
+        self.blocks.push((blocks.len, blocks.grain));
+        self.nest(Control::Blocks(blocks), build);
+        self.blocks.pop();
+    }
+}

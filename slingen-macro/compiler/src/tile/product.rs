@@ -1,0 +1,135 @@
+//! The ν-BLACs of a product: scaled rows where the right factor lies along the lanes, and inner products where
+//! a vector meets a matrix that lies across them.
+
+use super::builder::{Builder, Window, guard, unrolled};
+use super::code::{Op, Stride, Value, Width};
+use crate::math::{Affine, Dim, Half, Range};
+use crate::rewrite::plan::{Buffers, Formula, Product, View, Zip};
+
+/// Whether a product of one row is computed as inner products, four at a time.
+pub fn is_inner(product: &Product, buffers: &Buffers) -> bool {
+    let is_contiguous = |view: &View| buffers.has_contiguous_rows(&buffers.along_rows(view));
+    let Product { left, right, .. } = product;
+    let is_across = right.columns.extent.is_one() || !is_contiguous(right);
+    left.rows.extent.is_one() && !left.columns.extent.is_one() && is_across && is_contiguous(&right.t())
+}
+
+/// The inner indices outside which one factor's part is all zero.
+fn inner_range(Product { left, right, .. }: &Product) -> [Vec<Affine>; 2] {
+    let (mut starts, mut ends) = (vec![Affine::from(0)], vec![left.columns.extent.len.clone()]);
+    for factor in [left, &right.t()] {
+        if factor.structure.is_zero_outside(Half::Upper) {
+            starts.push(factor.diagonal_offset());
+        }
+        if factor.structure.is_zero_outside(Half::Lower) {
+            ends.push(factor.diagonal_offset() + &factor.rows.extent.len);
+        }
+    }
+    [starts, ends]
+}
+
+fn is_short(product: &Product) -> bool {
+    matches!(product.left.columns.extent.bound, Dim::Literal(..=4))
+}
+
+/// A part of a factor. Only one that is not filled keeps its structure, for the loader to apply.
+fn part(view: &View, rows: &Range, columns: &Range) -> Formula {
+    let is_plain = view.filled && !view.structure.is_symmetric();
+    if is_plain { Formula::Read(view.raw_slice(rows, columns)) } else { Formula::read(view.slice(rows, columns)) }
+}
+
+impl Builder<'_> {
+    /// `sum ± product`, for a product that has been cut to the window.
+    pub(super) fn add_matrix_product(
+        &mut self,
+        sum: &[Value],
+        negated: bool,
+        product: &Product,
+        window: &Window,
+    ) -> Vec<Value> {
+        if matches!(window.width, Width::One | Width::Quad) && is_inner(product, &self.names.buffers) {
+            let products = self.inner_products(product, window);
+            return vec![self.zip(if negated { Zip::Subtract } else { Zip::Add }, sum[0], products)];
+        }
+        // A multiply-add takes four cycles and two can start in each, so few sums are split into several.
+        let sets = match (window.height(), window.width) {
+            _ if is_short(product) => 1,
+            (1, _) => 4,
+            (_, Width::Tile) if !matches!(window.columns.bound, Dim::Literal(..=16)) => 1,
+            _ => 2,
+        };
+        let (index, range) = (self.names.index("k"), inner_range(product));
+        let is_reversed = product.reversed && range.iter().all(|bounds| bounds.len() == 1);
+        // Adding to -0 changes no number, so the sums of a short loop fold away.
+        let nothing = self.constant(window.width, -0.0);
+        let initial = [sum, &vec![nothing; sum.len() * (sets - 1)]].concat();
+        let strides = [Stride::Count(sets as i64), Stride::Count(1)];
+        let mut sums = self.repeat(index, range, &initial, &strides[..sets.min(2)], |builder, stride, sums| {
+            let mut sums = sums.to_vec();
+            let count = if stride == Stride::Count(1) { 1 } else { sets };
+            for (set, sums) in sums.chunks_mut(sum.len()).take(count).enumerate() {
+                let inner = Affine::from(index) + set as i64;
+                let inner = if is_reversed { &product.left.columns.extent.len - inner - 1 } else { inner };
+                builder.add_outer_product(sums, negated, product, &Range::unit(inner), window);
+            }
+            sums
+        });
+        while sums.len() > sum.len() {
+            let high = sums.split_off(sums.len() / 2);
+            sums = sums.into_iter().zip(high).map(|(a, b)| self.zip(Zip::Add, a, b)).collect();
+        }
+        sums
+    }
+
+    fn add_outer_product(
+        &mut self,
+        sums: &mut [Value],
+        negated: bool,
+        product: &Product,
+        inner: &Range,
+        window: &Window,
+    ) {
+        let row = part(&product.right, inner, &window.columns.clone().into());
+        let row = self.evaluate_line(&row, &window.line(0, &window.columns, window.width));
+        for (at, sum) in sums.iter_mut().enumerate() {
+            let scale = self.evaluate_line(&part(&product.left, &Range::unit(at as i64), inner), &window.number(at));
+            *sum = self.add_product(*sum, scale, row, negated);
+        }
+    }
+
+    /// The product of a row and up to four columns.
+    fn inner_products(&mut self, product: &Product, window: &Window) -> Value {
+        let width = if is_short(product) { Width::Quad } else { Width::Wide };
+        let (index, (strides, extent)) = (self.names.index("k"), self.lane_strides(width));
+        let (inner, line) = (Range { start: index.into(), extent: extent.clone() }, window.line(0, &extent, width));
+        let zero = self.constant(width, 0.0);
+        let initial = vec![zero; unrolled(&window.columns)];
+        let sums = self.repeat(index, inner_range(product), &initial, &strides, |builder, _, sums| {
+            let row = builder.evaluate_line(&part(&product.left, &Range::unit(0), &inner), &line);
+            let add = |(at, sum): (usize, &Value)| {
+                let line = Window {
+                    guards: line.guards.iter().cloned().chain(guard(&window.columns, at)).collect(),
+                    ..line.clone()
+                };
+                let column = builder.evaluate_line(&part(&product.right.t(), &Range::unit(at as i64), &inner), &line);
+                builder.add_product(*sum, row, column, false)
+            };
+            sums.iter().enumerate().map(add).collect()
+        });
+        if window.width == Width::One {
+            return self.combine_lanes(Zip::Add, sums[0]);
+        }
+        let [a, b, c, d] = self.transpose([0, 1, 2, 3].map(|at| sums.get(at).copied().unwrap_or(zero)));
+        let (low, high) = (self.zip(Zip::Add, a, b), self.zip(Zip::Add, c, d));
+        let total = self.zip(Zip::Add, low, high);
+        self.push(Width::Quad, Op::Fold(total))
+    }
+
+    /// Combines the lanes of a quad, or adds those of a wider vector.
+    pub(super) fn combine_lanes(&mut self, function: Zip, value: Value) -> Value {
+        let quad = self.push(Width::Quad, Op::Fold(value));
+        let [a, b, c, d] = [0, 1, 2, 3].map(|lane| self.lane(quad, lane));
+        let (even, odd) = (self.zip(function, a, c), self.zip(function, b, d));
+        self.zip(function, even, odd)
+    }
+}

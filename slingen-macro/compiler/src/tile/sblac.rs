@@ -1,0 +1,189 @@
+//! Cuts sBLACs into register tiles. A structured result gets no work on its zero or mirrored tiles.
+
+use super::builder::{Builder, Window};
+use super::code::{Instruction, Pivot, Statement, Stride, Sweep, Tile, Value, Width};
+use super::{Tiler, product};
+use crate::math::{Dim, Extent, Half, Range, Structure};
+use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Reduction, Source, View, Zip};
+
+impl Tiler<'_> {
+    pub(super) fn basic(&mut self, basic: Basic) {
+        match basic {
+            Basic::Assign { target, value } => {
+                let turned = self.names.buffers.is_written_by_columns(&target);
+                self.assign(&target.t_if(turned), &value.t_if(turned));
+            }
+            Basic::Mirror { target, source } => self.mirror(&target, &source),
+            Basic::Reduce { target, reduction, value, shape } => self.reduce(&target, reduction, &value, shape),
+            Basic::Invert { target, pivots, source } => self.invert(&target, &pivots, &source),
+            Basic::Exchange(rows) => self.exchange(&rows),
+            Basic::Indices(indices) => self.push(Statement::Indices(indices)),
+        }
+    }
+
+    fn assign(&mut self, target: &View, value: &Formula) {
+        let Some(half) = target.structure.half().filter(|_| !target.rows.extent.is_one()) else {
+            return self.rectangle(&target.raw(), &value.clone().masked(target.structure, &0.into()));
+        };
+        let value = value.clone().masked(target.structure, &0.into());
+        let blocks = Blocks::new(self.names, &target.rows.extent, Grain::Quad, false);
+        let [before, block, after] = blocks.parts();
+        let (beside, joined, other) = match half {
+            Half::Upper => (after, Range::rest(&block.start, &target.columns.extent), before),
+            Half::Lower => (before.clone(), Range::from(Extent { len: block.end(), ..before.extent }), after),
+        };
+        // A product's diagonal block would be too narrow to keep the multipliers busy on its own.
+        let has_products = value.products().count() > 0 && target.structure != Structure::Diagonal;
+        let mut parts = if has_products { vec![joined] } else { vec![block.clone(), beside] };
+        if !matches!(target.structure, Structure::Symmetric { .. }) {
+            parts.push(other);
+        }
+        self.repeat(blocks, |tiler| {
+            for columns in &parts {
+                tiler.rectangle(&target.raw_slice(&block, columns), &value.slice(&block, columns));
+            }
+        });
+    }
+
+    fn mirror(&mut self, target: &View, source: &View) {
+        let [target, source] = [target, source].map(|view| view.t_if(!self.names.buffers.has_contiguous_rows(view)));
+        let is_in_place = self.names.buffers.owner(target.buffer) == self.names.buffers.owner(source.buffer);
+        let blocks = Blocks::new(self.names, &target.rows.extent, Grain::Quad, false);
+        let [before, block, after] = blocks.parts();
+        let [stored, mirrored] =
+            if source.structure.half() == Some(Half::Upper) { [after, before] } else { [before, after] };
+        self.repeat(blocks, |tiler| {
+            for columns in [&mirrored, &block].into_iter().chain((!is_in_place).then_some(&stored)) {
+                tiler.rectangle(&target.raw_slice(&block, columns), &Formula::read(source.slice(&block, columns)));
+            }
+        });
+    }
+
+    /// Writes all of `target`, whose rows are the vectors.
+    fn rectangle(&mut self, target: &View, value: &Formula) {
+        self.row_blocks(&target.rows.extent, |tiler, rows| {
+            let [_, columns] = target.whole();
+            let value = value.slice(rows, &columns);
+            tiler.column_tiles(&columns.extent, &value, |builder, columns, width| {
+                let window = Window::new(&rows.extent, &columns.extent, width);
+                let values = builder.evaluate(&value.slice(&rows.extent.clone().into(), columns), &window);
+                builder.store(&target.raw_slice(rows, columns), &window, &values);
+            });
+        });
+    }
+
+    /// Runs `body` for each block of up to four of `rows`.
+    fn row_blocks(&mut self, rows: &Extent, body: impl FnOnce(&mut Self, &Range)) {
+        if matches!(self.width(rows), Some(Width::One | Width::Quad)) {
+            return body(self, &rows.clone().into());
+        }
+        let blocks = Blocks::new(self.names, rows, Grain::Quad, false);
+        let [_, block, _] = blocks.parts();
+        self.repeat(blocks, |tiler| body(tiler, &block));
+    }
+
+    /// Covers `columns` with tiles that `body` builds and that suit `value`.
+    pub(super) fn column_tiles(
+        &mut self,
+        columns: &Extent,
+        value: &Formula,
+        body: impl FnOnce(&mut Builder<'_>, &Range, Width),
+    ) {
+        if let Some(width) = self.width(columns) {
+            let tile = self.tile(|builder| body(builder, &columns.clone().into(), width));
+            return self.push(Statement::Tile(tile));
+        }
+        if value.products().any(|product| product::is_inner(product, &self.names.buffers)) {
+            return self.row_blocks(columns, |tiler, columns| {
+                let tile = tiler.tile(|builder| body(builder, columns, Width::Quad));
+                tiler.push(Statement::Tile(tile));
+            });
+        }
+        let (mut sweep, range) = self.sweep(columns, value);
+        sweep.tile = self.tile(|builder| body(builder, &range, Width::Tile));
+        self.push(Statement::Sweep(sweep));
+    }
+
+    /// A sweep without its tiles, and the columns of one tile.
+    pub(super) fn sweep(&mut self, columns: &Extent, value: &Formula) -> (Sweep, Range) {
+        let (start, len) = (self.names.index("j"), self.names.index("w"));
+        let is_slim = value.products().count() == 0;
+        let sweep = Sweep { start, len, extent: columns.clone(), is_slim, head: None, tile: Tile::default() };
+        (sweep, Range { start: start.into(), extent: Extent { len: len.into(), bound: Dim::Literal(64) } })
+    }
+
+    fn exchange(&mut self, rows: &[View; 2]) {
+        self.column_tiles(&rows[0].columns.extent, &Formula::ZERO, |builder, columns, width| {
+            let window = Window::new(&Dim::ONE.into(), &columns.extent, width);
+            let [a, b] = rows.each_ref().map(|row| row.raw_slice(&Range::unit(0), columns));
+            let [old_a, old_b] = [&a, &b].map(|row| builder.evaluate(&Formula::Read(row.clone()), &window));
+            builder.store(&a, &window, &old_b);
+            builder.store(&b, &window, &old_a);
+        });
+    }
+
+    /// A pivot is good if its product with its reciprocal is finite.
+    fn invert(&mut self, target: &View, pivots: &Formula, source: &Source) {
+        self.row_blocks(&target.columns.extent, |tiler, columns| {
+            let width = if columns.extent.is_one() { Width::One } else { Width::Quad };
+            let tile = tiler.tile(|builder| {
+                let window = Window::new(&Dim::ONE.into(), &columns.extent, width);
+                let (pivots, one) = (
+                    builder.evaluate_line(&pivots.slice(&Range::unit(0), columns), &window),
+                    builder.constant(width, 1.0),
+                );
+                let pivots = builder.splice(pivots, one, &columns.extent.len);
+                let pivot =
+                    Pivot { is_root: false, statement: source.text.clone(), row: columns.start.clone(), by_lane: true };
+                let reciprocals = builder.tested_reciprocal(pivots, pivot);
+                builder.store(&target.raw_slice(&Range::unit(0), columns), &window, &[reciprocals]);
+            });
+            tiler.push(Statement::Tile(tile));
+        });
+    }
+
+    fn reduce(&mut self, target: &View, reduction: Reduction, value: &Formula, [rows, columns]: [Extent; 2]) {
+        let lies_across =
+            |leaf: &&Formula| matches!(leaf, Formula::Read(view) if !self.names.buffers.has_contiguous_rows(view));
+        let turned = !rows.is_one() && (columns.is_one() || value.leaves().iter().any(lies_across));
+        let (value, [rows, columns]) = (value.t_if(turned), if turned { [columns, rows] } else { [rows, columns] });
+        let tile = self.tile(|builder| {
+            let total = builder.reduce(reduction, &value, &rows, &columns);
+            builder.store(target, &Window::new(&Dim::ONE.into(), &Dim::ONE.into(), Width::One), &[total]);
+        });
+        self.push(Statement::Tile(tile));
+    }
+}
+
+impl Builder<'_> {
+    /// `1/pivots`, after a test that fails for zero, for what is not finite, and for what has no finite reciprocal.
+    pub(super) fn tested_reciprocal(&mut self, pivots: Value, pivot: Pivot) -> Value {
+        let one = self.constant(self.width(pivots), 1.0);
+        let reciprocals = self.zip(Zip::Divide, one, pivots);
+        let product = self.zip(Zip::Multiply, pivots, reciprocals);
+        self.tile.body.push(Instruction::Test(product, pivot));
+        reciprocals
+    }
+
+    fn reduce(&mut self, reduction: Reduction, value: &Formula, rows: &Extent, columns: &Extent) -> Value {
+        let (function, neutral, width) = match reduction {
+            Reduction::Sum => (Zip::Add, 0.0, Width::Wide),
+            Reduction::Product => (Zip::Multiply, 1.0, Width::Quad),
+            Reduction::Max => (Zip::Max, 0.0, Width::Quad),
+        };
+        let (row, column, (strides, extent)) = (self.names.index("r"), self.names.index("k"), self.lane_strides(width));
+        let part = value.slice(&Range::unit(row), &Range { start: column.into(), extent: extent.clone() });
+        let (neutral, whole) =
+            (self.constant(width, neutral), |extent: &Extent| [vec![0.into()], vec![extent.len.clone()]]);
+        let total = self.repeat(row, whole(rows), &[neutral], &[Stride::Count(1)], |builder, _, total| {
+            builder.repeat(column, whole(columns), total, &strides, |builder, stride, total| {
+                let mut elements = builder.evaluate_line(&part, &Window::new(&Dim::ONE.into(), &extent, width));
+                if matches!(stride, Stride::Rest(_)) {
+                    elements = builder.splice(elements, neutral, &extent.len);
+                }
+                vec![builder.zip(function, total[0], elements)]
+            })
+        });
+        self.combine_lanes(function, total[0])
+    }
+}

@@ -1,0 +1,94 @@
+//! What a kernel's loops and branches go by.
+
+use crate::Real;
+use crate::simd::{Lanes, Simd};
+
+/// The values of a user's loop index.
+pub struct Steps {
+    next: isize,
+    step: isize,
+    left: isize,
+}
+
+impl Steps {
+    /// `start, start + step, …` below `end`, or the same from the highest down.
+    ///
+    /// # Panics
+    ///
+    /// If a value would not fit an `isize`.
+    #[inline(always)]
+    #[must_use]
+    pub fn new(start: i128, end: i128, step: isize, reversed: bool) -> Self {
+        if end <= start {
+            return Self { next: 0, step, left: 0 };
+        }
+        require(0 <= start && end <= isize::MAX as i128, "a loop index is out of range");
+        let (start, last) = (start as isize, (end - start - 1) as isize / step);
+        let (next, step) = if reversed { (start + last * step, -step) } else { (start, step) };
+        Self { next, step, left: last + 1 }
+    }
+}
+
+impl Iterator for Steps {
+    type Item = isize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<isize> {
+        if self.left == 0 {
+            return None;
+        }
+        let value = self.next;
+        (self.next, self.left) = (value.wrapping_add(self.step), self.left - 1);
+        Some(value)
+    }
+}
+
+/// Checks a condition on sizes and indices.
+///
+/// # Panics
+///
+/// With `message`, unless the condition `holds`.
+#[inline(always)]
+#[track_caller]
+pub const fn require(holds: bool, message: &'static str) {
+    assert!(holds, "{}", message);
+}
+
+/// Whether a sum of squares is far from underflow and overflow.
+///
+/// # Safety
+///
+/// The processor has the instructions of `S`.
+#[inline(always)]
+pub unsafe fn is_moderate<T: Real, S: Simd<T>>(squares: T) -> bool {
+    // SAFETY: the caller's promise.
+    unsafe { S::One::constant(S::MODERATE).lane(0) < squares && squares < S::One::constant(1.0 / S::MODERATE).lane(0) }
+}
+
+/// Which of `len` elements, `stride` apart, is the first of the largest magnitude.
+///
+/// # Safety
+///
+/// The processor has the instructions of `S`, `len` is positive, and the elements can be read.
+#[inline(always)]
+pub unsafe fn largest_at<T: Real, S: Simd<T>>(first: *const T, stride: isize, len: isize) -> isize {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let (mut best, mut largest, mut at) = (0, S::One::load(first, 1).abs().lane(0), 1);
+        while at < len {
+            let magnitude = S::One::load(first.offset(at * stride), 1).abs().lane(0);
+            if magnitude > largest {
+                crate::error::cold();
+                (best, largest) = (at, magnitude);
+            }
+            at += 1;
+        }
+        best
+    }
+}
+
+/// Gives `closure` back. Only as an argument can a closure carry `#[inline(always)]`.
+#[inline(always)]
+pub fn closure<F: FnOnce() -> crate::Outcome>(closure: F) -> F {
+    closure
+}

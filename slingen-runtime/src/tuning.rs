@@ -1,0 +1,57 @@
+//! The part of the cost model that needs the sizes, the element type or the back end, which only rustc knows.
+
+use crate::Backend;
+use crate::simd::{Lanes, Simd};
+
+/// A choice that the tuning table leaves open.
+pub const UNTUNED: isize = -1;
+
+/// Unoptimized code keeps every temporary in its frame, and gains nothing from unrolling. So there each block
+/// gets a frame of its own, and as few versions as will do.
+pub(crate) const IS_DEBUG: bool = cfg!(debug_assertions);
+
+/// The largest of `sizes`, or 0.
+#[must_use]
+pub const fn largest(sizes: &[usize]) -> usize {
+    let (mut largest, mut at) = (0, 0);
+    while at < sizes.len() {
+        if sizes[at] > largest {
+            largest = sizes[at];
+        }
+        at += 1;
+    }
+    largest
+}
+
+/// Whether an operation whose longest side is `largest` is a function of its own, which rustc compiles sooner.
+#[must_use]
+pub const fn is_outlined(largest: usize) -> bool {
+    IS_DEBUG || largest > 12
+}
+
+/// Whether a rule of the tuning table holds.
+#[must_use]
+pub const fn is_tuned<T, S: Simd<T>>(backend: Backend, is_single: bool, least: u32, size: usize, most: u32) -> bool {
+    backend as u8 == S::BACKEND as u8 && is_single == S::IS_SINGLE && least as usize <= size && size <= most as usize
+}
+
+/// The lanes of a sweep's widest tile. By default four rows of it fill half of the registers.
+pub(crate) const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
+    let vectors = match (vectors, S::BACKEND) {
+        (_, Backend::Portable) => 1,
+        _ if IS_DEBUG => 2,
+        (1..=4, _) => vectors,
+        (_, Backend::Avx512) => 4,
+        _ => 2,
+    };
+    vectors * S::Wide::LANES
+}
+
+/// The most whole blocks that are unrolled.
+pub(crate) const fn unrolled_blocks(unroll: isize) -> isize {
+    match unroll {
+        _ if IS_DEBUG => 1,
+        0..=4 => unroll,
+        _ => 2,
+    }
+}
