@@ -22,35 +22,30 @@ pub struct LoopInvariant {
     pub done: Vec<Task>,
 }
 
-/// The tasks of a PME, each after those that it needs.
-fn tasks(hlac: &Hlac, pme: &Pme) -> Vec<Task> {
+/// The tasks of a PME, each with those that it needs, which come before it.
+fn tasks(hlac: &Hlac, pme: &Pme) -> Vec<(Task, Vec<Task>)> {
     let mut tasks = Vec::new();
     for cell in &pme.cells {
-        let groups: BTreeSet<BTreeSet<Position>> = cell.updates.iter().map(|term| term.needs(hlac).collect()).collect();
-        tasks.extend(groups.into_iter().map(|needs| Task::Update(cell.position, needs)));
-        tasks.push(Task::Solve(cell.position));
+        let mut before_solve: Vec<Task> = cell.coefficients(hlac).map(Task::Solve).collect();
+        for needs in
+            BTreeSet::<BTreeSet<Position>>::from_iter(cell.updates.iter().map(|term| term.needs(hlac).collect()))
+        {
+            let update = Task::Update(cell.position, needs.clone());
+            before_solve.push(update.clone());
+            tasks.push((update, needs.into_iter().map(Task::Solve).collect()));
+        }
+        tasks.push((Task::Solve(cell.position), before_solve));
     }
     tasks
-}
-
-impl Task {
-    fn needs(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Update(_, needs), Self::Solve(position)) => needs.contains(position),
-            (Self::Solve(position), Self::Update(updated, _)) => position == updated,
-            _ => false,
-        }
-    }
 }
 
 impl LoopInvariant {
     /// Every set of tasks that is closed under its needs, that costs nothing while one part is empty, and that
     /// solves the equation once that part is everything.
     pub fn all(hlac: &Hlac, pme: &Pme) -> Vec<Self> {
-        let tasks = tasks(hlac, pme);
         let mut closed: Vec<Vec<Task>> = vec![Vec::new()];
-        for task in &tasks {
-            let is_ready = |done: &&Vec<Task>| tasks.iter().all(|other| !task.needs(other) || done.contains(other));
+        for (task, needs) in &tasks(hlac, pme) {
+            let is_ready = |done: &&Vec<Task>| needs.iter().all(|need| done.contains(need));
             let extended: Vec<_> =
                 closed.iter().filter(is_ready).map(|done| [done, std::slice::from_ref(task)].concat()).collect();
             closed.extend(extended);

@@ -69,6 +69,14 @@ impl BlockTerm {
     }
 }
 
+impl Cell {
+    /// The other positions whose unknown blocks are coefficients of this one's equation.
+    pub fn coefficients<'a>(&'a self, hlac: &'a Hlac) -> impl Iterator<Item = Position> + 'a {
+        let unknown = self.own.operands.iter().filter(|block| hlac.slots[block.slot].unknown);
+        unknown.map(|block| block.position).filter(|position| *position != self.position)
+    }
+}
+
 impl Pme {
     /// Cuts `axis`, or both dimensions, into `parts`.
     pub fn new(hlac: &Hlac, axis: Option<Axis>, parts: u8) -> Result<Self, Obstacle> {
@@ -85,7 +93,9 @@ impl Pme {
         let mut cells: Vec<Cell> = Vec::new();
         while !pending.is_empty() {
             let is_solved = |position: Position| cells.iter().any(|cell| cell.position == position);
-            let is_ready = |cell: &Cell| cell.updates.iter().all(|term| term.needs(hlac).all(is_solved));
+            let is_ready = |cell: &Cell| {
+                cell.updates.iter().flat_map(|term| term.needs(hlac)).chain(cell.coefficients(hlac)).all(is_solved)
+            };
             let next = pending.iter().position(is_ready).ok_or(Obstacle::Coupled)?;
             cells.push(pending.remove(next));
         }
