@@ -141,13 +141,26 @@ pub struct Operand<'a, T, const R: usize, const C: usize> {
     borrow: PhantomData<&'a T>,
 }
 
-impl<T, const R: usize, const C: usize> Operand<'_, T, R, C> {
+impl<T: Real, const R: usize, const C: usize> Operand<'_, T, R, C> {
     /// The element type.
     #[inline(always)]
     pub fn element(&self) -> Element<T> {
         PhantomData
     }
+}
 
+/// Stands in for [`Operand::element`] where the elements are not [`Real`]. That has been reported already, and a
+/// type that fits anywhere keeps it from being reported again.
+pub trait Rejected {
+    /// Any element type.
+    fn element<E>(&self) -> Element<E> {
+        PhantomData
+    }
+}
+
+impl<T, const R: usize, const C: usize> Rejected for Operand<'_, T, R, C> {}
+
+impl<T, const R: usize, const C: usize> Operand<'_, T, R, C> {
     /// The number of rows.
     #[inline(always)]
     pub fn rows(&self) -> Size<R> {
@@ -161,9 +174,11 @@ impl<T, const R: usize, const C: usize> Operand<'_, T, R, C> {
     }
 
     /// The first element. It may be written through only if the place was borrowed mutably.
+    ///
+    /// `E` is the program's element type. That it is `T` is checked elsewhere, with a better message.
     #[inline(always)]
-    pub fn pointer(&self) -> *mut T {
-        self.pointer
+    pub fn pointer<E>(&self, _: Element<E>) -> *mut E {
+        self.pointer.cast()
     }
 }
 

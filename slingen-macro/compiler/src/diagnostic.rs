@@ -13,7 +13,7 @@ pub struct Location {
     /// The last token.
     pub last: Span,
     /// Where the tokens are in a `.la` file. The spans are then those of the path that includes it.
-    pub file: Option<FilePosition>,
+    pub file: Option<Rc<FilePosition>>,
 }
 
 impl Location {
@@ -24,12 +24,13 @@ impl Location {
 
     /// From the start of this location to the end of `end`.
     pub fn to(&self, end: &Self) -> Self {
-        let mut file = self.file.clone();
-        if let (Some(file), Some(end)) = (&mut file, &end.file)
-            && Rc::ptr_eq(&file.source, &end.source)
-        {
-            file.bytes.end = file.bytes.end.max(end.bytes.end);
-        }
+        let file = match (&self.file, &end.file) {
+            (Some(file), Some(end)) if Rc::ptr_eq(&file.source, &end.source) => {
+                let bytes = file.bytes.start..file.bytes.end.max(end.bytes.end);
+                Some(Rc::new(FilePosition { bytes, ..FilePosition::clone(file) }))
+            }
+            _ => self.file.clone(),
+        };
         Self { first: self.first, last: end.last, file }
     }
 

@@ -1,7 +1,7 @@
 //! Declarations. One holds for the whole program, wherever it stands, unless it makes a local of a loop.
 
 use super::attributes::{Attributes, Direction};
-use super::names::Origin;
+use super::names::{Meaning, Origin};
 use super::sizes::has;
 use super::{Axis, Checker, Kind, OperandId, StorageId, Witness};
 use crate::math::{Dim, Structure};
@@ -143,6 +143,9 @@ impl Checker<'_> {
     fn declared_size(&mut self, size: &syntax::Expr) -> Option<Dim> {
         match &size.bare().node {
             Node::Number(number) => self.integer(number, &size.location).map(Dim::Literal),
+            Node::Place(place) if matches!(self.names.get(&place.text), Some(Meaning::Index(_))) => {
+                self.fail(&size.location, "a loop index is not a size: leave the sizes out, and they follow from use")
+            }
             Node::Place(place) if !place.is_path() => Some(Dim::Size(self.size_name(place))),
             _ => self.fail(&size.location, "a size is an integer or one name: leave the sizes out, or name a constant"),
         }

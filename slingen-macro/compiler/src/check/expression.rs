@@ -71,8 +71,10 @@ impl Checker<'_> {
             syntax::Node::Apply(place, arguments) => self.apply(source, place, arguments),
             syntax::Node::Sum(terms) => self.sum(terms, location),
             syntax::Node::Product(factors) => self.product(factors, location),
-            syntax::Node::Negate(inner) => Some(self.expression(inner)?.wrap(location, Node::Negate)),
-            syntax::Node::Power(base, exponent) => self.power(base, *exponent, location),
+            syntax::Node::Negate(inner) => self.expression(inner).map(|value| value.wrap(location, Node::Negate)),
+            syntax::Node::Power(base, exponent) => {
+                self.factor(base).and_then(|value| self.power(base, value, *exponent, location))
+            }
             syntax::Node::Parenthesized(inner) => self.factor(inner),
             syntax::Node::Tuple(_) => self.fail(location, "a tuple can only be the value of the whole program"),
         }
@@ -116,6 +118,10 @@ impl Checker<'_> {
 
     fn sum(&mut self, sources: &[(Sign, syntax::Expr)], location: &Location) -> Option<Expr> {
         let terms = all(sources, |(_, term)| self.expression(term))?;
+        self.add(sources, terms, location)
+    }
+
+    fn add(&mut self, sources: &[(Sign, syntax::Expr)], terms: Vec<Expr>, location: &Location) -> Option<Expr> {
         // The term that the others are compared with: one that is not a matrix, if there is any.
         let mut lead = (&sources[0].1, &terms[0]);
         for ((_, source), term) in sources.iter().zip(&terms).skip(1) {
@@ -135,8 +141,8 @@ impl Checker<'_> {
     pub(super) fn addable(&mut self, pair @ [a, b]: [Checked<'_>; 2]) -> Option<Kind> {
         let Some(kind) = a.1.kind.common(b.1.kind) else {
             let advice = match (a.1.kind, b.1.kind) {
-                (Kind::Scalar, Kind::Matrix) => format!("; `{}*I` is a matrix", a.0.quote()),
-                (Kind::Matrix, Kind::Scalar) => format!("; `{}*I` is a matrix", b.0.quote()),
+                (Kind::Scalar, Kind::Matrix) => format!("; for a multiple of the identity write `{}*I`", a.0.quote()),
+                (Kind::Matrix, Kind::Scalar) => format!("; for a multiple of the identity write `{}*I`", b.0.quote()),
                 _ => String::new(),
             };
             return self.mismatch(pair, &format!("they cannot be added{advice}"), &b.0.location);
@@ -155,13 +161,20 @@ impl Checker<'_> {
         }
         let likely: Vec<_> = remedies
             .into_iter()
-            .filter(|((source, value), _)| value.kind == Kind::Vector || source.place().is_some())
+            .filter(|((source, value), wanted)| {
+                value.kind == Kind::Vector || source.place().is_some() && *wanted != Kind::Matrix
+            })
             .collect();
         self.wrong_kind(at, format!("{} and {}, so {consequence}", is(a), is(b)), &likely)
     }
 
-    pub(super) fn power(&mut self, source: &syntax::Expr, exponent: Exponent, location: &Location) -> Option<Expr> {
-        let base = self.factor(source)?;
+    pub(super) fn power(
+        &mut self,
+        source: &syntax::Expr,
+        base: Expr,
+        exponent: Exponent,
+        location: &Location,
+    ) -> Option<Expr> {
         let inverse = match base.kind {
             _ if exponent == Exponent::Transpose => return Some(base.transposed(location)),
             _ if self.is_permutation(&base) => base.transposed(location),

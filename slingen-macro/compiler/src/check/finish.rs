@@ -6,6 +6,7 @@ use super::sizes::Class;
 use super::{Access, Action, Binding, Bindings, Checker, Expr, Home, Node, Program, Size, Statement, Storage, prove};
 use crate::diagnostic::Diagnostic;
 use crate::math::{Affine, Arena, Dim, Extent, Range, SizeId, Symbol};
+use crate::syntax::limits;
 use std::collections::{HashMap, HashSet};
 
 pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
@@ -25,6 +26,7 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
     if !errors.is_empty() {
         // One slice may break several requirements.
         errors.dedup_by(|b, a| a.message.contains("is out of range") && b.message.starts_with(&a.message));
+        errors.truncate(limits::ERRORS);
         return Err(errors);
     }
 

@@ -8,6 +8,9 @@ use crate::diagnostic::Location;
 use crate::math::Dim;
 use crate::syntax::{self, Argument, Exponent, Place};
 
+/// An argument as it is written, and its value.
+type Passed<'a> = (&'a syntax::Expr, Expr);
+
 #[derive(Clone, Copy)]
 enum Function {
     /// Of a scalar, or of each element of a vector.
@@ -78,50 +81,55 @@ impl Checker<'_> {
             return None;
         };
         let arguments = all(arguments, |argument| match argument {
-            Argument::Value(value) => Some(value),
+            Argument::Value(source) => self.factor(source).map(|value| (source, value)),
             Argument::Range(_) => {
                 self.fail(&source.location, format!("`{name}` is a function; to slice a vector, declare `Vec {name};`"))
             }
         })?;
-        self.call(function, name, &arguments, &source.location)
+        self.call(function, name, arguments, &source.location)
     }
 
-    fn call(&mut self, function: Function, name: &str, arguments: &[&syntax::Expr], at: &Location) -> Option<Expr> {
+    fn call(&mut self, function: Function, name: &str, arguments: Vec<Passed<'_>>, at: &Location) -> Option<Expr> {
         const THIN: &[Kind] = &[Kind::Vector, Kind::Row, Kind::Scalar];
         const ARRAY: &[Kind] = &[Kind::Vector, Kind::Row, Kind::Matrix];
-        match (function, arguments) {
-            (Function::EachElement(operation), [source]) => {
-                Some(self.argument(name, source, THIN)?.wrap(at, |inner| Node::Unary(operation, inner)))
+        let mut arguments = arguments.into_iter();
+        match (function, arguments.next(), arguments.next(), arguments.next()) {
+            (Function::EachElement(operation), Some(only), None, _) => {
+                Some(self.argument(name, only, THIN)?.1.wrap(at, |inner| Node::Unary(operation, inner)))
             }
-            (Function::Reduction(operation), [source]) => {
-                Some(Expr::scalar(Node::Unary(operation, Box::new(self.argument(name, source, ARRAY)?)), at))
+            (Function::Reduction(operation), Some(only), None, _) => {
+                Some(Expr::scalar(Node::Unary(operation, Box::new(self.argument(name, only, ARRAY)?.1)), at))
             }
-            (Function::OfSquare(operation), [source]) => {
-                let value = self.argument(name, source, &[Kind::Matrix])?;
+            (Function::OfSquare(operation), Some(only), None, _) => {
+                let (source, value) = self.argument(name, only, &[Kind::Matrix])?;
                 self.square_argument(name, source, &value)?;
                 Some(Expr::scalar(Node::Unary(operation, Box::new(value)), at))
             }
-            (Function::Power(exponent), [source]) => self.power(source, exponent, at),
-            (Function::Diag, [source]) => {
-                let value = self.argument(name, source, ARRAY)?;
+            (Function::Power(exponent), Some((source, value)), None, _) => self.power(source, value, exponent, at),
+            (Function::Diag, Some(only), None, _) => {
+                let (source, value) = self.argument(name, only, ARRAY)?;
                 self.diag(source, value, at)
             }
-            (Function::Extremum(operation), [a, b]) => {
-                let values = (self.argument(name, a, THIN), self.argument(name, b, THIN));
-                self.element_wise(operation, [(a, values.0?), (b, values.1?)], at)
+            (Function::Extremum(operation), Some(a), Some(b), None) => {
+                let pair = (self.argument(name, a, THIN), self.argument(name, b, THIN));
+                self.element_wise(operation, [pair.0?, pair.1?], at)
             }
-            (Function::LeastSquares, [a, b]) => self.least_squares(a, b, at),
-            (Function::Extremum(_) | Function::LeastSquares, _) => {
+            (Function::LeastSquares, Some(a), Some(b), None) => {
+                let pair =
+                    (self.argument(name, a, &[Kind::Matrix]), self.argument(name, b, &[Kind::Vector, Kind::Matrix]));
+                self.least_squares(pair.0?, pair.1?, at)
+            }
+            (Function::Extremum(_) | Function::LeastSquares, ..) => {
                 self.fail(at, format!("`{name}` takes two arguments"))
             }
             _ => self.fail(at, format!("`{name}` takes one argument")),
         }
     }
 
-    fn argument(&mut self, function: &str, source: &syntax::Expr, kinds: &[Kind]) -> Option<Expr> {
-        let value = self.expression(source)?;
+    fn argument<'s>(&mut self, function: &str, (source, value): Passed<'s>, kinds: &[Kind]) -> Option<Passed<'s>> {
+        let value = self.not_a_permutation(value)?;
         if kinds.contains(&value.kind) {
-            return Some(value);
+            return Some((source, value));
         }
         let nouns: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Row).map(|kind| kind.noun()).collect();
         let message = format!("`{function}` takes {}, but {}", nouns.join(" or "), is((source, &value)));
@@ -145,10 +153,7 @@ impl Checker<'_> {
         Some(Expr { kind: Kind::Matrix, columns: matrix.rows.clone(), ..matrix })
     }
 
-    fn least_squares(&mut self, a: &syntax::Expr, b: &syntax::Expr, at: &Location) -> Option<Expr> {
-        let values =
-            (self.argument("lstsq", a, &[Kind::Matrix]), self.argument("lstsq", b, &[Kind::Vector, Kind::Matrix]));
-        let (matrix, right) = (values.0?, values.1?);
+    fn least_squares(&mut self, (a, matrix): Passed<'_>, (b, right): Passed<'_>, at: &Location) -> Option<Expr> {
         self.agree_sides(
             [(a, &matrix), (b, &right)].map(|(source, value)| Side { source, value, axis: Axis::Rows }),
             at,

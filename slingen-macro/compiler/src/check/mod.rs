@@ -130,7 +130,14 @@ impl<'a> Checker<'a> {
 }
 
 /// Applies `check` to every item, even after one has failed, so that each reports its own mistakes.
-fn all<T, U>(items: impl IntoIterator<Item = T>, check: impl FnMut(T) -> Option<U>) -> Option<Vec<U>> {
-    let results: Vec<_> = items.into_iter().map(check).collect();
-    results.into_iter().collect()
+fn all<T, U>(items: impl IntoIterator<Item = T>, mut check: impl FnMut(T) -> Option<U>) -> Option<Vec<U>> {
+    // A plain loop: the checks recurse through here, and unoptimized adaptors would each add a frame.
+    let (mut results, mut is_complete) = (Vec::new(), true);
+    for item in items {
+        match check(item) {
+            Some(result) => results.push(result),
+            None => is_complete = false,
+        }
+    }
+    is_complete.then_some(results)
 }

@@ -121,7 +121,14 @@ pub(super) struct Memory {
 
 impl Checker<'_> {
     pub(super) fn is_spoiled(&self, name: &str) -> bool {
-        let is_skipped = name.rsplit('.').next().is_some_and(|last| self.tree.skipped.contains(last));
+        let last = name.rsplit('.').next().unwrap_or(name);
+        let is_output = || {
+            self.names
+                .operand(name)
+                .is_some_and(|operand| self.operands[operand].is_output() || self.operands[operand].sharing.is_some())
+        };
+        let is_skipped =
+            self.tree.maybe_defined.contains(last) || self.tree.maybe_written.contains(last) && is_output();
         is_skipped || self.spoiled.contains(name) || matches!(self.names.get(name), Some(Meaning::Spoiled))
     }
 
@@ -234,7 +241,7 @@ impl Checker<'_> {
     pub(super) fn use_operand(&mut self, operand: OperandId) -> [Extent; 2] {
         self.operands[operand].used = true;
         let memory = &mut self.memories[self.operands[operand].operand.storage];
-        if !std::mem::replace(&mut memory.used, true) && memory.depth == self.loops.len() {
+        if !std::mem::replace(&mut memory.used, true) && memory.depth == self.loops.len() && !memory.is_permutation {
             memory.shape.iter().for_each(|extent| self.sizes.loosen(extent));
         }
         memory.shape.clone()

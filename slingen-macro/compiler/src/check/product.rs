@@ -1,6 +1,6 @@
 //! Products, quotients and the element-wise operators, which share one precedence and join from the left.
 
-use super::kinds::{Checked, is};
+use super::kinds::is;
 use super::sizes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, all};
 use crate::diagnostic::Location;
@@ -19,7 +19,7 @@ struct Chain<'s> {
 }
 
 impl<'s> Chain<'s> {
-    fn last_conforming(&self) -> Option<Checked<'_>> {
+    fn last_conforming(&self) -> Option<(&'s syntax::Expr, &Expr)> {
         self.factors[*self.conforming.last()?].as_ref().map(|(source, value)| (*source, value))
     }
 
@@ -37,43 +37,44 @@ impl<'s> Chain<'s> {
 impl Checker<'_> {
     pub(super) fn product(&mut self, sources: &[(Operator, syntax::Expr)], location: &Location) -> Option<Expr> {
         let values = all(sources, |(_, factor)| self.factor(factor))?;
+        self.join(sources, values, location)
+    }
+
+    fn join(&mut self, sources: &[(Operator, syntax::Expr)], values: Vec<Expr>, location: &Location) -> Option<Expr> {
         let mut chain = Chain::default();
-        for (at, ((operator, source), value)) in sources.iter().zip(values).enumerate() {
-            let is_times = match operator {
-                Operator::Times => true,
-                Operator::TimesAfterDot => {
-                    if value.kind != Kind::Scalar && !chain.conforming.is_empty() {
-                        let number = &sources[at - 1].1;
-                        let message =
-                            format!("write `{number}0 *` for a product, or `{number}0 .*` element by element");
-                        return self.fail(&number.location, message);
-                    }
-                    true
+        let (start, mut previous) = (&sources[0].1.location, &sources[0].1);
+        for ((operator, source), value) in sources.iter().zip(values) {
+            match operator {
+                Operator::TimesAfterDot if value.kind != Kind::Scalar && !chain.conforming.is_empty() => {
+                    let number = previous.quote();
+                    let message = format!("write `{number}0 *` for a product, or `{number}0 .*` element by element");
+                    return self.fail(&previous.location, message);
                 }
-                Operator::Over | Operator::ElementTimes | Operator::ElementOver => false,
-            };
-            if is_times {
-                self.multiply(&mut chain, source, value)?;
-                continue;
+                Operator::Times | Operator::TimesAfterDot => self.multiply(&mut chain, source, value)?,
+                Operator::Over | Operator::ElementTimes | Operator::ElementOver => {
+                    let quoted = chain.last_conforming().map_or(previous, |(source, _)| source);
+                    let left = self.close(std::mem::take(&mut chain), &start.to(&previous.location))?;
+                    let lead = if left.kind == Kind::Scalar { source } else { quoted };
+                    let so_far = start.to(&source.location);
+                    chain.push(lead, self.pairwise(*operator, [(quoted, left), (source, value)], &so_far)?);
+                }
             }
-            let (previous, start) = (&sources[at - 1].1, &sources[0].1.location);
-            let quoted =
-                chain.conforming.last().and_then(|last| chain.factors[*last].as_ref()).map_or(previous, |last| last.0);
-            let left = self.close(std::mem::take(&mut chain), &start.to(&previous.location))?;
-            let right = self.not_a_permutation(value)?;
-            if *operator == Operator::Over && right.kind != Kind::Scalar {
-                let advice =
-                    if right.kind == Kind::Matrix { "write `A*B^-1`" } else { "`./` divides element by element" };
-                let message = format!("`/` divides by a scalar, but {}; {advice}", is((source, &right)));
-                return self.wrong_kind(&source.location, message, &[((source, &right), Kind::Scalar)]);
-            }
-            let operation = if *operator == Operator::ElementTimes { Binary::Multiply } else { Binary::Divide };
-            let quoted_result = if left.kind == Kind::Scalar { source } else { quoted };
-            let result =
-                self.element_wise(operation, [(quoted, left), (source, right)], &start.to(&source.location))?;
-            chain.push(quoted_result, result);
+            previous = source;
         }
         self.close(chain, location)
+    }
+
+    /// `/`, `.*` or `./`.
+    fn pairwise(&mut self, operator: Operator, pair: [(&syntax::Expr, Expr); 2], at: &Location) -> Option<Expr> {
+        let [left, (source, right)] = pair;
+        let right = self.not_a_permutation(right)?;
+        if operator == Operator::Over && right.kind != Kind::Scalar {
+            let advice = if right.kind == Kind::Matrix { "write `A*B^-1`" } else { "`./` divides element by element" };
+            let message = format!("`/` divides by a scalar, but {}; {advice}", is((source, &right)));
+            return self.wrong_kind(&source.location, message, &[((source, &right), Kind::Scalar)]);
+        }
+        let operation = if operator == Operator::ElementTimes { Binary::Multiply } else { Binary::Divide };
+        self.element_wise(operation, [left, (source, right)], at)
     }
 
     /// Appends a factor. A vector ends the run that the latest row began, and the run becomes one scalar.

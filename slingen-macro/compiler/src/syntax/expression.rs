@@ -161,7 +161,7 @@ impl Parser<'_> {
 
     fn named(&mut self) -> Parsed<Expr> {
         let start = self.at;
-        let place = self.place()?;
+        let place = self.place().map(Box::new)?;
         if !self.eat("(") {
             return self.node(start, 0, Node::Place(place));
         }

@@ -67,7 +67,7 @@ impl Lexer {
 
     fn since(&self, start: &FilePosition) -> Location {
         let file = FilePosition { bytes: start.bytes.start..self.here.bytes.start, ..start.clone() };
-        Location { file: Some(file), ..Location::at(self.span) }
+        Location { file: Some(Rc::new(file)), ..Location::at(self.span) }
     }
 
     fn skip_blanks(&mut self) -> Result<(), Diagnostic> {

@@ -21,3 +21,6 @@ pub const INTEGER: i64 = i32::MAX as i64;
 /// The largest value that an index expression could reach if every size and variable in it were [`INTEGER`].
 /// It leaves 15 bits of an `i64` for the arithmetic of later stages.
 pub const INDEX_MAGNITUDE: i64 = 1 << 48;
+
+/// How many mistakes are reported.
+pub const ERRORS: usize = 100;

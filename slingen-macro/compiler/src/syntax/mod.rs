@@ -12,6 +12,8 @@ mod parser;
 mod print;
 mod statement;
 mod stream;
+#[cfg(test)]
+mod tests;
 mod token;
 mod tree;
 

@@ -19,7 +19,8 @@ impl Parser<'_> {
             if self.eat(";") {
                 continue;
             }
-            match self.statement() {
+            let parsed = if self.word(0) == Some("for") { self.for_loop().map(Some) } else { self.statement() };
+            match parsed {
                 Ok(statement) => statements.extend(statement),
                 Err(error) => {
                     self.tree.errors.push(error);
@@ -38,22 +39,23 @@ impl Parser<'_> {
     fn skip_statement(&mut self, start: usize) {
         (self.at, self.borrowed_dot) = (start, false);
         let has_body = matches!(self.word(0), Some("for" | "while" | "if" | "loop" | "match")) || self.sees("{");
-        let mut depth = 0;
+        let (mut defines, mut depth) = (!has_body && self.word(0).is_some() && self.word(1).is_some(), 0);
         while let Some(token) = self.peek(0).filter(|_| depth > 0 || !self.at_block_end()) {
             self.at += 1;
             depth += token.nesting();
-            self.tree.skipped.extend(token.word().map(|word| word.trim_start_matches("r#").to_owned()));
+            defines &= !token.is_mark('=');
+            let words = if defines { &mut self.tree.maybe_defined } else { &mut self.tree.maybe_written };
+            words.extend(token.word().map(|word| word.trim_start_matches("r#").to_owned()));
             if depth == 0 && (token.is_mark(';') || has_body && token.is_mark('}') && self.word(0) != Some("else")) {
                 break;
             }
         }
     }
 
-    /// A statement, or `None` for the tail.
+    /// A statement that is not a loop, or `None` for the tail.
     fn statement(&mut self) -> Parsed<Option<Statement>> {
         let start = self.at;
         let form = match (self.word(0), self.word(1)) {
-            (Some("for"), _) => return self.for_loop().map(Some),
             (Some("let"), _) => self.binding()?,
             (Some("Mat" | "Matrix"), Some(_)) => self.declaration(Sort::Matrix)?,
             (Some("Vec" | "Vector"), Some(_)) => self.declaration(Sort::Vector)?,

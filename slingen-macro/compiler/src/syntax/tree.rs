@@ -18,8 +18,10 @@ pub struct Tree {
     pub files: Vec<PathBuf>,
     /// The mistakes.
     pub errors: Vec<Diagnostic>,
-    /// The words of the statements that did not parse. Nothing is known of what they name.
-    pub skipped: HashSet<String>,
+    /// The words that a declaration or a `let` which did not parse may have been meant to define.
+    pub maybe_defined: HashSet<String>,
+    /// The words that any other statement which did not parse may have been meant to write.
+    pub maybe_written: HashSet<String>,
 }
 
 /// One identifier.
@@ -208,9 +210,9 @@ pub enum Node {
     /// A number.
     Number(Number),
     /// A name.
-    Place(Place),
+    Place(Box<Place>),
     /// `name(…)`: a slice or a call, as the name decides.
-    Apply(Place, Vec<Argument>),
+    Apply(Box<Place>, Vec<Argument>),
     /// Two or more terms. The first has [`Sign::Plus`].
     Sum(Vec<(Sign, Expr)>),
     /// Two or more factors, joined from the left. The first has [`Operator::Times`].

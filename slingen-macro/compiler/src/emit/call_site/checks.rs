@@ -77,7 +77,7 @@ impl Checks {
             #[diagnostic::do_not_recommend]
             impl<T> #bound<T, T> for (rt::operand::Element<T>, rt::operand::Element<T>) { type Common = T; }
             #[inline(always)]
-            pub fn #function<P: #bound<A, B>, A, B>(_: (P, #pair)) -> rt::operand::Element<P::Common> {
+            pub fn #function<P: #bound<A, B>, A, B>(_: (#pair, P)) -> rt::operand::Element<P::Common> {
                 ::core::marker::PhantomData
             }
         });
@@ -93,7 +93,7 @@ impl Checks {
             #[diagnostic::do_not_recommend]
             impl<const N: usize> #bound<N, N> for (rt::Size<N>, rt::Size<N>) {}
             #[inline(always)]
-            pub fn #function<P: #bound<A, B>, #parameters>(_: (P, (rt::Size<A>, rt::Size<B>))) {}
+            pub fn #function<P: #bound<A, B>, #parameters>(_: ((rt::Size<A>, rt::Size<B>), P)) {}
         });
         let call = call(&function, &agreement.location, &quote!((#a, #b)));
         quote!(#call;)
@@ -115,14 +115,14 @@ impl Checks {
     }
 }
 
-/// Passes `pair` twice: once as the type that has the bound, and once for the message to name its parts.
+/// Passes `pair` twice: first for the message to name its parts, then as the type that has the bound.
 fn call(function: &Ident, location: &Location, pair: &TokenStream) -> TokenStream {
     let (first, last) = (shown_at(location.first), shown_at(location.last));
     // rustc blames the field that has the bound, and underlines from its first token to its last.
     let zero = quote_spanned!(last=> .0);
     quote_spanned!(first=> {
         let __slingen_pair = (#pair,);
-        __slingen::#function((__slingen_pair #zero, __slingen_pair.0))
+        __slingen::#function((__slingen_pair.0, __slingen_pair #zero))
     })
 }
 

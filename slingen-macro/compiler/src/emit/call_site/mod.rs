@@ -51,7 +51,7 @@ pub fn expansion(library: &TokenStream, program: &Program, bindings: &Bindings, 
             pub use #library::__private as rt;
             #checks
         }
-        use __slingen::rt::operand::Place as _;
+        use __slingen::rt::operand::{Place as _, Rejected as _};
         let __slingen_arguments = (#(#arguments,)*);
         #identity
         #(#operands)*
@@ -67,9 +67,9 @@ pub fn errors(diagnostics: &[Diagnostic]) -> TokenStream {
     let errors = diagnostics.iter().map(|diagnostic| {
         // rustc underlines from the first token of the call to the last.
         let (Location { first, last, .. }, message) = (&diagnostic.location, diagnostic.to_string());
-        let (first, last) = (shown_at(*first), shown_at(*last));
-        let body = quote_spanned!(last=> (#message));
-        quote_spanned!(first=> ::core::compile_error! #body)
+
+        let body = quote_spanned!(*last=> (#message));
+        quote_spanned!(*first=> ::core::compile_error! #body)
     });
     quote!({ #(#errors);* })
 }
@@ -107,6 +107,7 @@ impl CallSite<'_> {
         };
         let first = match places.first() {
             Some(first) => element(first),
+            None if self.bindings.tails.is_empty() => return TokenStream::new(),
             None => quote!(::core::marker::PhantomData),
         };
         let others =
@@ -128,7 +129,16 @@ impl CallSite<'_> {
         });
         let sizes = self.program.sizes.ids().map(size_name);
         let passed = self.program.storages.iter().filter(|(_, storage)| storage.home != Home::Local);
-        let storages = passed.map(|(storage, _)| storage_name(storage));
+        let pointers = passed.map(|(id, storage)| {
+            let name = storage_name(id);
+            match storage.home {
+                Home::Tail => quote!(#name.pointer()),
+                _ if storage.is_permutation => {
+                    quote!(#name.pointer(::core::marker::PhantomData::<::core::primitive::usize>))
+                }
+                _ => quote!(#name.pointer(__slingen_element)),
+            }
+        });
         let parts =
             tails.iter().map(|(storage, _)| storage_name(*storage)).map(|name| quote!(unsafe { #name.assume_init() }));
         let value = if *is_tuple { quote!((#(#parts,)*)) } else { quote!(#(#parts)*) };
@@ -142,7 +152,7 @@ impl CallSite<'_> {
         // filled the tails.
         quote! {
             #(#rooms)*
-            let __slingen_pointers = (#(#storages.pointer(),)*);
+            let __slingen_pointers = (#(#pointers,)*);
             match unsafe { __slingen_kernel::run #generics ((#(#sizes,)*), __slingen_pointers, __slingen_arguments) } {
                 ::core::result::Result::Ok(()) => ::core::result::Result::Ok(#value),
                 ::core::result::Result::Err(__slingen_error) => ::core::result::Result::Err(__slingen_error),

@@ -1,0 +1,8 @@
+#![allow(non_snake_case)]
+use slingen::la;
+
+pub fn f(S: &[[f64; 3]; 3], U: &mut [[f64; 3]; 3]) {
+    la! { U = chol(S); }
+}
+
+fn main() {}

@@ -1,0 +1,11 @@
+#![allow(non_snake_case)]
+use slingen::la;
+
+pub fn f(A: &[[f64; 3]; 3], x: &mut [f64; 3]) {
+    la! {
+        Vec x <In>;
+        x = A*x;
+    }
+}
+
+fn main() {}
