@@ -64,7 +64,7 @@ fn main() {
 
     let mut random = fastrand::Rng::with_seed(1);
     let noise = FREQUENCIES.map(|_| 0.002 * (random.f64() - 0.5));
-    let (y, epsilon) = la!((A * signal + noise, norm(noise)));
+    let (y, epsilon) = la! { (A*signal + noise, norm(noise)) };
 
     let x = solve(&W, &A, &y, epsilon, bound);
 

@@ -80,7 +80,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let Regulator { K, P } = problem.regulator()?;
     let (start, steps) = ([0.5, 0.0, 0.2, 0.0], 1000);
     let (end, cost) = problem.simulate(&K, start, steps);
-    let (predicted, distance): (f64, f64) = la!((start ^ T * P * start, norm(end)));
+    let (predicted, distance): (f64, f64) = la! { (start^T*P*start, norm(end)) };
     println!("gain {:.3?}", K[0]);
     println!(
         "after {steps} steps the state is {distance:.1e} from rest, at a cost of {cost:.6} ({predicted:.6} predicted)"
