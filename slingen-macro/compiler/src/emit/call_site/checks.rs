@@ -132,6 +132,7 @@ fn wrong_kind(binding: &Binding, is_permutation: bool) -> String {
         return format!("`{name}` is declared as {noun}, but it has the type `{{Self}}`");
     }
     let others = [Kind::Scalar, Kind::Vector, Kind::Matrix].into_iter().filter(|kind| *kind != binding.kind);
-    let advice: Vec<_> = others.map(|kind| format!("`{} {name};` for {}", kind.keyword(), kind.noun())).collect();
-    format!("`{name}` has the name of {noun}, but the type `{{Self}}`: declare {}", advice.join(", or "))
+    let advice: Vec<_> =
+        others.map(|kind| format!("if it is {}, declare `{} {name};`", kind.noun(), kind.keyword())).collect();
+    format!("`{name}` has the name of {noun}, but the type `{{Self}}`; {}", advice.join("; "))
 }
