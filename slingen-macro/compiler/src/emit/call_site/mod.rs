@@ -43,6 +43,8 @@ pub fn expansion(library: &TokenStream, program: &Program, bindings: &Bindings, 
     let files = bindings.files.iter().filter_map(|path| path.to_str());
     quote! {{
         #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#files);)*
+        // Some of clippy's lints fire even in the expansion of another crate's macro.
+        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         mod __slingen_kernel {
             use #library::__private as rt;
             #kernel
