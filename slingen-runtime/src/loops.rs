@@ -47,15 +47,22 @@ unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>
     }
 }
 
-/// Blocks of 4, from the last one down if `REVERSED`. A length of up to `UNROLL` blocks, at most 4, is unrolled.
+/// Blocks of 4 that are handed `V`, from the last one down if `REVERSED`. A length of up to `UNROLL` blocks, at most 4, is unrolled.
 #[inline(always)]
 #[expect(clippy::missing_safety_doc, reason = "see the module")]
-pub unsafe fn blocks<T: Real, S: Simd<T>, B: Block<T, S>, const REVERSED: bool, const UNROLL: isize>(
+pub unsafe fn blocks<
+    T: Real,
+    S: Simd<T>,
+    B: Block<T, S>,
+    V: Vector<T, Quad = S::Quad>,
+    const REVERSED: bool,
+    const UNROLL: isize,
+>(
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
     // SAFETY: see the module.
-    unsafe { equal_blocks::<T, S, B, S::Quad, REVERSED, UNROLL>(arguments, len) }
+    unsafe { equal_blocks::<T, S, B, V, S::Quad, REVERSED, UNROLL>(arguments, len) }
 }
 
 /// Blocks of one register, as [`blocks`].
@@ -68,9 +75,9 @@ pub unsafe fn lane_blocks<T: Real, S: Simd<T>, B: Block<T, S>, const REVERSED: b
     // SAFETY: see the module.
     unsafe {
         if const { B::BOUND <= 4 } {
-            equal_blocks::<T, S, B, S::Quad, REVERSED, UNROLL>(arguments, len)
+            equal_blocks::<T, S, B, S::Quad, S::Quad, REVERSED, UNROLL>(arguments, len)
         } else {
-            equal_blocks::<T, S, B, S::Wide, REVERSED, UNROLL>(arguments, len)
+            equal_blocks::<T, S, B, S::Wide, S::Wide, REVERSED, UNROLL>(arguments, len)
         }
     }
 }
@@ -81,30 +88,31 @@ unsafe fn equal_blocks<
     S: Simd<T>,
     B: Block<T, S>,
     V: Vector<T, Quad = S::Quad>,
+    Step: Lanes<T>,
     const REVERSED: bool,
     const UNROLL: isize,
 >(
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
-    let (count, rest) = ((len as usize / V::LANES as usize) as isize, len & (V::LANES - 1));
+    let (count, rest) = ((len as usize / Step::LANES as usize) as isize, len & (Step::LANES - 1));
     macro_rules! whole {
         ($k:expr) => {
-            call::<T, S, B, V>(arguments, V::LANES * if REVERSED { count - 1 - $k } else { $k }, V::LANES)?
+            call::<T, S, B, V>(arguments, Step::LANES * if REVERSED { count - 1 - $k } else { $k }, Step::LANES)?
         };
     }
     macro_rules! edge {
         ($now:expr) => {
-            if const { $now && B::BOUND > 0 && !(B::IS_EXACT && B::BOUND % V::LANES == 0) } {
+            if const { $now && B::BOUND > 0 && !(B::IS_EXACT && B::BOUND % Step::LANES == 0) } {
                 if rest > 0 {
-                    call::<T, S, B, V>(arguments, V::LANES * count, rest)?;
+                    call::<T, S, B, V>(arguments, Step::LANES * count, rest)?;
                 }
             }
         };
     }
     macro_rules! unrolled {
         ($($k:literal)*) => {$(
-            if const { $k < B::BOUND / V::LANES } {
+            if const { $k < B::BOUND / Step::LANES } {
                 if $k < count {
                     whole!($k);
                 }
@@ -114,7 +122,7 @@ unsafe fn equal_blocks<
     // SAFETY: see the module.
     unsafe {
         edge!(REVERSED);
-        if const { B::BOUND / V::LANES <= unrolled_blocks(UNROLL) } {
+        if const { B::BOUND / Step::LANES <= unrolled_blocks(UNROLL) } {
             unrolled!(0 1 2 3);
         } else {
             let mut k = 0;
@@ -140,7 +148,15 @@ pub unsafe fn sweep<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     len: isize,
 ) -> Outcome {
     // SAFETY: see the module.
-    unsafe { sweep_from::<T, S, B, VECTORS>(at, 0, len) }
+    unsafe {
+        if const { B::BOUND <= 0 } {
+            Ok(())
+        } else if const { B::IS_EXACT } {
+            exact::<T, S, B, VECTORS>(at)
+        } else {
+            ragged::<T, S, B, VECTORS>(at, 0, len)
+        }
+    }
 }
 
 /// As [`sweep`], but the first tile is `H`'s, and the others may depend on it. The length is not exact.
@@ -151,55 +167,88 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
+    let first = next_len::<T, S, VECTORS>(len);
     // SAFETY: see the module.
     unsafe {
+        narrowest_tile::<T, S, H, VECTORS>(head, 0, first)?;
         if const { B::BOUND > widest::<T, S>(VECTORS) } {
-            let width = const { widest::<T, S>(VECTORS) };
-            if len > width {
-                widest_tile::<T, S, H, VECTORS>(head, 0)?;
-                return sweep_from::<T, S, B, VECTORS>(arguments, width, len);
-            }
-        }
-        last_tile::<T, S, H, VECTORS>(head, 0, len)
-    }
-}
-
-#[inline(always)]
-unsafe fn sweep_from<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
-    arguments: B::Arguments,
-    mut start: isize,
-    end: isize,
-) -> Outcome {
-    // SAFETY: see the module.
-    unsafe {
-        if const { B::BOUND > widest::<T, S>(VECTORS) } {
-            let width = const { widest::<T, S>(VECTORS) };
-            while end - start > width {
-                widest_tile::<T, S, B, VECTORS>(arguments, start)?;
-                start += width;
-            }
-        }
-        if const { B::BOUND <= 0 } {
-            Ok(())
-        } else if const { B::IS_EXACT } {
-            let rest = const { (B::BOUND - 1) % widest::<T, S>(VECTORS) + 1 };
-            last_tile::<T, S, B, VECTORS>(arguments, B::BOUND - rest, rest)
-        } else if start < end {
-            last_tile::<T, S, B, VECTORS>(arguments, start, end - start)
+            ragged::<T, S, B, VECTORS>(arguments, first, len)
         } else {
             Ok(())
         }
     }
 }
 
+/// The length of the next tile when `left` lanes remain. The multipliers would wait on a last tile of one
+/// register, so the tile before it lends it another.
 #[inline(always)]
-unsafe fn widest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+const fn next_len<T: Real, S: Simd<T>, const VECTORS: isize>(left: isize) -> isize {
+    let (width, register) = (const { widest::<T, S>(VECTORS) }, S::Wide::LANES);
+    if left <= width {
+        left
+    } else if left <= width + register && width > 2 * register {
+        width - register
+    } else {
+        width
+    }
+}
+
+/// Tiles whose lengths are found as they go, so that each type of tile is instantiated once.
+#[inline(always)]
+unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+    arguments: B::Arguments,
+    mut start: isize,
+    end: isize,
+) -> Outcome {
+    while start < end {
+        let len = next_len::<T, S, VECTORS>(end - start);
+        // SAFETY: see the module.
+        unsafe { narrowest_tile::<T, S, B, VECTORS>(arguments, start, len)? };
+        if const { B::BOUND <= widest::<T, S>(VECTORS) } {
+            break;
+        }
+        start += len;
+    }
+    Ok(())
+}
+
+/// The lengths of the last two tiles of an exact sweep, of which the first may be empty. All before are the widest.
+const fn last_lens<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>() -> [isize; 2] {
+    let width = widest::<T, S>(VECTORS);
+    let rest = (B::BOUND - 1) % width + 1;
+    let before = if B::BOUND > width { next_len::<T, S, VECTORS>(width + rest) } else { width };
+    if before == width { [0, rest] } else { [before, width + rest - before] }
+}
+
+/// Tiles whose lengths are all constants.
+#[inline(always)]
+unsafe fn exact<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(arguments: B::Arguments) -> Outcome {
+    let [before, last] = const { last_lens::<T, S, B, VECTORS>() };
+    let mut start = 0;
+    // SAFETY: see the module.
+    unsafe {
+        if const { B::BOUND > last_lens::<T, S, B, VECTORS>()[0] + last_lens::<T, S, B, VECTORS>()[1] } {
+            while start < B::BOUND - before - last {
+                whole_tile::<T, S, B, VECTORS, 0>(arguments, start)?;
+                start += const { widest::<T, S>(VECTORS) };
+            }
+        }
+        if const { last_lens::<T, S, B, VECTORS>()[0] > 0 } {
+            whole_tile::<T, S, B, VECTORS, 1>(arguments, B::BOUND - before - last)?;
+        }
+        narrowest_tile::<T, S, B, VECTORS>(arguments, B::BOUND - last, last)
+    }
+}
+
+/// A full tile that is `LESS` registers short of the widest.
+#[inline(always)]
+unsafe fn whole_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, const LESS: isize>(
     at: B::Arguments,
     start: isize,
 ) -> Outcome {
     macro_rules! first_that_fits {
         ($($V:ty),*) => {$(
-            if const { widest::<T, S>(VECTORS) == <$V>::LANES } {
+            if const { widest::<T, S>(VECTORS) - LESS * S::Wide::LANES == <$V>::LANES } {
                 // SAFETY: see the module.
                 return unsafe { call::<T, S, B, $V>(at, start, <$V>::LANES) };
             }
@@ -209,23 +258,22 @@ unsafe fn widest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>
     Ok(())
 }
 
-/// Whether the last tile of a sweep can be more than `above` and at most `lanes` long.
-const fn can_end<T: Real, S: Simd<T>, B: Block<T, S>>(vectors: isize, above: isize, lanes: isize) -> bool {
-    let width = widest::<T, S>(vectors);
-    let rest = (B::BOUND - 1) % width + 1;
-    if B::IS_EXACT { above < rest && rest <= lanes } else { above < B::BOUND && above < width }
+/// Whether [`narrowest_tile`] can be given more than `above` and at most `lanes` lanes.
+const fn is_possible<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(above: isize, lanes: isize) -> bool {
+    let [_, last] = last_lens::<T, S, B, VECTORS>();
+    if B::IS_EXACT { above < last && last <= lanes } else { above < B::BOUND && above < widest::<T, S>(VECTORS) }
 }
 
 /// The narrowest tile that holds `len` lanes. Only an exact length ends in a narrow register, to keep code small.
 #[inline(always)]
-unsafe fn last_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+unsafe fn narrowest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     arguments: B::Arguments,
     start: isize,
     len: isize,
 ) -> Outcome {
     macro_rules! tile {
         ($V:ty, above $above:expr, if $allowed:expr) => {
-            if const { $allowed && can_end::<T, S, B>(VECTORS, $above, <$V>::LANES) } {
+            if const { $allowed && is_possible::<T, S, B, VECTORS>($above, <$V>::LANES) } {
                 if const { B::IS_EXACT || <$V>::LANES >= B::BOUND || <$V>::LANES >= widest::<T, S>(VECTORS) } {
                     // SAFETY: see the module; narrower tiles have been ruled out, so only the last register is partial.
                     return unsafe { call::<T, S, B, $V>(arguments, start, len) };

@@ -1,9 +1,9 @@
 //! 256-bit x86: AVX2 with FMA, and plain AVX. `AVX2` on a register type tells them apart.
 //!
-//! Edges are narrow loads and stores, not masked ones: those are slow to store on AMD, and hide from LLVM that a
-//! small operand could stay in registers.
+//! Edges are narrow loads and stores, not masked ones: a masked store is slow to read back, and hides from LLVM that a
+//! small operand could stay in registers. They go by `len & 3`, which LLVM often knows when it does not know `len`.
 
-use super::scalar::One;
+use super::scalar::{Float, One};
 use super::{Lanes, Simd, Vector};
 use crate::Backend;
 use core::arch::x86_64::*;
@@ -80,16 +80,21 @@ macro_rules! arithmetic {
 
 /// The operations that rest on a comparison, whose result is a register here.
 macro_rules! comparisons {
-    ($Bits:ident x $lanes:literal, $cmp:ident $blendv:ident $movemask:ident $min:ident $max:ident $loadu:ident) => {
+    ($T:ident as $Bits:ident x $lanes:literal in $Mask:ty,
+     $cmp:ident $blendv:ident $movemask:ident $min:ident $max:ident $loadu:ident $maskload:ident) => {
         inline_always! {
             unsafe fn splice(self, high: Self, at: isize) -> Self {
                 const MASKS: &[[$Bits; $lanes]; 2] = &[[0; $lanes], [-1; $lanes]];
                 let at = if at < 0 { 0 } else if at > $lanes { $lanes } else { at };
                 Self($blendv(self.0, high.0, $loadu(MASKS.as_ptr().cast::<$Bits>().offset($lanes - at).cast())))
             }
-            unsafe fn first_non_finite(self) -> Option<isize> {
-                let difference = self.sub(self).0;
-                let lanes = $movemask($cmp::<_CMP_UNORD_Q>(difference, difference));
+            unsafe fn load_masked(from: *const $T, len: isize) -> Self {
+                const MASKS: &[[$Bits; $lanes]; 2] = &[[-1; $lanes], [0; $lanes]];
+                Self($maskload(from, MASKS.as_ptr().cast::<$Bits>().offset($lanes - len).cast::<$Mask>().read_unaligned()))
+            }
+            unsafe fn first_unfit(self) -> Option<isize> {
+                let (small, large) = (Self::splat(<$T>::UNINVERTIBLE).0, Self::splat(<$T>::MAX).0);
+                let lanes = $movemask($cmp::<_CMP_NGT_UQ>(self.0, small)) | $movemask($cmp::<_CMP_GT_OQ>(self.0, large));
                 if lanes == 0 { None } else { Some(lanes.trailing_zeros() as isize) }
             }
             // The instruction gives its second argument if either is NaN.
@@ -142,11 +147,12 @@ macro_rules! transpose_singles {
 impl<const AVX2: bool> Lanes<f64> for F64x4<AVX2> {
     arithmetic!(f64 x 4, fused if AVX2, _mm256_set1_pd _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd
         _mm256_sqrt_pd _mm256_andnot_pd _mm256_fmadd_pd _mm256_fnmadd_pd);
-    comparisons!(i64 x 4, _mm256_cmp_pd _mm256_blendv_pd _mm256_movemask_pd _mm256_min_pd _mm256_max_pd _mm256_loadu_pd);
+    comparisons!(f64 as i64 x 4 in __m256i,
+        _mm256_cmp_pd _mm256_blendv_pd _mm256_movemask_pd _mm256_min_pd _mm256_max_pd _mm256_loadu_pd _mm256_maskload_pd);
 
     inline_always! {
         unsafe fn load(from: *const f64, len: isize) -> Self {
-            Self(match len {
+            Self(match len & 3 {
                 1 => _mm256_zextpd128_pd256(_mm_load_sd(from)),
                 2 => _mm256_zextpd128_pd256(_mm_loadu_pd(from)),
                 3 => _mm256_set_m128d(_mm_load_sd(from.add(2)), _mm_loadu_pd(from)),
@@ -154,7 +160,7 @@ impl<const AVX2: bool> Lanes<f64> for F64x4<AVX2> {
             })
         }
         unsafe fn store(self, to: *mut f64, len: isize) {
-            match len {
+            match len & 3 {
                 1 => _mm_store_sd(to, _mm256_castpd256_pd128(self.0)),
                 2 => _mm_storeu_pd(to, _mm256_castpd256_pd128(self.0)),
                 3 => {
@@ -189,11 +195,12 @@ impl<const AVX2: bool> Vector<f64> for F64x4<AVX2> {
 impl<const AVX2: bool> Lanes<f32> for F32x4<AVX2> {
     arithmetic!(f32 x 4, fused if AVX2, _mm_set1_ps _mm_add_ps _mm_sub_ps _mm_mul_ps _mm_div_ps
         _mm_sqrt_ps _mm_andnot_ps _mm_fmadd_ps _mm_fnmadd_ps);
-    comparisons!(i32 x 4, _mm_cmp_ps _mm_blendv_ps _mm_movemask_ps _mm_min_ps _mm_max_ps _mm_loadu_ps);
+    comparisons!(f32 as i32 x 4 in __m128i,
+        _mm_cmp_ps _mm_blendv_ps _mm_movemask_ps _mm_min_ps _mm_max_ps _mm_loadu_ps _mm_maskload_ps);
 
     inline_always! {
         unsafe fn load(from: *const f32, len: isize) -> Self {
-            Self(match len {
+            Self(match len & 3 {
                 1 => _mm_load_ss(from),
                 2 => _mm_castsi128_ps(_mm_loadu_si64(from.cast())),
                 3 => _mm_movelh_ps(_mm_castsi128_ps(_mm_loadu_si64(from.cast())), _mm_load_ss(from.add(2))),
@@ -201,7 +208,7 @@ impl<const AVX2: bool> Lanes<f32> for F32x4<AVX2> {
             })
         }
         unsafe fn store(self, to: *mut f32, len: isize) {
-            match len {
+            match len & 3 {
                 1 => _mm_store_ss(to, self.0),
                 2 => _mm_storeu_si64(to.cast(), _mm_castps_si128(self.0)),
                 3 => {
@@ -232,18 +239,18 @@ impl<const AVX2: bool> F32x8<AVX2> {
 impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
     arithmetic!(f32 x 8, fused if AVX2, _mm256_set1_ps _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps
         _mm256_sqrt_ps _mm256_andnot_ps _mm256_fmadd_ps _mm256_fnmadd_ps);
-    comparisons!(i32 x 8, _mm256_cmp_ps _mm256_blendv_ps _mm256_movemask_ps _mm256_min_ps _mm256_max_ps _mm256_loadu_ps);
+    comparisons!(f32 as i32 x 8 in __m256i,
+        _mm256_cmp_ps _mm256_blendv_ps _mm256_movemask_ps _mm256_min_ps _mm256_max_ps _mm256_loadu_ps _mm256_maskload_ps);
     gather_halves!(f32, F32x4<AVX2>);
 
     inline_always! {
-        // The low two bits of `len` are known to LLVM more often than the third.
         unsafe fn load(from: *const f32, len: isize) -> Self {
             if len >= 8 {
                 Self(_mm256_loadu_ps(from))
             } else if len > 4 {
-                Self::join(F32x4::load(from, 4), F32x4::load(from.add(4), len & 3))
+                Self::join(F32x4::load(from, 4), F32x4::load(from.add(4), len))
             } else {
-                Self::join(F32x4::load(from, len & 3), F32x4::constant(0.0))
+                Self::join(F32x4::load(from, len), F32x4::constant(0.0))
             }
         }
         unsafe fn store(self, to: *mut f32, len: isize) {
@@ -251,9 +258,9 @@ impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
                 _mm256_storeu_ps(to, self.0);
             } else if len > 4 {
                 self.head().store(to, 4);
-                self.high().store(to.add(4), len & 3);
+                self.high().store(to.add(4), len);
             } else {
-                self.head().store(to, len & 3);
+                self.head().store(to, len);
             }
         }
         unsafe fn broadcast(self, lane: isize) -> Self {

@@ -1,7 +1,7 @@
 //! 512-bit x86: AVX-512 F, VL and DQ. Quads and narrow registers are those of AVX2.
 
 use super::avx::{Avx2, F32x4, F32x8, F64x4};
-use super::scalar::One;
+use super::scalar::{Float, One};
 use super::{Lanes, Simd, Vector};
 use crate::Backend;
 use core::arch::x86_64::*;
@@ -21,9 +21,9 @@ pub struct F32x16(__m512);
 macro_rules! register {
     ($Register:ident: $T:ident x $lanes:literal, $Quad:ty, $Half:ident, $Mask:ty,
      arithmetic: $($arithmetic:ident)*,
-     memory: $maskz_loadu:ident $mask_storeu:ident,
+     memory: $maskz_loadu:ident,
      halves: $zext:ident $cast:ident $insert:ident $extract:ident,
-     lanes: $blend:ident $fpclass:ident $min:ident $max:ident $permute:ident $index:ident) => {
+     lanes: $blend:ident $cmp:ident $min:ident $max:ident $permute:ident $index:ident) => {
         impl Simd<$T> for Avx512 {
             const BACKEND: Backend = Backend::Avx512;
             type One = One<$T, true>;
@@ -53,22 +53,41 @@ macro_rules! register {
             gather_halves!($T, $Half<true>);
 
             inline_always! {
-                unsafe fn load(from: *const $T, len: isize) -> Self { Self($maskz_loadu(Self::mask(len), from)) }
-                unsafe fn store(self, to: *mut $T, len: isize) { $mask_storeu(to, Self::mask(len), self.0) }
+                unsafe fn load(from: *const $T, len: isize) -> Self {
+                    if len >= $lanes {
+                        from.cast::<Self>().read_unaligned()
+                    } else if len > $lanes / 2 {
+                        Self::join($Half::load(from, $lanes / 2), $Half::load(from.add($lanes / 2), len - $lanes / 2))
+                    } else {
+                        Self($zext($Half::<true>::load(from, len).0))
+                    }
+                }
+                unsafe fn load_masked(from: *const $T, len: isize) -> Self { Self($maskz_loadu(Self::mask(len), from)) }
+                unsafe fn store(self, to: *mut $T, len: isize) {
+                    if len >= $lanes {
+                        to.cast::<Self>().write_unaligned(self);
+                    } else if len > $lanes / 2 {
+                        self.low().store(to, $lanes / 2);
+                        self.high().store(to.add($lanes / 2), len - $lanes / 2);
+                    } else {
+                        self.low().store(to, len);
+                    }
+                }
                 unsafe fn splice(self, high: Self, at: isize) -> Self {
                     let at = if at < 0 { 0 } else if at > $lanes { $lanes } else { at };
                     Self($blend(Self::mask(at), high.0, self.0))
                 }
-                unsafe fn first_non_finite(self) -> Option<isize> {
-                    let lanes = $fpclass::<{ NAN | INFINITE }>(self.0);
+                unsafe fn first_unfit(self) -> Option<isize> {
+                    let (small, large) = (Self::splat(<$T>::UNINVERTIBLE).0, Self::splat(<$T>::MAX).0);
+                    let lanes = $cmp::<_CMP_NGT_UQ>(self.0, small) | $cmp::<_CMP_GT_OQ>(self.0, large);
                     if lanes == 0 { None } else { Some(lanes.trailing_zeros() as isize) }
                 }
                 // The instruction gives its second argument if either is NaN.
                 unsafe fn min(self, other: Self) -> Self {
-                    Self($blend($fpclass::<NAN>(self.0), $min(other.0, self.0), other.0))
+                    Self($blend($cmp::<_CMP_UNORD_Q>(self.0, self.0), $min(other.0, self.0), other.0))
                 }
                 unsafe fn max(self, other: Self) -> Self {
-                    Self($blend($fpclass::<NAN>(self.0), $max(other.0, self.0), other.0))
+                    Self($blend($cmp::<_CMP_UNORD_Q>(self.0, self.0), $max(other.0, self.0), other.0))
                 }
                 unsafe fn broadcast(self, lane: isize) -> Self { Self($permute($index(lane as _), self.0)) }
             }
@@ -76,23 +95,19 @@ macro_rules! register {
     };
 }
 
-/// Classes of `vfpclass`: quiet and signalling NaN, and both infinities.
-const NAN: i32 = 0x01 | 0x80;
-const INFINITE: i32 = 0x08 | 0x10;
-
 register!(F64x8: f64 x 8, F64x4<true>, F64x4, __mmask8,
     arithmetic: _mm512_set1_pd _mm512_add_pd _mm512_sub_pd _mm512_mul_pd _mm512_div_pd _mm512_sqrt_pd _mm512_andnot_pd
         _mm512_fmadd_pd _mm512_fnmadd_pd,
-    memory: _mm512_maskz_loadu_pd _mm512_mask_storeu_pd,
+    memory: _mm512_maskz_loadu_pd,
     halves: _mm512_zextpd256_pd512 _mm512_castpd512_pd256 _mm512_insertf64x4 _mm512_extractf64x4_pd,
-    lanes: _mm512_mask_blend_pd _mm512_fpclass_pd_mask _mm512_min_pd _mm512_max_pd _mm512_permutexvar_pd _mm512_set1_epi64);
+    lanes: _mm512_mask_blend_pd _mm512_cmp_pd_mask _mm512_min_pd _mm512_max_pd _mm512_permutexvar_pd _mm512_set1_epi64);
 
 register!(F32x16: f32 x 16, F32x4<true>, F32x8, __mmask16,
     arithmetic: _mm512_set1_ps _mm512_add_ps _mm512_sub_ps _mm512_mul_ps _mm512_div_ps _mm512_sqrt_ps _mm512_andnot_ps
         _mm512_fmadd_ps _mm512_fnmadd_ps,
-    memory: _mm512_maskz_loadu_ps _mm512_mask_storeu_ps,
+    memory: _mm512_maskz_loadu_ps,
     halves: _mm512_zextps256_ps512 _mm512_castps512_ps256 _mm512_insertf32x8 _mm512_extractf32x8_ps,
-    lanes: _mm512_mask_blend_ps _mm512_fpclass_ps_mask _mm512_min_ps _mm512_max_ps _mm512_permutexvar_ps _mm512_set1_epi32);
+    lanes: _mm512_mask_blend_ps _mm512_cmp_ps_mask _mm512_min_ps _mm512_max_ps _mm512_permutexvar_ps _mm512_set1_epi32);
 
 /// The items of [`Vector`] that follow from those of the two halves.
 macro_rules! from_halves {

@@ -90,8 +90,8 @@ pub trait Lanes<T>: Copy {
     unsafe fn store(self, to: *mut T, len: isize);
     /// The lanes before `at` from `self` and the others from `high`. `at` may be any number.
     unsafe fn splice(self, high: Self, at: isize) -> Self;
-    /// The first lane that is infinite or NaN.
-    unsafe fn first_non_finite(self) -> Option<isize>;
+    /// The first lane that is not a positive, finite number with a finite reciprocal.
+    unsafe fn first_unfit(self) -> Option<isize>;
 
     /// `self + other`.
     unsafe fn add(self, other: Self) -> Self;
@@ -115,6 +115,19 @@ pub trait Lanes<T>: Copy {
     unsafe fn abs(self) -> Self;
     /// `function` of every lane.
     unsafe fn map(self, function: impl Fn(T) -> T + Copy) -> Self;
+
+    /// As [`Lanes::load`], in one instruction for any `len` if the back end has one.
+    #[inline(always)]
+    unsafe fn load_masked(from: *const T, len: isize) -> Self {
+        Self::load(from, len)
+    }
+
+    /// The load for an innermost loop, which has no room for a branch on `len`. An operand of one register
+    /// is loaded in pieces all the same, so that it need not be in memory at all.
+    #[inline(always)]
+    unsafe fn load_often(from: *const T, len: isize, is_small: bool) -> Self {
+        if is_small { Self::load(from, len) } else { Self::load_masked(from, len) }
+    }
 
     /// `-self`.
     #[inline(always)]

@@ -29,6 +29,9 @@ impl<T: Copy, A: Lanes<T>, B: Lanes<T>> Lanes<T> for Pair<A, B> {
         unsafe fn load(from: *const T, len: isize) -> Self {
             Self(A::load(from, A::LANES), B::load(from.wrapping_offset(A::LANES), len - A::LANES))
         }
+        unsafe fn load_masked(from: *const T, len: isize) -> Self {
+            Self(A::load(from, A::LANES), B::load_masked(from.wrapping_offset(A::LANES), len - A::LANES))
+        }
         unsafe fn gather(from: *const T, stride: isize, len: isize) -> Self {
             let rest = from.wrapping_offset(A::LANES * stride);
             Self(A::gather(from, stride, A::LANES), B::gather(rest, stride, len - A::LANES))
@@ -41,8 +44,8 @@ impl<T: Copy, A: Lanes<T>, B: Lanes<T>> Lanes<T> for Pair<A, B> {
             Self(self.0.splice(high.0, at), self.1.splice(high.1, at - A::LANES))
         }
         unsafe fn splice_head(self, high: Self, at: isize) -> Self { Self(self.0.splice_head(high.0, at), high.1) }
-        unsafe fn first_non_finite(self) -> Option<isize> {
-            match (self.0.first_non_finite(), self.1.first_non_finite()) {
+        unsafe fn first_unfit(self) -> Option<isize> {
+            match (self.0.first_unfit(), self.1.first_unfit()) {
                 (None, Some(lane)) => Some(A::LANES + lane),
                 (first, _) => first,
             }

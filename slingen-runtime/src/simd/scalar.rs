@@ -7,7 +7,10 @@ use super::{Lanes, Number};
 pub struct One<T, const FUSED: bool>(T);
 
 /// The functions that `core` lacks.
-trait Float: Copy {
+pub(super) trait Float: Copy {
+    /// The largest number whose reciprocal overflows.
+    const UNINVERTIBLE: Self;
+
     /// The square root.
     fn root(self) -> Self;
     /// `a * b + self`, rounded once.
@@ -21,6 +24,8 @@ trait Float: Copy {
 macro_rules! scalar {
     ($T:ident, $sqrt:ident, $fma:ident, $ln:ident, $exp:ident, $x86_set:ident, $x86_fma:ident, $x86_get:ident) => {
         impl Float for $T {
+            const UNINVERTIBLE: Self = Self::MIN_POSITIVE / 4.0;
+
             #[inline(always)]
             fn root(self) -> Self {
                 #[cfg(feature = "std")]
@@ -76,9 +81,10 @@ macro_rules! scalar {
                 unsafe fn gather(from: *const $T, _: isize, _: isize) -> Self { Self(*from) }
                 unsafe fn store(self, to: *mut $T, _: isize) { *to = self.0 }
                 unsafe fn splice(self, high: Self, at: isize) -> Self { if at > 0 { self } else { high } }
-                unsafe fn first_non_finite(self) -> Option<isize> {
-                    // One subtraction and a parity test, where `is_finite` moves to the integer unit.
-                    if (self.0 - self.0).is_nan() { Some(0) } else { None }
+                // One comparison in the integer unit, which a chain of pivots leaves idle.
+                unsafe fn first_unfit(self) -> Option<isize> {
+                    let least = <$T>::UNINVERTIBLE.to_bits() + 1;
+                    if self.0.to_bits().wrapping_sub(least) > <$T>::MAX.to_bits() - least { Some(0) } else { None }
                 }
                 unsafe fn add(self, other: Self) -> Self { Self(self.0 + other.0) }
                 unsafe fn sub(self, other: Self) -> Self { Self(self.0 - other.0) }

@@ -102,7 +102,8 @@ impl Numbering {
         let inverse = widen(self, inverse, self.width(x));
         let multiplier = self.numbered(self.width(x), Op::Zip(Zip::Multiply, [inverse, x]));
         let [multiplier, y] = [multiplier, y].map(|value| widen(self, value, width));
-        self.numbered(width, Op::AddProduct([sum, multiplier, y], negated))
+        // A sign goes on the first factor, and must not lengthen the chain through the multiplier.
+        self.numbered(width, Op::AddProduct([sum, y, multiplier], negated))
     }
 }
 

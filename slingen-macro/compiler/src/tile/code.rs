@@ -1,7 +1,7 @@
 //! The code of one register tile: straight-line operations on registers, and loops that carry registers.
 
 use crate::math::{Affine, Arena, Extent, IndexId, id};
-use crate::rewrite::plan::{BufferId, Constant, Indices, Map, Zip};
+use crate::rewrite::plan::{Blocks, BufferId, Constant, Indices, Map, Zip};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -37,6 +37,9 @@ pub struct Sweep {
     pub extent: Extent,
     /// Whether tiles are one register wide, because wider ones would gain nothing.
     pub is_slim: bool,
+    /// The blocks of rows that are run for each tile's columns, if there are several. The columns of a right
+    /// factor then stay in the first-level cache.
+    pub rows: Option<Blocks>,
     /// The first tile, if it differs from the others.
     pub head: Option<Tile>,
     /// The tile.
@@ -132,7 +135,7 @@ pub enum Instruction {
     Store(Access, Value),
     /// Writes some lanes of a cell's row: from the same lanes of a vector, or one lane from a number.
     Put(CellId, usize, Range<usize>, Value),
-    /// Fails unless every lane is finite.
+    /// Fails unless every lane is positive and finite, and has a finite reciprocal.
     Test(Value, Pivot),
     /// A loop.
     Loop(Loop),

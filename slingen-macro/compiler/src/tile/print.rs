@@ -2,7 +2,7 @@
 
 use super::code::{Access, Instruction, Op, Statement, Stride, Tile, Value};
 use crate::math::{Affine, Id};
-use crate::rewrite::plan::{Basic, Formula, Names, Print};
+use crate::rewrite::plan::{Basic, Control, Formula, Names, Print};
 use std::fmt::{self, Formatter};
 
 fn list(values: &[Value]) -> String {
@@ -112,6 +112,9 @@ impl Print for Statement {
                     f.write_str("\n")?;
                 }
                 write!(f, "for each tile {start}:{start}+{len} in 0:{}:", names.show(&sweep.extent.len))?;
+                if let Some(rows) = &sweep.rows {
+                    write!(f, " {}:", names.show(&Control::Blocks(rows.clone())))?;
+                }
                 sweep.tile.print_body(&sweep.tile.body, 1, names, f)
             }
             Self::Indices(indices) => Basic::Indices(indices.clone()).print(names, f),

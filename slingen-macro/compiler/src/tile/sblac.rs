@@ -4,7 +4,7 @@ use super::builder::{Builder, Window};
 use super::code::{Instruction, Pivot, Statement, Stride, Sweep, Tile, Value, Width};
 use super::{Tiler, product};
 use crate::math::{Dim, Extent, Half, Range, Structure};
-use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Reduction, Source, View, Zip};
+use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Map, Reduction, Source, View, Zip};
 
 impl Tiler<'_> {
     pub(super) fn basic(&mut self, basic: Basic) {
@@ -61,14 +61,20 @@ impl Tiler<'_> {
 
     /// Writes all of `target`, whose rows are the vectors.
     fn rectangle(&mut self, target: &View, value: &Formula) {
-        self.row_blocks(&target.rows.extent, |tiler, rows| {
-            let [_, columns] = target.whole();
-            let value = value.slice(rows, &columns);
-            tiler.column_tiles(&columns.extent, &value, |builder, columns, width| {
-                let window = Window::new(&rows.extent, &columns.extent, width);
-                let values = builder.evaluate(&value.slice(&rows.extent.clone().into(), columns), &window);
-                builder.store(&target.raw_slice(rows, columns), &window, &values);
-            });
+        let body = |builder: &mut Builder<'_>, rows: &Range, columns: &Range, width: Width| {
+            let window = Window::new(&rows.extent, &columns.extent, width);
+            let values = builder.evaluate(&value.slice(rows, columns), &window);
+            builder.store(&target.raw_slice(rows, columns), &window, &values);
+        };
+        let [rows, columns] = target.shape();
+        if self.width(&rows).is_none() && self.width(&columns).is_none() && value.products().count() > 0 {
+            let (blocks, (sweep, columns)) =
+                (Blocks::new(self.names, &rows, Grain::Quad, false), self.sweep(&columns, value));
+            let tile = self.tile(|builder| body(builder, &blocks.parts()[1], &columns, Width::Tile));
+            return self.push(Statement::Sweep(Sweep { rows: Some(blocks), tile, ..sweep }));
+        }
+        self.row_blocks(&rows, |tiler, rows| {
+            tiler.column_tiles(&columns, value, |builder, columns, width| body(builder, rows, columns, width));
         });
     }
 
@@ -108,7 +114,8 @@ impl Tiler<'_> {
     pub(super) fn sweep(&mut self, columns: &Extent, value: &Formula) -> (Sweep, Range) {
         let (start, len) = (self.names.index("j"), self.names.index("w"));
         let is_slim = value.products().count() == 0;
-        let sweep = Sweep { start, len, extent: columns.clone(), is_slim, head: None, tile: Tile::default() };
+        let sweep =
+            Sweep { start, len, extent: columns.clone(), is_slim, rows: None, head: None, tile: Tile::default() };
         (sweep, Range { start: start.into(), extent: Extent { len: len.into(), bound: Dim::Literal(64) } })
     }
 
@@ -122,7 +129,6 @@ impl Tiler<'_> {
         });
     }
 
-    /// A pivot is good if its product with its reciprocal is finite.
     fn invert(&mut self, target: &View, pivots: &Formula, source: &Source) {
         self.row_blocks(&target.columns.extent, |tiler, columns| {
             let width = if columns.extent.is_one() { Width::One } else { Width::Quad };
@@ -159,10 +165,9 @@ impl Builder<'_> {
     /// `1/pivots`, after a test that fails for zero, for what is not finite, and for what has no finite reciprocal.
     pub(super) fn tested_reciprocal(&mut self, pivots: Value, pivot: Pivot) -> Value {
         let one = self.constant(self.width(pivots), 1.0);
-        let reciprocals = self.zip(Zip::Divide, one, pivots);
-        let product = self.zip(Zip::Multiply, pivots, reciprocals);
-        self.tile.body.push(Instruction::Test(product, pivot));
-        reciprocals
+        let magnitudes = self.map(Map::Abs, pivots);
+        self.tile.body.push(Instruction::Test(magnitudes, pivot));
+        self.zip(Zip::Divide, one, pivots)
     }
 
     fn reduce(&mut self, reduction: Reduction, value: &Formula, rows: &Extent, columns: &Extent) -> Value {

@@ -1,6 +1,6 @@
 //! Integers and addresses in one emitted function, and what that function therefore needs from its caller.
 
-use crate::math::{Affine, Dim, Id, IndexId, SizeId, Symbol};
+use crate::math::{Affine, Dim, Extent, Id, IndexId, SizeId, Symbol};
 use crate::rewrite::plan::{BufferId, Home, Names, View};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -46,6 +46,8 @@ pub struct Scope<'a> {
     pub indices: BTreeSet<IndexId>,
     /// The owners of the memory that is used.
     pub buffers: BTreeSet<BufferId>,
+    /// How many loops within a tile are open.
+    pub loops: usize,
     /// The lengths of the scratch rows whose strides are used.
     strides: BTreeSet<Dim>,
 }
@@ -64,6 +66,7 @@ impl<'a> Scope<'a> {
             sizes: BTreeSet::new(),
             indices: BTreeSet::new(),
             buffers: BTreeSet::new(),
+            loops: 0,
             strides: BTreeSet::new(),
         }
     }
@@ -100,6 +103,12 @@ impl<'a> Scope<'a> {
             self.sizes.insert(size);
         }
         const_dim(dim)
+    }
+
+    /// Tells the loads of a tile whether the length that it is cut from is small.
+    pub fn is_small(&mut self, extent: &Extent) -> TokenStream {
+        let bound = self.dim(extent.bound);
+        quote!(let is_small = #bound <= 8usize;)
     }
 
     pub fn affine(&mut self, affine: &Affine) -> TokenStream {

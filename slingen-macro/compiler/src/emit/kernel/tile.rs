@@ -83,7 +83,7 @@ impl Emitter<'_> {
                     (kind_of(value), name(*value), self.site(pivot), scope.affine(&pivot.row));
                 let (pattern, lane) =
                     if pivot.by_lane { (quote!(lane), quote!(+ lane)) } else { (quote!(_), quote!()) };
-                quote!(if let Some(#pattern) = #kind::first_non_finite(#value) { return #site.fail(#row #lane); })
+                quote!(if let Some(#pattern) = #kind::first_unfit(#value) { return #site.fail(#row #lane); })
             }
             Instruction::Loop(inner) => self.repeat(inner, tile, scope),
         };
@@ -94,6 +94,7 @@ impl Emitter<'_> {
         let index = index_name(inner.index);
         let [carried, initial] = [0, 1].map(|at| Vec::from_iter(inner.carried.iter().map(|pair| name(pair[at]))));
         let mut phases = Vec::new();
+        scope.loops += 1;
         for phase in &inner.phases {
             let (body, next) = (self.instructions(&phase.body, tile, scope), phase.next.iter().copied().map(name));
             let body = quote!(#body #(#carried = #next;)*);
@@ -113,6 +114,7 @@ impl Emitter<'_> {
             });
             scope.indices.retain(|used| *used != inner.index && Some(*used) != phase.stride.index());
         }
+        scope.loops -= 1;
         let mut extreme = |bounds: &[Affine], function: TokenStream| {
             bounds.iter().map(|bound| scope.affine(bound)).reduce(|a, b| quote!(::core::cmp::#function(#a, #b)))
         };
@@ -139,7 +141,8 @@ impl Scope<'_> {
         access.guards.iter().map(positive).reduce(|a, b| quote!(#a && #b))
     }
 
-    fn load(&mut self, access: &Access, steps: Option<&Affine>, own: &TokenStream) -> TokenStream {
+    fn load(&mut self, access: &Access, steps: Option<&Affine>, width: Width) -> TokenStream {
+        let own = kind(width);
         let load = match (self.access(access), steps) {
             ((address, _, len), Some(steps)) => {
                 let across = self.stride(access.buffer, [access.step[1], access.step[0]]).unwrap_or_else(|| quote!(1));
@@ -147,6 +150,9 @@ impl Scope<'_> {
                 quote!(#own::load_quads(#address, 4 * #across, (#steps) >> 2, #len))
             }
             ((address, Some(stride), len), None) => quote!(#own::gather(#address, #stride, #len)),
+            ((address, None, len), None) if width == Width::Tile && self.loops > 0 => {
+                quote!(#own::load_often(#address, #len, is_small))
+            }
             ((address, None, len), None) => quote!(#own::load(#address, #len)),
         };
         self.guards(access).map_or(load.clone(), |guards| quote!(if #guards { #load } else { #own::constant(0.0) }))
@@ -163,8 +169,8 @@ impl Scope<'_> {
                 let value = constant(*value);
                 return quote!(#own::constant(#value));
             }
-            Op::Load(access) => return self.load(access, None, &own),
-            Op::LoadQuads(access, steps) => return self.load(access, Some(steps), &own),
+            Op::Load(access) => return self.load(access, None, *width),
+            Op::LoadQuads(access, steps) => return self.load(access, Some(steps), *width),
             Op::Get(cell, row, _) => {
                 let (cell, row) = (cell_name(*cell), number(*row));
                 return quote!(#own::load(#cell[#row].as_ptr(), #own::LANES));

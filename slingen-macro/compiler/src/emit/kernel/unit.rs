@@ -116,7 +116,13 @@ impl Emitter<'_> {
             Step::Do(Statement::Sweep(sweep)) => self.sweep(sweep, scope),
             Step::Do(Statement::Indices(indices)) => scope.permutation(indices),
             Step::Require(requirement) => scope.require(requirement, false),
-            Step::Nest(Control::Blocks(blocks), body) => self.blocks(blocks, body, scope),
+            Step::Nest(Control::Blocks(blocks), body) => {
+                self.blocks(blocks, &quote!(S::Quad), scope, |emitter, scope| {
+                    let is_small = (blocks.grain == Grain::Register).then(|| scope.is_small(&blocks.extent));
+                    let code = emitter.steps(body, scope);
+                    quote!(#is_small #code)
+                })
+            }
             Step::Nest(control, body) => {
                 let body = self.steps(body, scope);
                 scope.control(control, &body)
@@ -125,18 +131,32 @@ impl Emitter<'_> {
         steps.iter().map(&mut step).collect()
     }
 
-    fn blocks(&mut self, blocks: &Blocks, steps: &[Step<Statement>], scope: &mut Scope<'_>) -> TokenStream {
-        let Blocks { start, len, extent, grain, reversed } = blocks;
-        let Body { kind, arguments } =
-            self.body([*start, *len], extent, scope, |emitter, scope| emitter.steps(steps, scope));
-        let (driver, total) =
-            (if *grain == Grain::Quad { quote!(blocks) } else { quote!(lane_blocks) }, scope.affine(&extent.len));
-        quote!(rt::#driver::<T, S, #kind, #reversed, UNROLL>(#arguments, #total)?;)
+    /// A loop over blocks. `tile` is the type that a loop over rows hands on to its body.
+    fn blocks(
+        &mut self,
+        Blocks { start, len, extent, grain, reversed }: &Blocks,
+        tile: &TokenStream,
+        scope: &mut Scope<'_>,
+        build: impl FnOnce(&mut Self, &mut Scope<'_>) -> TokenStream,
+    ) -> TokenStream {
+        let (Body { kind, arguments }, total) =
+            (self.body([*start, *len], extent, scope, build), scope.affine(&extent.len));
+        match grain {
+            Grain::Quad => quote!(rt::blocks::<T, S, #kind, #tile, #reversed, UNROLL>(#arguments, #total)?;),
+            Grain::Register => quote!(rt::lane_blocks::<T, S, #kind, #reversed, UNROLL>(#arguments, #total)?;),
+        }
     }
 
     fn sweep(&mut self, sweep: &Sweep, scope: &mut Scope<'_>) -> TokenStream {
         let mut body = |tile: &Tile| {
-            self.body([sweep.start, sweep.len], &sweep.extent, scope, |emitter, scope| emitter.tile(tile, scope))
+            let tile = |emitter: &mut Self, scope: &mut Scope<'_>| {
+                let (is_small, code) = (scope.is_small(&sweep.extent), emitter.tile(tile, scope));
+                quote!(#is_small #code)
+            };
+            self.body([sweep.start, sweep.len], &sweep.extent, scope, |emitter, scope| match &sweep.rows {
+                Some(rows) => emitter.blocks(rows, &quote!(V), scope, tile),
+                None => tile(emitter, scope),
+            })
         };
         let (head, Body { kind, arguments }) = (sweep.head.as_ref().map(&mut body), body(&sweep.tile));
         let (vectors, total) =

@@ -30,10 +30,10 @@ impl Solver<'_, '_> {
         let (value, reciprocal) = if is_root {
             // The reciprocal is `√a/a`, so that the division need not wait for the root.
             let (square, one) = (self.padded(problem, quotient), self.builder.constant(Width::One, 1.0));
-            let (root, inverse) = (self.builder.map(Map::Sqrt, square), self.builder.zip(Zip::Divide, one, square));
+            let (inverse, root) = (self.builder.zip(Zip::Divide, one, square), self.builder.map(Map::Sqrt, square));
             let reciprocal = self.builder.zip(Zip::Multiply, root, inverse);
             let pivot = self.pivot(problem, true);
-            self.builder.tile.body.push(Instruction::Test(reciprocal, pivot));
+            self.builder.tile.body.push(Instruction::Test(square, pivot));
             (root, Some(reciprocal))
         } else {
             (quotient, is_pivot.then(|| self.tested_reciprocal(problem, quotient)))
