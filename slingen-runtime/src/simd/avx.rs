@@ -49,6 +49,14 @@ pub struct F32x4<const AVX2: bool>(pub(super) __m128);
 #[derive(Clone, Copy)]
 pub struct F32x8<const AVX2: bool>(pub(super) __m256);
 
+/// `lane`, hidden from LLVM, which would turn one shuffle by a known index into two.
+#[inline(always)]
+pub(super) fn opaque(mut lane: isize) -> isize {
+    // SAFETY: the assembly is a comment.
+    unsafe { core::arch::asm!("/* {0} */", inout(reg) lane, options(pure, nomem, nostack, preserves_flags)) };
+    lane
+}
+
 /// The operations that every x86 register has under a name of its own.
 macro_rules! arithmetic {
     ($T:ident x $lanes:literal, fused if $fused:expr, $set1:ident $add:ident $sub:ident $mul:ident $div:ident
@@ -265,7 +273,7 @@ impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
         }
         unsafe fn broadcast(self, lane: isize) -> Self {
             if const { AVX2 } {
-                Self(_mm256_permutevar8x32_ps(self.0, _mm256_set1_epi32(lane as i32)))
+                Self(_mm256_permutevar8x32_ps(self.0, _mm256_set1_epi32(opaque(lane) as i32)))
             } else {
                 Self::splat(self.lane(lane))
             }

@@ -1,6 +1,6 @@
 //! 512-bit x86: AVX-512 F, VL and DQ. Quads and narrow registers are those of AVX2.
 
-use super::avx::{Avx2, F32x4, F32x8, F64x4};
+use super::avx::{Avx2, F32x4, F32x8, F64x4, opaque};
 use super::scalar::{Float, One};
 use super::{Lanes, Simd, Vector};
 use crate::Backend;
@@ -89,7 +89,7 @@ macro_rules! register {
                 unsafe fn max(self, other: Self) -> Self {
                     Self($blend($cmp::<_CMP_UNORD_Q>(self.0, self.0), $max(other.0, self.0), other.0))
                 }
-                unsafe fn broadcast(self, lane: isize) -> Self { Self($permute($index(lane as _), self.0)) }
+                unsafe fn broadcast(self, lane: isize) -> Self { Self($permute($index(opaque(lane) as _), self.0)) }
             }
         }
     };

@@ -72,7 +72,7 @@ impl Solver<'_, '_> {
             }
             if let Some(column) = column {
                 let column = self.builder.push(self.window.width, Op::Broadcast(column, lane.clone()));
-                *sum = self.builder.add_product(*sum, column, row, !term.negated);
+                *sum = self.builder.add_product(*sum, row, column, !term.negated);
             }
         }
     }
