@@ -22,7 +22,7 @@ impl Steps {
         if end <= start {
             return Self { next: 0, step, left: 0 };
         }
-        require(0 <= start && end <= isize::MAX as i128, "a loop index is out of range");
+        assert!(0 <= start && end <= isize::MAX as i128, "a loop index is out of range");
         let (start, last) = (start as isize, (end - start - 1) as isize / step);
         let (next, step) = if reversed { (start + last * step, -step) } else { (start, step) };
         Self { next, step, left: last + 1 }
@@ -47,11 +47,11 @@ impl Iterator for Steps {
 ///
 /// # Panics
 ///
-/// With `message`, unless the condition `holds`.
+/// With `message`, unless `value` is zero if `exact`, and otherwise not negative.
 #[inline(always)]
 #[track_caller]
-pub const fn require(holds: bool, message: &'static str) {
-    assert!(holds, "{}", message);
+pub const fn require(value: i128, exact: bool, message: &'static str) {
+    assert!(if exact { value == 0 } else { value >= 0 }, "{}", message);
 }
 
 /// Whether a sum of squares is far from underflow and overflow.

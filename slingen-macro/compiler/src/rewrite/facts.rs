@@ -50,7 +50,7 @@ impl Graph {
         match *node {
             Node::Constant(Constant::Number(bits)) => match f64::from_bits(bits) {
                 value if value > 0.0 => Facts::sign(Definite),
-                value if value == 0.0 => Facts::sign(Semidefinite),
+                0.0 => Facts::sign(Semidefinite),
                 _ => Facts::default(),
             },
             Node::Identity(_) => Facts::new(Structure::Diagonal, Definite),
@@ -139,7 +139,7 @@ impl Graph {
             None => Structure::General,
         };
         let middle =
-            if links.len() % 2 == 0 { Definiteness::Definite } else { self.definiteness(links[links.len() / 2].of) };
+            if links.len().is_multiple_of(2) { Definiteness::Definite } else { self.definiteness(links[links.len() / 2].of) };
         let is_regular = |link: &Link| link.inverted || self.definiteness(link.of) == Definiteness::Definite;
         let definiteness = match is_congruence {
             true if links[..links.len() / 2].iter().all(is_regular) => middle,

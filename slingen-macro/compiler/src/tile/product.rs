@@ -58,6 +58,12 @@ impl Builder<'_> {
             (_, Width::Tile) if !matches!(window.columns.bound, Dim::Literal(..=16)) => 1,
             _ => 2,
         };
+        // Two products of a row need not wait for each other.
+        if sets == 4 && matches!(self.tile.values[sum[0]].1, Op::Zip(Zip::Add, _)) {
+            let nothing = self.constant(window.width, -0.0);
+            let own = self.add_matrix_product(&[nothing], negated, product, window);
+            return vec![self.zip(Zip::Add, sum[0], own[0])];
+        }
         let (index, range) = (self.names.index("k"), inner_range(product));
         let is_reversed = product.reversed && range.iter().all(|bounds| bounds.len() == 1);
         // Adding to -0 changes no number, so the sums of a short loop fold away.

@@ -9,9 +9,8 @@ use quote::quote;
 impl Scope<'_> {
     /// A requirement on sizes alone is tested by rustc, if it `is_reached` whatever the sizes are.
     pub fn require(&mut self, Requirement { value, exact, message }: &Requirement, is_reached: bool) -> TokenStream {
-        let (computed, relation) =
-            (self.affine_in(value, Precision::Exact), if *exact { quote!(==) } else { quote!(>=) });
-        let test = quote!(rt::require(#computed #relation 0, #message));
+        let computed = self.affine_in(value, Precision::Exact);
+        let test = quote!(rt::require(#computed, #exact, #message));
         if is_reached && value.is_static() { quote!(const { #test };) } else { quote!(#test;) }
     }
 

@@ -96,9 +96,12 @@ impl Emitter<'_> {
         let mut phases = Vec::new();
         scope.loops += 1;
         for phase in &inner.phases {
-            let (body, next) = (self.instructions(&phase.body, tile, scope), phase.next.iter().copied().map(name));
-            let body = quote!(#body #(#carried = #next;)*);
+            let body = self.instructions(&phase.body, tile, scope);
+            let next = carried.iter().zip(phase.next.iter().copied().map(name)).filter(|(carried, next)| *carried != next);
+            let updates = next.map(|(carried, next)| quote!(#carried = #next;));
+            let body = quote!(#body #(#updates)*);
             phases.push(match phase.stride {
+                Stride::Count(1) => quote!(while #index < end { #body #index += 1; }),
                 Stride::Count(count) => {
                     let count = Literal::i64_unsuffixed(count);
                     quote!(while #index + #count <= end { #body #index += #count; })
