@@ -35,14 +35,26 @@ pub const fn is_tuned<T, S: Simd<T>>(backend: Backend, is_single: bool, least: u
     backend as u8 == S::BACKEND as u8 && is_single == S::IS_SINGLE && least as usize <= size && size <= most as usize
 }
 
-/// The lanes of a sweep's widest tile. By default four rows of it fill half of the registers.
+/// The registers in a row of a tile, where the table is silent: four rows then fill half of the registers.
+#[must_use]
+pub const fn default_vectors(backend: Backend) -> isize {
+    match backend {
+        Backend::Portable => 1,
+        Backend::Avx512 => 4,
+        _ => 2,
+    }
+}
+
+/// The most whole blocks that are unrolled, where the table is silent.
+pub const DEFAULT_UNROLL: isize = 2;
+
+/// The lanes of a sweep's widest tile.
 pub(crate) const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
     let vectors = match (vectors, S::BACKEND) {
         (_, Backend::Portable) => 1,
         _ if IS_DEBUG => 2,
         (1..=4, _) => vectors,
-        (_, Backend::Avx512) => 4,
-        _ => 2,
+        (_, backend) => default_vectors(backend),
     };
     vectors * S::Wide::LANES
 }
@@ -52,6 +64,6 @@ pub(crate) const fn unrolled_blocks(unroll: isize) -> isize {
     match unroll {
         _ if IS_DEBUG => 1,
         0..=4 => unroll,
-        _ => 2,
+        _ => DEFAULT_UNROLL,
     }
 }

@@ -1,7 +1,9 @@
 //! What a build can change about the generated code.
 
 use crate::diagnostic::{Diagnostic, Location};
-use crate::tuning::Table;
+use crate::tuning::{Files, Table};
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
 
 /// The variable that switches optimizations off, for the benchmark to measure what each is worth.
 const DISABLE: &str = "SLINGEN_DISABLE";
@@ -25,20 +27,34 @@ impl Default for Options {
 }
 
 impl Options {
-    /// The settings of the build that runs the macro.
-    pub fn from_environment() -> Result<Self, Vec<Diagnostic>> {
-        let mut options = Self::default();
-        for name in std::env::var(DISABLE).unwrap_or_default().split(',').filter(|name| !name.is_empty()) {
+    /// The settings of the build that runs the macro, with the shipped table under the user's `tables`.
+    ///
+    /// # Errors
+    /// If a table is malformed, or the environment asks for what does not exist.
+    pub fn from_environment(tables: &Files) -> Result<Self, Vec<Diagnostic>> {
+        let mut options = Self { table: tables.load().map_err(|error| vec![error])?, ..Self::default() };
+        for name in std::env::var(DISABLE).unwrap_or_default().split(',').map(str::trim).filter(|name| !name.is_empty())
+        {
             match name {
                 "fusion" => options.fusion = false,
                 "forwarding" => options.forwarding = false,
                 "table" => options.table = Table::default(),
                 _ => {
                     let message = format!("{DISABLE} holds `{name}`, but accepts only: fusion, forwarding, table");
-                    return Err(vec![Diagnostic::new(&Location::at(proc_macro2::Span::call_site()), message)]);
+                    return Err(vec![Diagnostic::new(&Location::at(Span::call_site()), message)]);
                 }
             }
         }
         Ok(options)
+    }
+}
+
+/// Items that tell rustc, and so cargo, what [`Options::from_environment`] has read, so that a change rebuilds.
+pub(crate) fn dependencies(tables: &Files) -> TokenStream {
+    let watched = tables.watched();
+    let paths = watched.iter().filter_map(|path| path.to_str());
+    quote! {
+        #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#paths);)*
+        const _: ::core::option::Option<&::core::primitive::str> = ::core::option_env!(#DISABLE);
     }
 }

@@ -4,7 +4,7 @@
 //! reads them. A statement that does not parse is reported and skipped, and the others are still checked.
 
 mod expression;
-mod file;
+pub(crate) mod file;
 mod lexer;
 pub mod limits;
 mod loops;

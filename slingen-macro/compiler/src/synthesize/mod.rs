@@ -13,6 +13,7 @@ mod obstacle;
 mod pivoting;
 mod pme;
 mod unit;
+mod variant;
 
 pub use algorithm::{Algorithm, Work};
 pub use database::{Database, Family, ScalarEquation, scalar_unknowns, solve_scalar};

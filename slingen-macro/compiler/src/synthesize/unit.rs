@@ -61,12 +61,14 @@ impl Builder<'_> {
         sides.dedup();
         let mut variants = vec![Choice::default().variant];
         let mut rules = Vec::new();
-        for rule in form.iter().flat_map(|form| table.rules(form)).filter(|rule| rule.can_hold(&sides)) {
+        let family = self.database.outer_family(operation, &self.names.buffers);
+        let entries = form.iter().flat_map(|form| table.entries(form)).filter(|entry| entry.rule.can_hold(&sides));
+        for rule in entries.filter_map(|entry| entry.resolve(|name| family.as_ref()?.variant(name))) {
             let version = variants.iter().position(|variant| *variant == rule.choice.variant).unwrap_or_else(|| {
                 variants.push(rule.choice.variant);
                 variants.len() - 1
             });
-            rules.push((rule.clone(), version));
+            rules.push((rule, version));
         }
         let versions = variants.iter().map(|variant| self.version(operation, variant)).collect();
         Unit { operation: operation.clone(), form, sides, rules, versions }

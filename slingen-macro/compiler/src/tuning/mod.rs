@@ -1,5 +1,16 @@
 //! The tuning table: measured choices among what the synthesize and tile stages offer.
+//!
+//! A file (`toml`, `document`) is a list of entries. Those of the user's package, of its workspace and of the
+//! shipped file (`files`) make up one [`Table`] (`table`), whose rules (`rule`) the later stages follow.
 
+mod document;
+mod files;
 mod rule;
+mod table;
+mod toml;
+mod write;
 
-pub use rule::{Backend, Choice, Element, Form, Rule, Table};
+pub use document::{Document, VERSION};
+pub use files::{FILE_NAME, Files, shipped};
+pub use rule::{Backend, Choice, Element, Form, Rule};
+pub use table::{Entry, Origin, Table};

@@ -1,7 +1,6 @@
 //! What a table says.
 
 use crate::math::Dim;
-use std::collections::BTreeMap;
 use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
 
@@ -10,15 +9,23 @@ use std::ops::RangeInclusive;
 pub struct Form(String);
 
 impl Form {
-    /// The form that is written `text`.
-    pub fn new(text: impl Into<String>) -> Self {
-        Self(text.into())
+    /// The form that is written `text`, however that is spaced.
+    pub fn new(text: impl AsRef<str>) -> Self {
+        let mut spaced = String::new();
+        for letter in text.as_ref().chars().filter(|letter| !letter.is_whitespace()) {
+            match letter {
+                '=' | '+' => spaced.extend([' ', letter, ' ']),
+                ',' | ':' => spaced.extend([letter, ' ']),
+                _ => spaced.push(letter),
+            }
+        }
+        Self(spaced)
     }
 }
 
 impl Display for Form {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
+        f.pad(&self.0)
     }
 }
 
@@ -29,6 +36,19 @@ pub enum Element {
     F32,
     /// `f64`.
     F64,
+}
+
+impl Element {
+    /// Both, in the order of a table.
+    pub const ALL: [Self; 2] = [Self::F32, Self::F64];
+
+    /// Its name in Rust and in a table.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::F32 => "f32",
+            Self::F64 => "f64",
+        }
+    }
 }
 
 /// A back end, named as in the runtime.
@@ -44,6 +64,22 @@ pub enum Backend {
     Avx512,
     /// NEON.
     Neon,
+}
+
+impl Backend {
+    /// All, in the order of a table.
+    pub const ALL: [Self; 5] = [Self::Portable, Self::Avx, Self::Avx2, Self::Avx512, Self::Neon];
+
+    /// Its name in a table.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            Self::Avx => "avx",
+            Self::Avx2 => "avx2",
+            Self::Avx512 => "avx512",
+            Self::Neon => "neon",
+        }
+    }
 }
 
 /// How to generate an operation. No choice changes its result beyond rounding. `None` leaves a choice to the
@@ -80,6 +116,11 @@ impl Rule {
         (self.element, self.backend) == (other.element, other.backend) && !is_apart
     }
 
+    /// Whether it applies to operands whose largest side is `size`.
+    pub fn holds(&self, element: Element, backend: Backend, size: i64) -> bool {
+        (self.element, self.backend) == (element, backend) && self.sizes.contains(&size)
+    }
+
     /// Whether the rule can apply to operands with these sides.
     pub fn can_hold(&self, sides: &[Dim]) -> bool {
         let literal = |side: &Dim| if let Dim::Literal(side) = side { Some(*side) } else { None };
@@ -89,23 +130,5 @@ impl Rule {
         } else {
             largest <= *self.sizes.end()
         }
-    }
-}
-
-/// Rules by form. Of those that hold, the first applies.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Table {
-    rules: BTreeMap<Form, Vec<Rule>>,
-}
-
-impl Table {
-    /// Adds a rule after those that the form has.
-    pub fn push(&mut self, form: Form, rule: Rule) {
-        self.rules.entry(form).or_default().push(rule);
-    }
-
-    /// The rules for `form`.
-    pub fn rules(&self, form: &Form) -> &[Rule] {
-        self.rules.get(form).map_or(&[], Vec::as_slice)
     }
 }

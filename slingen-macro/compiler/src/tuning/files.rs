@@ -1,0 +1,80 @@
+//! Where tables are found.
+
+use super::{Document, Entry, Table};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::{file, limits};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+/// The name of a user's table.
+pub const FILE_NAME: &str = "slingen-tuning.toml";
+
+const MANIFEST: &str = "Cargo.toml";
+
+/// The entries that come with the compiler. A test makes sure that their file parses.
+pub fn shipped() -> &'static [Entry] {
+    static SHIPPED: LazyLock<Document> =
+        LazyLock::new(|| Document::parse("the shipped table", include_bytes!("../../tuning.toml")).unwrap_or_default());
+    &SHIPPED.entries
+}
+
+/// The places where a package may have tables.
+#[derive(Clone, Debug, Default)]
+pub struct Files {
+    /// The package's directory, and then its workspace's.
+    directories: Vec<PathBuf>,
+}
+
+impl Files {
+    /// Those of the package in the directory `root`.
+    pub fn of_package(root: &Path) -> Self {
+        let root = std::path::absolute(root).unwrap_or_else(|_| root.to_owned());
+        let workspace = root.ancestors().find_map(workspace).filter(|workspace| *workspace != root);
+        Self { directories: [root].into_iter().chain(workspace).collect() }
+    }
+
+    /// The paths of the tables, whether or not they exist. The first takes precedence.
+    pub fn paths(&self) -> impl Iterator<Item = PathBuf> {
+        self.directories.iter().map(|directory| directory.join(FILE_NAME))
+    }
+
+    /// The entries of the tables that exist, and then the shipped ones.
+    ///
+    /// # Errors
+    /// As [`Document::read`].
+    pub fn load(&self) -> Result<Table, Diagnostic> {
+        let mut table = Table::default();
+        for path in self.paths().filter(|path| path.exists()) {
+            table.extend(Document::read(&path)?.entries);
+        }
+        table.extend(shipped().iter().cloned());
+        Ok(table)
+    }
+
+    /// The files whose change must rebuild the kernels. Cargo cannot watch a file that does not exist, so the
+    /// manifest beside it stands in for it: `slingen tune` touches that when it creates a table.
+    pub fn watched(&self) -> Vec<PathBuf> {
+        let stand_in =
+            |table: PathBuf| [table.clone(), table.with_file_name(MANIFEST)].into_iter().find(|path| path.is_file());
+        self.paths().filter_map(stand_in).collect()
+    }
+}
+
+/// The root of the workspace, if the manifest in `directory` is that root or names it with `workspace = "path"`.
+fn workspace(directory: &Path) -> Option<PathBuf> {
+    let manifest = file::decode(&file::read(&directory.join(MANIFEST), limits::FILE_BYTES).ok()?);
+    let mut section = "";
+    for line in manifest.lines().map(str::trim) {
+        if let Some(header) = line.strip_prefix('[') {
+            section = header.split(']').next().unwrap_or_default().trim();
+        }
+        let (key, value) = line.split_once('=').map_or(("", ""), |(key, value)| (key.trim(), value));
+        let path = if section.is_empty() { key } else { section };
+        if path.split('.').next() == Some("workspace") {
+            return Some(directory.to_owned());
+        } else if (section, key) == ("package", "workspace") {
+            return value.split(['"', '\'']).nth(1).map(|root| directory.join(root));
+        }
+    }
+    None
+}
