@@ -37,20 +37,24 @@ impl fmt::Display for Backend {
 }
 
 /// The best back end that the target features of this build allow.
-pub(crate) const BUILT_FOR: Backend = if !cfg!(target_arch = "x86_64") {
-    Backend::Portable
-} else if cfg!(all(target_feature = "avx512f", target_feature = "avx512vl", target_feature = "avx512dq")) {
-    Backend::Avx512
-} else if cfg!(all(target_feature = "avx2", target_feature = "fma")) {
-    Backend::Avx2
-} else if cfg!(target_feature = "avx") {
-    Backend::Avx
-} else {
-    Backend::Portable
-};
+pub(crate) const BUILT_FOR: Backend =
+    if cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")) {
+        Backend::Neon
+    } else if !cfg!(target_arch = "x86_64") {
+        Backend::Portable
+    } else if cfg!(all(target_feature = "avx512f", target_feature = "avx512vl", target_feature = "avx512dq")) {
+        Backend::Avx512
+    } else if cfg!(all(target_feature = "avx2", target_feature = "fma")) {
+        Backend::Avx2
+    } else if cfg!(target_feature = "avx") {
+        Backend::Avx
+    } else {
+        Backend::Portable
+    };
 
 /// Whether this build holds several versions of each kernel and picks one at run time.
-pub(crate) const IS_DETECTED: bool = cfg!(all(feature = "std", target_arch = "x86_64", not(target_feature = "avx")));
+pub(crate) const IS_DETECTED: bool =
+    cfg!(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(target_feature = "avx")));
 
 /// The back end that the kernels of this process use.
 ///
@@ -63,14 +67,14 @@ pub(crate) const IS_DETECTED: bool = cfg!(all(feature = "std", target_arch = "x8
 #[inline]
 #[must_use]
 pub fn backend() -> Backend {
-    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    #[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2"))]
     if IS_DETECTED {
         return detect::chosen();
     }
     BUILT_FOR
 }
 
-#[cfg(all(feature = "std", target_arch = "x86_64"))]
+#[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2"))]
 mod detect {
     use super::Backend;
     use core::sync::atomic::{AtomicU8, Ordering};

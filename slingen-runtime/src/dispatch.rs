@@ -35,6 +35,7 @@ pub unsafe fn dispatch<T: Real, K: Kernel<T>>(kernel: K) -> Outcome {
     unsafe { T::__slingen_dispatch(kernel) }
 }
 
+#[allow(dead_code, reason = "a target that has only the portable back end does not ask")]
 const fn is_built_for(backend: Backend) -> bool {
     !IS_DETECTED && BUILT_FOR as u8 == backend as u8
 }
@@ -68,7 +69,7 @@ macro_rules! dispatch_for {
             unsafe fn __slingen_dispatch<K: Kernel<Self>>(kernel: K) -> Outcome {
                 // SAFETY: each back end is entered only if the processor reports it or the build requires it.
                 unsafe {
-                    #[cfg(target_arch = "x86_64")]
+                    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                     if const { IS_DETECTED } {
                         match crate::backend() {
                             Backend::Avx512 => return enter::<$T, simd::Avx512, K>(kernel),
@@ -81,6 +82,10 @@ macro_rules! dispatch_for {
                         return enter::<$T, simd::Avx2, K>(kernel);
                     } else if const { is_built_for(Backend::Avx) } {
                         return enter::<$T, simd::Avx, K>(kernel);
+                    }
+                    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+                    if const { is_built_for(Backend::Neon) } {
+                        return enter::<$T, simd::Neon, K>(kernel);
                     }
                     enter::<$T, simd::Portable, K>(kernel)
                 }

@@ -1,9 +1,13 @@
 //! Memory for temporaries.
 
+use crate::tuning::IS_DEBUG;
 use core::mem::MaybeUninit;
 
-/// The bytes of scratch that a kernel may put on the stack. The rest of its 256 KiB is left for call frames.
-const STACK_BYTES: usize = if cfg!(debug_assertions) { 32 << 10 } else { 224 << 10 };
+/// The bytes of scratch that an optimized kernel may put on the stack. The rest of its 256 KiB is for call frames.
+const OPTIMIZED_BYTES: usize = 224 << 10;
+
+/// The same for this build. Unoptimized frames hold every register of a tile, and reach 140 KiB in a QR.
+const STACK_BYTES: usize = if IS_DEBUG { 96 << 10 } else { OPTIMIZED_BYTES };
 
 /// A row that starts on a cache line where there are vector units, so that its vectors are aligned.
 #[repr(C)]
@@ -30,8 +34,9 @@ pub const fn fits_stack(bytes: usize) -> bool {
     if cfg!(feature = "std") {
         return bytes <= STACK_BYTES;
     }
+    // What compiles must not depend on the profile.
     assert!(
-        bytes <= 224 << 10,
+        bytes <= OPTIMIZED_BYTES,
         "this program needs more scratch than the 256 KiB of stack that a kernel may use; \
          enable the `std` feature of slingen to put it on the heap, or use smaller sizes"
     );

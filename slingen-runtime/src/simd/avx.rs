@@ -3,7 +3,8 @@
 //! Edges are narrow loads and stores, not masked ones: a masked store is slow to read back, and hides from LLVM that a
 //! small operand could stay in registers. They go by `len & 3`, which LLVM often knows when it does not know `len`.
 
-use super::scalar::{Float, One};
+use super::float::Float;
+use super::scalar::One;
 use super::{Lanes, Simd, Vector};
 use crate::Backend;
 use core::arch::x86_64::*;

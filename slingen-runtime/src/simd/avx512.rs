@@ -1,7 +1,8 @@
 //! 512-bit x86: AVX-512 F, VL and DQ. Quads and narrow registers are those of AVX2.
 
 use super::avx::{Avx2, F32x4, F32x8, F64x4, opaque};
-use super::scalar::{Float, One};
+use super::float::Float;
+use super::scalar::One;
 use super::{Lanes, Simd, Vector};
 use crate::Backend;
 use core::arch::x86_64::*;

@@ -30,16 +30,22 @@ macro_rules! one_quad {
     };
 }
 
-#[cfg(target_arch = "x86_64")]
+// Targets for kernels and firmware leave out SSE and NEON, and forbid vector registers.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[macro_use]
 mod avx;
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
+mod float;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod pair;
 mod portable;
 mod scalar;
 
-#[cfg(target_arch = "x86_64")]
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+pub use neon::Neon;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use {avx::Avx, avx::Avx2, avx512::Avx512};
 pub use {pair::Pair, portable::Portable};
 

@@ -1,53 +1,14 @@
 //! Single numbers, for every back end.
 
+use super::float::Float;
 use super::{Lanes, Number};
 
 /// One number. `FUSED` says whether the processor has a fused multiply-add.
 #[derive(Clone, Copy)]
 pub struct One<T, const FUSED: bool>(T);
 
-/// The functions that `core` lacks.
-pub(super) trait Float: Copy {
-    /// The largest number whose reciprocal overflows.
-    const UNINVERTIBLE: Self;
-
-    /// The square root.
-    fn root(self) -> Self;
-    /// `a * b + self`, rounded once.
-    ///
-    /// # Safety
-    ///
-    /// The processor has the instruction.
-    unsafe fn fused(self, a: Self, b: Self) -> Self;
-}
-
 macro_rules! scalar {
-    ($T:ident, $sqrt:ident, $fma:ident, $ln:ident, $exp:ident, $x86_set:ident, $x86_fma:ident, $x86_get:ident) => {
-        impl Float for $T {
-            const UNINVERTIBLE: Self = Self::MIN_POSITIVE / 4.0;
-
-            #[inline(always)]
-            fn root(self) -> Self {
-                #[cfg(feature = "std")]
-                return self.sqrt();
-                #[cfg(not(feature = "std"))]
-                return libm::$sqrt(self);
-            }
-
-            #[inline(always)]
-            unsafe fn fused(self, a: Self, b: Self) -> Self {
-                #[cfg(feature = "std")]
-                return a.mul_add(b, self);
-                #[cfg(all(not(feature = "std"), target_arch = "x86_64"))]
-                return {
-                    use core::arch::x86_64::{$x86_fma, $x86_get, $x86_set};
-                    $x86_get($x86_fma($x86_set(a), $x86_set(b), $x86_set(self)))
-                };
-                #[cfg(all(not(feature = "std"), not(target_arch = "x86_64")))]
-                return libm::$fma(a, b, self);
-            }
-        }
-
+    ($T:ident, $ln:ident, $exp:ident) => {
         impl<const FUSED: bool> Number<$T> for One<$T, FUSED> {
             #[inline]
             fn ln(value: $T) -> $T {
@@ -90,8 +51,9 @@ macro_rules! scalar {
                 unsafe fn sub(self, other: Self) -> Self { Self(self.0 - other.0) }
                 unsafe fn mul(self, other: Self) -> Self { Self(self.0 * other.0) }
                 unsafe fn div(self, other: Self) -> Self { Self(self.0 / other.0) }
-                unsafe fn min(self, other: Self) -> Self { Self(self.0.min(other.0)) }
-                unsafe fn max(self, other: Self) -> Self { Self(self.0.max(other.0)) }
+                // `f32::min` and `f32::max` are library calls on a Cortex-M4.
+                unsafe fn min(self, other: Self) -> Self { if other.0 < self.0 || self.0.is_nan() { other } else { self } }
+                unsafe fn max(self, other: Self) -> Self { if other.0 > self.0 || self.0.is_nan() { other } else { self } }
                 unsafe fn add_product(self, a: Self, b: Self) -> Self {
                     Self(if FUSED { self.0.fused(a.0, b.0) } else { self.0 + a.0 * b.0 })
                 }
@@ -105,5 +67,5 @@ macro_rules! scalar {
         }
     };
 }
-scalar!(f32, sqrtf, fmaf, logf, expf, _mm_set_ss, _mm_fmadd_ss, _mm_cvtss_f32);
-scalar!(f64, sqrt, fma, log, exp, _mm_set_sd, _mm_fmadd_sd, _mm_cvtsd_f64);
+scalar!(f32, logf, expf);
+scalar!(f64, log, exp);
