@@ -138,8 +138,11 @@ impl Graph {
             None if is_congruence => Structure::SYMMETRIC,
             None => Structure::General,
         };
-        let middle =
-            if links.len().is_multiple_of(2) { Definiteness::Definite } else { self.definiteness(links[links.len() / 2].of) };
+        let middle = if links.len().is_multiple_of(2) {
+            Definiteness::Definite
+        } else {
+            self.definiteness(links[links.len() / 2].of)
+        };
         let is_regular = |link: &Link| link.inverted || self.definiteness(link.of) == Definiteness::Definite;
         let definiteness = match is_congruence {
             true if links[..links.len() / 2].iter().all(is_regular) => middle,

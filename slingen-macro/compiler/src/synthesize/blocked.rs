@@ -55,7 +55,8 @@ impl Builder<'_> {
         let algorithm = family.algorithm(variants.first().copied().flatten());
         // Updates that do not wait for the lanes are made first, in tiles of the full width.
         let has_wide_work = grain == Grain::Register && equation.right.products().count() > 0;
-        let equation = if algorithm.stores_updates() || has_wide_work { self.with_stored_right(equation) } else { equation };
+        let equation =
+            if algorithm.stores_updates() || has_wide_work { self.with_stored_right(equation) } else { equation };
         let blocks = Blocks::new(self.names, &extent, grain, algorithm.invariant.reversed);
         let mut iteration =
             Iteration { equation: &equation, parts: blocks.parts(), reversed: blocks.reversed, partial: Vec::new() };

@@ -97,7 +97,8 @@ impl Emitter<'_> {
         scope.loops += 1;
         for phase in &inner.phases {
             let body = self.instructions(&phase.body, tile, scope);
-            let next = carried.iter().zip(phase.next.iter().copied().map(name)).filter(|(carried, next)| *carried != next);
+            let next =
+                carried.iter().zip(phase.next.iter().copied().map(name)).filter(|(carried, next)| *carried != next);
             let updates = next.map(|(carried, next)| quote!(#carried = #next;));
             let body = quote!(#body #(#updates)*);
             phases.push(match phase.stride {

@@ -1,0 +1,144 @@
+//! A kernel takes at most 256 KiB of stack, and allocates only where that would not do.
+#![cfg(target_os = "linux")]
+#![allow(non_snake_case)]
+
+use slingen_platform_tests::{self as programs, Mat};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ffi::c_void;
+use std::hint::black_box;
+
+const LIMIT: usize = 256 << 10;
+
+/// The middle size of each test nearly fills the scratch that may go on the stack, which is less in a debug build.
+const IS_DEBUG: bool = cfg!(debug_assertions);
+const SCRATCH: usize = if IS_DEBUG { 96 << 10 } else { 224 << 10 };
+
+thread_local!(static ALLOCATED: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: it only passes calls on.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATED.set(ALLOCATED.get() + layout.size());
+        // SAFETY: the caller's promise.
+        unsafe { System.alloc(layout) }
+    }
+
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+/// What a call took, in bytes.
+#[derive(Debug, Default)]
+struct Usage {
+    stack: usize,
+    heap: usize,
+}
+
+/// Runs `kernel` in a thread whose stack is painted, and finds the deepest byte that changed.
+fn measure(kernel: &mut dyn FnMut()) -> Usage {
+    const PAINT: u8 = 0xA5;
+    struct Job<'a> {
+        kernel: &'a mut dyn FnMut(),
+        top: usize,
+        heap: usize,
+    }
+    extern "C" fn start(job: *mut c_void) -> *mut c_void {
+        // SAFETY: `measure` passes a `Job`, and waits.
+        let job = unsafe { &mut *job.cast::<Job<'_>>() };
+        job.top = black_box(&raw const job).addr();
+        (job.kernel)();
+        job.heap = ALLOCATED.get();
+        std::ptr::null_mut()
+    }
+    // Reading `SLINGEN_BACKEND` allocates, once in a process.
+    black_box(slingen::backend());
+    let (mut stack, mut job) = (vec![PAINT; 8 << 20], Job { kernel, top: 0, heap: 0 });
+    // SAFETY: the stack and the job outlive the thread, and nothing else uses them while it runs.
+    unsafe {
+        let (mut attributes, mut thread) = std::mem::zeroed();
+        assert_eq!(libc::pthread_attr_init(&raw mut attributes), 0);
+        assert_eq!(libc::pthread_attr_setstack(&raw mut attributes, stack.as_mut_ptr().cast(), stack.len()), 0);
+        assert_eq!(libc::pthread_create(&raw mut thread, &raw const attributes, start, (&raw mut job).cast()), 0);
+        assert_eq!(libc::pthread_join(thread, std::ptr::null_mut()), 0);
+    }
+    let deepest = stack.iter().position(|byte| *byte != PAINT).unwrap();
+    Usage { stack: job.top - stack[deepest..].as_ptr().addr(), heap: job.heap }
+}
+
+#[track_caller]
+fn check(name: &str, kernel: &mut dyn FnMut()) {
+    let usage = measure(kernel);
+    println!("{name}: {usage:?}");
+    assert!(usage.stack <= LIMIT, "{name} takes too much stack: {usage:?}");
+    assert!(usage.heap == 0 || usage.heap > SCRATCH, "{name} allocates what would fit the stack: {usage:?}");
+}
+
+/// `value` times the identity, made without a copy on the stack.
+fn scaled<const N: usize>(value: f64) -> Box<Mat<f64, N, N>> {
+    let mut rows = vec![[0.0; N]; N];
+    (0..N).for_each(|i| rows[i][i] = value);
+    rows.into_boxed_slice().try_into().unwrap()
+}
+
+fn kalman<const N: usize>() {
+    let (one, two, mut P, mut x) = (scaled(1.0), scaled(2.0), scaled(1.0), [0.0; N]);
+    let z = [4.0; N];
+    let mut step = || programs::kalman::<f64, N, N>((&one, &one), (&one, &two), &z, (&mut x, &mut P)).unwrap();
+    check(&format!("kalman {N}"), &mut step);
+    assert_eq!((x, P), ([2.0; N], one));
+}
+
+#[test]
+fn the_kalman_step() {
+    kalman::<6>();
+    kalman::<{ if IS_DEBUG { 36 } else { 60 } }>();
+    kalman::<124>();
+}
+
+fn lu<const N: usize>() {
+    let (A, mut P, mut L, mut U) = (scaled(2.0), [0; N], scaled(0.0), scaled(0.0));
+    check(&format!("lu {N}"), &mut || programs::lu::<f64, N>(&A, &mut P, (&mut L, &mut U)).unwrap());
+    assert_eq!((L, U), (scaled(1.0), A));
+}
+
+#[test]
+fn lu_with_pivoting() {
+    lu::<7>();
+    lu::<{ if IS_DEBUG { 100 } else { 160 } }>();
+    lu::<400>();
+}
+
+fn qr<const N: usize>() {
+    let (A, mut Q, mut R) = (scaled(2.0), scaled(0.0), scaled(0.0));
+    check(&format!("qr {N}"), &mut || programs::qr::<f64, N, N>(&A, &mut Q, &mut R));
+    assert_eq!((Q, R), (scaled(1.0), A));
+}
+
+#[test]
+fn householder_qr() {
+    qr::<7>();
+    qr::<{ if IS_DEBUG { 72 } else { 108 } }>();
+    qr::<200>();
+}
+
+fn sylvester<const N: usize>() {
+    let (one, two, mut X) = (scaled(1.0), scaled(2.0), scaled(0.0));
+    let mut solve = || programs::sylvester::<f64, N, N>((&one, &one), &two, &mut X).unwrap();
+    check(&format!("sylvester {N}"), &mut solve);
+    assert_eq!(X, one);
+}
+
+#[test]
+fn a_sylvester_equation() {
+    sylvester::<7>();
+    sylvester::<124>();
+    sylvester::<400>();
+}
