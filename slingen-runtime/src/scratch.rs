@@ -1,7 +1,7 @@
 //! Memory for temporaries.
 
 use crate::tuning::IS_DEBUG;
-use core::mem::MaybeUninit;
+use core::mem::{ManuallyDrop, MaybeUninit};
 
 /// The bytes of scratch that an optimized kernel may put on the stack. The rest of its 256 KiB is for call frames.
 const OPTIMIZED_BYTES: usize = 224 << 10;
@@ -16,7 +16,14 @@ const STACK_BYTES: usize = if IS_DEBUG { 96 << 10 } else { OPTIMIZED_BYTES };
 pub struct Row<T, const COLUMNS: usize>([T; COLUMNS]);
 
 /// A temporary matrix, whose rows are [`stride`] elements apart.
-pub type Scratch<T, const ROWS: usize, const COLUMNS: usize> = MaybeUninit<[Row<T, COLUMNS>; ROWS]>;
+pub type Scratch<T, const ROWS: usize, const COLUMNS: usize> = [Row<T, COLUMNS>; ROWS];
+
+/// Room for an `A` or a `B`, which are never needed at once.
+#[repr(C)]
+pub union Either<A, B> {
+    first: ManuallyDrop<A>,
+    second: ManuallyDrop<B>,
+}
 
 /// The distance in elements from one row of a [`Scratch`] to the next.
 #[must_use]

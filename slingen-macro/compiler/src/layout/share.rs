@@ -1,13 +1,12 @@
-//! Lets temporaries of one shape share scratch when their lives do not overlap, which keeps it in cache.
+//! Lets temporaries share scratch when their lives do not overlap, which keeps it in cache.
 
-use crate::math::Dim;
 use crate::rewrite::plan::{BufferId, Buffers, Home, Operation, Plan, Step};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The first and the last step, in the order of the text, at which a buffer's contents matter.
 type Lives = BTreeMap<BufferId, [usize; 2]>;
 
-/// Gives each temporary matrix the memory of the one that died last before it.
+/// Gives each temporary matrix the memory of one that died before it.
 pub fn share(plan: &mut Plan<Operation>) {
     let buffers = &mut plan.names.buffers;
     let lives = lives(&plan.body, &mut 0, buffers);
@@ -16,10 +15,14 @@ pub fn share(plan: &mut Plan<Operation>) {
         .filter(|(buffer, _)| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].is_line())
         .collect();
     lives.sort_by_key(|(_, [first, _])| *first);
-    let mut slots: HashMap<[Dim; 2], BTreeSet<(usize, BufferId)>> = HashMap::new();
+    let mut slots: BTreeSet<(usize, BufferId)> = BTreeSet::new();
     for (buffer, [first, last]) in lives {
-        let slots = slots.entry(buffers[buffer].lines()).or_default();
-        let free = slots.iter().take_while(|(end, _)| *end < first).last().copied();
+        // The slot that is most alike is the one least likely to grow.
+        let likeness = |(_, owner): &(usize, BufferId)| {
+            let (ours, theirs) = (buffers[buffer].lines(), buffers[*owner].lines());
+            usize::from(ours == theirs) + ours.iter().filter(|side| theirs.contains(side)).count()
+        };
+        let free = slots.iter().take_while(|(end, _)| *end < first).copied().max_by_key(likeness);
         let owner = free.map_or(buffer, |slot| {
             slots.remove(&slot);
             buffers[buffer].home = Home::Shared(slot.1);

@@ -1,7 +1,8 @@
 //! A unit: a function for each version, and the constant conditions by which rustc picks one.
 
+use super::Emitter;
+use super::entry::on_stack;
 use super::scope::{Scope, index_name};
-use super::{Emitter, on_stack};
 use crate::math::{Extent, IndexId};
 use crate::rewrite::plan::{Blocks, Control, Grain, Step};
 use crate::synthesize::{Unit, Version};

@@ -3,6 +3,7 @@
 use super::View;
 use crate::check::StorageId;
 use crate::math::{Arena, Dim, Extent, Range, Structure, id};
+use std::collections::BTreeSet;
 
 id! {
     /// A matrix in memory.
@@ -84,6 +85,13 @@ impl Buffers {
             buffer = other;
         }
         buffer
+    }
+
+    /// The [`Buffer::lines`] of all the buffers that live in the memory of `owner`.
+    pub fn shapes_in(&self, owner: BufferId) -> BTreeSet<[Dim; 2]> {
+        let may_share = !self[owner].is_line();
+        let sharers = self.ids().take_while(|_| may_share).filter(|buffer| self.owner(*buffer) == owner);
+        sharers.chain([owner]).map(|buffer| self[buffer].lines()).collect()
     }
 
     /// Whether the elements of a row of `view` are consecutive in memory.
