@@ -6,8 +6,8 @@ use crate::{Backend, Outcome, Real};
 
 /// A generated program with its arguments.
 pub trait Kernel<T>: Copy {
-    /// The longest side of any operand.
-    const LARGEST: usize;
+    /// Whether the program is held to 256 bits. Two back ends then share one copy of it.
+    const IS_NARROW: bool;
 
     /// Runs the program.
     ///
@@ -47,8 +47,7 @@ const fn is_built_for(backend: Backend) -> bool {
 unsafe fn enter<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
     // SAFETY: the caller's promise; `S::Narrow` needs no instruction that `S` does not.
     unsafe {
-        // Rows that fit 256 bits gain nothing from 512, and two back ends then share one copy of the code.
-        if const { K::LARGEST * size_of::<T>() <= 32 } {
+        if const { K::IS_NARROW } {
             S::Narrow::outline(
                 #[inline(always)]
                 move || kernel.run::<S::Narrow>(),

@@ -29,6 +29,12 @@ pub const fn is_outlined(largest: usize) -> bool {
     IS_DEBUG || largest > 12
 }
 
+/// Whether a program gains nothing from 512 bits: its rows fit 256, or are short and it waits on latency anyway.
+#[must_use]
+pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {
+    largest * size_of::<T>() <= 32 || largest <= 12 && !multiplies_matrices
+}
+
 /// Whether a rule of the tuning table holds.
 #[must_use]
 pub const fn is_tuned<T, S: Simd<T>>(backend: Backend, is_single: bool, least: u32, size: usize, most: u32) -> bool {

@@ -50,7 +50,7 @@ pub struct F32x4<const AVX2: bool>(pub(super) __m128);
 #[derive(Clone, Copy)]
 pub struct F32x8<const AVX2: bool>(pub(super) __m256);
 
-/// `lane`, hidden from LLVM, which would turn one shuffle by a known index into two.
+/// `lane`, hidden from LLVM, which would turn one shuffle by known indices into several.
 #[inline(always)]
 pub(super) fn opaque(mut lane: isize) -> isize {
     // SAFETY: the assembly is a comment.
@@ -291,6 +291,10 @@ impl<const AVX2: bool> Vector<f32> for F32x8<AVX2> {
         unsafe fn load_quads(from: *const f32, stride: isize, count: isize, len: isize) -> Self {
             let high = F32x4::load_quads(from.wrapping_offset(stride), stride, count - 1, len);
             Self::join(F32x4::load_quads(from, stride, count, len), high)
+        }
+        unsafe fn store_quads(self, to: *mut f32, stride: isize, count: isize, len: isize) {
+            self.head().store_quads(to, stride, count, len);
+            self.high().store_quads(to.wrapping_offset(stride), stride, count - 1, len);
         }
         unsafe fn fold(self) -> Self::Quad { self.head().add(self.high()) }
         unsafe fn head(self) -> Self::Quad { F32x4(_mm256_castps256_ps128(self.0)) }

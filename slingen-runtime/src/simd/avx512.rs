@@ -121,6 +121,11 @@ macro_rules! from_halves {
                 let high = <$Half>::load_quads(from.wrapping_offset(quads * stride), stride, count - quads, len);
                 Self::join(<$Half>::load_quads(from, stride, count, len), high)
             }
+            unsafe fn store_quads(self, to: *mut $T, stride: isize, count: isize, len: isize) {
+                let quads = <$Half>::LANES / 4;
+                self.low().store_quads(to, stride, count, len);
+                self.high().store_quads(to.wrapping_offset(quads * stride), stride, count - quads, len);
+            }
             unsafe fn fold(self) -> Self::Quad { self.low().add(self.high()).fold() }
             unsafe fn head(self) -> Self::Quad { self.low().head() }
             unsafe fn with_head(self, head: Self::Quad) -> Self { Self::join(self.low().with_head(head), self.high()) }
@@ -135,7 +140,8 @@ impl Vector<f64> for F64x8 {
     unsafe fn transpose_quads([a, b, c, d]: [Self; 4]) -> [Self; 4] {
         let (ab_even, ab_odd) = (_mm512_unpacklo_pd(a.0, b.0), _mm512_unpackhi_pd(a.0, b.0));
         let (cd_even, cd_odd) = (_mm512_unpacklo_pd(c.0, d.0), _mm512_unpackhi_pd(c.0, d.0));
-        let (low, high) = (_mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13), _mm512_setr_epi64(2, 3, 10, 11, 6, 7, 14, 15));
+        let low = _mm512_add_epi64(_mm512_setr_epi64(0, 1, 8, 9, 4, 5, 12, 13), _mm512_set1_epi64(opaque(0) as i64));
+        let high = _mm512_add_epi64(low, _mm512_set1_epi64(2));
         [
             Self(_mm512_permutex2var_pd(ab_even, low, cd_even)),
             Self(_mm512_permutex2var_pd(ab_odd, low, cd_odd)),

@@ -23,6 +23,9 @@ macro_rules! one_quad {
             unsafe fn load_quads(from: *const $T, _: isize, count: isize, len: isize) -> Self {
                 if count > 0 { Self::load(from, len) } else { Self::constant(0.0) }
             }
+            unsafe fn store_quads(self, to: *mut $T, _: isize, count: isize, len: isize) {
+                if count > 0 { self.store(to, len) }
+            }
             unsafe fn fold(self) -> Self { self }
             unsafe fn head(self) -> Self { self }
             unsafe fn with_head(self, head: Self) -> Self { head }
@@ -183,6 +186,8 @@ pub trait Vector<T>: Lanes<T> {
 
     /// Quad `q` from the `len` consecutive elements at `from + q * stride` if `q < count`, and otherwise zero.
     unsafe fn load_quads(from: *const T, stride: isize, count: isize, len: isize) -> Self;
+    /// The first `count` quads to where [`Vector::load_quads`] takes them from.
+    unsafe fn store_quads(self, to: *mut T, stride: isize, count: isize, len: isize);
     /// Transposes each 4×4 block of four rows in its place.
     unsafe fn transpose_quads(rows: [Self; 4]) -> [Self; 4];
     /// The sum of the quads.

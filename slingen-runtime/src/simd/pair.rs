@@ -62,6 +62,10 @@ impl<T: Copy, A: Vector<T>, B: Vector<T, Quad = A::Quad>> Vector<T> for Pair<A, 
             let rest = from.wrapping_offset(A::LANES / 4 * stride);
             Self(A::load_quads(from, stride, A::LANES / 4, len), B::load_quads(rest, stride, count - A::LANES / 4, len))
         }
+        unsafe fn store_quads(self, to: *mut T, stride: isize, count: isize, len: isize) {
+            self.0.store_quads(to, stride, A::LANES / 4, len);
+            self.1.store_quads(to.wrapping_offset(A::LANES / 4 * stride), stride, count - A::LANES / 4, len);
+        }
         unsafe fn transpose_quads([a, b, c, d]: [Self; 4]) -> [Self; 4] {
             let (low, high) = (A::transpose_quads([a.0, b.0, c.0, d.0]), B::transpose_quads([a.1, b.1, c.1, d.1]));
             [Self(low[0], high[0]), Self(low[1], high[1]), Self(low[2], high[2]), Self(low[3], high[3])]

@@ -2,12 +2,14 @@
 //!
 //! Vectors are loaded along memory, so a product wants the rows of its right factor contiguous. This stage
 //! turns temporaries to suit their users (`orient`), copies what still lies across (`pack`), computes results
-//! in the memory that they would be copied to (`coalesce`), and lets temporaries share scratch (`share`).
+//! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
+//! (`turn`), and lets temporaries share scratch (`share`).
 
 mod coalesce;
 mod orient;
 mod pack;
 mod share;
+mod turn;
 
 use crate::rewrite::hoist;
 use crate::rewrite::plan::{Operation, Plan};
@@ -18,6 +20,7 @@ pub fn lay_out(mut plan: Plan<Operation>) -> Plan<Operation> {
     pack::pack(&mut plan);
     hoist(&mut plan);
     coalesce::coalesce(&mut plan);
+    turn::turn(&mut plan);
     share::share(&mut plan);
     plan
 }

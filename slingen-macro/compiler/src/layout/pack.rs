@@ -3,7 +3,7 @@
 
 use super::orient::{is_line, lies_across};
 use crate::math::Structure;
-use crate::rewrite::plan::{Basic, Buffers, Equation, Formula, Operation, Plan, Step, View};
+use crate::rewrite::plan::{Basic, Buffers, Equation, Formula, Home, Operation, Plan, Step, View};
 use std::collections::HashMap;
 
 /// Inserts the copies. One serves all later statements of its block.
@@ -67,8 +67,20 @@ impl Packer<'_> {
         let turned = self.buffers.is_written_by_columns(target);
         *formula = formula.with_leaves(&mut |leaf| match leaf {
             Formula::Product(product) => {
-                let (left, right) =
-                    (self.factor(&product.left, turned, turned), self.factor(&product.right, turned, !turned));
+                // If one factor of a symmetric product must be copied, let it be one that is still in registers.
+                let [broadcast, loaded] =
+                    if turned { [&product.right, &product.left] } else { [&product.left, &product.right] };
+                let is_ours = |view: &View| self.buffers[view.buffer].home == Home::Scratch;
+                let swaps = product.is_symmetric
+                    && lies_across(loaded, turned, self.buffers)
+                    && is_ours(broadcast)
+                    && !is_ours(loaded);
+                let [left, right] = if swaps {
+                    [product.right.t(), product.left.t()]
+                } else {
+                    [product.left.clone(), product.right.clone()]
+                };
+                let (left, right) = (self.factor(&left, turned, turned), self.factor(&right, turned, !turned));
                 Formula::product(left, right, product.reversed)
             }
             _ => leaf.clone(),

@@ -49,7 +49,15 @@ impl Rebuild<'_> {
                     let renamed = self.value(*value);
                     self.renamed.insert(*value, renamed);
                 }
-                Instruction::Store(access, value) => self.new.store(access.clone(), self.renamed[value]),
+                Instruction::Store(access, value) => {
+                    self.new.store(access.buffer, Instruction::Store(access.clone(), self.renamed[value]));
+                }
+                Instruction::StoreQuads(access, steps, value) => {
+                    self.new.store(
+                        access.buffer,
+                        Instruction::StoreQuads(access.clone(), steps.clone(), self.renamed[value]),
+                    );
+                }
                 Instruction::Put(cell, row, lanes, value) => match &mut self.cells {
                     Some(cells) => cells.put(*cell, *row, lanes.clone(), self.renamed[value]),
                     None => self.new.append(Instruction::Put(*cell, *row, lanes.clone(), self.renamed[value])),

@@ -3,7 +3,7 @@
 
 use crate::math::{Arena, IndexId};
 use crate::rewrite::plan::BufferId;
-use crate::tile::{Access, Instruction, Loop, Op, Pivot, Value, Width};
+use crate::tile::{Instruction, Loop, Op, Pivot, Value, Width};
 use std::collections::{HashMap, HashSet};
 
 /// The tile itself, or a loop body in it.
@@ -86,9 +86,9 @@ impl Numbering {
         self.scopes[depth].body.push(instruction);
     }
 
-    pub fn store(&mut self, access: Access, value: Value) {
-        self.stored.insert(access.buffer);
-        self.append(Instruction::Store(access, value));
+    pub fn store(&mut self, buffer: BufferId, store: Instruction) {
+        self.stored.insert(buffer);
+        self.append(store);
     }
 
     /// A test in a loop is one that the tile also makes after it, so it may move out.

@@ -15,7 +15,10 @@ fn sweep(body: &mut Vec<Instruction>, values: &Arena<Value, (Width, Op)>, is_use
         let reads = match instruction {
             Instruction::Let(value) if !is_used[*value] => return false,
             Instruction::Let(value) => values[*value].1.operands(),
-            Instruction::Store(_, value) | Instruction::Put(.., value) | Instruction::Test(value, _) => vec![*value],
+            Instruction::Store(_, value)
+            | Instruction::StoreQuads(.., value)
+            | Instruction::Put(.., value)
+            | Instruction::Test(value, _) => vec![*value],
             Instruction::Loop(inner) if inner.carried.iter().all(|[carried, _]| !is_used[*carried]) => return false,
             Instruction::Loop(inner) => {
                 for phase in &mut inner.phases {

@@ -168,7 +168,7 @@ impl Rewriter<'_> {
         } else {
             let (left, right) = (self.whole(left), self.whole(right));
             let target = self.temporary(&[left.rows.extent.clone(), right.columns.extent.clone()], structure);
-            self.assign(&target, Formula::product(left, right, false));
+            self.assign(&target, Formula::product(left, right, false).symmetric_if(structure == Structure::SYMMETRIC));
             return target;
         };
         self.narrowed(view, structure)

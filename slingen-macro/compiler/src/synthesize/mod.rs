@@ -33,7 +33,7 @@ use crate::tuning::Table;
 #[derive(Clone, Debug)]
 pub enum Statement {
     /// An sBLAC or the like.
-    Basic(Basic),
+    Basic(Box<Basic>),
     /// An equation of at most four rows. Its columns are one block, or do not depend on each other.
     Solve(Equation),
 }
@@ -99,7 +99,7 @@ impl Builder<'_> {
     }
 
     fn basic(&mut self, basic: Basic) {
-        self.push(Statement::Basic(basic));
+        self.push(Statement::Basic(Box::new(basic)));
     }
 
     fn assign(&mut self, target: View, value: Formula) {

@@ -1,6 +1,6 @@
 //! LU with partial pivoting. It branches on the data, so it is given here and not derived.
 
-use super::{Builder, Statement};
+use super::Builder;
 use crate::math::{Affine, Half, Range, Structure};
 use crate::rewrite::plan::{
     Axis, Basic, Blocks, Control, Equation, Formula, Grain, Indices, Map, Operand, Source, View, Zip,
@@ -76,7 +76,7 @@ impl Builder<'_> {
         };
         self.nest(rows, |builder| {
             let place = permutation.raw_slice(&Range::unit(row), &Range::unit(0));
-            builder.nest(Control::Entry(entry, place), |builder| builder.push(Statement::Basic(statement)));
+            builder.nest(Control::Entry(entry, place), |builder| builder.basic(statement));
         });
     }
 }

@@ -93,11 +93,15 @@ pub fn form(operation: &Operation, buffers: &Buffers) -> Option<Form> {
             let turned = buffers.is_written_by_columns(equation.unknown());
             equation_form(&if turned { equation.hlac.t() } else { equation.hlac.clone() }, is_vector)
         }
-        Operation::Basic(Basic::Assign { target, value }) if value.products().count() > 0 => match target.structure {
-            _ if target.shape().iter().any(crate::math::Extent::is_one) => "y = A*x".to_owned(),
-            Structure::General => "C = A*B".to_owned(),
-            _ => "half(C) = A*B".to_owned(),
-        },
+        Operation::Basic(Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. })
+            if value.products().count() > 0 =>
+        {
+            match target.structure {
+                _ if target.shape().iter().any(crate::math::Extent::is_one) => "y = A*x".to_owned(),
+                Structure::General => "C = A*B".to_owned(),
+                _ => "half(C) = A*B".to_owned(),
+            }
+        }
         Operation::Lu { .. } => "P*A = L*U".to_owned(),
         Operation::Qr(_) => "Q*R = A".to_owned(),
         _ => return None,

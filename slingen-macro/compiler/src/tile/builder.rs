@@ -149,6 +149,16 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Stores the rows of a window to a view whose columns are contiguous.
+    pub fn store_across(&mut self, view: &View, window: &Window, rows: &[Value]) {
+        let columns = self.transpose([0, 1, 2, 3].map(|row| rows[row.min(rows.len() - 1)]));
+        let across = Window::new(&window.columns, &window.rows, window.width);
+        for (column, value) in columns.into_iter().enumerate() {
+            let access = Access { guards: Vec::new(), ..row_access(&view.t(), &across, column) };
+            self.tile.body.push(Instruction::StoreQuads(access, &window.columns.len - column as i64, value));
+        }
+    }
+
     /// The rows of a formula whose corner is the window's.
     pub fn evaluate(&mut self, formula: &Formula, window: &Window) -> Vec<Value> {
         let everywhere = |value: Value| vec![value; window.height()];

@@ -133,6 +133,8 @@ pub enum Instruction {
     Let(Value),
     /// The storer. No later load of the tile reads what it writes.
     Store(Access, Value),
+    /// The storer that undoes an [`Op::LoadQuads`].
+    StoreQuads(Access, Affine, Value),
     /// Writes some lanes of a cell's row: from the same lanes of a vector, or one lane from a number.
     Put(CellId, usize, Range<usize>, Value),
     /// Fails unless every lane is positive and finite, and has a finite reciprocal.

@@ -51,7 +51,7 @@ impl Tiler<'_> {
                 Step::Require(requirement) => self.out.push(Step::Require(requirement)),
                 Step::Nest(Control::Blocks(blocks), body) => self.repeat(blocks, |tiler| tiler.steps(body)),
                 Step::Nest(control, body) => self.nest(control, |tiler| tiler.steps(body)),
-                Step::Do(synthesize::Statement::Basic(basic)) => self.basic(basic),
+                Step::Do(synthesize::Statement::Basic(basic)) => self.basic(*basic),
                 Step::Do(synthesize::Statement::Solve(own)) => {
                     if let Some(Step::Do(synthesize::Statement::Solve(panel))) = steps.peek().filter(|_| self.fuse)
                         && let Some(joined) = equation::join(&own, panel)

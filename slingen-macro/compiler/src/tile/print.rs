@@ -68,6 +68,15 @@ impl Tile {
                 Instruction::Store(access, value) => {
                     write!(f, "{line}store v{} to {}", value.index(), names.show(access))?
                 }
+                Instruction::StoreQuads(access, steps, value) => {
+                    write!(
+                        f,
+                        "{line}store quads v{} to {} within {}",
+                        value.index(),
+                        names.show(access),
+                        names.show(steps)
+                    )?;
+                }
                 Instruction::Put(cell, row, lanes, value) => {
                     write!(f, "{line}c{}[{row}][{lanes:?}] = v{}", cell.index(), value.index())?
                 }

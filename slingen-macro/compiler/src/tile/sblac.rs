@@ -6,12 +6,19 @@ use super::{Tiler, product};
 use crate::math::{Dim, Extent, Half, Range, Structure};
 use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Map, Reduction, Source, View, Zip};
 
+/// Stores the registers of a window, given its rows and columns.
+type Storer<'a> = dyn Fn(&mut Builder<'_>, [&Range; 2], &Window, &[Value]) + 'a;
+
 impl Tiler<'_> {
     pub(super) fn basic(&mut self, basic: Basic) {
         match basic {
             Basic::Assign { target, value } => {
                 let turned = self.names.buffers.is_written_by_columns(&target);
                 self.assign(&target.t_if(turned), &value.t_if(turned));
+            }
+            Basic::AssignAcross { target, across, is_kept, value } => {
+                let turned = self.names.buffers.is_written_by_columns(&target);
+                self.assign_across(&target.t_if(turned), &across.t_if(turned), is_kept, &value.t_if(turned));
             }
             Basic::Mirror { target, source } => self.mirror(&target, &source),
             Basic::Reduce { target, reduction, value, shape } => self.reduce(&target, reduction, &value, shape),
@@ -28,13 +35,10 @@ impl Tiler<'_> {
         let value = value.clone().masked(target.structure, &0.into());
         let blocks = Blocks::new(self.names, &target.rows.extent, Grain::Quad, false);
         let [before, block, after] = blocks.parts();
-        let (beside, joined, other) = match half {
-            Half::Upper => (after, Range::rest(&block.start, &target.columns.extent), before),
-            Half::Lower => (before.clone(), Range::from(Extent { len: block.end(), ..before.extent }), after),
-        };
+        let (beside, other) = if half == Half::Upper { (after, before) } else { (before, after) };
         // A product's diagonal block would be too narrow to keep the multipliers busy on its own.
         let has_products = value.products().count() > 0 && target.structure != Structure::Diagonal;
-        let mut parts = if has_products { vec![joined] } else { vec![block.clone(), beside] };
+        let mut parts = if has_products { vec![through_diagonal(&blocks, half)] } else { vec![block.clone(), beside] };
         if !matches!(target.structure, Structure::Symmetric { .. }) {
             parts.push(other);
         }
@@ -42,6 +46,24 @@ impl Tiler<'_> {
             for columns in &parts {
                 tiler.rectangle(&target.raw_slice(&block, columns), &value.slice(&block, columns));
             }
+        });
+    }
+
+    /// A tile of a symmetric matrix is stored both ways, so its block on the diagonal is then mirrored on its own.
+    fn assign_across(&mut self, target: &View, across: &View, is_kept: bool, value: &Formula) {
+        let store = |builder: &mut Builder<'_>, [rows, columns]: [&Range; 2], window: &Window, values: &[Value]| {
+            builder.store_across(&across.raw_slice(rows, columns), window, values);
+            if is_kept {
+                builder.store(&target.raw_slice(rows, columns), window, values);
+            }
+        };
+        let Some(half) = target.structure.half() else { return self.cover(target.whole(), value, &store) };
+        let blocks = Blocks::new(self.names, &target.rows.extent, Grain::Quad, false);
+        let [_, block, _] = blocks.parts();
+        let columns = through_diagonal(&blocks, half);
+        self.repeat(blocks, |tiler| {
+            tiler.cover([block.clone(), columns], value, &store);
+            tiler.rectangle(&target.raw_slice(&block, &block), &Formula::read(target.slice(&block, &block)));
         });
     }
 
@@ -61,12 +83,20 @@ impl Tiler<'_> {
 
     /// Writes all of `target`, whose rows are the vectors.
     fn rectangle(&mut self, target: &View, value: &Formula) {
+        self.cover(target.whole(), value, &|builder, [rows, columns], window, values| {
+            builder.store(&target.raw_slice(rows, columns), window, values);
+        });
+    }
+
+    /// Computes a part of `value` tile by tile.
+    fn cover(&mut self, part: [Range; 2], value: &Formula, store: &Storer<'_>) {
         let body = |builder: &mut Builder<'_>, rows: &Range, columns: &Range, width: Width| {
+            let (rows, columns) = (part[0].slice(rows), part[1].slice(columns));
             let window = Window::new(&rows.extent, &columns.extent, width);
-            let values = builder.evaluate(&value.slice(rows, columns), &window);
-            builder.store(&target.raw_slice(rows, columns), &window, &values);
+            let values = builder.evaluate(&value.slice(&rows, &columns), &window);
+            store(builder, [&rows, &columns], &window, &values);
         };
-        let [rows, columns] = target.shape();
+        let [rows, columns] = part.clone().map(|range| range.extent);
         if self.width(&rows).is_none() && self.width(&columns).is_none() && value.products().count() > 0 {
             let (blocks, (sweep, columns)) =
                 (Blocks::new(self.names, &rows, Grain::Quad, false), self.sweep(&columns, value));
@@ -158,6 +188,15 @@ impl Tiler<'_> {
             builder.store(target, &Window::new(&Dim::ONE.into(), &Dim::ONE.into(), Width::One), &[total]);
         });
         self.push(Statement::Tile(tile));
+    }
+}
+
+/// The columns of a row of blocks that lie in `half`, its block on the diagonal included.
+fn through_diagonal(blocks: &Blocks, half: Half) -> Range {
+    let [_, block, _] = blocks.parts();
+    match half {
+        Half::Upper => Range::rest(&block.start, &blocks.extent),
+        Half::Lower => Extent { len: block.end(), bound: blocks.extent.bound }.into(),
     }
 }
 

@@ -66,6 +66,10 @@ impl Emitter<'_> {
                 };
                 scope.guards(access).map_or(store.clone(), |guards| quote!(if #guards { #store }))
             }
+            Instruction::StoreQuads(access, steps, value) => {
+                let (kind, value, place) = (kind_of(value), name(*value), scope.quads(access, steps));
+                quote!(#kind::store_quads(#value, #place);)
+            }
             Instruction::Put(cell, row, lanes, value) => {
                 let (kind, is_number, value) = (kind_of(value), lanes.len() == 1, name(*value));
                 let (cell, [row, start, end]) = (cell_name(*cell), [*row, lanes.start, lanes.end].map(number));
@@ -137,6 +141,13 @@ impl Scope<'_> {
         (self.address(access.buffer, access.origin.each_ref()), stride, self.affine(&access.len))
     }
 
+    /// The address, the stride, the number and the length of the quads that lie within `steps`.
+    fn quads(&mut self, access: &Access, steps: &Affine) -> TokenStream {
+        let ((address, _, len), steps) = (self.access(access), self.affine(&(steps + 3)));
+        let across = self.stride(access.buffer, [access.step[1], access.step[0]]).unwrap_or_else(|| quote!(1));
+        quote!(#address, 4 * #across, (#steps) >> 2, #len)
+    }
+
     fn guards(&mut self, access: &Access) -> Option<TokenStream> {
         let positive = |guard: &Affine| {
             let guard = self.affine(guard);
@@ -148,10 +159,9 @@ impl Scope<'_> {
     fn load(&mut self, access: &Access, steps: Option<&Affine>, width: Width) -> TokenStream {
         let own = kind(width);
         let load = match (self.access(access), steps) {
-            ((address, _, len), Some(steps)) => {
-                let across = self.stride(access.buffer, [access.step[1], access.step[0]]).unwrap_or_else(|| quote!(1));
-                let steps = self.affine(&(steps + 3));
-                quote!(#own::load_quads(#address, 4 * #across, (#steps) >> 2, #len))
+            (_, Some(steps)) => {
+                let place = self.quads(access, steps);
+                quote!(#own::load_quads(#place))
             }
             ((address, Some(stride), len), None) => quote!(#own::gather(#address, #stride, #len)),
             ((address, None, len), None) if width == Width::Tile && self.loops > 0 => {

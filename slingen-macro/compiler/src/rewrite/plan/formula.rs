@@ -63,6 +63,8 @@ pub struct Product {
     pub right: View,
     /// Whether to sum from the last inner index down, because the first ones are computed last.
     pub reversed: bool,
+    /// Whether it has been proved equal to its transpose.
+    pub is_symmetric: bool,
 }
 
 /// `low` where `slope[0]*row + slope[1]*column < at`, and `high` elsewhere.
@@ -141,8 +143,16 @@ impl Formula {
         } else if scales(&right) {
             Self::Read(left).zip(Zip::Multiply, Self::Diagonal(right.raw()))
         } else {
-            Self::Product(Box::new(Product { left, right, reversed }))
+            Self::Product(Box::new(Product { left, right, reversed, is_symmetric: false }))
         }
+    }
+
+    /// Records whether a product is symmetric.
+    pub fn symmetric_if(mut self, is_symmetric: bool) -> Self {
+        if let Self::Product(product) = &mut self {
+            product.is_symmetric = is_symmetric;
+        }
+        self
     }
 
     /// The sum of `terms`, less those marked `true`.
@@ -273,7 +283,9 @@ impl Formula {
             Self::Diagonal(_) => self.clone().spread(Axis::Rows),
             Self::Spread(Axis::Rows, row) => (**row).clone().spread(Axis::Columns),
             Self::Spread(Axis::Columns, row) => (**row).clone().spread(Axis::Rows),
-            Self::Product(product) => Self::product(product.right.t(), product.left.t(), product.reversed),
+            Self::Product(product) => {
+                Self::product(product.right.t(), product.left.t(), product.reversed).symmetric_if(product.is_symmetric)
+            }
             Self::Splice(splice) => {
                 let Splice { slope: [rows, columns], at, low, high } = &**splice;
                 Self::Splice(Box::new(Splice {
@@ -303,7 +315,8 @@ impl Formula {
             Self::Product(product) => {
                 let [inner, _] = product.right.whole();
                 match (product.left.slice(rows, &inner), product.right.slice(&inner, columns)) {
-                    (Some(left), Some(right)) => Self::product(left, right, product.reversed),
+                    (Some(left), Some(right)) => Self::product(left, right, product.reversed)
+                        .symmetric_if(product.is_symmetric && rows == columns),
                     _ => Self::ZERO,
                 }
             }

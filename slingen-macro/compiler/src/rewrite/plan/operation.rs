@@ -79,6 +79,17 @@ pub enum Basic {
         /// What it gets.
         value: Formula,
     },
+    /// A [`Basic::Assign`] that also stores each tile transposed.
+    AssignAcross {
+        /// What is computed: a general matrix, or one half of a symmetric one.
+        target: View,
+        /// The same matrix in memory that lies the other way round, which for a symmetric one is its other half.
+        across: View,
+        /// Whether `target` is written too.
+        is_kept: bool,
+        /// What they get.
+        value: Formula,
+    },
     /// Writes both halves of a symmetric matrix from the stored half of `source`, which may be the target itself.
     Mirror {
         /// What is written.
@@ -191,6 +202,10 @@ impl Basic {
                 uses.push((target, Use::Write));
                 uses
             }
+            Self::AssignAcross { target, across, is_kept, value } => {
+                let written = is_kept.then_some(target).into_iter().chain([across]);
+                value.uses().into_iter().chain(written.map(|view| (view, Use::Write))).collect()
+            }
             Self::Mirror { target, source } => vec![(source, Use::Element), (target, Use::Write)],
             Self::Exchange([a, b]) | Self::Indices(Indices::Swap([a, b])) => vec![(a, Use::Update), (b, Use::Update)],
             Self::Indices(Indices::Reset(target)) => vec![(target, Use::Write)],
@@ -253,7 +268,9 @@ impl Operation {
     /// The formula whose tiles it computes.
     pub fn formula(&self) -> Option<&Formula> {
         match self {
-            Self::Basic(Basic::Assign { value, .. } | Basic::Reduce { value, .. }) => Some(value),
+            Self::Basic(
+                Basic::Assign { value, .. } | Basic::AssignAcross { value, .. } | Basic::Reduce { value, .. },
+            ) => Some(value),
             Self::Solve(equation) => Some(&equation.right),
             _ => None,
         }
@@ -262,7 +279,9 @@ impl Operation {
     /// As [`Operation::formula`].
     pub fn formula_mut(&mut self) -> Option<&mut Formula> {
         match self {
-            Self::Basic(Basic::Assign { value, .. } | Basic::Reduce { value, .. }) => Some(value),
+            Self::Basic(
+                Basic::Assign { value, .. } | Basic::AssignAcross { value, .. } | Basic::Reduce { value, .. },
+            ) => Some(value),
             Self::Solve(equation) => Some(&mut equation.right),
             _ => None,
         }
