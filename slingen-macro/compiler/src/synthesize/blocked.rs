@@ -49,7 +49,7 @@ impl Builder<'_> {
             [true, false] if !hlac.is_tied() && !hlac.is_free(Axis::Columns) => {
                 (Axis::Columns, columns, if solves_along_lanes(hlac) { Grain::Register } else { Grain::Quad })
             }
-            _ => return self.push(Statement::Solve(equation)),
+            _ => return self.push(Statement::Solve(Box::new(equation))),
         };
         let Some(family) = self.database.family(hlac, axis) else { return };
         let algorithm = family.algorithm(variants.first().copied().flatten());

@@ -35,7 +35,7 @@ pub enum Statement {
     /// An sBLAC or the like.
     Basic(Box<Basic>),
     /// An equation of at most four rows. Its columns are one block, or do not depend on each other.
-    Solve(Equation),
+    Solve(Box<Equation>),
 }
 
 impl Print for Statement {
