@@ -122,7 +122,7 @@ unsafe fn equal_blocks<
     // SAFETY: see the module.
     unsafe {
         edge!(REVERSED);
-        if const { B::BOUND / Step::LANES <= unrolled_blocks(UNROLL) } {
+        if const { B::BOUND / Step::LANES <= unrolled_blocks(UNROLL, S::BACKEND) } {
             unrolled!(0 1 2 3);
         } else {
             let mut k = 0;

@@ -66,10 +66,12 @@ pub(crate) const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
 }
 
 /// The most whole blocks that are unrolled.
-pub(crate) const fn unrolled_blocks(unroll: isize) -> isize {
-    match unroll {
+pub(crate) const fn unrolled_blocks(unroll: isize, backend: Backend) -> isize {
+    match (unroll, backend) {
         _ if IS_DEBUG => 1,
-        0..=4 => unroll,
+        (0..=4, _) => unroll,
+        // A block is four times as many instructions here.
+        (_, Backend::Portable) => 1,
         _ => DEFAULT_UNROLL,
     }
 }

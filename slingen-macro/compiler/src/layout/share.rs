@@ -1,22 +1,25 @@
 //! Lets temporaries share scratch when their lives do not overlap, which keeps it in cache.
 
+use crate::math::Dim;
 use crate::rewrite::plan::{BufferId, Buffers, Home, Operation, Plan, Step};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The first and the last step, in the order of the text, at which a buffer's contents matter.
 type Lives = BTreeMap<BufferId, [usize; 2]>;
 
-/// Gives each temporary matrix the memory of one that died before it.
+/// Gives each temporary the memory of one that died before it.
 pub fn share(plan: &mut Plan<Operation>) {
     let buffers = &mut plan.names.buffers;
     let lives = lives(&plan.body, &mut 0, buffers);
     let mut lives: Vec<_> = lives
         .into_iter()
-        .filter(|(buffer, _)| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].is_line())
+        .filter(|(buffer, _)| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].holds_indices)
         .collect();
     lives.sort_by_key(|(_, [first, _])| *first);
-    let mut slots: BTreeSet<(usize, BufferId)> = BTreeSet::new();
+    let mut pools: HashMap<Option<[Dim; 2]>, BTreeSet<(usize, BufferId)>> = HashMap::new();
     for (buffer, [first, last]) in lives {
+        // A vector or a number shares only with its like, so that it can still be kept in registers.
+        let slots = pools.entry(buffers[buffer].is_line().then(|| buffers[buffer].lines())).or_default();
         // The slot that is most alike is the one least likely to grow.
         let likeness = |(_, owner): &(usize, BufferId)| {
             let (ours, theirs) = (buffers[buffer].lines(), buffers[*owner].lines());
