@@ -95,10 +95,6 @@ impl Rewriter<'_> {
     /// `value` through `structure`, with the sign that `operand` declares.
     pub(super) fn promised(&mut self, value: Ref, structure: Structure, operand: &Operand) -> Ref {
         let value = self.graph.part(value, structure);
-        if self.graph.structure(value).is_symmetric() {
-            let facts = self.graph.facts_mut(value);
-            facts.definiteness = facts.definiteness.max(operand.properties.definiteness);
-        }
-        value
+        self.graph.signed(value, operand.properties.definiteness)
     }
 }

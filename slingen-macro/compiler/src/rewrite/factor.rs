@@ -3,8 +3,7 @@
 use super::Rewriter;
 use super::facts::Facts;
 use super::graph::{Graph, Link, Node, Ref};
-use super::plan::{Axis, Basic, Formula, Indices, Map, Operation, Reflectors, View};
-use crate::diagnostic::Diagnostic;
+use super::plan::{Axis, Basic, Formula, Map, Operation, Reflectors, View};
 use crate::math::{Definiteness, Dim, Extent, Half, Range, Structure};
 
 #[derive(Clone, Copy)]
@@ -116,23 +115,6 @@ impl Rewriter<'_> {
         let view = self.names.buffers.scratch(len, &Dim::ONE.into());
         self.names.buffers[view.buffer].holds_indices = true;
         view
-    }
-
-    /// A product of permutations as one column of indices.
-    pub(super) fn permutation(&mut self, value: Ref) -> Ref {
-        let links = self.graph.links(value);
-        if self.graph[value].facts.is_permutation && !value.transposed {
-            return value;
-        }
-        let mut indices = self.indices(&self.graph.shape(value)[0]);
-        self.basic(Basic::Indices(Indices::Reset(indices.clone())));
-        if links.iter().all(|link| self.graph[link.of].facts.is_permutation) {
-            indices = links.iter().rev().fold(indices, |indices, link| self.permuted(link.of, indices));
-        } else {
-            let message = "a `Perm` operand can only be given `I` or a product of `Perm` operands";
-            self.errors.push(Diagnostic::new(&self.source.location, message));
-        }
-        self.stored(&indices, Facts { is_permutation: true, ..Facts::default() })
     }
 
     /// A copy of a value, to be overwritten.

@@ -77,6 +77,7 @@ impl Graph {
                 Facts::new(self.structure(of), if self.definiteness(of) > Unknown { Definite } else { Unknown })
             }
             Node::Part(_, structure) => structure.into(),
+            Node::Signed(of, definiteness) => Facts::new(self.structure(of), definiteness),
             Node::Slice(of, [ref rows, ref columns]) if rows == columns => {
                 Facts::new(self.structure(of), self.definiteness(of))
             }

@@ -3,7 +3,7 @@
 use super::facts::Facts;
 use super::plan::{Constant, Map, Zip};
 use crate::check::Unary;
-use crate::math::{Arena, Dim, Extent, Range, Structure, id};
+use crate::math::{Arena, Definiteness, Dim, Extent, Range, Structure, id};
 use std::collections::{HashMap, HashSet};
 
 id! {
@@ -47,6 +47,9 @@ pub enum Node {
     Inverse(Ref),
     /// The part that a structure stores, with what that implies for the rest.
     Part(Ref, Structure),
+    /// A symmetric value with the sign that the user promises. The promise holds for this name only, so it is
+    /// not a fact of the value itself, which other statements may share.
+    Signed(Ref, Definiteness),
     Slice(Ref, [Range; 2]),
     Map(Map, Ref),
     Zip(Zip, [Ref; 2]),
@@ -137,9 +140,10 @@ impl Graph {
         self[value].variables.iter().all(|variable| !self.retired.contains(variable)).then(|| &self[value].node)
     }
 
-    /// Records what the user promises of a value.
-    pub fn facts_mut(&mut self, value: Ref) -> &mut Facts {
-        &mut self.values[value.id].facts
+    /// `value`, with what the user promises of its sign.
+    pub fn signed(&mut self, value: Ref, definiteness: Definiteness) -> Ref {
+        let is_new = self.structure(value).is_symmetric() && self[value].facts.definiteness < definiteness;
+        if is_new { self.add(Node::Signed(value, definiteness), self.shape(value)) } else { value }
     }
 
     pub fn t(&self, value: Ref) -> Ref {
@@ -288,6 +292,6 @@ fn reads(node: &Node) -> Vec<Ref> {
         Node::Sum(terms) => terms.iter().map(|term| term.1).collect(),
         Node::Chain(links) => links.iter().map(|link| link.of).collect(),
         Node::Scaled(a, b) | Node::Zip(_, [a, b]) => vec![*a, *b],
-        Node::Part(a, _) | Node::Slice(a, _) | Node::Map(_, a) | Node::Call(_, a) => vec![*a],
+        Node::Part(a, _) | Node::Signed(a, _) | Node::Slice(a, _) | Node::Map(_, a) | Node::Call(_, a) => vec![*a],
     }
 }

@@ -67,6 +67,7 @@ impl Rewriter<'_> {
                 None => self.computed(plain, Formula::ZERO),
             },
             Node::Part(of, structure) => self.locate_part(of, structure),
+            Node::Signed(of, _) => self.locate(of),
             Node::Call(function, of) if !matches!(function, Unary::DiagonalOf | Unary::DiagonalMatrix) => {
                 self.call(function, of)
             }
@@ -190,6 +191,7 @@ impl Rewriter<'_> {
             Node::Constant(constant) => Formula::Constant(constant),
             Node::Zeros(_) => Formula::ZERO,
             Node::Identity(_) => Formula::identity(),
+            Node::Signed(of, _) => self.formula(of, half),
             Node::Sum(terms) => Formula::sum(
                 terms.into_iter().map(|(negated, term)| (negated, self.formula(term, half))).collect::<Vec<_>>(),
             ),

@@ -115,9 +115,10 @@ impl Rewriter<'_> {
             let structure = self.written_structure(&Access { slice: None, ..*target });
             return self.write_slice(id, structure, ranges, value);
         }
-        let mut value = self.promised(value, self.written_structure(target), operand);
-        if self.program.storages[id].is_permutation {
-            value = self.permutation(value);
+        let structure = self.written_structure(target);
+        let value = self.promised(value, structure, operand);
+        if self.storages[id].unfinished != structure {
+            self.storages[id].unfinished = Structure::General;
         }
         let is_inverse =
             |link: &super::graph::Link| link.inverted || matches!(self.graph[link.of].node, Node::Inverse(_));

@@ -2,7 +2,7 @@
 //!
 //! Only the part that the reader uses is then computed, such as the half that a factorization reads.
 
-use crate::math::{Arena, Structure};
+use crate::math::{Arena, Half, Structure};
 use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, walk};
 use std::collections::HashMap;
 
@@ -45,12 +45,17 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
                     .map(|(view, _)| view.clone())
                     .collect();
                 let takes_products = !matches!(operation, Operation::Basic(Basic::Reduce { .. }));
+                let half = match operation {
+                    Operation::Basic(Basic::Assign { target, .. }) => target.structure.half(),
+                    Operation::Solve(equation) => equation.hlac.half(),
+                    _ => None,
+                };
                 if let Some(formula) = operation.formula_mut() {
                     let mut leaves = formula.leaves().len();
                     *formula = formula.with_leaves(&mut |leaf| {
                         let Formula::Read(view) = leaf else { return leaf.clone() };
                         let fused = candidates.get(&view.buffer).and_then(|candidate| {
-                            let inlined = candidate.seen_through(view)?;
+                            let inlined = candidate.seen_through(view, half)?;
                             let is_current =
                                 |read: &View| last_write.get(&read.buffer).is_none_or(|write| *write < candidate.at);
                             let is_safe = inlined
@@ -92,9 +97,15 @@ fn can_read(written: &[View], read: &View, role: Use) -> bool {
 }
 
 impl Candidate {
-    /// The formula for what `view` reads of the temporary.
-    fn seen_through(&self, view: &View) -> Option<Formula> {
-        if matches!(view.structure, Structure::Symmetric { .. }) {
+    /// The formula for what `view` reads of the temporary, in a statement that computes only `half`, if any.
+    ///
+    /// The formula of a triangle may read memory that exists only in its half, so its reader must stay there too.
+    fn seen_through(&self, view: &View, half: Option<Half>) -> Option<Formula> {
+        let own = self.target.t_if(view.transposed != self.target.transposed).structure;
+        let is_triangle = matches!(own, Structure::Triangular { .. } | Structure::Diagonal);
+        if matches!(view.structure, Structure::Symmetric { .. })
+            || is_triangle && !(view.is_principal() && half == own.half() && own != Structure::Diagonal)
+        {
             return None;
         }
         let whole =

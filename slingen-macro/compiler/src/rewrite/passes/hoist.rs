@@ -1,7 +1,7 @@
 //! Moves out of a loop what is the same in every iteration, such as the factorization of a fixed matrix.
 
 use crate::math::{Affine, IndexId};
-use crate::rewrite::plan::{BufferId, Buffers, Control, Formula, Operation, Plan, Step, Use, View};
+use crate::rewrite::plan::{Basic, BufferId, Buffers, Control, Formula, Operation, Plan, Step, Use, View};
 use std::collections::HashSet;
 
 /// Hoisted statements run only if the loop does, so a loop of no iterations still cannot fail.
@@ -30,6 +30,7 @@ fn visit(steps: &mut [Step<Operation>], buffers: &Buffers) {
 fn has_moving_splice(formula: &Formula, moves: &dyn Fn(&Affine) -> bool) -> bool {
     match formula {
         Formula::Splice(splice) if moves(&splice.at) => true,
+        Formula::Spread(_, row) => has_moving_splice(row, moves),
         _ => formula.parts().into_iter().any(|part| has_moving_splice(part, moves)),
     }
 }
@@ -43,6 +44,7 @@ fn variance(body: &[Step<Operation>], index: IndexId, buffers: &Buffers) -> Vec<
     let is_moving = |(step, uses): (&Step<Operation>, &Vec<(&View, Use)>)| match step {
         Step::Require(requirement) => moves(&requirement.value),
         Step::Nest(Control::For { .. } | Control::If(_), _) => true,
+        Step::Do(Operation::Basic(Basic::Reduce { shape, .. })) if shape.iter().any(|side| moves(&side.len)) => true,
         Step::Do(operation) if operation.formula().is_some_and(|formula| has_moving_splice(formula, &moves)) => true,
         _ => uses.iter().any(|(view, role)| view_moves(view) || role.writes() && buffers[view.buffer].is_variable),
     };
