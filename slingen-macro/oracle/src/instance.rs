@@ -1,0 +1,128 @@
+//! What a caller brings to a program: its sizes, its `usize` variables and its operands.
+
+use crate::matrix::{Matrix, is_stored};
+use fastrand::Rng;
+use slingen_compiler::check::{Action, Home, Program, Properties, Statement, StorageId};
+use slingen_compiler::math::{Affine, Arena, Definiteness, Dim, Id, IndexId, SizeId, Structure, Symbol};
+
+/// What each storage holds. A permutation is a column of indices.
+pub type Memory = Arena<StorageId, Matrix>;
+
+/// One call of a program.
+#[derive(Clone, Debug)]
+pub struct Instance {
+    /// The sizes, and the indices that are arguments.
+    pub integers: Integers,
+    /// The operands on entry. Those that are not the caller's are zero.
+    pub memory: Memory,
+}
+
+/// The values of sizes, and of the indices that are in scope.
+#[derive(Clone, Debug)]
+pub struct Integers {
+    sizes: Arena<SizeId, i64>,
+    indices: Vec<Option<i64>>,
+}
+
+impl Integers {
+    /// # Panics
+    /// If an index is not in scope.
+    pub fn of(&self, affine: &Affine) -> i64 {
+        affine.evaluate(|symbol| match symbol {
+            Symbol::Size(size) => self.sizes[size],
+            Symbol::Index(index) => self.indices.get(index.index()).copied().flatten().expect("an index in scope"),
+        })
+    }
+
+    pub fn dim(&self, dim: Dim) -> usize {
+        match dim {
+            Dim::Literal(len) => len.max(0) as usize,
+            Dim::Size(size) => self.sizes[size] as usize,
+        }
+    }
+
+    /// Brings an index into scope, or takes it out.
+    pub fn bind(&mut self, index: IndexId, value: Option<i64>) {
+        self.indices.resize(self.indices.len().max(index.index() + 1), None);
+        self.indices[index.index()] = value;
+    }
+
+    /// The values of a loop's index, in order.
+    pub fn steps(&self, start: &Affine, end: &Affine, step: i64, reversed: bool) -> Vec<i64> {
+        let mut values: Vec<i64> = (self.of(start)..self.of(end)).step_by(step as usize).collect();
+        if reversed {
+            values.reverse();
+        }
+        values
+    }
+}
+
+impl Instance {
+    /// Random operands that keep the promises of their declarations, with NaN wherever the program may not read.
+    /// `integer` gives each size and `usize` variable by its name. Every number is exact as an `f32`.
+    pub fn random(program: &Program, integer: impl Fn(&str) -> i64, seed: u64) -> Self {
+        let integers = Integers {
+            sizes: program.sizes.map(|size| integer(&size.name)),
+            indices: program.indices.values().map(|index| index.is_argument.then(|| integer(&index.name))).collect(),
+        };
+        let mut random = Rng::with_seed(seed);
+        let contents = |(id, storage): (StorageId, &slingen_compiler::check::Storage)| {
+            let shape @ [rows, columns] = [storage.rows, storage.columns].map(|side| integers.dim(side));
+            let owner = program.operands.values().find(|operand| operand.storage == id);
+            match storage.home {
+                _ if storage.is_permutation => permutation(rows, &mut random),
+                Home::Local | Home::Tail => Matrix::new(rows, columns, |_, _| 0.0),
+                Home::Caller { .. } if is_pure_output(program, id) => Matrix::new(rows, columns, |_, _| f64::NAN),
+                Home::Caller { .. } => operand(shape, owner.expect("an owner").properties, &mut random),
+            }
+        };
+        Self { memory: program.storages.iter().map(contents).collect(), integers }
+    }
+}
+
+/// Whether a storage has one name, which is not read on entry and is written only as a whole.
+fn is_pure_output(program: &Program, storage: StorageId) -> bool {
+    program.storages[storage].home == Home::Caller { written: true, preserved: false }
+        && program.operands.values().filter(|operand| operand.storage == storage).count() == 1
+        && !writes_slice(program, &program.body, storage)
+}
+
+fn writes_slice(program: &Program, statements: &[Statement], storage: StorageId) -> bool {
+    statements.iter().any(|statement| {
+        let targets = match &statement.action {
+            Action::Assign { target, .. } => std::slice::from_ref(target),
+            Action::Solve { unknowns, .. } => unknowns,
+            Action::For(inner) => return writes_slice(program, &inner.body, storage),
+            Action::Require(_) => &[],
+        };
+        targets.iter().any(|target| target.slice.is_some() && program.operands[target.operand].storage == storage)
+    })
+}
+
+fn permutation(len: usize, random: &mut Rng) -> Matrix {
+    let mut indices = Matrix::new(len, 1, |row, _| row as f64);
+    random.shuffle(&mut indices.elements);
+    indices
+}
+
+/// A matrix of norm near 1. A triangular, definite or `NS` one is well conditioned, by a dominant positive diagonal.
+fn operand([rows, columns]: [usize; 2], properties: Properties, random: &mut Rng) -> Matrix {
+    let Properties { structure, definiteness, nonsingular, .. } = properties;
+    let is_dominant = nonsingular
+        || definiteness > Definiteness::Unknown
+        || matches!(structure, Structure::Triangular { .. } | Structure::Diagonal);
+    let scale = (rows.max(columns) as f64).sqrt().recip() * if is_dominant { 0.5 } else { 1.0 };
+    let mut element = |row, column| match random.f64() {
+        unit if is_dominant && row == column => 1.0 + unit,
+        unit => (2.0 * unit - 1.0) * scale,
+    };
+    let mut full = Matrix::new(rows, columns, |row, column| f64::from(element(row, column) as f32));
+    if structure.is_symmetric() {
+        full = full.through(Structure::UPPER_SYMMETRIC);
+    }
+    Matrix::new(
+        rows,
+        columns,
+        |row, column| if is_stored(structure, row, column) { full[(row, column)] } else { f64::NAN },
+    )
+}

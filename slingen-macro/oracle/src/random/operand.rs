@@ -1,0 +1,225 @@
+//! Shapes, and the operands and slices that have them. An operand is declared when a statement first needs it.
+
+use super::Writer;
+use slingen_compiler::math::Half;
+
+/// One side of a value: a size of the program, or a part of one.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Side {
+    /// Which size.
+    pub size: usize,
+    /// The length of a part, and where it can start.
+    pub part: Option<(String, Vec<String>)>,
+}
+
+impl Side {
+    pub fn whole(size: usize) -> Self {
+        Self { size, part: None }
+    }
+
+    pub fn part(size: usize, len: &str, starts: &[&str]) -> Self {
+        Self { size, part: Some((len.to_owned(), starts.iter().map(ToString::to_string).collect())) }
+    }
+}
+
+/// The rows and columns. A vector lacks the columns, a row the rows, and a scalar both.
+pub type Shape = [Option<Side>; 2];
+
+pub const SCALAR: Shape = [None, None];
+
+pub fn square(side: &Side) -> Shape {
+    [Some(side.clone()), Some(side.clone())]
+}
+
+pub fn transposed([rows, columns]: &Shape) -> Shape {
+    [columns.clone(), rows.clone()]
+}
+
+pub fn is_square([rows, columns]: &Shape) -> bool {
+    rows.is_some() && rows == columns
+}
+
+pub fn is_whole(shape: &Shape) -> bool {
+    shape.iter().flatten().all(|side| side.part.is_none())
+}
+
+/// What a value is known to be, or is wanted to be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Class {
+    Any,
+    /// Well conditioned, even without pivoting.
+    Regular,
+    Symmetric,
+    Definite,
+    Triangular(Half),
+    UnitTriangular(Half),
+    Diagonal,
+    Permutation,
+}
+
+impl Class {
+    const SQUARE: [Self; 12] = {
+        use {Class::*, Half::*};
+        [
+            Any,
+            Any,
+            Any,
+            Regular,
+            Symmetric,
+            Definite,
+            Definite,
+            Triangular(Lower),
+            Triangular(Upper),
+            UnitTriangular(Lower),
+            UnitTriangular(Upper),
+            Diagonal,
+        ]
+    };
+
+    fn serves_as(self, wanted: Self) -> bool {
+        match (self, wanted) {
+            (Self::Permutation, _) | (_, Self::Permutation) => self == wanted,
+            (_, Self::Any) | (Self::Definite, Self::Symmetric) => true,
+            (Self::Any | Self::Symmetric, Self::Regular) => false,
+            (_, Self::Regular) | (Self::Diagonal, Self::Triangular(_) | Self::Symmetric) => true,
+            (Self::UnitTriangular(ours), Self::Triangular(theirs)) => ours == theirs,
+            _ => self == wanted,
+        }
+    }
+
+    pub fn t(self) -> Self {
+        match self {
+            Self::Triangular(half) => Self::Triangular(half.opposite()),
+            Self::UnitTriangular(half) => Self::UnitTriangular(half.opposite()),
+            _ => self,
+        }
+    }
+}
+
+/// A name that has a value.
+#[derive(Clone, Debug)]
+pub struct Operand {
+    pub name: String,
+    pub shape: Shape,
+    pub class: Class,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Origin {
+    Caller,
+    /// A `Tmp`, an `ow` operand, or a `let` of which nothing needs to be proved.
+    Local,
+    /// A `let` whose proved structure an equation may rest on, so that it is not written again.
+    Proved,
+}
+
+impl Writer<'_> {
+    pub(super) fn side(&mut self) -> Side {
+        self.tape.pick(&self.sides)
+    }
+
+    /// A shape that an operand can have, if it is whole.
+    pub(super) fn shape(&mut self) -> Shape {
+        match self.tape.below(10) {
+            0..4 => square(&self.side()),
+            4..7 => [Some(self.side()), Some(self.side())],
+            7..9 => [Some(self.side()), None],
+            _ => SCALAR,
+        }
+    }
+
+    pub(super) fn class(&mut self, shape: &Shape) -> Class {
+        if is_square(shape) { self.tape.pick(&Class::SQUARE) } else { Class::Any }
+    }
+
+    pub(super) fn name(&mut self, shape: &Shape) -> String {
+        self.names += 1;
+        match shape {
+            [None, None] => format!("tau{}", self.names),
+            [_, None] => format!("v{}", self.names),
+            _ => format!("A{}", self.names),
+        }
+    }
+
+    /// Declares an operand of a whole shape. It is not yet among those that have a value.
+    pub(super) fn declare(&mut self, shape: &Shape, class: Class, attribute: Option<&str>) -> Operand {
+        let (name, stored) = (self.name(shape), self.tape.pick(&[None, Some(Half::Upper), Some(Half::Lower)]));
+        let symmetric = stored.map_or("Sym", |half| if half == Half::Upper { "UpSym" } else { "LoSym" });
+        let triangle = |half| if half == Half::Upper { "UpTri" } else { "LoTri" };
+        let properties = match class {
+            Class::Any => vec![],
+            Class::Regular => vec!["NS"],
+            Class::Symmetric => vec![symmetric],
+            Class::Definite => vec![symmetric, self.tape.pick(&["PD", "PD", "PSD"])],
+            Class::Triangular(half) => vec![triangle(half)],
+            Class::UnitTriangular(half) => vec![triangle(half), "UnitDiag"],
+            Class::Diagonal => vec!["Diag"],
+            Class::Permutation => vec!["Perm"],
+        };
+        let attributes = Vec::from_iter(attribute.into_iter().chain(properties)).join(", ");
+        let attributes = if attributes.is_empty() { attributes } else { format!(" <{attributes}>") };
+        let sides = Vec::from_iter(shape.iter().flatten().map(|side| self.sizes[side.size].text.clone())).join(", ");
+        self.declarations.push(match shape {
+            [None, None] => format!("Sca {name}{attributes};"),
+            [_, None] => format!("Vec {name}({sides}){attributes};"),
+            _ => format!("Mat {name}({sides}){attributes};"),
+        });
+        Operand { name, shape: shape.clone(), class, origin: Origin::Caller }
+    }
+
+    /// An operand of just this shape and of the wanted class: mostly one that there is, or else a new input.
+    pub(super) fn operand(&mut self, shape: &Shape, wanted: Class, is_written: bool) -> Operand {
+        let fits = |operand: &&Operand| {
+            operand.shape == *shape
+                && operand.class.serves_as(wanted)
+                && !(is_written && operand.origin == Origin::Proved)
+        };
+        let newest_first: Vec<Operand> = self.operands.iter().rev().filter(fits).cloned().collect();
+        if let Some(operand) = self.tape.any(newest_first).filter(|_| !self.tape.chance(25)) {
+            return operand;
+        }
+        let class = Some(self.class(shape)).filter(|class| class.serves_as(wanted)).unwrap_or(wanted);
+        let operand = self.declare(shape, class, None);
+        self.operands.insert(0, operand.clone());
+        operand
+    }
+
+    /// An operand or a slice, which is principal unless any class will do. Also the class of the operand.
+    pub(super) fn access(&mut self, shape: &Shape, wanted: Class, is_written: bool) -> (String, Class) {
+        let named = |operand: &&Operand| operand.shape == *shape && operand.class.serves_as(wanted);
+        if let Some(operand) = self.operands.iter().rfind(named).filter(|_| !is_whole(shape) && !is_written)
+            && self.tape.chance(60)
+        {
+            return (operand.name.clone(), operand.class);
+        }
+        let mut arguments = shape.clone().map(|side| side.map(|side| (side.size, self.range(&side))));
+        if wanted != Class::Any {
+            arguments[1] = arguments[0].clone();
+        }
+        // A side that the shape lacks can be one index of a larger operand.
+        for at in 0..2 {
+            let is_row = at == 0 && shape[1].is_some();
+            if arguments[at].is_none() && arguments[0].is_some() == (at == 1) && (self.tape.chance(40) || is_row) {
+                arguments[at] = self.tape.any(self.indices.clone());
+            }
+        }
+        if let [None, Some(_)] = arguments {
+            let (vector, class) = self.access(&transposed(shape), wanted, is_written);
+            return (format!("{vector}^T"), class);
+        }
+        let whole = arguments.clone().map(|argument| argument.map(|(size, _)| Side::whole(size)));
+        let Operand { name, class, .. } = self.operand(&whole, wanted, is_written);
+        let arguments = Vec::from_iter(arguments.into_iter().flatten().map(|(_, text)| text));
+        let is_sliced = arguments.iter().any(|argument| argument != ":");
+        (if is_sliced { format!("{name}({})", arguments.join(", ")) } else { name }, class)
+    }
+
+    pub(super) fn range(&mut self, side: &Side) -> String {
+        let Some((len, starts)) = &side.part else { return ":".to_owned() };
+        match self.tape.pick(starts).as_str() {
+            "0" => format!("0:{len}"),
+            start => format!("{start}:{start}+{len}"),
+        }
+    }
+}

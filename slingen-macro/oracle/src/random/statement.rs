@@ -1,0 +1,155 @@
+//! Statements and loops.
+
+use super::Writer;
+use super::operand::{Class, Operand, Origin, Side, is_square, is_whole};
+
+/// What a loop adds to the scope, by the lengths of the lists before it.
+pub struct Frame {
+    sides: usize,
+    indices: usize,
+    operands: Vec<String>,
+    /// How many more statements it holds.
+    pub left: usize,
+}
+
+impl Writer<'_> {
+    pub(super) fn statement(&mut self) -> String {
+        match self.tape.below(20) {
+            0..4 => self.definition(),
+            4..10 => self.assignment(),
+            10..14 => self.binding(),
+            _ => self.equation(),
+        }
+    }
+
+    fn depth(&mut self) -> usize {
+        self.tape.pick(&[0, 1, 1, 2, 2, 2, 3, 3])
+    }
+
+    /// The first value of an `Out`, a `Tmp`, or an operand that overwrites another.
+    fn definition(&mut self) -> String {
+        let shape = self.shape().map(|side| side.map(|side| Side::whole(side.size)));
+        let (class, depth) = (self.class(&shape), self.depth());
+        let value = self.value_for(&shape, class, depth);
+        let is_host = |operand: &&Operand| {
+            operand.shape == shape && operand.origin == Origin::Caller && operand.class != Class::Permutation
+        };
+        let host = self.tape.any(self.operands.iter().filter(is_host).map(|operand| operand.name.clone()));
+        let (attribute, origin) = match (self.tape.below(4), host) {
+            _ if self.depth > 0 => ("Tmp".to_owned(), Origin::Local),
+            (2, _) => ("Tmp".to_owned(), Origin::Local),
+            (3, Some(host)) => {
+                self.operands.retain(|operand| operand.name != host);
+                (format!("Out, ow({host})"), Origin::Local)
+            }
+            _ => ("Out".to_owned(), Origin::Caller),
+        };
+        let operand = Operand { origin, ..self.declare(&shape, class, Some(&attribute)) };
+        self.operands.push(operand.clone());
+        format!("{} = {value};", operand.name)
+    }
+
+    /// A value that an operand of `class` may be given. Of a triangle or a diagonal only that part is kept.
+    fn value_for(&mut self, shape: &super::operand::Shape, class: Class, depth: usize) -> String {
+        let keeps_a_part = matches!(class, Class::Triangular(_) | Class::UnitTriangular(_) | Class::Diagonal);
+        let wanted = if keeps_a_part || class == Class::Symmetric {
+            self.tape.pick(&[class, class, Class::Regular])
+        } else {
+            class
+        };
+        self.expression(shape, wanted, depth)
+    }
+
+    /// A write to an operand that has a value, or to a slice of one.
+    fn assignment(&mut self) -> String {
+        let mut shape = self.shape();
+        if self.tape.chance(10) && shape[1].is_some() && !self.indices.is_empty() {
+            shape[0] = None;
+        }
+        let wanted = if is_square(&shape) && self.tape.chance(40) { self.class(&shape) } else { Class::Any };
+        let ((target, class), depth) = (self.access(&shape, wanted, true), self.depth());
+        let class = if is_whole(&shape) && is_square(&shape) || wanted != Class::Any { class } else { Class::Any };
+        let operator = self.tape.pick(if class == Class::Any { &["=", "+=", "-="] } else { &["=", "+="] });
+        format!("{target} {operator} {};", self.value_for(&shape, class, depth))
+    }
+
+    fn binding(&mut self) -> String {
+        let shape = self.shape();
+        let (class, depth) = (self.class(&shape), self.depth());
+        let (name, value) = (self.name(&shape), self.expression(&shape, class, depth));
+        let (class, origin) = match class {
+            Class::Any | Class::Regular | Class::Symmetric | Class::Definite => (class, Origin::Local),
+            _ if is_whole(&shape) => (class, Origin::Proved),
+            _ => (Class::Regular, Origin::Local),
+        };
+        self.operands.push(Operand { name: name.clone(), shape, class, origin });
+        format!("let {name} = {value};")
+    }
+
+    /// The head of a loop, whose index and the parts that it cuts come into scope.
+    pub(super) fn open_loop(&mut self) -> (String, Frame) {
+        let operands = self.operands.iter().map(|operand| operand.name.clone()).collect();
+        let frame =
+            Frame { sides: self.sides.len(), indices: self.indices.len(), operands, left: 1 + self.tape.below(3) };
+        let (size, i) = (self.tape.below(self.sizes.len()), ["i", "j"][self.depth]);
+        let (n, reversed) = (self.sizes[size].text.clone(), self.tape.pick(&["", "", ".rev()"]));
+        self.depth += 1;
+        // A slice that is out of range by its literals alone is an error even in a loop that never runs.
+        let room = n.parse().unwrap_or(usize::MAX);
+        let range = match if room < 2 { 0 } else { self.tape.below(6) } {
+            0 | 1 => return (format!("for {i} in 0..{} {{", self.tape.pick(&[2, 1, 3, 0])), frame),
+            2 | 3 => {
+                let (after, rest) = (format!("{i}+1"), format!("{n}-{i}"));
+                self.sides.push(Side::part(size, i, &["0", &rest]));
+                self.sides.push(Side::part(size, &format!("{rest}-1"), &[&after, "0"]));
+                self.sides.push(Side::part(size, &after, &["0"]));
+                format!("({}..{n})", self.tape.pick(&["0", "0", "1"]))
+            }
+            _ => {
+                let len = self.tape.pick(&[2, 3, 4, 5]).min(room);
+                self.sides.extend([Side::part(size, &len.to_string(), &[i, "0"]), Side::part(size, i, &["0"])]);
+                format!("(0..{n}-{}).step_by({len})", len - 1)
+            }
+        };
+        self.indices.extend([(size, i.to_owned()), (size, format!("{n}-1-{i}"))]);
+        (format!("for {i} in {range}{reversed} {{"), frame)
+    }
+
+    /// Ends a loop. Its locals are first added to a result, so that their work is not dropped.
+    pub(super) fn close_loop(&mut self, frame: &Frame) -> Vec<String> {
+        let is_outer = |operand: &Operand| operand.origin == Origin::Caller || frame.operands.contains(&operand.name);
+        let (outer, inner): (Vec<_>, Vec<_>) = std::mem::take(&mut self.operands).into_iter().partition(is_outer);
+        self.operands = outer;
+        let is_numeric = |operand: &&Operand| operand.class != Class::Permutation;
+        let mut lines = Vec::new();
+        for Operand { name, shape, .. } in inner.iter().filter(is_numeric) {
+            if self.mentions(name) < 2 {
+                lines.push(format!("{} += {name};", self.access(shape, Class::Any, true).0));
+            }
+        }
+        self.sides.truncate(frame.sides);
+        self.indices.truncate(frame.indices);
+        self.depth -= 1;
+        lines
+    }
+
+    /// The locals that nothing has read, so that their work is not dropped.
+    pub(super) fn tail(&mut self) -> String {
+        let is_unread = |operand: &&Operand| {
+            operand.origin != Origin::Caller && operand.class != Class::Permutation && self.mentions(&operand.name) < 3
+        };
+        let part = |Operand { name, shape, .. }: &Operand| {
+            if is_whole(shape) { name.clone() } else { format!("norm({name})") }
+        };
+        let parts = Vec::from_iter(self.operands.iter().rev().filter(is_unread).take(3).map(part));
+        if parts.is_empty() { String::new() } else { format!("({},)", parts.join(", ")) }
+    }
+
+    /// How many statements name an operand.
+    fn mentions(&self, name: &str) -> usize {
+        self.lines
+            .iter()
+            .filter(|line| line.split(|mark: char| !mark.is_alphanumeric()).any(|word| word == name))
+            .count()
+    }
+}

@@ -1,0 +1,85 @@
+//! Buffers as the emitted code lays them out, and the rules that every access must keep.
+
+use super::Halt;
+use crate::instance::{Instance, Memory};
+use slingen_compiler::check::{self, Program};
+use slingen_compiler::math::{Arena, Id};
+use slingen_compiler::rewrite::plan::{BufferId, Buffers, Home};
+
+/// An element, by its buffer, row and column.
+pub type Place = (BufferId, [i64; 2]);
+
+pub struct Store<'a> {
+    program: &'a Program,
+    buffers: &'a Buffers,
+    /// The number of lines of each buffer, and their length.
+    lines: Arena<BufferId, [usize; 2]>,
+    /// The memory of each owner. `None` is uninitialized.
+    elements: Arena<BufferId, Vec<Option<f64>>>,
+}
+
+impl<'a> Store<'a> {
+    pub fn new(program: &'a Program, buffers: &'a Buffers, instance: &Instance) -> Self {
+        let lines = buffers.map(|buffer| buffer.lines().map(|side| instance.integers.dim(side)));
+        let contents = |id: BufferId| match buffers[id].home {
+            Home::Argument { storage, .. } if program.storages[storage].home != check::Home::Tail => {
+                instance.memory[storage].elements.iter().copied().map(Some).collect()
+            }
+            Home::Argument { .. } | Home::Scratch => vec![None; lines[id][0] * lines[id][1]],
+            Home::Shared(_) => Vec::new(),
+        };
+        Self { program, buffers, elements: buffers.ids().map(contents).collect(), lines }
+    }
+
+    fn fault(&self, what: &str, (buffer, at): Place) -> Halt {
+        let name = self.buffers[buffer].name.as_deref().unwrap_or("a temporary");
+        Halt::Fault(format!("{what}: element {at:?} of buffer {} ({name})", buffer.index()))
+    }
+
+    /// The owner of an element's memory, and the element's offset there.
+    fn locate(&self, place @ (buffer, [row, column]): Place) -> Result<(BufferId, usize), Halt> {
+        let ([lines, len], owner) = (self.lines[buffer], self.buffers.owner(buffer));
+        let [line, at] = if self.buffers[buffer].by_columns { [column, row] } else { [row, column] };
+        if !(0..lines as i64).contains(&line) || !(0..len as i64).contains(&at) {
+            return Err(self.fault("an access out of bounds", place));
+        }
+        if self.lines[owner] != [lines, len] || self.buffers[owner].holds_indices != self.buffers[buffer].holds_indices
+        {
+            return Err(self.fault("an access to shared memory of another type", place));
+        }
+        Ok((owner, line as usize * len + at as usize))
+    }
+
+    pub fn load(&self, place: Place) -> Result<f64, Halt> {
+        let (owner, offset) = self.locate(place)?;
+        self.elements[owner][offset].ok_or_else(|| self.fault("a load of uninitialized memory", place))
+    }
+
+    pub fn store(&mut self, place: Place, value: f64) -> Result<(), Halt> {
+        let (owner, offset) = self.locate(place)?;
+        if let Home::Argument { storage, .. } = self.buffers[owner].home
+            && matches!(self.program.storages[storage].home, check::Home::Caller { written: false, .. })
+        {
+            return Err(self.fault("a write to an input", place));
+        }
+        self.elements[owner][offset] = Some(value);
+        Ok(())
+    }
+
+    /// Makes a buffer uninitialized again.
+    pub fn forget(&mut self, buffer: BufferId) {
+        self.elements[buffer].fill(None);
+    }
+
+    /// Copies the arguments to `memory`. A kernel that `has_succeeded` must have written all of the tail.
+    pub fn hand_back(&self, memory: &mut Memory, has_succeeded: bool) -> Result<(), Halt> {
+        for (id, buffer) in self.buffers.iter() {
+            let Home::Argument { storage, .. } = buffer.home else { continue };
+            if has_succeeded && self.elements[id].contains(&None) {
+                return Err(Halt::Fault(format!("`{}` is left uninitialized", self.program.storages[storage].name)));
+            }
+            memory[storage].elements = self.elements[id].iter().map(|element| element.unwrap_or(f64::NAN)).collect();
+        }
+        Ok(())
+    }
+}

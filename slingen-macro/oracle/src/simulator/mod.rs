@@ -1,0 +1,228 @@
+//! Runs the compiler's final plan as its emitted code would run, and stops at whatever that code must not do.
+
+mod memory;
+mod register;
+mod target;
+mod tile;
+
+pub use target::Target;
+
+use crate::instance::{Instance, Integers, Memory};
+use memory::{Place, Store};
+use slingen_compiler::check::{Program, Requirement};
+use slingen_compiler::math::{Dim, Extent, IndexId};
+use slingen_compiler::rewrite::plan::{Blocks, Control, Grain, Indices, Plan, Step, View};
+use slingen_compiler::synthesize::Unit;
+use slingen_compiler::tile::{Statement, Sweep};
+use slingen_compiler::tuning::{Choice, Rule};
+use target::{Block, Length, Registers};
+
+/// What the compiler emits.
+pub type Kernel = Plan<Unit<Statement>>;
+
+/// Why a kernel did not reach its end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Halt {
+    /// A pivot failed.
+    Failure {
+        /// Whether it is under a root.
+        is_root: bool,
+        /// Its row.
+        pivot: i64,
+    },
+    /// A requirement does not hold.
+    Panic,
+    /// The kernel is wrong: it would not compile, or its behaviour would be undefined.
+    Fault(String),
+}
+
+/// One run of a kernel.
+#[derive(Clone, Debug)]
+pub struct Run {
+    /// How it ended.
+    pub outcome: Result<(), Halt>,
+    /// The caller's operands and the tail, afterwards.
+    pub memory: Memory,
+    /// The arithmetic on lanes that hold data. A multiply-add counts as two.
+    pub flops: u64,
+}
+
+/// Runs the kernel of `program`.
+pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target: Target) -> Run {
+    let (integers, buffers) = (instance.integers.clone(), &kernel.names.buffers);
+    let largest = buffers.values().flat_map(|buffer| buffer.shape).map(|side| integers.dim(side)).max();
+    let mut simulator = Simulator {
+        store: Store::new(program, buffers, instance),
+        integers,
+        target: target.for_kernel(largest.unwrap_or(0)),
+        vectors: None,
+        registers: None,
+        flops: 0,
+    };
+    let (outcome, mut memory) = (simulator.steps(&kernel.body, Simulator::unit), instance.memory.clone());
+    let returned = simulator.store.hand_back(&mut memory, outcome.is_ok());
+    Run { outcome: outcome.and(returned), memory, flops: simulator.flops }
+}
+
+struct Simulator<'a> {
+    store: Store<'a>,
+    integers: Integers,
+    target: Target,
+    /// The running unit's choice of a tile's width.
+    vectors: Option<u8>,
+    /// The vector type of the innermost loop over blocks or tiles.
+    registers: Option<Registers>,
+    flops: u64,
+}
+
+fn ensure(holds: bool, fault: &str) -> Result<(), Halt> {
+    if holds { Ok(()) } else { Err(Halt::Fault(fault.to_owned())) }
+}
+
+/// Runs a statement of type `L`.
+type Runner<S, L> = fn(&mut S, &L) -> Result<(), Halt>;
+
+impl Simulator<'_> {
+    fn steps<L>(&mut self, steps: &[Step<L>], run: Runner<Self, L>) -> Result<(), Halt> {
+        steps.iter().try_for_each(|step| match step {
+            Step::Do(statement) => run(self, statement),
+            Step::Require(Requirement { value, exact, .. }) => match self.integers.of(value) {
+                0 => Ok(()),
+                1.. if !exact => Ok(()),
+                _ => Err(Halt::Panic),
+            },
+            Step::Nest(control, body) => self.nest(control, &mut |simulator| simulator.steps(body, run)),
+        })
+    }
+
+    fn nest(&mut self, control: &Control, body: &mut dyn FnMut(&mut Self) -> Result<(), Halt>) -> Result<(), Halt> {
+        let (index, values) = match control {
+            Control::For { index, start, end, step, reversed } => {
+                (index, self.integers.steps(start, end, *step, *reversed))
+            }
+            Control::Blocks(blocks) => return self.blocks(blocks, body),
+            Control::If(value) => return if self.integers.of(value) > 0 { body(self) } else { Ok(()) },
+            Control::UnlessModerate(view) => {
+                let squares = self.store.load(self.entry(view, 0))?;
+                return if 1e-100 < squares && squares < 1e100 { Ok(()) } else { body(self) };
+            }
+            Control::Largest(index, column) => {
+                let elements = self.column(column)?;
+                ensure(!elements.is_empty(), "a search in an empty column")?;
+                let larger = |best: usize, at: usize| if elements[at].abs() > elements[best].abs() { at } else { best };
+                (index, vec![(0..elements.len()).fold(0, larger) as i64])
+            }
+            Control::Entry(index, view) => (index, vec![self.store.load(self.entry(view, 0))? as i64]),
+        };
+        for value in values {
+            self.integers.bind(*index, Some(value));
+            body(self)?;
+        }
+        self.integers.bind(*index, None);
+        Ok(())
+    }
+
+    fn unit(&mut self, unit: &Unit<Statement>) -> Result<(), Halt> {
+        let (target, largest) = (self.target, unit.sides.iter().map(|side: &Dim| self.integers.dim(*side)).max());
+        let holds = |(rule, _): &&(Rule, usize)| {
+            (rule.backend, rule.element) == (target.backend, target.element)
+                && rule.sizes.contains(&(largest.unwrap_or(0) as i64))
+        };
+        let chosen = unit.rules.iter().find(holds);
+        let (choice, version) = chosen.map_or((Choice::default(), 0), |(rule, version)| (rule.choice, *version));
+        (self.target, self.vectors) = (if choice.narrow { target.narrow() } else { target }, choice.vectors);
+        let version = &unit.versions[version];
+        version.locals.iter().for_each(|local| self.store.forget(*local));
+        self.steps(&version.body, Self::statement)?;
+        self.target = target;
+        Ok(())
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Result<(), Halt> {
+        match statement {
+            Statement::Tile(tile) => self.tile(tile),
+            Statement::Sweep(sweep) => self.sweep(sweep),
+            Statement::Indices(indices) => self.indices(indices),
+        }
+    }
+
+    fn length(&self, extent: &Extent) -> Result<Length, Halt> {
+        let (len, is_exact) = (self.integers.of(&extent.len), extent.len.is_static());
+        let bound = if is_exact { len } else { self.integers.dim(extent.bound) as i64 };
+        ensure(len <= bound, "a loop is longer than its bound")?;
+        Ok(Length { len, bound, is_exact })
+    }
+
+    fn blocks(&mut self, blocks: &Blocks, body: &mut dyn FnMut(&mut Self) -> Result<(), Halt>) -> Result<(), Halt> {
+        let Length { len, bound, is_exact } = self.length(&blocks.extent)?;
+        ensure(len >= 0 || is_exact, "a loop over blocks has a negative length")?;
+        let lanes = if blocks.grain == Grain::Quad || bound <= 4 { 4 } else { self.target.lanes() };
+        let all = target::blocks(len, lanes, blocks.reversed);
+        all.into_iter().try_for_each(|block| self.block([blocks.start, blocks.len], &block, body))
+    }
+
+    fn sweep(&mut self, sweep: &Sweep) -> Result<(), Halt> {
+        let tiles = self.target.sweep(self.length(&sweep.extent)?, if sweep.is_slim { Some(1) } else { self.vectors });
+        ensure(sweep.head.is_none() || !tiles.is_empty(), "a sweep with a head is empty")?;
+        tiles.into_iter().try_for_each(|block| {
+            let tile = sweep.head.as_ref().filter(|_| block.start == 0).unwrap_or(&sweep.tile);
+            let mut body = |simulator: &mut Self| {
+                simulator.registers = Some(block.registers);
+                simulator.tile(tile)
+            };
+            self.block([sweep.start, sweep.len], &block, &mut |simulator| match &sweep.rows {
+                Some(rows) => simulator.blocks(rows, &mut body),
+                None => body(simulator),
+            })
+        })
+    }
+
+    fn block(
+        &mut self,
+        [start, len]: [IndexId; 2],
+        block: &Block,
+        body: &mut dyn FnMut(&mut Self) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let outer = self.registers.replace(block.registers);
+        self.integers.bind(start, Some(block.start));
+        self.integers.bind(len, Some(block.len));
+        body(self)?;
+        [start, len].into_iter().for_each(|index| self.integers.bind(index, None));
+        self.registers = outer;
+        Ok(())
+    }
+
+    /// An element of a view's first column.
+    fn entry(&self, view: &View, row: i64) -> Place {
+        let (row, column) = (self.integers.of(&view.rows.start) + row, self.integers.of(&view.columns.start));
+        (view.buffer, if view.transposed { [column, row] } else { [row, column] })
+    }
+
+    fn column(&self, view: &View) -> Result<Vec<f64>, Halt> {
+        (0..self.integers.of(&view.rows.extent.len)).map(|row| self.store.load(self.entry(view, row))).collect()
+    }
+
+    fn fill(&mut self, view: &View, values: impl IntoIterator<Item = f64>) -> Result<(), Halt> {
+        (0..).zip(values).try_for_each(|(row, value)| self.store.store(self.entry(view, row), value))
+    }
+
+    fn indices(&mut self, indices: &Indices) -> Result<(), Halt> {
+        match indices {
+            Indices::Reset(view) => self.fill(view, (0..self.integers.of(&view.rows.extent.len)).map(|row| row as f64)),
+            Indices::Validate(view, _) => {
+                let entries = self.column(view)?;
+                if (0..entries.len()).all(|row| entries.contains(&(row as f64))) { Ok(()) } else { Err(Halt::Panic) }
+            }
+            Indices::Swap([a, b]) => {
+                let (first, second) = (self.column(a)?, self.column(b)?);
+                self.fill(a, second).and_then(|()| self.fill(b, first))
+            }
+            Indices::Copy([target, source]) => self.fill(target, self.column(source)?),
+            Indices::Sign([target, source]) => {
+                let entries = self.column(source)?;
+                let inversions = |at: usize| entries[..at].iter().filter(|earlier| **earlier > entries[at]).count();
+                self.fill(target, [[1.0, -1.0][(0..entries.len()).map(inversions).sum::<usize>() % 2]])
+            }
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Vectors, and the count of the flops on them.
+
+use slingen_compiler::rewrite::plan::{Map, Zip};
+
+/// One lane of a register.
+#[derive(Clone, Copy, Debug)]
+pub struct Lane {
+    pub value: f64,
+    origin: Origin,
+}
+
+/// Where a lane's number comes from. Only work on data counts as flops.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Origin {
+    Constant,
+    /// Beyond the edge of an operand.
+    Padding,
+    Data,
+}
+
+impl Lane {
+    pub const PADDING: Self = Self { value: 0.0, origin: Origin::Padding };
+
+    pub fn constant(value: f64) -> Self {
+        Self { value, origin: Origin::Constant }
+    }
+
+    pub fn data(value: f64) -> Self {
+        Self { value, origin: Origin::Data }
+    }
+
+    pub fn map(self, function: Map, flops: &mut u64) -> Self {
+        let x = self.value;
+        *flops += u64::from(self.origin == Origin::Data && matches!(function, Map::Sqrt | Map::Ln | Map::Exp));
+        let value = match function {
+            Map::Sqrt => x.sqrt(),
+            Map::Abs => x.abs(),
+            Map::Ln => x.ln(),
+            Map::Exp => x.exp(),
+            Map::Negate => -x,
+            Map::Sign if x < 0.0 => -1.0,
+            Map::NonZero if x != 0.0 => x,
+            Map::Sign | Map::NonZero => 1.0,
+        };
+        Self { value, ..self }
+    }
+
+    pub fn zip(self, function: Zip, other: Self, flops: &mut u64) -> Self {
+        let (a, b, origins) = (self.value, other.value, [self.origin, other.origin]);
+        let is_padded = origins.contains(&Origin::Padding);
+        let scales = matches!(function, Zip::Multiply | Zip::Divide);
+        let origin = if scales && is_padded { Origin::Padding } else { self.origin.max(other.origin) };
+        *flops += u64::from(origin == Origin::Data && !is_padded);
+        let value = match function {
+            Zip::Add => a + b,
+            Zip::Subtract => a - b,
+            Zip::Multiply => a * b,
+            Zip::Divide => a / b,
+            Zip::Min => a.min(b),
+            Zip::Max => a.max(b),
+        };
+        Self { value, origin }
+    }
+}
