@@ -17,6 +17,7 @@ mod tests;
 mod token;
 mod tree;
 
+pub use file::decode;
 pub use tree::*;
 
 use crate::diagnostic::{Diagnostic, Location, Source};

@@ -1,0 +1,137 @@
+//! The programs in `.la` files, in `.rs` files and in directories of Rust code.
+
+use crate::report::{self, Mistakes};
+use anyhow::{Context, Result, bail};
+use proc_macro2::{TokenStream, TokenTree};
+use slingen_compiler::Options;
+use slingen_compiler::check::{self, Bindings};
+use slingen_compiler::diagnostic::{Diagnostic, Location, Source};
+use slingen_compiler::rewrite::plan::Plan;
+use slingen_compiler::syntax::{self, Tree};
+use slingen_compiler::synthesize::Unit;
+use slingen_compiler::tile::Statement;
+use slingen_compiler::tuning::Files;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+/// A plan that is ready for emission.
+pub type Tiled = Plan<Unit<Statement>>;
+
+/// A checked program, and where it stands.
+pub struct Program {
+    /// Its file, and for a macro call its line.
+    pub title: String,
+    pub checked: check::Program,
+    pub bindings: Bindings,
+    /// The directory of its package, where its `include`s and its tables start.
+    root: PathBuf,
+    rust: Option<Rc<Source>>,
+}
+
+impl Program {
+    fn new(title: String, tree: &Tree, root: &Path, rust: Option<Rc<Source>>) -> Result<Self, Mistakes> {
+        let (checked, bindings) = check::check(tree).map_err(|errors| Mistakes::new(&errors, rust.as_deref()))?;
+        Ok(Self { title, checked, bindings, root: root.to_owned(), rust })
+    }
+
+    /// The settings that a build of its package would have.
+    pub fn options(&self) -> Result<Options, Mistakes> {
+        Options::from_environment(&Files::of_package(&self.root)).map_err(|errors| Mistakes::new(&errors, None))
+    }
+
+    pub fn lower(&self, options: &Options) -> Result<Tiled, Mistakes> {
+        slingen_compiler::lower(&self.checked, options).map_err(|errors| Mistakes::new(&errors, self.rust.as_deref()))
+    }
+}
+
+/// The directory of the package that `path` lies in.
+pub fn package(path: &Path) -> Option<PathBuf> {
+    let path = path.canonicalize().ok()?;
+    path.ancestors().find(|directory| directory.join("Cargo.toml").is_file()).map(Path::to_owned)
+}
+
+/// The program in a `.la` file, or the macro calls in a `.rs` file or under a directory. There is at least one.
+pub fn programs(path: &Path) -> Result<Vec<Program>> {
+    let metadata = fs::metadata(path).with_context(|| format!("cannot read `{}`", path.display()))?;
+    let programs = if path.ends_with("Cargo.toml") {
+        in_directory(&package(path).unwrap_or_default())?
+    } else if metadata.is_dir() {
+        in_directory(path)?
+    } else if is_rust(path) {
+        in_rust(path)?.into_iter().collect::<Result<_, _>>()?
+    } else {
+        let root = package(path).unwrap_or_default();
+        vec![Program::new(path.display().to_string(), &syntax::parse_file(path, &root), &root, None)?]
+    };
+    if programs.is_empty() {
+        bail!("there is no `la!` or `try_la!` to work on in `{}`", path.display());
+    }
+    Ok(programs)
+}
+
+fn is_rust(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension == "rs")
+}
+
+/// A file there need not be a part of any build, so a mistake in one only leaves that out.
+fn in_directory(directory: &Path) -> Result<Vec<Program>> {
+    let listing = fs::read_dir(directory).and_then(Iterator::collect::<Result<Vec<_>, _>>);
+    let mut entries = listing.with_context(|| format!("cannot read `{}`", directory.display()))?;
+    entries.sort_by_key(fs::DirEntry::path);
+    let mut programs = Vec::new();
+    for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+        let path = entry.path();
+        let path = path.strip_prefix(".").unwrap_or(&path);
+        if entry.file_type()?.is_dir() && !path.ends_with("target") && !path.join("CACHEDIR.TAG").exists() {
+            programs.extend(in_directory(path)?);
+        } else if is_rust(path) && path.is_file() {
+            let skip = |error: anyhow::Error| report::warn(format!("left out of `{}`:\n{error:#}", path.display()));
+            let found = in_rust(path).map_err(skip).unwrap_or_default();
+            programs.extend(found.into_iter().filter_map(|program| program.map_err(|error| skip(error.into())).ok()));
+        }
+    }
+    Ok(programs)
+}
+
+fn in_rust(path: &Path) -> Result<Vec<Result<Program, Mistakes>>> {
+    let bytes = fs::read(path).with_context(|| format!("cannot read `{}`", path.display()))?;
+    let source = Rc::new(Source { path: path.display().to_string(), text: syntax::decode(&bytes) });
+    let tokens: TokenStream = source.text.parse().map_err(|error: proc_macro2::LexError| {
+        let message = "this is not Rust: a bracket, a quote or a character is out of place";
+        Mistakes::new(&[Diagnostic::new(&Location::at(error.span()), message)], Some(&source))
+    })?;
+    let (root, mut programs) = (package(path).unwrap_or_default(), Vec::new());
+    for (line, call) in calls(tokens) {
+        let title = format!("{}:{line}", source.path);
+        if has_metavariable(call.clone()) {
+            report::warn(format!("{title}: left out, since only rustc knows what its `$` variables stand for"));
+        } else {
+            programs.push(Program::new(title, &syntax::parse_tokens(call, &root), &root, Some(source.clone())));
+        }
+    }
+    Ok(programs)
+}
+
+/// The line and the input of each `la!` and `try_la!`, also within other macros.
+fn calls(tokens: TokenStream) -> Vec<(usize, TokenStream)> {
+    let trees: Vec<TokenTree> = tokens.into_iter().collect();
+    let found = |end: usize| match &trees[..=end] {
+        [.., TokenTree::Ident(name), TokenTree::Punct(bang), TokenTree::Group(input)]
+            if bang.as_char() == '!' && (name == "la" || name == "try_la") =>
+        {
+            vec![(name.span().start().line, input.stream())]
+        }
+        [.., TokenTree::Group(group)] => calls(group.stream()),
+        _ => Vec::new(),
+    };
+    (0..trees.len()).flat_map(found).collect()
+}
+
+fn has_metavariable(tokens: TokenStream) -> bool {
+    tokens.into_iter().any(|tree| match tree {
+        TokenTree::Punct(mark) => mark.as_char() == '$',
+        TokenTree::Group(group) => has_metavariable(group.stream()),
+        _ => false,
+    })
+}

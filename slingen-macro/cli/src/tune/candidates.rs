@@ -1,0 +1,135 @@
+//! What there is to tune in a program, and which choices are worth a build.
+
+use crate::host::{self, Tiling};
+use crate::sizes::{Sample, Sizes};
+use crate::source::Tiled;
+use slingen_compiler::rewrite::plan::{Control, Grain, Step, walk};
+use slingen_compiler::synthesize::{Database, Unit};
+use slingen_compiler::tile::Statement;
+use slingen_compiler::tuning::{Backend, Choice, Element, Entry, Form, Rule};
+
+/// What one entry of the table is for.
+#[derive(Clone, Debug)]
+pub struct Target {
+    pub form: Form,
+    pub element: Element,
+    pub backend: Backend,
+    /// The largest side of the operands.
+    pub size: Sample,
+    /// The names of the algorithms of its outer loop, but for the cost model's.
+    variants: Vec<String>,
+    /// Whether it has tiles whose width is a choice.
+    has_sweep: bool,
+    /// The grains of its loops over blocks.
+    grains: Vec<Grain>,
+}
+
+/// The forms that run at these sizes. One may come several times.
+pub fn targets(plan: &Tiled, sizes: &Sizes, element: Element, backend: Backend) -> Vec<Target> {
+    let mut database = Database::default();
+    let target = |unit: &Unit<Statement>| {
+        let family = database.outer_family(&unit.operation, &plan.names.buffers);
+        let others = family.iter().flat_map(|family| {
+            (0..family.algorithms.len()).rev().filter(|at| *at != family.cheapest).map(|at| family.name(at))
+        });
+        let steps = walk(&unit.versions[0].body);
+        let grain = |step: &&Step<Statement>| match step {
+            Step::Nest(Control::Blocks(blocks), _) => Some(blocks.grain),
+            _ => None,
+        };
+        Some(Target {
+            form: unit.form.clone()?,
+            element,
+            backend,
+            size: Some(sizes.largest(&unit.sides)).filter(|size| size.value > 0)?,
+            variants: others.collect(),
+            has_sweep: steps.iter().any(|step| matches!(step, Step::Do(Statement::Sweep(sweep)) if !sweep.is_slim)),
+            grains: steps.iter().filter_map(grain).collect(),
+        })
+    };
+    sizes.units(&plan.body).into_iter().filter_map(target).collect()
+}
+
+/// One dimension of the search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Coordinate {
+    /// Whole entries that are known: the cost model's, and the one in the table now.
+    Known,
+    Unroll,
+    Narrow,
+    Vectors,
+    Variant,
+    Inner,
+}
+
+impl Coordinate {
+    /// In the order of the search. Algorithms come last, so that one is kept only for what it gains by itself.
+    pub const ALL: [Self; 6] = [Self::Known, Self::Unroll, Self::Narrow, Self::Vectors, Self::Variant, Self::Inner];
+}
+
+impl Target {
+    /// The entry that leaves everything to the cost model.
+    pub fn untuned(&self) -> Entry {
+        let Self { element, backend, .. } = *self;
+        let rule = Rule { element, backend, sizes: self.size.range.clone(), choice: Choice::default() };
+        Entry::new(self.form.clone(), rule)
+    }
+
+    /// The choices of the first of `entries` that applies, as an entry for this target.
+    pub fn chosen_by(&self, entries: &[Entry]) -> Option<Entry> {
+        let applies =
+            |entry: &&Entry| entry.form == self.form && entry.rule.holds(self.element, self.backend, self.size.value);
+        let (found, untuned) = (entries.iter().find(applies)?, self.untuned());
+        let rule = Rule { choice: found.rule.choice, ..untuned.rule.clone() };
+        Some(Entry { rule, variant: found.variant.clone(), ..untuned })
+    }
+
+    /// The entries that differ from `best` along `coordinate`, the most promising first. `own` is the table so far.
+    pub fn neighbours(&self, best: &Entry, coordinate: Coordinate, own: &[Entry]) -> Vec<Entry> {
+        let (now, size) = (best.rule.choice, self.size.value);
+        let with = |choice: Choice| Entry { rule: Rule { choice, ..best.rule.clone() }, ..best.clone() };
+        let tiling = Tiling::new(self.element, self.backend, now);
+        match coordinate {
+            Coordinate::Known => self.chosen_by(own).into_iter().chain([self.untuned()]).collect(),
+            Coordinate::Unroll => {
+                self.unroll(tiling).map(|unroll| with(Choice { unroll: Some(unroll), ..now })).into_iter().collect()
+            }
+            Coordinate::Narrow => {
+                // Up to 256 bits a row is narrow anyway, and beyond a few registers width always wins.
+                let is_open =
+                    self.backend == Backend::Avx512 && (33..=256).contains(&(size * host::bytes(self.element)));
+                Vec::from_iter(is_open.then(|| with(Choice { narrow: !now.narrow, ..now })))
+            }
+            Coordinate::Vectors => {
+                self.vectors(tiling).into_iter().map(|count| with(Choice { vectors: Some(count), ..now })).collect()
+            }
+            // One block is solved in registers, whatever the loop around it.
+            Coordinate::Variant | Coordinate::Inner if size <= 4 => Vec::new(),
+            Coordinate::Variant => {
+                self.variants.iter().map(|name| Entry { variant: Some(name.clone()), ..best.clone() }).collect()
+            }
+            Coordinate::Inner => {
+                let inner = if now.variant[1].is_some() { None } else { Some(1) };
+                Vec::from_iter((!self.variants.is_empty()).then(|| with(Choice { variant: [None, inner], ..now })))
+            }
+        }
+    }
+
+    /// The other way to run the short loops: unrolled if any is looped over, and otherwise looped over.
+    fn unroll(&self, tiling: Tiling) -> Option<u8> {
+        let blocks = |grain: &Grain| self.size.value / if *grain == Grain::Quad { 4 } else { tiling.lanes };
+        let most = self.grains.iter().map(blocks).filter(|blocks| (2..=4).contains(blocks)).max()?;
+        Some(if most > tiling.unroll { 4 } else { 1 })
+    }
+
+    /// The nearest widths that cut a row into other tiles.
+    fn vectors(&self, tiling: Tiling) -> Vec<u8> {
+        let needed = (self.size.value + tiling.lanes - 1) / tiling.lanes;
+        let now = tiling.vectors.min(needed);
+        // One register a row leaves too few sums in flight for a long row.
+        let least = if needed <= 3 { 1 } else { 2 };
+        let is_open = self.has_sweep && self.backend != Backend::Portable;
+        let widths = [now + 1, now - 1, now - 2].into_iter().filter(|count| (least..=needed.min(4)).contains(count));
+        widths.filter(|_| is_open).map(|count| count as u8).collect()
+    }
+}

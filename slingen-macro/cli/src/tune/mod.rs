@@ -1,0 +1,175 @@
+//! `slingen tune`.
+//!
+//! A *point* is a program with its sizes, an element type and a back end. For each form in it, `search` changes one
+//! choice at a time (`candidates`), has the whole program compiled with it (`library`, `toolchain`), runs that on
+//! made-up operands (`operands`) and times it beside the best so far (`measure`). Winners go to the table (`store`).
+
+mod candidates;
+mod library;
+mod measure;
+mod operands;
+mod search;
+mod store;
+mod toolchain;
+
+use crate::sizes::{self, SizeOption, Sizes};
+use crate::source::{self, Program};
+use crate::{host, report};
+use anyhow::{Context, Result, bail};
+use indicatif::{ProgressBar, ProgressStyle};
+use search::{Outcome, Point, Search};
+use slingen_compiler::tuning::{Backend, Element, FILE_NAME};
+use std::collections::BTreeSet;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+use store::Store;
+use toolchain::Toolchain;
+
+/// Times the ways to compile each program on this processor, and keeps the winners in slingen-tuning.toml
+///
+/// Each candidate is built, checked against the result of the default, and timed beside it. One that is at least
+/// 3% faster, twice over, goes into the table, and the next `cargo build` uses it. The table is whole at all times,
+/// so it is safe to interrupt. Run it on a quiet machine.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  slingen tune --size n=28\n  \
+                        slingen tune kernels/kalman.la --size n=8,12 --size k=4 --type f32\n  \
+                        slingen tune src/filter.rs --size n=28@21..=40")]
+pub struct Arguments {
+    /// Crates, .rs files or .la files
+    #[arg(default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// Sizes to tune for: `n=28`, `n=8,12`, a range `n=21..=40`, or a range measured at one size, `n=28@21..=40`.
+    /// Sizes that are not named follow the first
+    #[arg(short, long = "size", value_name = "NAME=SIZES")]
+    sizes: Vec<SizeOption>,
+    /// Element types [default: both]
+    #[arg(short = 't', long = "type", value_name = "TYPE", value_delimiter = ',', value_parser = host::element_parser())]
+    elements: Vec<Element>,
+    /// Back ends [default: the vector back ends that a default build can pick here]
+    #[arg(short, long = "backend", value_name = "BACKEND", value_delimiter = ',', value_parser = host::backend_parser())]
+    backends: Vec<Backend>,
+    /// The table to merge into [default: slingen-tuning.toml beside Cargo.toml, or else in this directory]
+    #[arg(long, value_name = "FILE")]
+    table: Option<PathBuf>,
+    /// Leaves out the least promising candidates, so as to end in about this time
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<u32>,
+    /// How many candidates are built at once [default: one for each processor]
+    #[arg(short, long, value_name = "N")]
+    jobs: Option<NonZero<usize>>,
+    /// Makes a table to ship with the compiler: the default is then the cost model alone, and another algorithm
+    /// must gain 8%, since every user's build pays for it
+    #[arg(long, requires = "table")]
+    shipped: bool,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let deadline = arguments.time_limit.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
+    let programs = arguments.paths.iter().map(|path| source::programs(path)).collect::<Result<Vec<_>>>()?;
+    let programs: Vec<Program> = programs.into_iter().flatten().collect();
+    sizes::check_names(&arguments.sizes, programs.iter().map(|program| &program.checked))?;
+    let package = source::package(&arguments.paths[0]).or_else(|| source::package(".".as_ref()));
+    let path = arguments.table.clone().unwrap_or_else(|| package.clone().unwrap_or_default().join(FILE_NAME));
+    let store = Store::open(path, arguments.shipped)?;
+    let backends = backends(&arguments.backends)?;
+    let groups = points(&programs, arguments, &backends)?;
+    if groups.is_empty() {
+        bail!("there is nothing to tune: no program runs a product or an equation at these sizes");
+    }
+
+    let targets = |points: &[Point<'_>]| points.iter().map(Point::targets).sum::<usize>();
+    let mut left: usize = groups.iter().map(|points| targets(points)).sum();
+    let progress = progress_bar(left * candidates::Coordinate::ALL.len())?;
+    progress.set_message("building the runtime");
+    let toolchain = Toolchain::new(package.as_deref(), &backends, arguments.jobs)?;
+    let mut search = Search::new(&toolchain, &store, &progress, arguments.shipped);
+    let (mut measured, mut wins) = (0, 0);
+    for points in groups {
+        let (program, share) = (points[0].program, targets(&points));
+        progress.set_message(program.title.clone());
+        let until = deadline.map(|end| part_of_the_way(end, share, left));
+        let outcomes = search.tune(points, until)?;
+        store.save(&outcomes)?;
+        progress.suspend(|| report::print(summary(program, &outcomes)))?;
+        left -= share;
+        measured += outcomes.len();
+        wins += outcomes.iter().filter(|outcome| outcome.winner.is_some()).count();
+    }
+    progress.finish_and_clear();
+    if search.skipped > 0 {
+        report::warn(format!("the time limit left out {} candidates", search.skipped));
+    }
+    if measured == 0 {
+        bail!("nothing could be measured");
+    }
+    Ok(report::print(format!("{wins} of {measured} cases beat the default. The table is {}.\n", store.path.display()))?)
+}
+
+fn backends(wanted: &[Backend]) -> Result<Vec<Backend>> {
+    let available = host::available();
+    if let Some(missing) = wanted.iter().find(|backend| !available.contains(backend)) {
+        let names: Vec<&str> = available.iter().map(|backend| backend.name()).collect();
+        bail!("this processor cannot run `{}`; it has: {}", missing.name(), names.join(", "));
+    }
+    Ok(if wanted.is_empty() {
+        host::usual()
+    } else {
+        available.into_iter().filter(|each| wanted.contains(each)).collect()
+    })
+}
+
+/// The points of each program that has any. A form is tuned, for one size, in the first program that has it.
+fn points<'a>(programs: &'a [Program], arguments: &Arguments, backends: &[Backend]) -> Result<Vec<Vec<Point<'a>>>> {
+    let elements = if arguments.elements.is_empty() { &[Element::F64, Element::F32][..] } else { &arguments.elements };
+    let (mut groups, mut claimed) = (Vec::new(), BTreeSet::new());
+    for program in programs {
+        let (plan, mut points) = (program.lower(&Default::default())?, Vec::new());
+        for sizes in Sizes::all(&program.checked, &arguments.sizes).context(program.title.clone())? {
+            if let Err(error) = sizes.check(&program.checked) {
+                report::warn(format!("{}: left out {error}", program.title));
+                continue;
+            }
+            for (&element, &backend) in
+                elements.iter().flat_map(|element| backends.iter().map(move |each| (element, each)))
+            {
+                let mut targets = candidates::targets(&plan, &sizes, element, backend);
+                targets.retain(|target| claimed.insert((target.form.clone(), element, backend, target.size.value)));
+                points.extend((!targets.is_empty()).then(|| Point::new(program, sizes.clone(), targets)));
+            }
+        }
+        groups.extend((!points.is_empty()).then_some(points));
+    }
+    Ok(groups)
+}
+
+fn part_of_the_way(end: Instant, part: usize, whole: usize) -> Instant {
+    let now = Instant::now();
+    now + end.saturating_duration_since(now).mul_f64(part as f64 / whole as f64)
+}
+
+fn progress_bar(steps: usize) -> Result<ProgressBar> {
+    let style = ProgressStyle::with_template("{spinner} [{elapsed_precise}] [{bar:30}] {percent:>3}% {wide_msg}")?;
+    let progress = ProgressBar::new(steps as u64).with_style(style.progress_chars("=> "));
+    progress.enable_steady_tick(Duration::from_millis(250));
+    Ok(progress.with_finish(indicatif::ProgressFinish::AndClear))
+}
+
+fn summary(program: &Program, outcomes: &[Outcome]) -> String {
+    let width = |text: &dyn Fn(&Outcome) -> String| outcomes.iter().map(|each| text(each).chars().count()).max();
+    let form_width = width(&|outcome| outcome.target.form.to_string()).unwrap_or(0);
+    let sizes_width = width(&|outcome| outcome.sizes.clone()).unwrap_or(0);
+    let line = |Outcome { target, sizes, default_seconds, winner }: &Outcome| {
+        let verdict = match winner {
+            Some(entry) if entry.settings().is_empty() => format!("{:+4}%  the cost model", entry.gain.unwrap_or(0)),
+            Some(entry) => format!("{:+4}%  {}", entry.gain.unwrap_or(0), entry.settings().join(", ")),
+            None => "  +0%  the default stays".to_owned(),
+        };
+        let (element, backend, nanoseconds) = (target.element.name(), target.backend.name(), default_seconds * 1e9);
+        format!(
+            "  {:form_width$}  {sizes:sizes_width$}  {element} {backend:8} {nanoseconds:9.1} ns {verdict}\n",
+            target.form
+        )
+    };
+    format!("{}\n{}", program.title, outcomes.iter().map(line).collect::<String>())
+}
