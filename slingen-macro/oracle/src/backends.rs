@@ -17,6 +17,11 @@ pub fn rerun_on_other_back_ends(best: &str) {
     for backend in &BACKENDS[..BACKENDS.iter().position(|backend| *backend == best).unwrap_or(0)] {
         let run = env::current_exe().and_then(|tests| Command::new(tests).env("SLINGEN_BACKEND", backend).output());
         let output = run.expect("this binary runs");
-        assert!(output.status.success(), "on {backend}: {}\n{}", output.status, String::from_utf8_lossy(&output.stdout));
+        assert!(
+            output.status.success(),
+            "on {backend}: {}\n{}",
+            output.status,
+            String::from_utf8_lossy(&output.stdout)
+        );
     }
 }

@@ -97,7 +97,7 @@ impl Writer<'_> {
         // A slice that is out of range by its literals alone is an error even in a loop that never runs.
         let room = n.parse().unwrap_or(usize::MAX);
         let range = match if room < 2 { 0 } else { self.tape.below(6) } {
-            0 | 1 => return (format!("for {i} in 0..{} {{", self.tape.pick(&[2, 1, 3, 0])), frame),
+            0 | 1 => return (format!("for {i} in 0..{} {{", self.tape.pick(&["2", "1", "3", "p"])), frame),
             2 | 3 => {
                 let (after, rest) = (format!("{i}+1"), format!("{n}-{i}"));
                 self.sides.push(Side::part(size, i, &["0", &rest]));

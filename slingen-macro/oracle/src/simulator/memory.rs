@@ -14,21 +14,28 @@ pub struct Store<'a> {
     buffers: &'a Buffers,
     /// The number of lines of each buffer, and their length.
     lines: Arena<BufferId, [usize; 2]>,
+    /// The lines of scratch are a multiple of this apart.
+    padding: usize,
     /// The memory of each owner. `None` is uninitialized.
     elements: Arena<BufferId, Vec<Option<f64>>>,
 }
 
 impl<'a> Store<'a> {
-    pub fn new(program: &'a Program, buffers: &'a Buffers, instance: &Instance) -> Self {
+    pub fn new(program: &'a Program, buffers: &'a Buffers, instance: &Instance, padding: usize) -> Self {
         let lines = buffers.map(|buffer| buffer.lines().map(|side| instance.integers.dim(side)));
         let contents = |id: BufferId| match buffers[id].home {
             Home::Argument { storage, .. } if program.storages[storage].home != check::Home::Tail => {
                 instance.memory[storage].elements.iter().copied().map(Some).collect()
             }
-            Home::Argument { .. } | Home::Scratch => vec![None; lines[id][0] * lines[id][1]],
+            Home::Argument { .. } => vec![None; lines[id][0] * lines[id][1]],
+            Home::Scratch => {
+                let shapes =
+                    buffers.shapes_in(id).into_iter().map(|shape| shape.map(|side| instance.integers.dim(side)));
+                vec![None; shapes.map(|[lines, len]| lines * len.next_multiple_of(padding)).max().unwrap_or(0)]
+            }
             Home::Shared(_) => Vec::new(),
         };
-        Self { program, buffers, elements: buffers.ids().map(contents).collect(), lines }
+        Self { program, buffers, elements: buffers.ids().map(contents).collect(), lines, padding }
     }
 
     fn fault(&self, what: &str, (buffer, at): Place) -> Halt {
@@ -43,11 +50,14 @@ impl<'a> Store<'a> {
         if !(0..lines as i64).contains(&line) || !(0..len as i64).contains(&at) {
             return Err(self.fault("an access out of bounds", place));
         }
-        if self.lines[owner] != [lines, len] || self.buffers[owner].holds_indices != self.buffers[buffer].holds_indices
+        let stride = if self.buffers[owner].home == Home::Scratch { len.next_multiple_of(self.padding) } else { len };
+        let offset = line as usize * stride + at as usize;
+        if offset >= self.elements[owner].len()
+            || self.buffers[owner].holds_indices != self.buffers[buffer].holds_indices
         {
-            return Err(self.fault("an access to shared memory of another type", place));
+            return Err(self.fault("an access to shared memory that is too small, or of another type", place));
         }
-        Ok((owner, line as usize * len + at as usize))
+        Ok((owner, offset))
     }
 
     pub fn load(&self, place: Place) -> Result<f64, Halt> {

@@ -50,11 +50,10 @@ pub struct Run {
 /// Runs the kernel of `program`.
 pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target: Target) -> Run {
     let (integers, buffers) = (instance.integers.clone(), &kernel.names.buffers);
-    let largest = buffers.values().flat_map(|buffer| buffer.shape).map(|side| integers.dim(side)).max();
     let mut simulator = Simulator {
-        store: Store::new(program, buffers, instance),
+        store: Store::new(program, buffers, instance, target.padding()),
         integers,
-        target: target.for_kernel(largest.unwrap_or(0)),
+        target,
         vectors: None,
         registers: None,
         flops: 0,

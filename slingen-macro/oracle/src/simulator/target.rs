@@ -1,6 +1,7 @@
 //! What rustc and the runtime decide: the lanes of a register, the version of a unit, and the tiles of a loop.
 //!
-//! This mirrors `loops.rs`, `tuning.rs` and `dispatch.rs` of the runtime.
+//! This mirrors `loops.rs` and `tuning.rs` of the runtime. The runtime holds small kernels to 256 bits, and the
+//! simulator does not: those are then the kernels of a narrower target.
 
 use slingen_compiler::tuning::{Backend, Element};
 
@@ -37,10 +38,9 @@ impl Target {
         Self { backend: if self.backend == Backend::Avx512 { Backend::Avx2 } else { self.backend }, ..self }
     }
 
-    /// The target that runs a kernel whose longest side is `largest`.
-    pub(super) fn for_kernel(self, largest: usize) -> Self {
-        let bytes = if self.element == Element::F32 { 4 } else { 8 };
-        if largest * bytes <= 32 { self.narrow() } else { self }
+    /// The elements in the 64 bytes that a row of scratch is padded to.
+    pub(super) fn padding(self) -> usize {
+        if self.element == Element::F32 { 16 } else { 8 }
     }
 
     /// The widest tile of a sweep.

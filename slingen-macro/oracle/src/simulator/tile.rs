@@ -65,9 +65,12 @@ impl Frame<'_, '_> {
                     self.simulator.flops += flops;
                 }
                 Instruction::Store(access, value) => {
-                    for lane in 0..self.len(access, self.registers(self.tile.values[*value].0)?)? {
-                        let (place, number) = (self.place(access, lane, 0), self.lanes(*value)?[lane as usize].value);
-                        self.simulator.store.store(place, number)?;
+                    self.store(access, self.registers(self.tile.values[*value].0)?, 0, *value)?
+                }
+                Instruction::StoreQuads(access, steps, value) => {
+                    ensure(access.guards.is_empty(), "a store of quads has a guard")?;
+                    for across in self.quads(steps, self.registers(self.tile.values[*value].0)?) {
+                        self.store(access, Registers::one(4), across, *value)?;
                     }
                 }
                 Instruction::Put(cell, row, range, value) => {
@@ -155,6 +158,20 @@ impl Frame<'_, '_> {
         Ok(())
     }
 
+    /// Stores the lanes of `value` that start at `across`.
+    fn store(&mut self, access: &Access, registers: Registers, across: i64, value: Value) -> Result<(), Halt> {
+        (0..self.len(access, registers)?).try_for_each(|lane| {
+            let (place, number) =
+                (self.place(access, lane, across), self.lanes(value)?[(across + lane) as usize].value);
+            self.simulator.store.store(place, number)
+        })
+    }
+
+    /// The first lane of each quad that is moved. Those of all registers but the last always are.
+    fn quads(&self, steps: &Affine, registers: Registers) -> impl Iterator<Item = i64> + use<> {
+        (0..self.integer(steps).max(registers.whole).min(registers.lanes)).step_by(4)
+    }
+
     fn compute(&self, value: Value, out: &mut Vec<Lane>, flops: &mut u64) -> Result<(), Halt> {
         let (width, op) = (self.tile.values[value].0, &self.tile.values[value].1);
         let registers = self.registers(width)?;
@@ -165,7 +182,7 @@ impl Frame<'_, '_> {
             Op::Constant(Constant::Huge) => out.resize(count, Lane::constant(f64::MAX)),
             Op::Load(access) => self.load(access, registers, 0, out)?,
             Op::LoadQuads(access, steps) => {
-                for across in (0..self.integer(steps).max(registers.whole).min(registers.lanes)).step_by(4) {
+                for across in self.quads(steps, registers) {
                     self.load(access, Registers::one(4), across, out)?;
                 }
                 out.resize(count, Lane::PADDING);
