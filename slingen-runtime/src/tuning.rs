@@ -35,10 +35,20 @@ pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {
     largest * size_of::<T>() <= 32 || largest <= 12 && !multiplies_matrices
 }
 
-/// Whether a rule of the tuning table holds.
+/// A rule of the tuning table: the back end, whether it is for `f32`, the least and the most size, and its choice.
+pub struct Rule(pub Backend, pub bool, pub u32, pub u32, pub usize);
+
+/// The choice of the first rule that holds for an operation whose longest side is `size`, or 0.
 #[must_use]
-pub const fn is_tuned<T, S: Simd<T>>(backend: Backend, is_single: bool, least: u32, size: usize, most: u32) -> bool {
-    backend as u8 == S::BACKEND as u8 && is_single == S::IS_SINGLE && least as usize <= size && size <= most as usize
+pub const fn choice<T, S: Simd<T>>(mut rules: &[Rule], size: usize) -> usize {
+    while let [Rule(backend, is_single, least, most, choice), later @ ..] = rules {
+        let is_ours = *backend as u8 == S::BACKEND as u8 && *is_single == S::IS_SINGLE;
+        if is_ours && *least as usize <= size && size <= *most as usize {
+            return *choice;
+        }
+        rules = later;
+    }
+    0
 }
 
 /// The registers in a row of a tile, where the table is silent: four rows then fill half of the registers.

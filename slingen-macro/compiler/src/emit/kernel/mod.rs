@@ -66,11 +66,39 @@ impl Emitter<'_> {
             .clone()
     }
 
+    /// Defines a function that evaluates `value` in `scope`, and calls it. It is inlined unless `is_outlined`.
+    fn function(
+        &mut self,
+        scope: &Scope<'_>,
+        caller: &mut Scope<'_>,
+        is_outlined: &TokenStream,
+        value: &TokenStream,
+    ) -> TokenStream {
+        caller.absorb(scope);
+        let (name, sizes, (parameters, types), prelude) =
+            (self.fresh("part"), scope.size_names(), scope.parameters(), scope.prelude());
+        self.items.push(quote! {
+            #[inline(always)]
+            unsafe fn #name<T: rt::Real, S: rt::Simd<T>, #(const #sizes: usize),*>(#(#parameters: #types),*) -> rt::Outcome {
+                #prelude
+                unsafe {
+                    let part = rt::closure(#[inline(always)] move || #value);
+                    if #is_outlined { S::outline(part) } else { part() }
+                }
+            }
+        });
+        quote!(#name::<T, S, #(#sizes),*>(#(#parameters),*)?;)
+    }
+
     fn program(&mut self, steps: &[Step<Unit<Statement>>], scope: &mut Scope<'_>, depth: usize) -> TokenStream {
         if steps.len() > MOST_STEPS {
             let chunks = steps.chunks(steps.len().div_ceil(MOST_STEPS).max(MOST_STEPS));
-            let chunks: Vec<TokenStream> = chunks.map(|chunk| self.program(chunk, scope, depth)).collect();
-            return quote!(#(S::outline(#[inline(always)] move || -> rt::Outcome { #chunks Ok(()) })?;)*);
+            let mut call = |chunk: &[Step<Unit<Statement>>]| {
+                let mut inner = Scope::new(self.names);
+                let body = self.program(chunk, &mut inner, depth);
+                self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) }))
+            };
+            return chunks.map(&mut call).collect();
         }
         let mut step = |step: &Step<Unit<Statement>>| match step {
             Step::Do(unit) => self.unit(unit, scope),

@@ -36,7 +36,8 @@ impl Function {
     }
 }
 
-fn condition(rule: &Rule, largest: &TokenStream) -> TokenStream {
+/// The runtime's form of a rule that leads to choice number `choice`.
+fn rule(rule: &Rule, choice: usize) -> TokenStream {
     let backend = match rule.backend {
         Backend::Portable => quote!(Portable),
         Backend::Avx => quote!(Avx),
@@ -47,46 +48,31 @@ fn condition(rule: &Rule, largest: &TokenStream) -> TokenStream {
     let is_single = rule.element == Element::F32;
     let [least, most] = [rule.sizes.start(), rule.sizes.end()]
         .map(|size| Literal::u32_unsuffixed((*size).clamp(0, u32::MAX.into()) as u32));
-    quote!(rt::is_tuned::<T, S>(rt::Backend::#backend, #is_single, #least, #largest, #most))
+    quote!(rt::Rule(rt::Backend::#backend, #is_single, #least, #most, #choice))
 }
 
 impl Emitter<'_> {
     /// The call of a unit. One on small operands is inlined, so that they can stay in registers between units.
-    pub(super) fn unit(&mut self, unit: &Unit<Statement>, scope: &mut Scope<'_>) -> TokenStream {
-        let functions: Vec<Function> = unit.versions.iter().map(|version| self.version(version, scope)).collect();
+    pub(super) fn unit(&mut self, unit: &Unit<Statement>, outer: &mut Scope<'_>) -> TokenStream {
+        let mut scope = Scope::new(self.names);
+        let functions: Vec<Function> = unit.versions.iter().map(|version| self.version(version, &mut scope)).collect();
         let sides: Vec<TokenStream> = unit.sides.iter().map(|side| scope.dim(*side)).collect();
         let largest = quote!(rt::largest(&[#(#sides),*]));
         // Rules that make the same choice share one call.
         let mut choices: Vec<(Choice, usize)> = vec![(Choice::default(), 0)];
-        let mut tests = Vec::new();
-        for (rule, version) in &unit.rules {
-            let at = choices.iter().position(|(choice, _)| *choice == rule.choice).unwrap_or_else(|| {
-                choices.push((rule.choice, *version));
-                choices.len() - 1
-            });
-            let condition = condition(rule, &largest);
-            tests.push((at, condition));
-        }
-        let untuned = functions[0].call(Choice::default());
+        let mut number = |(own, version): &(Rule, usize)| {
+            let at = choices.iter().position(|(choice, _)| *choice == own.choice).unwrap_or(choices.len());
+            choices.extend((at == choices.len()).then_some((own.choice, *version)));
+            rule(own, at)
+        };
+        let (rules, table): (Vec<TokenStream>, _) = (unit.rules.iter().map(&mut number).collect(), self.fresh("RULES"));
+        self.items.extend((!rules.is_empty()).then(|| quote!(const #table: &[rt::Rule] = &[#(#rules),*];)));
         let tuned = choices.iter().enumerate().skip(1).map(|(at, (choice, version))| {
-            let last = tests.iter().rposition(|test| test.0 == at).unwrap_or(0);
-            let overlaps = |other: &Rule| {
-                unit.rules.iter().zip(&tests).any(|((own, _), test)| test.0 == at && own.overlaps(other))
-            };
-            let relevant = tests[..=last].iter().zip(&unit.rules).filter(|(_, (rule, _))| overlaps(rule));
-            let arms = relevant.map(|((own, condition), _)| {
-                let is_chosen = *own == at;
-                quote!(if #condition { #is_chosen } else)
-            });
             let call = functions[*version].call(*choice);
-            quote!(if const { #(#arms)* { false } } { #call } else)
+            quote!(if const { rt::choice::<T, S>(#table, #largest) == #at } { #call } else)
         });
-        quote! {
-            {
-                let unit = rt::closure(#[inline(always)] move || #(#tuned)* { #untuned });
-                if const { rt::is_outlined(#largest) } { S::outline(unit)? } else { unit()? }
-            }
-        }
+        let untuned = functions[0].call(Choice::default());
+        self.function(&scope, outer, &quote!(const { rt::is_outlined(#largest) }), &quote!(#(#tuned)* { #untuned }))
     }
 
     fn version(&mut self, version: &Version<Statement>, outer: &mut Scope<'_>) -> Function {
