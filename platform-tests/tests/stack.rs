@@ -2,6 +2,7 @@
 #![cfg(target_os = "linux")]
 #![allow(non_snake_case)]
 
+use slingen::{la, try_la};
 use slingen_platform_tests::{self as programs, Mat};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -141,4 +142,40 @@ fn a_sylvester_equation() {
     sylvester::<7>();
     sylvester::<124>();
     sylvester::<400>();
+}
+
+/// The value is the caller's variable, so it alone may be on the stack beyond the limit.
+#[test]
+fn a_large_tail() {
+    const N: usize = 300;
+    let A = scaled::<N>(2.0);
+    let value = size_of::<Mat<f64, N, N>>();
+    let plain = measure(&mut || {
+        let X = la!(A + A);
+        assert_eq!(black_box(&X)[N - 1][N - 1], 4.0);
+    });
+    println!("la! with a tail of {value}: {plain:?}");
+    let fallible = measure(&mut || {
+        let X = try_la!(A + A);
+        assert_eq!(black_box(&X).as_ref().unwrap()[N - 1][N - 1], 4.0);
+    });
+    println!("try_la! with a tail of {value}: {fallible:?}");
+    assert!(plain.stack <= value + LIMIT, "{plain:?}");
+    // An unoptimized `Ok(value)` goes through a temporary.
+    assert!(fallible.stack <= (1 + usize::from(IS_DEBUG)) * value + LIMIT, "{fallible:?}");
+}
+
+/// The copies of matrices in the other order count as scratch.
+#[cfg(feature = "nalgebra")]
+#[test]
+fn arrays_beside_nalgebra_matrices() {
+    fn mixed<const N: usize>() {
+        let (A, mut X) = (scaled::<N>(2.0), scaled::<N>(4.0));
+        let B = nalgebra::SMatrix::from_array_storage(nalgebra::ArrayStorage([[1.0; N]; N]));
+        check(&format!("mixed {N}"), &mut || la! { X = A*X + B; });
+        assert_eq!((X[0][0], X[0][1]), (9.0, 1.0));
+    }
+    mixed::<60>();
+    mixed::<112>();
+    mixed::<150>();
 }

@@ -74,3 +74,19 @@ impl<M> Heap<M> {
         self.memory.as_mut_ptr().cast()
     }
 }
+
+/// Calls `body` with uninitialized memory for an `M`. It is on the stack if it fits there beside the scratch `S` of
+/// the kernel that `body` runs.
+#[inline(always)]
+pub fn with_room<M, S, V>(body: impl FnOnce(*mut M) -> V) -> V {
+    // A function of its own, since an unoptimized frame may hold the variables of a branch that is not taken.
+    #[inline(always)]
+    fn on_stack<M, V>(body: impl FnOnce(*mut M) -> V) -> V {
+        body(MaybeUninit::uninit().as_mut_ptr())
+    }
+    if const { fits_stack(size_of::<M>() + size_of::<S>()) } {
+        on_stack(body)
+    } else {
+        body(Heap::allocate().as_mut_ptr())
+    }
+}

@@ -50,17 +50,17 @@ impl Checks {
         let location = &binding.place.location;
         let message = wrong_kind(binding, is_permutation);
         let Names { bound, function } = self.start(location, &message, &format!("expected {rust_type}"));
-        let layout = quote!(rt::operand::Layout<rt::operand::kind::#kind, T, R, C>);
-        let parameters = quote!(T, const R: usize, const C: usize);
+        let layout = quote!(rt::operand::Layout<rt::operand::kind::#kind, T, R, C, O>);
+        let parameters = quote!(T, const R: usize, const C: usize, O);
         self.items.extend(quote! {
             pub trait #bound<#parameters>: #layout {}
             #[diagnostic::do_not_recommend]
-            impl<S: ?Sized + #layout, #parameters> #bound<T, R, C> for S {}
+            impl<S: ?Sized + #layout, #parameters> #bound<T, R, C, O> for S {}
             #[inline(always)]
-            pub fn #function<S: ?Sized + #bound<T, R, C>, #parameters>(
+            pub fn #function<S: ?Sized + #bound<T, R, C, O>, #parameters>(
                 place: rt::operand::Borrowed<'_, S>,
-            ) -> rt::operand::Operand<'_, T, R, C> {
-                place.operand::<rt::operand::kind::#kind, T, R, C>()
+            ) -> rt::operand::Operand<'_, T, R, C, O> {
+                place.operand::<rt::operand::kind::#kind, T, R, C, O>()
             }
         });
         quote_spanned!(shown_at(location.first)=> __slingen::#function(#borrowed))

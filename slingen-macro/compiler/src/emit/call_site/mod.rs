@@ -1,30 +1,36 @@
-//! All of the expansion outside the kernel: it borrows the operands, has rustc check their types, and calls `run`.
+//! All of the expansion outside the kernel: it borrows the operands, has rustc check their types, and calls the kernel.
 //!
 //! ```text
 //! {
-//!     mod __slingen_kernel { use slingen::__private as rt; /* the kernel */ }
+//!     mod __slingen_kernel { use slingen::__private as rt; /* the kernel, and its adapter */ }
 //!     mod __slingen { use slingen::__private as rt; /* a trait and a function for each check */ }
-//!     let __slingen_operand0 = __slingen::check0(A.as_slingen_operand());
+//!     let __slingen_operand0 = __slingen::check0(Borrowed::shared(A.as_slingen_operand()));
 //!     …
-//!     match unsafe { __slingen_kernel::run(sizes, pointers, arguments) } { … }
+//!     unsafe { __slingen_kernel::call(element, (sizes, pointers, indices, orders), finish) }
 //! }
 //! ```
 //!
 //! The user's tokens stand only outside the `unsafe` blocks. All others have the macro's hygiene, so that no lint
 //! fires on them, `forbid(unsafe_code)` included. Items have no hygiene, hence the prefix on every name.
 
+mod adapter;
 mod checks;
+mod header;
 
-use crate::check::{Axis, Binding, Bindings, Home, Kind, Program, StorageId, Witness};
+pub use adapter::{Kernels, ordered, take_by_columns};
+pub use header::Header;
+
+use crate::check::{Axis, Binding, Bindings, Home, Program, StorageId, Witness};
 use crate::diagnostic::{Diagnostic, Location};
-use crate::math::{Dim, Id, SizeId};
+use crate::math::{Id, SizeId};
 use crate::syntax::Place;
 use checks::Checks;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-/// The expression that runs `program`. `library` is the path of `slingen`, and `kernel` the items that define `run`.
-pub fn expansion(library: &TokenStream, program: &Program, bindings: &Bindings, kernel: &TokenStream) -> TokenStream {
+/// The expression that runs `program`.
+pub fn expansion(header: &Header, program: &Program, bindings: &Bindings, kernels: &Kernels) -> TokenStream {
+    let Header { is_fallible, library } = header;
     let mut site = CallSite { program, bindings, checks: Checks::default() };
     // The indices come first: reading `self.k` must not overlap a borrow of `self.P` that goes through `DerefMut`.
     let arguments = bindings.arguments.iter().map(argument);
@@ -38,7 +44,7 @@ pub fn expansion(library: &TokenStream, program: &Program, bindings: &Bindings, 
         let (name, value) = (size_name(size), source.as_ref().map_or(quote!(__slingen::rt::Size::new()), witness));
         quote!(let #name = #value;)
     });
-    let call = site.call();
+    let (kernel, call) = (adapter::items(program, bindings, kernels), site.call(*is_fallible));
     let checks = site.checks.into_items();
     let files = bindings.files.iter().filter_map(|path| path.to_str());
     quote! {{
@@ -54,7 +60,7 @@ pub fn expansion(library: &TokenStream, program: &Program, bindings: &Bindings, 
             #checks
         }
         use __slingen::rt::operand::{Place as _, Rejected as _};
-        let __slingen_arguments = (#(#arguments,)*);
+        let __slingen_indices = (#(#arguments,)*);
         #identity
         #(#operands)*
         #element
@@ -88,8 +94,8 @@ impl CallSite<'_> {
         let (span, place) = (shown_at(binding.place.location.last), tokens(&binding.place));
         let is_written = matches!(storage.home, Home::Caller { written: true, .. });
         let borrowed = match is_written {
-            true => quote_spanned!(span=> #place.as_slingen_operand_mut()),
-            false => quote_spanned!(span=> #place.as_slingen_operand()),
+            true => quote_spanned!(span=> __slingen::rt::operand::Borrowed::unique(#place.as_slingen_operand_mut())),
+            false => quote_spanned!(span=> __slingen::rt::operand::Borrowed::shared(#place.as_slingen_operand())),
         };
 
         let operand = self.checks.kind(binding, storage.is_permutation, &borrowed);
@@ -109,7 +115,8 @@ impl CallSite<'_> {
         };
         let first = match places.first() {
             Some(first) => element(first),
-            None if self.bindings.tails.is_empty() => return TokenStream::new(),
+            // Nothing tells the element type of a program that has no numbers to show.
+            None if self.bindings.tails.is_empty() => quote!(::core::marker::PhantomData::<::core::primitive::f64>),
             None => quote!(::core::marker::PhantomData),
         };
         let others =
@@ -117,48 +124,33 @@ impl CallSite<'_> {
         quote!(let __slingen_element = #first; #(let __slingen_element = #others;)*)
     }
 
-    fn call(&self) -> TokenStream {
-        let Bindings { places, tails, is_tuple, .. } = self.bindings;
-        let rooms = tails.iter().map(|&(storage, kind)| {
-            let (name, storage) = (storage_name(storage), &self.program.storages[storage]);
-            let [rows, columns] = [storage.rows, storage.columns].map(dim);
-            let room = match kind {
-                Kind::Scalar => quote!(scalar(__slingen_element)),
-                Kind::Vector => quote!(vector(__slingen_element, #rows)),
-                Kind::Row | Kind::Matrix => quote!(matrix(__slingen_element, #rows, #columns)),
-            };
-            quote!(let mut #name = __slingen::rt::operand::Tail::#room;)
-        });
+    fn call(&self, is_fallible: bool) -> TokenStream {
+        let operand = quote!(__slingen::rt::operand);
         let sizes = self.program.sizes.ids().map(size_name);
-        let passed = self.program.storages.iter().filter(|(_, storage)| storage.home != Home::Local);
-        let pointers = passed.map(|(id, storage)| {
-            let name = storage_name(id);
-            match storage.home {
-                Home::Tail => quote!(#name.pointer()),
-                _ if storage.is_permutation => {
-                    quote!(#name.pointer(::core::marker::PhantomData::<::core::primitive::usize>))
-                }
-                _ => quote!(#name.pointer(__slingen_element)),
-            }
+        let pointers = self.bindings.places.iter().map(|binding| {
+            let name = storage_name(binding.storage);
+            let element = match self.program.storages[binding.storage].is_permutation {
+                true => quote!(::core::marker::PhantomData::<::core::primitive::usize>),
+                false => quote!(__slingen_element),
+            };
+            quote!(#operand::Operand::pointer(&#name, #element))
         });
-        let parts =
-            tails.iter().map(|(storage, _)| storage_name(*storage)).map(|name| quote!(unsafe { #name.assume_init() }));
-        let value = if *is_tuple { quote!((#(#parts,)*)) } else { quote!(#(#parts)*) };
-        // Nothing tells the element type of a program that has no numbers to show.
-        let has_numbers =
-            !tails.is_empty() || places.iter().any(|each| !self.program.storages[each.storage].is_permutation);
-        let inferred = self.program.sizes.ids().map(|_| quote!(_));
-        let generics = (!has_numbers).then(|| quote!(::<::core::primitive::f64, #(#inferred),*>));
-        // SAFETY of the emitted blocks: the operands are all borrowed at once, the written ones mutably, so none that is
-        // written overlaps another; the checks have given them the shapes that `run` expects; and when it succeeds it has
-        // filled the tails.
+        let ordered = adapter::ordered(self.program).into_iter().map(storage_name);
+        // A closure of the call site, so that a panic shows the caller's line.
+        let finish = match is_fallible {
+            false => quote!(|__slingen_result| *#operand::unwrap(__slingen_result)),
+            true => quote!(#operand::copied),
+        };
+        // SAFETY of the emitted block: the operands are all borrowed at once, the written ones mutably, so none that is
+        // written overlaps another; and the checks have given them the shapes that the kernel expects.
         quote! {
-            #(#rooms)*
-            let __slingen_pointers = (#(#pointers,)*);
-            match unsafe { __slingen_kernel::run #generics ((#(#sizes,)*), __slingen_pointers, __slingen_arguments) } {
-                ::core::result::Result::Ok(()) => ::core::result::Result::Ok(#value),
-                ::core::result::Result::Err(__slingen_error) => ::core::result::Result::Err(__slingen_error),
-            }
+            let __slingen_arguments = (
+                (#(#sizes,)*),
+                (#(#pointers,)*),
+                __slingen_indices,
+                (#(#operand::Operand::order(&#ordered),)*),
+            );
+            unsafe { __slingen_kernel::call(__slingen_element, __slingen_arguments, #finish) }
         }
     }
 }
@@ -186,19 +178,13 @@ fn size_name(size: SizeId) -> Ident {
     quote::format_ident!("__slingen_size{}", size.index())
 }
 
-fn dim(dim: Dim) -> TokenStream {
-    match dim {
-        Dim::Literal(value) => witness(&Witness::Literal(value)),
-        Dim::Size(size) => quote::ToTokens::into_token_stream(size_name(size)),
-    }
-}
-
 /// An expression of type `Size<N>`.
 fn witness(witness: &Witness) -> TokenStream {
     match witness {
         Witness::Side(storage, axis) => {
             let operand = storage_name(*storage);
-            if *axis == Axis::Rows { quote!(#operand.rows()) } else { quote!(#operand.columns()) }
+            let side = if *axis == Axis::Rows { quote!(rows) } else { quote!(columns) };
+            quote!(__slingen::rt::operand::Operand::#side(&#operand))
         }
         Witness::Constant(name) => quote!(__slingen::rt::Size::<{ #name }>::new()),
         Witness::Literal(value) => {

@@ -2,10 +2,18 @@
 //!
 //! A macro sees no types, so rustc works them out. A method of [`Place`] borrows whatever lies behind the
 //! references, and [`Layout`] then gives its element type and shape. Nothing here goes through a pointer.
+//!
+//! The caller's own traits and types can answer a method call in place of ours. So what a method returns is never
+//! trusted: it is a plain reference, or it is checked, and all else is called by its path.
+
+#[cfg(feature = "nalgebra")]
+mod nalgebra;
+mod order;
+
+pub use order::{Columns, Order, Passage, Rows, prefers_columns};
 
 use crate::{Error, Real};
 use core::marker::PhantomData;
-use core::mem::MaybeUninit;
 
 /// The largest size or index. The compiler bounds index expressions on the assumption that it holds.
 const LARGEST: usize = i32::MAX as usize;
@@ -51,6 +59,16 @@ pub fn unwrap<T>(result: Result<T, Error>) -> T {
     }
 }
 
+/// The value of `try_la!`.
+///
+/// # Errors
+/// Those of `result`.
+#[inline]
+pub fn copied<T: Copy>(result: Result<&T, Error>) -> Result<T, Error> {
+    // Unlike `Result::copied`, this makes only one copy on the way in an unoptimized build.
+    Ok(*result?)
+}
+
 /// What the function `I` returns, by which the expansion tells it from a caller's own `I`.
 #[derive(Debug)]
 pub struct Identity(());
@@ -79,18 +97,18 @@ pub mod kind {
 /// A type that holds an operand of kind `K`, with `R` rows and `C` columns of `T`.
 ///
 /// # Safety
-/// `Self` is nothing but the elements, row after row, and any values of them make a valid `Self`. There are `R * C`
+/// `Self` is nothing but the elements, in the [`Order`] `O`, and any values of them make a valid `Self`. There are `R * C`
 /// of them, or `R` in a permutation.
-pub unsafe trait Layout<K, T, const R: usize, const C: usize> {}
+pub unsafe trait Layout<K, T, const R: usize, const C: usize, O> {}
 
 // SAFETY: a scalar is its one element.
-unsafe impl<T: Real> Layout<kind::Scalar, T, 1, 1> for T {}
+unsafe impl<T: Real> Layout<kind::Scalar, T, 1, 1, Rows> for T {}
 // SAFETY: an array is its elements in order, with no padding.
-unsafe impl<T: Real, const N: usize> Layout<kind::Vector, T, N, 1> for [T; N] {}
+unsafe impl<T: Real, const N: usize> Layout<kind::Vector, T, N, 1, Rows> for [T; N] {}
 // SAFETY: as for a vector.
-unsafe impl<T: Real, const R: usize, const C: usize> Layout<kind::Matrix, T, R, C> for [[T; C]; R] {}
+unsafe impl<T: Real, const R: usize, const C: usize> Layout<kind::Matrix, T, R, C, Rows> for [[T; C]; R] {}
 // SAFETY: as for a vector.
-unsafe impl<const N: usize> Layout<kind::Permutation, usize, N, N> for [usize; N] {}
+unsafe impl<const N: usize> Layout<kind::Permutation, usize, N, N, Rows> for [usize; N] {}
 
 /// Where a method call stops looking through `&`, `&mut` and `Box`.
 ///
@@ -98,14 +116,14 @@ unsafe impl<const N: usize> Layout<kind::Permutation, usize, N, N> for [usize; N
 pub trait Place {
     /// Borrows an operand that the program only reads.
     #[inline(always)]
-    fn as_slingen_operand(&self) -> Borrowed<'_, Self> {
-        Borrowed { pointer: core::ptr::from_ref(self).cast_mut(), borrow: PhantomData }
+    fn as_slingen_operand(&self) -> &Self {
+        self
     }
 
     /// Borrows an operand that the program writes.
     #[inline(always)]
-    fn as_slingen_operand_mut(&mut self) -> Borrowed<'_, Self> {
-        Borrowed { pointer: self, borrow: PhantomData }
+    fn as_slingen_operand_mut(&mut self) -> &mut Self {
+        self
     }
 }
 
@@ -125,23 +143,35 @@ pub struct Borrowed<'a, S: ?Sized> {
 }
 
 impl<'a, S: ?Sized> Borrowed<'a, S> {
+    /// A place that the program only reads.
+    #[inline(always)]
+    pub fn shared(place: &'a S) -> Self {
+        Self { pointer: core::ptr::from_ref(place).cast_mut(), borrow: PhantomData }
+    }
+
+    /// A place that the program writes.
+    #[inline(always)]
+    pub fn unique(place: &'a mut S) -> Self {
+        Self { pointer: place, borrow: PhantomData }
+    }
+
     /// The place as an operand of kind `K`.
     #[inline(always)]
-    pub fn operand<K, T, const R: usize, const C: usize>(self) -> Operand<'a, T, R, C>
+    pub fn operand<K, T, const R: usize, const C: usize, O>(self) -> Operand<'a, T, R, C, O>
     where
-        S: Layout<K, T, R, C>,
+        S: Layout<K, T, R, C, O>,
     {
         Operand { pointer: self.pointer.cast(), borrow: PhantomData }
     }
 }
 
-/// A borrowed place with `R` rows and `C` columns of `T`.
-pub struct Operand<'a, T, const R: usize, const C: usize> {
+/// A borrowed place with `R` rows and `C` columns of `T`, in the order `O`.
+pub struct Operand<'a, T, const R: usize, const C: usize, O> {
     pointer: *mut T,
-    borrow: PhantomData<&'a T>,
+    borrow: PhantomData<(&'a T, O)>,
 }
 
-impl<T: Real, const R: usize, const C: usize> Operand<'_, T, R, C> {
+impl<T: Real, const R: usize, const C: usize, O> Operand<'_, T, R, C, O> {
     /// The element type.
     #[inline(always)]
     pub fn element(&self) -> Element<T> {
@@ -158,9 +188,9 @@ pub trait Rejected {
     }
 }
 
-impl<T, const R: usize, const C: usize> Rejected for Operand<'_, T, R, C> {}
+impl<T, const R: usize, const C: usize, O> Rejected for Operand<'_, T, R, C, O> {}
 
-impl<T, const R: usize, const C: usize> Operand<'_, T, R, C> {
+impl<T, const R: usize, const C: usize, O> Operand<'_, T, R, C, O> {
     /// The number of rows.
     #[inline(always)]
     pub fn rows(&self) -> Size<R> {
@@ -173,56 +203,21 @@ impl<T, const R: usize, const C: usize> Operand<'_, T, R, C> {
         Size::new()
     }
 
+    /// The order of the elements.
+    #[inline(always)]
+    pub fn order(&self) -> O
+    where
+        O: Default,
+    {
+        O::default()
+    }
+
     /// The first element. It may be written through only if the place was borrowed mutably.
     ///
-    /// `E` is the program's element type. That it is `T` is checked elsewhere, with a better message.
+    /// `E` is the program's element type. The expansion checks that it is `T` too, with a better message.
     #[inline(always)]
     pub fn pointer<E>(&self, _: Element<E>) -> *mut E {
+        const { assert!(size_of::<E>() == size_of::<T>(), "a program has one element type") };
         self.pointer.cast()
-    }
-}
-
-/// Room for a part of the macro's value, of type `S` with elements `T`.
-pub struct Tail<S, T>(MaybeUninit<S>, Element<T>);
-
-impl<T> Tail<T, T> {
-    /// Room for a scalar.
-    #[inline(always)]
-    pub fn scalar(element: Element<T>) -> Self {
-        Self(MaybeUninit::uninit(), element)
-    }
-}
-
-impl<T, const N: usize> Tail<[T; N], T> {
-    /// Room for a vector.
-    #[inline(always)]
-    pub fn vector(element: Element<T>, _: Size<N>) -> Self {
-        Self(MaybeUninit::uninit(), element)
-    }
-}
-
-impl<T, const R: usize, const C: usize> Tail<[[T; C]; R], T> {
-    /// Room for a matrix.
-    #[inline(always)]
-    pub fn matrix(element: Element<T>, _: Size<R>, _: Size<C>) -> Self {
-        Self(MaybeUninit::uninit(), element)
-    }
-}
-
-impl<S, T> Tail<S, T> {
-    /// The first element.
-    #[inline(always)]
-    pub fn pointer(&mut self) -> *mut T {
-        self.0.as_mut_ptr().cast()
-    }
-
-    /// The value.
-    ///
-    /// # Safety
-    /// Every element has been written.
-    #[inline(always)]
-    pub unsafe fn assume_init(self) -> S {
-        // SAFETY: `S` is nothing but its elements, which the caller has written.
-        unsafe { self.0.assume_init() }
     }
 }

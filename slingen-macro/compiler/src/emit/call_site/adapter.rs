@@ -1,0 +1,200 @@
+//! `call`, which stands between the call site and a kernel's `run`. It finds memory for the tail, picks the kernel
+//! that suits the order of the caller's matrices, and copies those that are in the other order.
+//!
+//! SAFETY of all emitted `unsafe`: `call` asks of its caller what `run` does, with each matrix in the order that its
+//! type says; and `run` has filled the tail when it succeeds.
+
+use crate::check::{Bindings, Home, Kind, Program, Storage, StorageId};
+use crate::math::{Dim, Id, Structure};
+use crate::rewrite::plan::{self, Buffers};
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+
+/// The items that define `run`, for each order in which it can take the caller's matrices.
+pub struct Kernels {
+    /// For matrices by rows.
+    pub rows: TokenStream,
+    /// For matrices by columns, if any type in the build can be one.
+    pub columns: Option<TokenStream>,
+}
+
+/// The caller's storages whose order matters. It does not for one line, nor where both halves hold the same.
+pub fn ordered(program: &Program) -> Vec<StorageId> {
+    let mut is_symmetric = program.storages.map(|_| true);
+    for (_, operand) in program.operands.iter() {
+        is_symmetric[operand.storage] &= operand.properties.structure == Structure::SYMMETRIC;
+    }
+    let is_ordered = |id: &StorageId| is_callers_matrix(&program.storages[*id]) && !is_symmetric[*id];
+    program.storages.ids().filter(is_ordered).collect()
+}
+
+/// Turns the buffers of the caller's matrices, for the kernel that takes columns. The tail stays by rows.
+pub fn take_by_columns(program: &Program, buffers: &mut Buffers) {
+    for buffer in buffers.ids().collect::<Vec<_>>() {
+        if let plan::Home::Argument { storage, .. } = buffers[buffer].home {
+            buffers[buffer].by_columns |= is_callers_matrix(&program.storages[storage]);
+        }
+    }
+}
+
+fn is_callers_matrix(storage: &Storage) -> bool {
+    matches!(storage.home, Home::Caller { .. })
+        && !storage.is_permutation
+        && ![storage.rows, storage.columns].contains(&Dim::ONE)
+}
+
+/// The items of a module that has the runtime as `rt`.
+pub(super) fn items(program: &Program, bindings: &Bindings, kernels: &Kernels) -> TokenStream {
+    let adapter = Adapter { program, bindings, ordered: ordered(program) };
+    let (rows, by_rows) = (&kernels.rows, adapter.call(false));
+    let Some(columns) = &kernels.columns else { return quote!(#rows #by_rows) };
+    let (by_columns, choice) = (adapter.call(true), adapter.choice());
+    quote! {
+        mod rows { use super::rt; #rows #by_rows }
+        mod columns { use super::rt; #columns #by_columns }
+        #choice
+    }
+}
+
+struct Adapter<'a> {
+    program: &'a Program,
+    bindings: &'a Bindings,
+    ordered: Vec<StorageId>,
+}
+
+fn order_name(storage: StorageId) -> Ident {
+    format_ident!("O{}", storage.index())
+}
+
+fn pointer_name(storage: StorageId) -> Ident {
+    format_ident!("operand{}", storage.index())
+}
+
+fn size(dim: Dim) -> TokenStream {
+    match dim {
+        Dim::Literal(len) => Literal::i64_unsuffixed(len.max(0)).into_token_stream(),
+        Dim::Size(size) => format_ident!("N{}", size.index()).into_token_stream(),
+    }
+}
+
+impl Adapter<'_> {
+    fn sizes(&self) -> Vec<TokenStream> {
+        self.program.sizes.ids().map(Dim::Size).map(size).collect()
+    }
+
+    fn shape(&self, storage: StorageId) -> [TokenStream; 2] {
+        [self.program.storages[storage].rows, self.program.storages[storage].columns].map(size)
+    }
+
+    fn is_written(&self, storage: StorageId) -> bool {
+        matches!(self.program.storages[storage].home, Home::Caller { written: true, .. })
+    }
+
+    /// The type of the macro's value.
+    fn value(&self) -> TokenStream {
+        let parts = self.bindings.tails.iter().map(|&(storage, kind)| {
+            let [rows, columns] = self.shape(storage);
+            match kind {
+                Kind::Scalar => quote!(T),
+                Kind::Vector => quote!([T; #rows]),
+                Kind::Row | Kind::Matrix => quote!([[T; #columns]; #rows]),
+            }
+        });
+        if self.bindings.is_tuple || self.bindings.tails.is_empty() {
+            quote!((#(#parts,)*))
+        } else {
+            quote!(#(#parts)*)
+        }
+    }
+
+    /// `finish` gets the value by reference, as an unoptimized build copies it to the stack whenever it is moved.
+    fn signature(&self) -> TokenStream {
+        let (sizes, orders) = (self.sizes(), Vec::from_iter(self.ordered.iter().copied().map(order_name)));
+        let element = |storage: StorageId| match self.program.storages[storage].is_permutation {
+            true => quote!(usize),
+            false => quote!(T),
+        };
+        let elements = self.bindings.places.iter().map(|binding| element(binding.storage));
+        let (indices, value) = (self.bindings.arguments.iter().map(|_| quote!(usize)), self.value());
+        quote! {
+            #[inline(always)]
+            pub unsafe fn call<T: rt::Real, V, #(#orders: rt::operand::Order,)* #(const #sizes: usize,)*>(
+                _: rt::operand::Element<T>,
+                arguments: ((#(rt::Size<#sizes>,)*), (#(*mut #elements,)*), (#(#indices,)*), (#(#orders,)*)),
+                finish: impl FnOnce(Result<&#value, rt::Error>) -> V,
+            ) -> V
+        }
+    }
+
+    /// The `call` that passes its arguments on to that of one kernel.
+    fn choice(&self) -> TokenStream {
+        let orders: Vec<Ident> = self.ordered.iter().copied().map(order_name).collect();
+        let either = |any, order: &Ident| quote!(<#order as rt::operand::Order>::Or<#any>);
+        let any = orders.iter().fold(quote!(rt::operand::Rows), either);
+        let moved = self.ordered.iter().map(|storage| {
+            let ([rows, columns], copies) = (self.shape(*storage), 1 + usize::from(self.is_written(*storage)));
+            quote!(#copies * #rows * #columns)
+        });
+        let [rows, columns] = [quote!(rows), quote!(columns)]
+            .map(|module| quote!(unsafe { #module::call(::core::marker::PhantomData::<T>, arguments, finish) }));
+        let signature = self.signature();
+        quote! {
+            #signature {
+                <#any as rt::operand::Order>::pick(
+                    (arguments, finish),
+                    #[inline(always)] |(arguments, finish)| #rows,
+                    #[inline(always)] |(arguments, finish)| {
+                        if const { rt::operand::prefers_columns(&[#((#orders::BY_COLUMNS, #moved)),*]) } { #columns } else { #rows }
+                    },
+                )
+            }
+        }
+    }
+
+    /// The `call` beside one kernel. Its room is a tuple of the value and then a copy of each ordered matrix.
+    fn call(&self, by_columns: bool) -> TokenStream {
+        let (mut rooms, mut entries, mut exits) = (vec![self.value()], Vec::new(), Vec::new());
+        for &storage in &self.ordered {
+            let (order, pointer, [rows, columns]) = (order_name(storage), pointer_name(storage), self.shape(storage));
+            // A matrix that is copied is in the other order than the kernel's.
+            let (passage, lines) = match by_columns {
+                true => (quote!(<#order::ToColumns as rt::operand::Passage>), quote!(#rows, #columns)),
+                false => (quote!(<#order::ToRows as rt::operand::Passage>), quote!(#columns, #rows)),
+            };
+            let field = Literal::usize_unsuffixed(rooms.len());
+            let arguments = quote!(::<T, #lines>(#pointer, (&raw mut (*room).#field).cast()));
+            rooms.push(quote!(#passage::Room<[[T; #columns]; #rows]>));
+            entries.push(quote!(#passage::enter #arguments));
+            exits.extend(self.is_written(storage).then(|| quote!(#passage::leave #arguments;)));
+        }
+        let (signature, sizes, pointers) = (self.signature(), self.sizes(), self.pointers(entries));
+        let given = self.bindings.places.iter().map(|binding| pointer_name(binding.storage));
+        quote! {
+            #signature {
+                let (sizes, (#(#given,)*), indices, _) = arguments;
+                rt::with_room::<(#(#rooms,)*), Memory<T, #(#sizes),*>, V>(#[inline(always)] move |room| {
+                    finish(match unsafe { run::<T, #(#sizes),*>(sizes, (#(#pointers,)*), indices) } {
+                        Ok(()) => unsafe { #(#exits)* Ok(&(*room).0) },
+                        Err(error) => Err(error),
+                    })
+                })
+            }
+        }
+    }
+
+    /// The pointers that `run` takes, given those of the ordered matrices.
+    fn pointers(&self, entries: Vec<TokenStream>) -> Vec<TokenStream> {
+        let mut pointers = self.program.storages.map(|_| None);
+        for binding in &self.bindings.places {
+            pointers[binding.storage] = Some(pointer_name(binding.storage).into_token_stream());
+        }
+        for (storage, entry) in self.ordered.iter().zip(entries) {
+            pointers[*storage] = Some(entry);
+        }
+        for (at, (storage, _)) in self.bindings.tails.iter().enumerate() {
+            let field = self.bindings.is_tuple.then(|| Literal::usize_unsuffixed(at)).into_iter();
+            pointers[*storage] = Some(quote!((&raw mut ((*room).0) #(.#field)*).cast()));
+        }
+        pointers.iter().filter_map(|(_, pointer)| pointer.clone()).collect()
+    }
+}
