@@ -15,8 +15,16 @@ const STACK_BYTES: usize = if IS_DEBUG { 96 << 10 } else { OPTIMIZED_BYTES };
 #[cfg_attr(target_arch = "aarch64", repr(align(16)))]
 pub struct Row<T, const COLUMNS: usize>([T; COLUMNS]);
 
-/// A temporary matrix, whose rows are [`stride`] elements apart.
-pub type Scratch<T, const ROWS: usize, const COLUMNS: usize> = [Row<T, COLUMNS>; ROWS];
+/// Rows that are a multiple of this many bytes apart would crowd a few sets of the cache with a whole panel.
+const CRITICAL_STRIDE: usize = 512;
+
+/// The bytes that are put between such rows.
+const SKEW: usize = if cfg!(target_arch = "x86_64") { 64 } else { 0 };
+
+/// A temporary matrix, whose rows are [`stride`] elements apart. No type can depend on whether they are skewed,
+/// so there is always room for that.
+#[repr(C)]
+pub struct Scratch<T, const ROWS: usize, const COLUMNS: usize>([Row<T, COLUMNS>; ROWS], [[u8; SKEW]; ROWS]);
 
 /// Room for an `A` or a `B`, which are never needed at once.
 #[repr(C)]
@@ -28,7 +36,8 @@ pub union Either<A, B> {
 /// The distance in elements from one row of a [`Scratch`] to the next.
 #[must_use]
 pub const fn stride<T, const COLUMNS: usize>() -> isize {
-    (size_of::<Row<T, COLUMNS>>() / size_of::<T>()) as isize
+    let bytes = size_of::<Row<T, COLUMNS>>();
+    ((bytes + if bytes.is_multiple_of(CRITICAL_STRIDE) { SKEW } else { 0 }) / size_of::<T>()) as isize
 }
 
 /// Whether `bytes` of scratch go on the stack.

@@ -36,7 +36,12 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             let (Some(ours), Some(theirs)) = (touches.get(&moved), touches.get(&owner)) else { continue };
             let is_preserved = matches!(buffers[owner].home, Home::Argument { preserved: true, .. });
             let first = ours.iter().map(|touch| touch.at).min().unwrap_or(at);
+            // A short vector that is read again stays in a register if it has memory of its own. LLVM cannot tell
+            // that in the caller's the stores in between leave it alone. Beside a product the copy costs nothing.
+            let is_product = matches!(&steps[first], Step::Do(own) if own.formula().is_some_and(|value| value.products().count() > 0));
+            let is_reread = ours.iter().any(|touch| first < touch.at && touch.at < at);
             let is_movable = buffers[moved].home == Home::Scratch
+                && !(buffers[moved].is_line() && is_product && is_reread)
                 && ours.iter().filter(|touch| touch.view.buffer == moved).count() == counts[moved]
                 && !(is_preserved
                     && failures
