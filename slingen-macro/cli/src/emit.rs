@@ -7,7 +7,6 @@ use crate::{host, report};
 use anyhow::{Context, Result, bail};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use slingen_compiler::check::{Action, Statement};
 use slingen_compiler::math::{Arena, SizeId};
 use slingen_compiler::tuning::Element;
 use std::path::PathBuf;
@@ -93,7 +92,7 @@ fn items(program: &Program, name: &Ident, arguments: &Arguments) -> Result<[Toke
     let module = format_ident!("{name}_kernel");
     let function = Signature::new(program, arguments.element, &fixed).function(name, &module);
     let kernel = function::kernel_module(&module, &quote!(::slingen::__private), &program.lower(&program.options()?)?);
-    let statements = outline(&program.checked.body).into_iter().map(|line| format!(" {line}"));
+    let statements = program.statements().into_iter().map(|line| format!(" {line}"));
     let documented = quote! {
         /// Runs this program:
         ///
@@ -106,17 +105,4 @@ fn items(program: &Program, name: &Ident, arguments: &Arguments) -> Result<[Toke
         #function
     };
     Ok([documented, kernel])
-}
-
-/// The statements of a program, one a line.
-pub fn outline(body: &[Statement]) -> Vec<String> {
-    let lines = |statement: &Statement| match &statement.action {
-        Action::Require(_) => Vec::new(),
-        Action::For(inner) => {
-            let body = outline(&inner.body).into_iter().map(|line| format!("    {line}"));
-            [format!("{} {{", statement.text)].into_iter().chain(body).chain(["}".to_owned()]).collect()
-        }
-        Action::Assign { .. } | Action::Solve { .. } => vec![statement.text.clone()],
-    };
-    body.iter().flat_map(lines).collect()
 }

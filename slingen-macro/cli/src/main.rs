@@ -1,6 +1,7 @@
 //! The command `slingen`.
 
 mod emit;
+mod explain;
 mod function;
 mod host;
 mod report;
@@ -22,12 +23,14 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Explain(explain::Arguments),
     Emit(emit::Arguments),
     Tune(tune::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Explain(arguments) => explain::run(&arguments),
         Command::Emit(arguments) => emit::run(&arguments),
         Command::Tune(arguments) => tune::run(&arguments),
     };

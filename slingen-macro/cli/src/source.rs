@@ -4,7 +4,7 @@ use crate::report::{self, Mistakes};
 use anyhow::{Context, Result, bail};
 use proc_macro2::{TokenStream, TokenTree};
 use slingen_compiler::Options;
-use slingen_compiler::check::{self, Bindings};
+use slingen_compiler::check::{self, Action, Bindings};
 use slingen_compiler::diagnostic::{Diagnostic, Location, Source};
 use slingen_compiler::rewrite::plan::Plan;
 use slingen_compiler::syntax::{self, Tree};
@@ -40,9 +40,26 @@ impl Program {
         Options::from_environment(&Files::of_package(&self.root)).map_err(|errors| Mistakes::new(&errors, None))
     }
 
+    /// Its statements as the user wrote them, one a line.
+    pub fn statements(&self) -> Vec<String> {
+        outline(&self.checked.body)
+    }
+
     pub fn lower(&self, options: &Options) -> Result<Tiled, Mistakes> {
         slingen_compiler::lower(&self.checked, options).map_err(|errors| Mistakes::new(&errors, self.rust.as_deref()))
     }
+}
+
+fn outline(body: &[check::Statement]) -> Vec<String> {
+    let lines = |statement: &check::Statement| match &statement.action {
+        Action::Require(_) => Vec::new(),
+        Action::For(inner) => {
+            let body = outline(&inner.body).into_iter().map(|line| format!("    {line}"));
+            [format!("{} {{", statement.text)].into_iter().chain(body).chain(["}".to_owned()]).collect()
+        }
+        Action::Assign { .. } | Action::Solve { .. } => vec![statement.text.clone()],
+    };
+    body.iter().flat_map(lines).collect()
 }
 
 /// The directory of the package that `path` lies in.

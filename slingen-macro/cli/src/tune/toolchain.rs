@@ -49,7 +49,7 @@ impl Toolchain {
         let about = output(this.tool("RUSTC", "rustc").arg("-vV"))?;
         let host = about.lines().find_map(|line| line.strip_prefix("host: ")).context("rustc names no host")?;
         let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(RUNTIME);
-        let theirs = if package.is_some() { this.runtime_of_package()? } else { None };
+        let theirs = if package.is_some() { this.runtime_of_package(host)? } else { None };
         let dependency = match theirs.or_else(|| own.canonicalize().ok()) {
             Some(path) => format!("path = {}", Value::from(path.to_string_lossy())),
             None => format!("version = \"={VERSION}\""),
@@ -95,8 +95,9 @@ impl Toolchain {
     }
 
     /// The directory of the runtime among the package's dependencies.
-    fn runtime_of_package(&self) -> Result<Option<PathBuf>> {
-        let metadata = output(self.tool("CARGO", "cargo").args(["metadata", "--format-version=1", "--all-features"]));
+    fn runtime_of_package(&self, host: &str) -> Result<Option<PathBuf>> {
+        let metadata =
+            output(self.tool("CARGO", "cargo").args(["metadata", "--format-version=1", "--filter-platform", host]));
         let metadata: Value = serde_json::from_str(&metadata.context("cannot list the crate's dependencies")?)?;
         let packages = metadata["packages"].as_array().into_iter().flatten();
         let runtimes: Vec<&Value> = packages.filter(|package| package["name"] == RUNTIME).collect();

@@ -1,0 +1,95 @@
+//! The section on cost: flops, scratch, and which kind of instruction bounds the speed.
+
+use super::instructions::{Counter, Instructions};
+use super::page::{Page, counted, number};
+use super::trace::{Counted, Trace};
+use super::{Case, Unit, flops, scratch};
+use crate::host::{self, Tiling};
+use slingen_compiler::tuning::{Backend, Element};
+
+/// What a step costs, over all the times that it runs.
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    flops: u64,
+    instructions: Instructions,
+}
+
+/// The cycles from one division or root to the next, on a recent core.
+fn division_cycles(element: Element) -> u64 {
+    match element {
+        Element::F32 => 5,
+        Element::F64 => 8,
+    }
+}
+
+impl Cost {
+    /// Each resource, with the cycles that it needs.
+    fn cycles(&self, element: Element) -> [(&'static str, u64); 4] {
+        let Instructions { divisions, arithmetic, loads, stores } = self.instructions;
+        [
+            ("stores", stores),
+            ("loads", loads.div_ceil(2)),
+            ("FMAs", arithmetic.div_ceil(2)),
+            ("divisions and roots", divisions * division_cycles(element)),
+        ]
+    }
+
+    fn bottleneck(&self, element: Element) -> Option<(&'static str, u64)> {
+        self.cycles(element).into_iter().max_by_key(|(_, cycles)| *cycles).filter(|(_, cycles)| *cycles > 0)
+    }
+
+    fn row(&self, name: String, element: Element) -> Vec<String> {
+        let Instructions { divisions, arithmetic, loads, stores } = self.instructions;
+        let (resource, cycles) = self.bottleneck(element).unwrap_or_default();
+        let counts = [self.flops, divisions, arithmetic, loads, stores, cycles].map(number);
+        [name].into_iter().chain(counts).chain([resource.to_owned()]).collect()
+    }
+}
+
+pub fn write(case: &Case<'_>, page: &mut Page) {
+    page.heading("Cost");
+    let scratch = counted(scratch::bytes(case), "byte");
+    let Ok(costs) = count(case) else {
+        return page.paragraph(format!("It needs {scratch} of scratch. At these sizes its work is too much to count."));
+    };
+    let mut total = Cost::default();
+    for cost in &costs {
+        total.flops += cost.flops;
+        total.instructions += cost.instructions;
+    }
+    page.paragraph(format!("It does {}, and needs {scratch} of scratch.", counted(total.flops, "flop")));
+    let Some((resource, cycles)) = total.bottleneck(case.element) else { return };
+    page.paragraph(format!(
+        "The tiled code runs the instructions below, where an FMA is any multiplication or addition of registers. The \
+         cycles are those of the busiest unit of a nominal core, which starts two FMAs, two loads and one store a \
+         cycle, and a division or root every {}.",
+        division_cycles(case.element)
+    ));
+    let header = ["step", "flops", "div, sqrt", "FMAs", "loads", "stores", "cycles", "bound by"].map(str::to_owned);
+    let steps = costs.iter().enumerate().map(|(at, cost)| cost.row((at + 1).to_string(), case.element));
+    let sum = (costs.len() > 1).then(|| total.row("all".to_owned(), case.element));
+    page.table([header.into()].into_iter().chain(steps).chain(sum).collect(), &[0, 1, 2, 3, 4, 5, 6]);
+    page.paragraph(format!(
+        "Bottleneck: {resource}. They take {}, which allows at most {:.1} flops a cycle. Shuffles, and the wait of one \
+         instruction for another, come on top.",
+        counted(cycles, "cycle"),
+        total.flops as f64 / cycles as f64
+    ));
+}
+
+fn count(case: &Case<'_>) -> Counted<Vec<Cost>> {
+    let names = &case.plan.names;
+    let mut costs = vec![Cost::default(); case.units.len()];
+    let has_fma = !matches!(case.backend, Backend::Portable | Backend::Avx);
+    Trace::new(&case.sizes, names.indices.len()).steps(&case.plan.body, &mut |trace, unit: &Unit| {
+        let ((choice, version), cost) = (case.choice(unit), &mut costs[case.place(unit)]);
+        let tiling = Tiling::new(case.element, case.backend, choice);
+        let register = host::register_lanes(case.element, host::narrowed(case.backend, choice.narrow));
+        let mut counter = Counter { buffers: &names.buffers, tiling, register, has_fma, total: cost.instructions };
+        cost.flops += flops::of(&unit.operation, trace)?;
+        counter.steps(&version.body, trace)?;
+        cost.instructions = counter.total;
+        Ok(())
+    })?;
+    Ok(costs)
+}
