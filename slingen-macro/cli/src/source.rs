@@ -6,7 +6,7 @@ use proc_macro2::{TokenStream, TokenTree};
 use slingen_compiler::Options;
 use slingen_compiler::check::{self, Action, Bindings};
 use slingen_compiler::diagnostic::{Diagnostic, Location, Source};
-use slingen_compiler::rewrite::plan::Plan;
+use slingen_compiler::rewrite::plan::{Control, Names, Plan};
 use slingen_compiler::syntax::{self, Tree};
 use slingen_compiler::synthesize::Unit;
 use slingen_compiler::tile::Statement;
@@ -42,7 +42,8 @@ impl Program {
 
     /// Its statements as the user wrote them, one a line.
     pub fn statements(&self) -> Vec<String> {
-        outline(&self.checked.body)
+        let (sizes, indices) = (self.checked.sizes.clone(), self.checked.indices.clone());
+        outline(&self.checked.body, &Names { sizes, indices, ..Names::default() })
     }
 
     pub fn lower(&self, options: &Options) -> Result<Tiled, Mistakes> {
@@ -50,12 +51,14 @@ impl Program {
     }
 }
 
-fn outline(body: &[check::Statement]) -> Vec<String> {
+fn outline(body: &[check::Statement], names: &Names) -> Vec<String> {
     let lines = |statement: &check::Statement| match &statement.action {
         Action::Require(_) => Vec::new(),
         Action::For(inner) => {
-            let body = outline(&inner.body).into_iter().map(|line| format!("    {line}"));
-            [format!("{} {{", statement.text)].into_iter().chain(body).chain(["}".to_owned()]).collect()
+            let body = outline(&inner.body, names).into_iter().map(|line| format!("    {line}"));
+            let check::Loop { index, start, end, step, reversed, .. } = inner.clone();
+            let control = Control::For { index, start, end, step, reversed };
+            [format!("{}:", names.show(&control))].into_iter().chain(body).collect()
         }
         Action::Assign { .. } | Action::Solve { .. } => vec![statement.text.clone()],
     };

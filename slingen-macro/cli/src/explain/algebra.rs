@@ -1,5 +1,6 @@
 //! Block algebra in the user's names: `U_TR` is the top right quadrant of `U`, and `U_12` a block of three by three.
 
+use super::{Case, naming};
 use slingen_compiler::rewrite::plan::{Equation, Formula, Hlac, Names, Term, View};
 use slingen_compiler::synthesize::{Block, BlockTerm, Position, SubEquation};
 
@@ -33,13 +34,19 @@ pub struct Algebra<'a> {
 }
 
 impl<'a> Algebra<'a> {
-    pub fn new(equation: &'a Equation, names: &'a Names) -> Self {
+    pub fn new(equation: &'a Equation, case: &'a Case<'_>) -> Self {
+        let names = &case.names;
         let is_turned = names.buffers.is_written_by_columns(equation.unknown());
         let hlac = if is_turned { equation.hlac.t() } else { equation.hlac.clone() };
         let mut this =
             Self { equation, names, hlac, is_turned, operands: Vec::new(), right: None, definitions: Vec::new() };
         for (operand, slot) in equation.operands.iter().zip(&equation.hlac.slots) {
-            let symbol = this.symbol(&operand.view, if slot.unknown { "X" } else { "A" });
+            let View { buffer, transposed, .. } = operand.view;
+            let original = naming::original(buffer, &case.plan.names, &case.units).filter(|original| {
+                !this.is_unknown(original) && original.shape() == operand.view.t_if(transposed).shape()
+            });
+            let view = original.map_or(operand.view.clone(), |original| original.t_if(transposed));
+            let symbol = this.symbol(&view, if slot.unknown { "X" } else { "A" });
             this.operands.push(symbol);
         }
         this.right = match &equation.right {
@@ -75,15 +82,12 @@ impl<'a> Algebra<'a> {
         self.equation.shape()[1].is_one()
     }
 
-    /// `letter`, with as many primes as set it apart from the names in use.
+    /// `letter`, with a number if that is needed to set it apart from the names in use.
     fn unused(&self, letter: &str) -> String {
         let named = self.names.buffers.values().filter_map(|buffer| buffer.name.as_ref());
         let taken: Vec<&String> = named.chain(self.operands.iter().map(|symbol| &symbol.name)).collect();
-        let mut name = letter.to_owned();
-        while taken.contains(&&name) {
-            name.push('\'');
-        }
-        name
+        let numbered = (1..).map(|number| format!("{letter}{number}"));
+        [letter.to_owned()].into_iter().chain(numbered).find(|name| !taken.contains(&name)).unwrap_or_default()
     }
 
     /// The name of the operand in `slot`.

@@ -38,9 +38,8 @@ impl Cost {
         self.cycles(element).into_iter().max_by_key(|(_, cycles)| *cycles).filter(|(_, cycles)| *cycles > 0)
     }
 
-    fn row(&self, name: String, element: Element) -> Vec<String> {
+    fn row(&self, name: String, (resource, cycles): (&str, u64)) -> Vec<String> {
         let Instructions { divisions, arithmetic, loads, stores } = self.instructions;
-        let (resource, cycles) = self.bottleneck(element).unwrap_or_default();
         let counts = [self.flops, divisions, arithmetic, loads, stores, cycles].map(number);
         [name].into_iter().chain(counts).chain([resource.to_owned()]).collect()
     }
@@ -58,20 +57,25 @@ pub fn write(case: &Case<'_>, page: &mut Page) {
         total.instructions += cost.instructions;
     }
     page.paragraph(format!("It does {}, and needs {scratch} of scratch.", counted(total.flops, "flop")));
-    let Some((resource, cycles)) = total.bottleneck(case.element) else { return };
-    page.paragraph(format!(
+    let bounds: Vec<(&str, u64)> = costs.iter().map(|cost| cost.bottleneck(case.element).unwrap_or_default()).collect();
+    let cycles: u64 = bounds.iter().map(|(_, cycles)| cycles).sum();
+    let share = |resource: &str| bounds.iter().filter(|bound| bound.0 == resource).map(|bound| bound.1).sum::<u64>();
+    let resources = bounds.iter().map(|(resource, _)| *resource);
+    let Some(resource) = resources.max_by_key(|resource| share(resource)).filter(|_| cycles > 0) else { return };
+    page.once(format!(
         "The tiled code runs the instructions below, where an FMA is any multiplication or addition of registers. The \
-         cycles are those of the busiest unit of a nominal core, which starts two FMAs, two loads and one store a \
-         cycle, and a division or root every {}.",
+         cycles of a step are those of the busiest unit of a nominal core, which starts two FMAs, two loads and one \
+         store a cycle, and a division or root every {}. Shuffles, and the wait of one instruction for another, come \
+         on top.",
         division_cycles(case.element)
     ));
     let header = ["step", "flops", "div, sqrt", "FMAs", "loads", "stores", "cycles", "bound by"].map(str::to_owned);
-    let steps = costs.iter().enumerate().map(|(at, cost)| cost.row((at + 1).to_string(), case.element));
-    let sum = (costs.len() > 1).then(|| total.row("all".to_owned(), case.element));
+    let steps = costs.iter().zip(&bounds).enumerate().map(|(at, (cost, bound))| cost.row((at + 1).to_string(), *bound));
+    let sum = (costs.len() > 1).then(|| total.row("all".to_owned(), ("", cycles)));
     page.table([header.into()].into_iter().chain(steps).chain(sum).collect(), &[0, 1, 2, 3, 4, 5, 6]);
     page.paragraph(format!(
-        "Bottleneck: {resource}. They take {}, which allows at most {:.1} flops a cycle. Shuffles, and the wait of one \
-         instruction for another, come on top.",
+        "Bottleneck: {resource}, which bound {}% of the {}. That allows at most {:.1} flops a cycle.",
+        100 * share(resource) / cycles,
         counted(cycles, "cycle"),
         total.flops as f64 / cycles as f64
     ));

@@ -4,17 +4,15 @@ use super::algebra::{Algebra, Cut};
 use super::page::{self, Page, counted, listed};
 use super::{Case, Unit};
 use slingen_compiler::rewrite::plan::{Axis, Equation, Operation};
-use slingen_compiler::synthesize::{
-    Algorithm, BlockTerm, Cell, Database, Family, ScalarEquation, Task, Work, solve_scalar,
-};
+use slingen_compiler::synthesize::{Algorithm, BlockTerm, Cell, Database, Family, Task, Work};
 
 /// Writes the section on step `number`, if it needs an algorithm.
 pub fn write(case: &Case<'_>, number: usize, unit: &Unit, page: &mut Page) {
-    let names = &case.plan.names;
+    let names = &case.names;
     let given = match &unit.operation {
         Operation::Solve(equation) => {
             let Some(family) = Database::default().outer_family(&unit.operation, &names.buffers) else { return };
-            let derivation = Derivation { equation, algebra: Algebra::new(equation, names), family: &family };
+            let derivation = Derivation { equation, algebra: Algebra::new(equation, case), family: &family };
             page.heading(&format!("Step {number}: {}", derivation.algebra.whole()));
             derivation.write(page);
             return derivation.write_choice(case, unit, page);
@@ -46,34 +44,25 @@ impl Derivation<'_> {
         let facts = without_repeats(algebra.definitions.iter().cloned().chain(described));
         let facts = if facts.is_empty() { String::new() } else { format!(", where {}", listed(&facts)) };
         let (source, unknowns) = (&equation.source.text, listed(&unknowns));
-        page.paragraph(format!("It comes from `{source}`, and is solved for {unknowns}{facts}. Partition"));
+        let origin = if **source == algebra.whole() { String::new() } else { format!("This comes from `{source}`. ") };
+        page.paragraph(format!("{origin}It is solved for {unknowns}{facts}. Partition"));
         page.display(self.partitions());
-        page.paragraph(
-            "Multiplying out gives the partitioned matrix expression (PME), in the order in which it can be solved:",
-        );
+        page.paragraph("and the right side to match. Multiplying out gives the partitioned matrix expression (PME):");
         let row = |cell: &Cell| {
             let right = algebra.right(cell.position, &Vec::from_iter(&cell.updates), Cut::Two);
             let unknowns = listed(&algebra.unknowns(&cell.own, Cut::Two));
             vec![algebra.left(&cell.own, Cut::Two), "=".to_owned(), right, format!("  for {unknowns}")]
         };
         page.table(family.pme.cells.iter().map(row).collect(), &[0]);
-        page.paragraph(format!(
-            "A loop invariant is a part of the PME that holds before and after each iteration. This one has {}, and \
-             each gives an algorithm. In a loop's body, index 1 is the present block, 0 is what lies before it, and 2 \
-             what lies after it.",
-            counted(family.algorithms.len() as u64, "invariant"),
-        ));
+        page.once(
+            "A loop invariant is a part of the PME that holds before and after each iteration, and each gives an \
+             algorithm. In a loop's body, index 1 is the present block, 0 is what lies before it, and 2 what lies \
+             after it. The equations there are derived in the same way, down to scalars in registers.",
+        );
+        page.paragraph(format!("This PME has {}:", counted(family.algorithms.len() as u64, "loop invariant")));
         for (at, algorithm) in family.algorithms.iter().enumerate() {
             page.display(self.variant(at, algorithm));
         }
-        let scalar = match solve_scalar(&algebra.hlac) {
-            Ok(ScalarEquation::Quadratic(_)) => "each pivot is then a square root",
-            Ok(ScalarEquation::Linear(_)) => "each element is then a quotient",
-            _ => "nothing is then left to solve",
-        };
-        page.paragraph(format!(
-            "The equations in a body are derived in the same way, down to scalars in registers: {scalar}."
-        ));
     }
 
     /// The operands that are cut, side by side.
@@ -156,12 +145,12 @@ impl Derivation<'_> {
             format!("It is named in {}; the cost model would take variant {}.", case.chooser(unit), family.cheapest + 1)
         } else {
             let penalties = family.algorithms.iter().map(|algorithm| algorithm.penalty(&self.algebra.hlac).to_string());
-            format!(
-                "No table names a variant, so the cost model chooses. All do the same flops; it adds a penalty for \
-                 each partial result that goes through memory, each block read across its rows, and each solve that \
-                 cannot fill the registers. The penalties here are {}, and the least wins.",
-                listed(&Vec::from_iter(penalties))
-            )
+            page.once(
+                "All variants do about the same flops. Where no table names one, the cost model adds a penalty for \
+                 each partial result that goes through memory, each block that is read across its rows, and each solve \
+                 that cannot fill the registers.",
+            );
+            format!("The cost model's penalties are {}, and the least wins.", listed(&Vec::from_iter(penalties)))
         };
         let inner = inner
             .map(|inner| format!(" The table makes the inner loops {}.", if inner == 0 { "lazy" } else { "eager" }));

@@ -5,6 +5,7 @@ mod cost;
 mod derivation;
 mod flops;
 mod instructions;
+mod naming;
 mod page;
 mod scratch;
 mod trace;
@@ -16,7 +17,7 @@ use anyhow::{Context, Result};
 use page::{Page, counted};
 use slingen_compiler::check::{Home, Kind, Operand};
 use slingen_compiler::math::{Affine, Definiteness, Half, Structure};
-use slingen_compiler::rewrite::plan::{Control, Step};
+use slingen_compiler::rewrite::plan::{Control, Names, Step};
 use slingen_compiler::synthesize::{Database, Version};
 use slingen_compiler::tuning::{Backend, Choice, Element, Entry, Table};
 use std::path::PathBuf;
@@ -61,7 +62,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         for sizes in Sizes::all(&program.checked, options).context(program.title.clone())? {
             sizes.check(&program.checked).context(program.title.clone())?;
             let units = sizes.units(&plan.body);
-            Case { program, plan: &plan, table: &settings.table, sizes, element, backend, units }.write(&mut page);
+            let (names, table) = (naming::readable(&plan.names, &units), &settings.table);
+            Case { program, plan: &plan, names, table, sizes, element, backend, units }.write(&mut page);
         }
     }
     Ok(report::print(page)?)
@@ -71,6 +73,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 struct Case<'a> {
     program: &'a Program,
     plan: &'a Tiled,
+    /// Those of the plan, as the page spells them.
+    names: Names,
     table: &'a Table,
     sizes: Sizes,
     element: Element,
@@ -126,7 +130,7 @@ impl<'a> Case<'a> {
     }
 
     fn steps(&self, steps: &[Step<Unit>], depth: usize) -> Vec<String> {
-        let (names, indent) = (&self.plan.names, "    ".repeat(depth));
+        let (names, indent) = (&self.names, "    ".repeat(depth));
         let lines = |step: &Step<Unit>| match step {
             Step::Do(unit) => vec![format!("{:>2}. {indent}{}", self.place(unit) + 1, names.show(&unit.operation))],
             Step::Require(_) => Vec::new(),
@@ -145,8 +149,9 @@ impl<'a> Case<'a> {
         let row = |(at, unit): (usize, &&Unit)| {
             let (form, choice) = (unit.form.as_ref()?, self.choice(unit).0);
             let tiling = host::Tiling::new(self.element, self.backend, choice);
-            let tile = format!("4 × {} of {} lanes", counted(tiling.vectors as u64, "register"), tiling.lanes);
             let (size, unroll) = (self.sizes.largest(&unit.sides).value, counted(tiling.unroll as u64, "block"));
+            let registers = (size as u64).div_ceil(tiling.lanes as u64).clamp(1, tiling.vectors as u64);
+            let tile = format!("{} of {} lanes", counted(registers, "register"), tiling.lanes);
             Some(vec![(at + 1).to_string(), form.to_string(), size.to_string(), tile, unroll, self.chooser(unit)])
         };
         let rows: Vec<Vec<String>> = self.units.iter().enumerate().filter_map(row).collect();
@@ -154,10 +159,10 @@ impl<'a> Case<'a> {
             return;
         }
         page.heading("Choices");
-        page.paragraph(
+        page.once(
             "A tuning table finds a step by its form and its largest side. Where none does, the cost model chooses.",
         );
-        let header = ["step", "form", "side", "widest tile", "unrolls up to", "chosen by"].map(str::to_owned);
+        let header = ["step", "form", "side", "widest row of a tile", "unrolls up to", "chosen by"].map(str::to_owned);
         page.table([vec![header.into()], rows].concat(), &[0, 2]);
         for (at, unit) in self.units.iter().enumerate() {
             for entry in self.entries(unit).take_while(|entry| !self.is_valid(entry, unit)) {

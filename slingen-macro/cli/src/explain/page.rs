@@ -1,12 +1,17 @@
 //! Plain text, set as a page: headings, wrapped paragraphs, and indented formulas and tables.
 
+use std::collections::HashSet;
 use std::fmt::{self, Display, Formatter};
 
 const WIDTH: usize = 100;
 
 /// Blocks of lines, with an empty line between them.
 #[derive(Default)]
-pub struct Page(Vec<Vec<String>>);
+pub struct Page {
+    blocks: Vec<Vec<String>>,
+    /// The paragraphs that are not to be repeated.
+    said: HashSet<String>,
+}
 
 impl Page {
     pub fn title(&mut self, text: &str) {
@@ -18,7 +23,7 @@ impl Page {
     }
 
     fn underlined(&mut self, text: &str, mark: &str) {
-        self.0.push(vec![text.to_owned(), mark.repeat(width(text).min(WIDTH))]);
+        self.blocks.push(vec![text.to_owned(), mark.repeat(width(text).min(WIDTH))]);
     }
 
     pub fn paragraph(&mut self, text: impl AsRef<str>) {
@@ -29,13 +34,20 @@ impl Page {
                 _ => lines.push(word.to_owned()),
             }
         }
-        self.0.push(lines);
+        self.blocks.push(lines);
+    }
+
+    /// A paragraph that a reader needs only the first time.
+    pub fn once(&mut self, text: impl AsRef<str>) {
+        if self.said.insert(text.as_ref().to_owned()) {
+            self.paragraph(text);
+        }
     }
 
     /// Lines that stand apart, as they are.
     pub fn display(&mut self, lines: Vec<String>) {
         if !lines.is_empty() {
-            self.0.push(lines.iter().map(|line| format!("    {line}")).collect());
+            self.blocks.push(lines.iter().map(|line| format!("    {line}")).collect());
         }
     }
 
@@ -47,7 +59,7 @@ impl Page {
 
 impl Display for Page {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let blocks: Vec<String> = self.0.iter().map(|lines| lines.join("\n") + "\n").collect();
+        let blocks: Vec<String> = self.blocks.iter().map(|lines| lines.join("\n") + "\n").collect();
         f.write_str(&blocks.join("\n"))
     }
 }

@@ -122,7 +122,8 @@ impl<'a> Search<'a> {
                 race.tried = HashSet::from([race.point.job(&race.best.0, self.store)?.1]);
             }
             for coordinate in Coordinate::ALL {
-                self.step(&mut races, at, coordinate, deadline)?;
+                // An entry is dropped from the table only once it has been measured.
+                self.step(&mut races, at, coordinate, deadline.filter(|_| coordinate != Coordinate::Known))?;
                 self.progress.inc(races.len() as u64);
             }
             outcomes.extend(races.iter_mut().map(|race| race.finish(at)));

@@ -27,7 +27,12 @@ impl Store {
     pub fn open(path: PathBuf, is_shipped: bool) -> Result<Self> {
         let mut store = Self { own: read(&path)?.entries, path, defaults: Vec::new() };
         tempfile::tempfile_in(directory(&store.path)).with_context(|| store.cannot_write())?;
-        if !is_shipped {
+        if is_shipped {
+            // A variant must earn its larger margin anew.
+            for entry in &mut store.own {
+                (entry.variant, entry.rule.choice.variant) = (None, [None; 2]);
+            }
+        } else {
             for below in Files::of_package(directory(&store.path)).paths().skip(1) {
                 store.defaults.extend(read(&below)?.entries);
             }

@@ -1,0 +1,83 @@
+//! `slingen explain`. The back end is one that the shipped table is silent on.
+
+use crate::{CHOLESKY, assert_says, package, slingen, stdout};
+
+fn explain(name: &str, program: &str, options: &str) -> String {
+    stdout(slingen(&package(name, &[("p.la", program)]), &format!("explain p.la --backend avx {options}")))
+}
+
+#[test]
+fn it_derives_cholesky_in_the_users_names() {
+    assert_says(
+        &explain("cholesky", CHOLESKY, "--size n=28"),
+        &[
+            "R_TL^T*R_TR = S_TR for R_TR",
+            "R_BR^T*R_BR = S_BR - R_TR^T*R_TR for R_BR",
+            "3 loop invariants",
+            "invariant: R_TL and R_TR are final S_BR - R_TR^T*R_TR is formed",
+            "solve R_11^T*R_12 = S_12 - R_01^T*R_02 for R_12",
+            "W_22 := W_22 - R_12^T*R_12",
+            "The cost model's penalties are",
+        ],
+    );
+}
+
+#[test]
+fn what_runs_transposed_or_packed_reads_as_it_was_written() {
+    let solve = explain("vector", "Mat U <UpTri>; Vec x <Out>; U^T*x = b;", "");
+    assert_says(&solve, &["U_BR^T*x_B = b_B - U_TR^T*x_T for x_B", "of rows, from the top"]);
+    let lyapunov = explain("lyapunov", "Mat L <LoTri>; Mat S <LoSym>; Mat X <Out, LoSym>; L*X + X*L^T = S;", "");
+    assert_says(&lyapunov, &["L_BR*X_BL + X_BL*L_TL^T = S_BL - L_BL*X_TL for X_BL"]);
+}
+
+#[test]
+fn flops_are_those_of_the_textbooks() {
+    for (program, flops) in [
+        // n³/3 + n²/2 + n/6
+        (CHOLESKY, "385"),
+        // n²(2n - 1)
+        ("C = A*B;", "1,900"),
+        // 2n(2n - 1): no product of matrices
+        ("y = A*B*x;", "380"),
+        // n(n + 1)/2 (2n - 1)
+        ("Mat C <Out, UpSym>; C = A^T*A;", "1,045"),
+        // 2n³ + n²
+        ("Mat L <LoTri>; Mat U <UpTri>; Mat X <Out>; L*X + X*U = C;", "2,100"),
+        ("Vec x(n), y(n); for i in 0..n { y(0:i) = x(0:i) + y(0:i); }", "45"),
+    ] {
+        assert_says(&explain("flops", program, "--size 10"), &[&format!("It does {flops} flops")]);
+    }
+}
+
+#[test]
+fn scratch_holds_the_temporary_with_padded_rows() {
+    assert_says(&explain("scratch", "C = A*B;", "--size 20"), &["needs 0 bytes"]);
+    assert_says(&explain("scratch", "D = A*B*C;", "--size 20"), &["needs 3,840 bytes"]);
+}
+
+#[test]
+fn the_bottleneck_follows_the_program_and_the_size() {
+    assert_says(&explain("bound", CHOLESKY, "--size 4"), &["Bottleneck: divisions and roots"]);
+    assert_says(&explain("bound", CHOLESKY, "--size 100"), &["Bottleneck: FMAs"]);
+    assert_says(&explain("bound", "D = A + B + C;", "--size 100"), &["Bottleneck: loads"]);
+    assert_says(&explain("bound", "C = A*B;", "--size 2000000000"), &["too much to count"]);
+}
+
+#[test]
+fn it_names_the_entry_that_chose_and_one_that_is_void() {
+    let key = "form = 'X^T*X = B, X: U', type = 'f64', backend = 'avx', sizes = [20, 30]";
+    let table = format!("version = 1\nentries = [\n{{ {key}, variant = 'odd' }},\n{{ {key}, variant = 'solve TL' }}]");
+    let root = package("entry", &[("p.la", CHOLESKY), ("slingen-tuning.toml", &table)]);
+    let page = |size: i64| stdout(slingen(&root, &format!("explain p.la --backend avx --size n={size}")));
+    assert_says(&page(28), &["Chosen: variant 1. It is named in", "slingen-tuning.toml, line 4", "line 3 is ignored"]);
+    assert!(!page(31).contains("slingen-tuning.toml"));
+}
+
+#[test]
+fn it_explains_each_call_in_a_rust_file() {
+    let code =
+        "// la! { not this }\nfn f() {\n    la! { self.x += G*z; }\n    assert!(slingen::try_la!(A^-1*b).is_ok());\n}";
+    let page = stdout(slingen(&package("rust", &[("src/lib.rs", code)]), "explain src/lib.rs"));
+    assert_says(&page, &["src/lib.rs:3", "self.x += G*z", "src/lib.rs:4", "partial pivoting"]);
+    assert_eq!(page.matches("After rewriting").count(), 2);
+}
