@@ -1,0 +1,14 @@
+#![allow(non_snake_case)]
+use slingen::la;
+
+type Square = [[f64; 3]; 3];
+
+pub fn f(A: &Square, X: &mut Square) {
+    la! {
+        Mat A <LoTri>;
+        Mat X <Out, LoTri>;
+        X*X*X = A;
+    }
+}
+
+fn main() {}
