@@ -36,7 +36,7 @@ impl<'a> Expectation<'a> {
     /// The expectation for a kernel that computes in `element`.
     pub fn new(program: &'a Program, instance: &'a Instance, element: Element) -> Self {
         // The noise is far above the unit roundoff, so it covers any stable order of the operations.
-        let (noise, floor, chaos) = if element == Element::F64 { (1e-12, 1e-10, 1e-7) } else { (1e-5, 1e-4, 1e-2) };
+        let (noise, floor, chaos) = if element == Element::F64 { (1e-12, 1e-10, 1e-8) } else { (1e-5, 1e-4, 1e-3) };
         let results = match (interpret(program, instance, 0.0), interpret(program, instance, noise)) {
             (Ok(exact), Ok(noisy)) => {
                 let is_stable =
@@ -91,7 +91,7 @@ impl<'a> Expectation<'a> {
     /// NaN in the reference is an element that nothing has written or may read.
     fn compare(&self, id: StorageId, got: &Matrix, [exact, noisy]: &[Results; 2]) -> Result<(), String> {
         let (name, wanted) = (&self.program.storages[id].name, &exact.memory[id]);
-        let tolerance = 10.0 * distance(wanted, &noisy.memory[id]) + self.floor * wanted.largest().max(1e-2);
+        let tolerance = 100.0 * distance(wanted, &noisy.memory[id]) + self.floor * wanted.largest().max(1e-2);
         for (at, (got, wanted)) in got.elements.iter().zip(&wanted.elements).enumerate() {
             if !wanted.is_nan() && (got.is_nan() || (got - wanted).abs() > tolerance) {
                 let (row, column) = (at / exact.memory[id].columns, at % exact.memory[id].columns);

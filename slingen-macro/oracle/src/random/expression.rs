@@ -9,12 +9,20 @@ impl Writer<'_> {
         if depth == 0 || !self.tape.chance(80) {
             return self.access(shape, class, false).0;
         }
-        match (shape, class) {
+        let fits = |(own, kind, _): &&(Shape, Class, String)| own == shape && kind.serves_as(class);
+        if self.tape.chance(25)
+            && let Some((.., text)) = self.tape.any(self.expressions.iter().filter(fits))
+        {
+            return text.clone();
+        }
+        let text = match (shape, class) {
             ([Some(side), _], _) if class != Class::Any => self.structured(side, class, depth - 1),
             ([None, None], _) if self.tape.chance(60) => self.scalar(depth - 1),
             ([Some(_), None], _) if self.tape.chance(25) => self.vector(shape, depth - 1),
             _ => self.general(shape, depth - 1),
-        }
+        };
+        self.expressions.push((shape.clone(), class, text.clone()));
+        text
     }
 
     pub(super) fn any(&mut self, shape: &Shape, depth: usize) -> String {
@@ -80,7 +88,7 @@ impl Writer<'_> {
         }
         let class = Some(self.class(&square(side))).filter(|class| *class != Class::Any).unwrap_or(Class::Regular);
         // Now and then the matrix is singular, so that failures are tried too.
-        let zero = if self.tape.chance(4) { "0.0*" } else { "" };
+        let zero = if self.tape.chance(self.style.singular) { "0.0*" } else { "" };
         format!("({zero}{}){}", self.expression(&square(side), class, depth), self.tape.pick(&["^-1", "^-1", "^-T"]))
     }
 

@@ -12,7 +12,7 @@ mod tape;
 use crate::Instance;
 use crate::judge::{Verdict, compile, try_out};
 use crate::simulator::{Kernel, Target};
-use operand::{Operand, Side};
+use operand::{Class, Operand, Shape, Side};
 use proptest::collection::vec;
 use proptest::prelude::{Strategy, any};
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestError, TestRunner};
@@ -63,14 +63,43 @@ struct Size {
     value: i64,
 }
 
+/// The habits of one program. Few operands and shallow expressions make statements depend on each other the most.
+struct Style {
+    /// How often, in percent, a new operand is taken though an old one fits.
+    fresh: usize,
+    /// How often an inverse is that of zero.
+    singular: usize,
+    /// How often a statement opens a loop.
+    loops: usize,
+    /// The deepest expression.
+    depth: usize,
+    /// How often a shape is sure to be square, and a square to be of any class.
+    uniform: usize,
+}
+
+impl Style {
+    fn new(tape: &mut Tape) -> Self {
+        Self {
+            fresh: tape.pick(&[5, 25]),
+            singular: tape.pick(&[0, 2, 2, 30]),
+            loops: tape.pick(&[0, 20, 35]),
+            depth: tape.pick(&[1, 2, 3]),
+            uniform: tape.pick(&[0, 0, 70]),
+        }
+    }
+}
+
 /// The program so far, and what is in scope at its end.
 struct Writer<'a> {
     tape: Tape,
+    style: Style,
     sizes: &'a [Size],
     sides: Vec<Side>,
     /// The indices that are in range of a size.
     indices: Vec<(usize, String)>,
     operands: Vec<Operand>,
+    /// Expressions so far, to be written again.
+    expressions: Vec<(Shape, Class, String)>,
     /// How many names have been made.
     names: usize,
     /// How many loops are open.
@@ -87,7 +116,7 @@ impl Writer<'_> {
             self.sides.push(Side::part(size, &format!("{text}-1"), &["0", "1"]));
             self.indices.extend([(size, "0".to_owned()), (size, format!("{text}-1"))]);
         }
-        if size == 0 {
+        if size == 0 && text != "0" {
             self.sides.push(Side::part(size, "p", &["0", &format!("{text}-p")]));
         }
     }
@@ -100,7 +129,7 @@ impl Writer<'_> {
         let (mut loops, count) = (Vec::new(), statements.len());
         for (at, choices) in statements.into_iter().enumerate() {
             self.tape = Tape::new(choices);
-            while self.depth < 2 && self.tape.chance(if self.depth == 0 { 22 } else { 10 }) {
+            while self.depth < 2 && self.tape.chance(self.style.loops / (1 + self.depth)) {
                 let (head, frame) = self.open_loop();
                 self.line(&head, loops.len());
                 loops.push(frame);
@@ -138,6 +167,8 @@ impl Case {
         let sizes = &sizes[..=tape.below(3)];
         let mut writer = Writer {
             tape: Tape::default(),
+            style: Style::new(&mut tape),
+            expressions: Vec::new(),
             sizes,
             sides: (0..sizes.len()).flat_map(|size| [Side::whole(size), Side::whole(size)]).collect(),
             indices: Vec::new(),
@@ -199,7 +230,7 @@ pub fn table_for(kernel: &Kernel, mut choose: impl FnMut(usize) -> Choice) -> Ta
 
 /// Cases of up to `statements` statements.
 pub fn cases(statements: usize) -> impl Strategy<Value = Case> {
-    (vec(any::<u8>(), 21), vec(vec(any::<u8>(), 0..120), 1..=statements))
+    (vec(any::<u8>(), 26), vec(vec(any::<u8>(), 0..120), 1..=statements))
         .prop_map(|(choices, statements)| Case::new(Tape::new(choices), statements))
 }
 
@@ -228,7 +259,7 @@ pub fn search(count: u32, seed: u64) -> Result<BTreeMap<Verdict, u32>, String> {
         *verdicts.borrow_mut().entry(outcome.map_err(TestCaseError::fail)?).or_default() += 1;
         Ok(())
     };
-    match runner(count, seed).run(&cases(7), trial) {
+    match runner(count, seed).run(&cases(10), trial) {
         Ok(()) => Ok(verdicts.into_inner()),
         Err(TestError::Fail(fault, case)) => Err(format!("{case:?}\n// {fault}")),
         Err(abort @ TestError::Abort(_)) => Err(abort.to_string()),

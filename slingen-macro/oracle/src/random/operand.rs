@@ -76,7 +76,7 @@ impl Class {
         ]
     };
 
-    fn serves_as(self, wanted: Self) -> bool {
+    pub fn serves_as(self, wanted: Self) -> bool {
         match (self, wanted) {
             (Self::Permutation, _) | (_, Self::Permutation) => self == wanted,
             (_, Self::Any) | (Self::Definite, Self::Symmetric) => true,
@@ -122,6 +122,7 @@ impl Writer<'_> {
     /// A shape that an operand can have, if it is whole.
     pub(super) fn shape(&mut self) -> Shape {
         match self.tape.below(10) {
+            _ if self.tape.chance(self.style.uniform) => square(&self.side()),
             0..4 => square(&self.side()),
             4..7 => [Some(self.side()), Some(self.side())],
             7..9 => [Some(self.side()), None],
@@ -130,7 +131,11 @@ impl Writer<'_> {
     }
 
     pub(super) fn class(&mut self, shape: &Shape) -> Class {
-        if is_square(shape) { self.tape.pick(&Class::SQUARE) } else { Class::Any }
+        if is_square(shape) && !self.tape.chance(self.style.uniform) {
+            self.tape.pick(&Class::SQUARE)
+        } else {
+            Class::Any
+        }
     }
 
     pub(super) fn name(&mut self, shape: &Shape) -> String {
@@ -176,7 +181,7 @@ impl Writer<'_> {
                 && !(is_written && operand.origin == Origin::Proved)
         };
         let newest_first: Vec<Operand> = self.operands.iter().rev().filter(fits).cloned().collect();
-        if let Some(operand) = self.tape.any(newest_first).filter(|_| !self.tape.chance(25)) {
+        if let Some(operand) = self.tape.any(newest_first).filter(|_| !self.tape.chance(self.style.fresh)) {
             return operand;
         }
         let class = Some(self.class(shape)).filter(|class| class.serves_as(wanted)).unwrap_or(wanted);

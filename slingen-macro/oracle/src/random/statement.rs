@@ -7,6 +7,7 @@ use super::operand::{Class, Operand, Origin, Side, is_square, is_whole};
 pub struct Frame {
     sides: usize,
     indices: usize,
+    expressions: usize,
     operands: Vec<String>,
     /// How many more statements it holds.
     pub left: usize,
@@ -23,7 +24,7 @@ impl Writer<'_> {
     }
 
     fn depth(&mut self) -> usize {
-        self.tape.pick(&[0, 1, 1, 2, 2, 2, 3, 3])
+        self.tape.pick(&[0, 1, 1, 2, 2, 2, 3, 3]).min(self.style.depth)
     }
 
     /// The first value of an `Out`, a `Tmp`, or an operand that overwrites another.
@@ -40,6 +41,7 @@ impl Writer<'_> {
             (2, _) => ("Tmp".to_owned(), Origin::Local),
             (3, Some(host)) => {
                 self.operands.retain(|operand| operand.name != host);
+                self.expressions.clear();
                 (format!("Out, ow({host})"), Origin::Local)
             }
             _ => ("Out".to_owned(), Origin::Caller),
@@ -89,8 +91,13 @@ impl Writer<'_> {
     /// The head of a loop, whose index and the parts that it cuts come into scope.
     pub(super) fn open_loop(&mut self) -> (String, Frame) {
         let operands = self.operands.iter().map(|operand| operand.name.clone()).collect();
-        let frame =
-            Frame { sides: self.sides.len(), indices: self.indices.len(), operands, left: 1 + self.tape.below(3) };
+        let frame = Frame {
+            sides: self.sides.len(),
+            indices: self.indices.len(),
+            expressions: self.expressions.len(),
+            operands,
+            left: 1 + self.tape.below(5),
+        };
         let (size, i) = (self.tape.below(self.sizes.len()), ["i", "j"][self.depth]);
         let (n, reversed) = (self.sizes[size].text.clone(), self.tape.pick(&["", "", ".rev()"]));
         self.depth += 1;
@@ -129,6 +136,7 @@ impl Writer<'_> {
         }
         self.sides.truncate(frame.sides);
         self.indices.truncate(frame.indices);
+        self.expressions.truncate(frame.expressions);
         self.depth -= 1;
         lines
     }
