@@ -89,7 +89,8 @@ impl Rewriter<'_> {
             structure => structure,
         };
         let value = self.promised(held, structure, operand);
-        access.slice.as_ref().map_or(value, |ranges| self.graph.slice(value, ranges))
+        let slice = access.slice.as_ref().filter(|_| !self.usage[operand.storage].is_one_block());
+        slice.map_or(value, |ranges| self.graph.slice(value, ranges))
     }
 
     /// `value` through `structure`, with the sign that `operand` declares.

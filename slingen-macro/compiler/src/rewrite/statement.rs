@@ -110,7 +110,7 @@ impl Rewriter<'_> {
     pub(super) fn write(&mut self, target: &Access, value: Ref) {
         let operand = &self.program.operands[target.operand];
         let id = operand.storage;
-        if let Some(ranges) = &target.slice {
+        if let Some(ranges) = target.slice.as_ref().filter(|_| !self.usage[id].is_one_block()) {
             let value = self.graph.part(value, self.written_structure(target));
             let structure = self.written_structure(&Access { slice: None, ..*target });
             return self.write_slice(id, structure, ranges, value);

@@ -1,7 +1,7 @@
 //! How the program uses each storage, which decides whether its value is computed where it is named.
 
-use crate::check::{Action, Expr, Home, Node, Program, Statement, StorageId, Unary};
-use crate::math::Arena;
+use crate::check::{Access, Action, Expr, Home, Node, Program, Statement, StorageId, Unary};
+use crate::math::{Arena, Structure};
 
 #[derive(Clone, Default)]
 pub struct Usage {
@@ -14,9 +14,17 @@ pub struct Usage {
     is_nested: bool,
     pub is_written_in_slices: bool,
     is_local: bool,
+    /// Its first use, if that is a write and every other use names the same elements in the same way.
+    only_access: Option<Access>,
 }
 
 impl Usage {
+    /// Whether it is a local that is only ever one slice, such as `let S = A(0:i, 0:i)`. It then holds just that
+    /// block, as a value that keeps what has been proved of it.
+    pub fn is_one_block(&self) -> bool {
+        self.is_local && self.writes == 1 && self.only_access.is_some()
+    }
+
     /// Whether the program may use what the storage held on entry.
     pub fn is_read_on_entry(&self, home: Home) -> bool {
         self.reads > 0 && matches!(home, Home::Caller { written: false, .. } | Home::Caller { preserved: true, .. })
@@ -39,7 +47,7 @@ pub fn of(program: &Program) -> Arena<StorageId, Usage> {
 
 /// The storages that `statements` write, in order of their ids.
 pub fn written(program: &Program, statements: &[Statement]) -> Vec<StorageId> {
-    let storage = |access: &crate::check::Access| program.operands[access.operand].storage;
+    let storage = |access: &Access| program.operands[access.operand].storage;
     let of = |statement: &Statement| match &statement.action {
         Action::Assign { target, .. } => vec![storage(target)],
         Action::Solve { unknowns, .. } => unknowns.iter().map(storage).collect(),
@@ -67,8 +75,9 @@ enum Position {
 }
 
 impl Survey<'_> {
-    fn touch(&mut self, access: &crate::check::Access, scope: usize) -> &mut Usage {
+    fn touch(&mut self, access: &Access, scope: usize) -> &mut Usage {
         let usage = &mut self.usage[self.program.operands[access.operand].storage];
+        usage.only_access.take_if(|first| first != access);
         usage.is_scattered |= *usage.scope.get_or_insert(scope) != scope;
         usage
     }
@@ -87,7 +96,15 @@ impl Survey<'_> {
             };
             sides.into_iter().for_each(|side| self.expression(side, Position::Term, scope));
             for target in targets {
+                let structure = self.program.operands[target.operand].properties.structure;
+                let is_block = target
+                    .slice
+                    .as_ref()
+                    .is_some_and(|[rows, columns]| rows == columns || structure == Structure::General);
                 let usage = self.touch(target, scope);
+                if is_block && usage.reads + usage.writes == 0 {
+                    usage.only_access = Some(target.clone());
+                }
                 usage.writes += 1;
                 usage.is_written_in_slices |= target.slice.is_some();
             }
