@@ -7,7 +7,7 @@ use slingen_compiler::check::{Home, Program, StorageId, check_text};
 use slingen_compiler::diagnostic::Diagnostic;
 use slingen_compiler::math::Structure;
 use slingen_compiler::tuning::Element;
-use slingen_compiler::{Options, lower};
+use slingen_compiler::{Options, lower_for};
 
 /// How much a run that breaks no rule shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -122,9 +122,17 @@ fn distance(a: &Matrix, b: &Matrix) -> f64 {
 /// # Errors
 /// The compiler's messages, one a line.
 pub fn compile(text: &str, options: &Options) -> Result<(Program, Kernel), String> {
+    compile_for(text, options, false)
+}
+
+/// As [`compile`], for a caller who holds all matrices by rows, or else all `by_columns`.
+///
+/// # Errors
+/// As [`compile`].
+pub fn compile_for(text: &str, options: &Options, by_columns: bool) -> Result<(Program, Kernel), String> {
     let messages = |errors: Vec<Diagnostic>| Vec::from_iter(errors.iter().map(Diagnostic::to_string)).join("\n");
     let program = check_text(text).map_err(messages)?;
-    let kernel = lower(&program, options).map_err(messages)?;
+    let kernel = lower_for(&program, options, by_columns).map_err(messages)?;
     Ok((program, kernel))
 }
 

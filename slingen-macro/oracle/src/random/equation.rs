@@ -9,6 +9,8 @@ use slingen_compiler::math::Half;
 struct Draft {
     lets: String,
     solved: Vec<Operand>,
+    /// The operand whose storage an unknown takes.
+    host: Option<String>,
 }
 
 impl Writer<'_> {
@@ -23,6 +25,7 @@ impl Writer<'_> {
             10 => self.scalar_equation(&mut draft),
             _ => self.orthogonal_or_pivoted(&mut draft, &Side::whole(side.size)),
         };
+        draft.host.iter().for_each(|host| self.give_up(host));
         self.operands.append(&mut draft.solved);
         let (left, right) = if self.tape.chance(15) && right.contains('*') { (right, left) } else { (left, right) };
         format!("{}{left} = {right};", draft.lets)
@@ -39,7 +42,11 @@ impl Writer<'_> {
         }
         let whole = shape.clone().map(|side| side.map(|side| Side::whole(side.size)));
         let attribute = if self.depth > 0 { "Tmp" } else { self.tape.pick(&["Out", "Out", "Tmp"]) };
-        let mut operand = self.declare(&whole, class, Some(attribute));
+        let may_overwrite = self.depth == 0 && is_whole(shape) && class != Class::Permutation && draft.host.is_none();
+        let host = if may_overwrite && self.tape.chance(40) { self.host(shape) } else { None };
+        let attribute = host.as_ref().map_or(attribute.to_owned(), |host| format!("Out, ow({host})"));
+        draft.host = draft.host.take().or(host);
+        let mut operand = self.declare(&whole, class, Some(&attribute));
         operand.origin = if attribute == "Out" { Origin::Caller } else { Origin::Local };
         let name = operand.name.clone();
         if is_whole(shape) {
@@ -50,6 +57,7 @@ impl Writer<'_> {
         if class != Class::Any {
             ranges[1] = ranges[0].clone();
         }
+        operand.origin = if self.depth > 0 { Origin::Proved } else { operand.origin };
         // What is left of a local is zero, which is of no class but any.
         draft.solved.extend(Some(operand).filter(|operand| operand.class == Class::Any));
         format!("{name}({})", ranges.join(", "))

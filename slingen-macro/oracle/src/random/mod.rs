@@ -10,7 +10,7 @@ mod statement;
 mod tape;
 
 use crate::Instance;
-use crate::judge::{Verdict, compile, try_out};
+use crate::judge::{Verdict, compile_for, try_out};
 use crate::simulator::{Kernel, Target};
 use operand::{Class, Operand, Shape, Side};
 use proptest::collection::vec;
@@ -41,6 +41,8 @@ pub struct Case {
     pub fusion: bool,
     /// Whether load/store analysis runs.
     pub forwarding: bool,
+    /// Whether the caller's matrices are stored by columns.
+    pub by_columns: bool,
     /// The seed of a random tuning table, if there is to be one.
     pub tuning: Option<u64>,
     /// The seed of the operands.
@@ -49,10 +51,11 @@ pub struct Case {
 
 impl Debug for Case {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self { text, integers, fusion, forwarding, tuning, data } = self;
+        let Self { text, integers, fusion, forwarding, by_columns, tuning, data } = self;
         write!(
             f,
-            "{text}\n// {integers:?}, fusion: {fusion}, forwarding: {forwarding}, tuning: {tuning:?}, data: {data}"
+            "{text}\n// {integers:?}, fusion: {fusion}, forwarding: {forwarding}, by columns: {by_columns}, \
+             tuning: {tuning:?}, data: {data}"
         )
     }
 }
@@ -162,7 +165,7 @@ impl Case {
         integers.retain(|name, _| name.parse::<i64>().is_err());
         let beyond = if tape.chance(10) { sizes[0].value + 1 } else { 0 };
         integers.insert("p".to_owned(), beyond + tape.below(sizes[0].value as usize + 1) as i64);
-        let (fusion, forwarding) = (!tape.chance(20), !tape.chance(20));
+        let (fusion, forwarding, by_columns) = (!tape.chance(20), !tape.chance(20), tape.chance(25));
         let (tuning, data) = (Some(tape.below(256) as u64).filter(|_| tape.chance(50)), tape.below(256) as u64);
         let sizes = &sizes[..=tape.below(3)];
         let mut writer = Writer {
@@ -179,7 +182,7 @@ impl Case {
             lines: Vec::new(),
         };
         (0..sizes.len()).filter(|_| tape.chance(30)).for_each(|size| writer.cut(size));
-        Self { text: writer.program(statements), integers, fusion, forwarding, tuning, data }
+        Self { text: writer.program(statements), integers, fusion, forwarding, by_columns, tuning, data }
     }
 
     /// The checked program and its kernel.
@@ -188,7 +191,7 @@ impl Case {
     /// The compiler's messages.
     pub fn compile(&self) -> Result<(Program, Kernel), String> {
         let options = Options { fusion: self.fusion, forwarding: self.forwarding, table: Table::default() };
-        let untuned = compile(&self.text, &options)?;
+        let untuned = compile_for(&self.text, &options, self.by_columns)?;
         let Some(seed) = self.tuning else { return Ok(untuned) };
         let mut random = fastrand::Rng::with_seed(seed);
         let choice = |_| Choice {
@@ -197,7 +200,7 @@ impl Case {
             narrow: random.bool(),
             unroll: Some(random.u8(0..=4)),
         };
-        compile(&self.text, &Options { table: table_for(&untuned.1, choice), ..options })
+        compile_for(&self.text, &Options { table: table_for(&untuned.1, choice), ..options }, self.by_columns)
     }
 
     /// The call of the case's program.
@@ -230,7 +233,7 @@ pub fn table_for(kernel: &Kernel, mut choose: impl FnMut(usize) -> Choice) -> Ta
 
 /// Cases of up to `statements` statements.
 pub fn cases(statements: usize) -> impl Strategy<Value = Case> {
-    (vec(any::<u8>(), 26), vec(vec(any::<u8>(), 0..120), 1..=statements))
+    (vec(any::<u8>(), 27), vec(vec(any::<u8>(), 0..120), 1..=statements))
         .prop_map(|(choices, statements)| Case::new(Tape::new(choices), statements))
 }
 

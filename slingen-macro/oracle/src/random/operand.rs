@@ -110,7 +110,7 @@ pub enum Origin {
     Caller,
     /// A `Tmp`, an `ow` operand, or a `let` of which nothing needs to be proved.
     Local,
-    /// A `let` whose proved structure an equation may rest on, so that it is not written again.
+    /// A local that is not written again, because an equation rests on its proved structure or on its having no value.
     Proved,
 }
 

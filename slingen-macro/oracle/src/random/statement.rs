@@ -1,7 +1,7 @@
 //! Statements and loops.
 
 use super::Writer;
-use super::operand::{Class, Operand, Origin, Side, is_square, is_whole};
+use super::operand::{Class, Operand, Origin, Shape, Side, is_square, is_whole};
 
 /// What a loop adds to the scope, by the lengths of the lists before it.
 pub struct Frame {
@@ -32,16 +32,12 @@ impl Writer<'_> {
         let shape = self.shape().map(|side| side.map(|side| Side::whole(side.size)));
         let (class, depth) = (self.class(&shape), self.depth());
         let value = self.value_for(&shape, class, depth);
-        let is_host = |operand: &&Operand| {
-            operand.shape == shape && operand.origin == Origin::Caller && operand.class != Class::Permutation
-        };
-        let host = self.tape.any(self.operands.iter().filter(is_host).map(|operand| operand.name.clone()));
+        let host = self.host(&shape);
         let (attribute, origin) = match (self.tape.below(4), host) {
             _ if self.depth > 0 => ("Tmp".to_owned(), Origin::Local),
             (2, _) => ("Tmp".to_owned(), Origin::Local),
             (3, Some(host)) => {
-                self.operands.retain(|operand| operand.name != host);
-                self.expressions.clear();
+                self.give_up(&host);
                 (format!("Out, ow({host})"), Origin::Local)
             }
             _ => ("Out".to_owned(), Origin::Caller),
@@ -51,8 +47,22 @@ impl Writer<'_> {
         format!("{} = {value};", operand.name)
     }
 
+    /// One of the caller's operands that another of this shape can overwrite.
+    pub(super) fn host(&mut self, shape: &Shape) -> Option<String> {
+        let is_host = |operand: &&Operand| {
+            operand.shape == *shape && operand.origin == Origin::Caller && operand.class != Class::Permutation
+        };
+        self.tape.any(self.operands.iter().filter(is_host).map(|operand| operand.name.clone()))
+    }
+
+    /// Takes an operand that has been overwritten out of scope.
+    pub(super) fn give_up(&mut self, host: &str) {
+        self.operands.retain(|operand| operand.name != host);
+        self.expressions.clear();
+    }
+
     /// A value that an operand of `class` may be given. Of a triangle or a diagonal only that part is kept.
-    fn value_for(&mut self, shape: &super::operand::Shape, class: Class, depth: usize) -> String {
+    fn value_for(&mut self, shape: &Shape, class: Class, depth: usize) -> String {
         let keeps_a_part = matches!(class, Class::Triangular(_) | Class::UnitTriangular(_) | Class::Diagonal);
         let wanted = if keeps_a_part || class == Class::Symmetric {
             self.tape.pick(&[class, class, Class::Regular])
@@ -81,8 +91,7 @@ impl Writer<'_> {
         let (name, value) = (self.name(&shape), self.expression(&shape, class, depth));
         let (class, origin) = match class {
             Class::Any | Class::Regular | Class::Symmetric | Class::Definite => (class, Origin::Local),
-            _ if is_whole(&shape) => (class, Origin::Proved),
-            _ => (Class::Regular, Origin::Local),
+            _ => (class, Origin::Proved),
         };
         self.operands.push(Operand { name: name.clone(), shape, class, origin });
         format!("let {name} = {value};")

@@ -115,7 +115,11 @@ impl System<'_> {
             if step.is_finite() && step.largest() <= 1e-13 * size {
                 let holds = self.defect(&unknowns)?.0.largest() <= slack * size;
                 let whole = unknowns.iter().zip(&self.structures).map(|(value, form)| value.through(*form));
-                return if holds { Ok(whole.collect()) } else { Err(Stop::Unspecified) };
+                let whole: Vec<Matrix> = whole.collect();
+                // The diagonal of a factor holds pivots, and a zero there fails even if nothing is divided by it.
+                let has_zero_pivot =
+                    !self.is_linear && whole.iter().flat_map(Matrix::diagonal).any(|pivot| pivot.abs() <= slack * size);
+                return if holds && !has_zero_pivot { Ok(whole) } else { Err(Stop::Unspecified) };
             }
             if !self.is_linear && step.largest() > 1e-4 * size {
                 jacobian = self.jacobian(&mut unknowns, &free)?;

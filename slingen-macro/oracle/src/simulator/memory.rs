@@ -1,6 +1,7 @@
 //! Buffers as the emitted code lays them out, and the rules that every access must keep.
 
 use super::Halt;
+use crate::Matrix;
 use crate::instance::{Instance, Memory};
 use slingen_compiler::check::{self, Program};
 use slingen_compiler::math::{Arena, Id};
@@ -25,7 +26,8 @@ impl<'a> Store<'a> {
         let lines = buffers.map(|buffer| buffer.lines().map(|side| instance.integers.dim(side)));
         let contents = |id: BufferId| match buffers[id].home {
             Home::Argument { storage, .. } if program.storages[storage].home != check::Home::Tail => {
-                instance.memory[storage].elements.iter().copied().map(Some).collect()
+                let held = &instance.memory[storage];
+                if buffers[id].by_columns { held.t() } else { held.clone() }.elements.into_iter().map(Some).collect()
             }
             Home::Argument { .. } => vec![None; lines[id][0] * lines[id][1]],
             Home::Scratch => {
@@ -88,7 +90,10 @@ impl<'a> Store<'a> {
             if has_succeeded && self.elements[id].contains(&None) {
                 return Err(Halt::Fault(format!("`{}` is left uninitialized", self.program.storages[storage].name)));
             }
-            memory[storage].elements = self.elements[id].iter().map(|element| element.unwrap_or(f64::NAN)).collect();
+            let ([rows, columns], elements) =
+                (self.lines[id], self.elements[id].iter().map(|it| it.unwrap_or(f64::NAN)));
+            let lines = Matrix { rows, columns, elements: elements.collect() };
+            memory[storage] = if buffer.by_columns { lines.t() } else { lines };
         }
         Ok(())
     }

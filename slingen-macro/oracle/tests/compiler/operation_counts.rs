@@ -108,6 +108,12 @@ fn one_factorization_serves_every_use() {
 }
 
 #[test]
+fn a_name_for_a_block_is_still_definite() {
+    let (_, kernel) = compiled("Mat P <PD>; Vec x; let S = H(0:p, :)*P*H(0:p, :)^T + I; x(0:p) = S^-1*x(0:p);");
+    assert!(!operations(&kernel).any(|operation| matches!(operation, Operation::Lu { .. })));
+}
+
+#[test]
 fn what_a_loop_does_not_change_is_computed_once() {
     assert_cubic("Mat S <PD>; for i in 0..5 { x = S^-1*x; }", 1.0 / 3.0);
 }

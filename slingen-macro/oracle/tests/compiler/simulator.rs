@@ -50,12 +50,13 @@ fn a_write_to_an_input() {
 
 #[test]
 fn a_wrong_result() {
-    is_noticed(SQUARE, |kernel| buffer(kernel, "A").by_columns ^= true, "should hold");
+    is_noticed(SQUARE, |kernel| _ = kernel.body.pop(), "should hold");
 }
 
 #[test]
 fn a_read_of_the_half_that_is_not_stored() {
-    is_noticed("Mat A(n,n) <LoTri>; X = 2*A;", |kernel| buffer(kernel, "A").by_columns ^= true, "NaN");
+    let reads_all = |kernel: &mut Kernel| *kernel = compiled("Mat A(n,n); X = 2*A;").1;
+    is_noticed("Mat A(n,n) <LoTri>; X = 2*A;", reads_all, "holds NaN");
 }
 
 #[test]
