@@ -115,15 +115,15 @@ macro_rules! kalman {
         |$F:ident, $B:ident, $Q:ident, $H:ident, $R:ident, $P:ident, $u:ident, $x:ident, $z:ident| $($program:tt)*
     ) => {
         fn kernel<$($generics)*>(
-            $F: &[[$real; $n]; $n],
-            $B: &[[$real; $n]; $n],
-            $Q: &[[$real; $n]; $n],
-            $H: &[[$real; $n]; $k],
-            $R: &[[$real; $k]; $k],
-            $P: &mut [[$real; $n]; $n],
-            $u: &[$real; $n],
-            $x: &mut [$real; $n],
-            $z: &[$real; $k],
+            $F: &operands::Matrix<$real, $n, $n>,
+            $B: &operands::Matrix<$real, $n, $n>,
+            $Q: &operands::Matrix<$real, $n, $n>,
+            $H: &operands::Matrix<$real, $k, $n>,
+            $R: &operands::Matrix<$real, $k, $k>,
+            $P: &mut operands::Matrix<$real, $n, $n>,
+            $u: &operands::Vector<$real, $n>,
+            $x: &mut operands::Vector<$real, $n>,
+            $z: &operands::Vector<$real, $k>,
         ) {
             la! {
                 Mat $F($n,$n), $B($n,$n), $H($k,$n);
@@ -133,12 +133,15 @@ macro_rules! kalman {
         }
 
         pub fn offer<$($generics)*>(mut input: Input) -> Instance {
-            let model = (input.matrix(), input.matrix(), input.matrix(), input.matrix::<$real, $k, $n>());
+            use operands::{matrix, vector};
+            let model = (matrix(&mut input), matrix(&mut input), matrix(&mut input));
+            let H = matrix::<$real, $k, $n>(&mut input);
+            let (R, P) = (matrix(&mut input), matrix(&mut input));
             Instance::new(
                 c"",
-                (model, input.matrix(), input.matrix(), input.vector(), input.vector(), input.vector()),
-                |((F, B, Q, H), R, P, u, x, z)| kernel(&F.0, &B.0, &Q.0, &H.0, &R.0, &mut P.0, &u.0, &mut x.0, &z.0),
-                |(.., P, _, x, _), out| out.put(x.0.iter().chain(P.0.as_flattened())),
+                (model, H, R, P, vector(&mut input), vector(&mut input), vector(&mut input)),
+                |((F, B, Q), H, R, P, u, x, z)| kernel(&F.0, &B.0, &Q.0, &H.0, &R.0, &mut P.0, &u.0, &mut x.0, &z.0),
+                |(.., P, _, x, _), out| out.put(x.0.iter().chain(operands::by_rows(&P.0))),
             )
         }
     };

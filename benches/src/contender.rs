@@ -21,6 +21,8 @@ pub enum Variant {
     Avx2,
     /// Literal sizes
     Literal,
+    /// With the `nalgebra` feature, and the Kalman steps on nalgebra's types
+    Nalgebra,
     /// Without load/store analysis
     NoForwarding,
     /// Without fusion

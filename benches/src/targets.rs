@@ -94,6 +94,10 @@ pub fn judge(results: &[Series]) -> Table {
         verdicts
             .judge_each(target, Bound::AtMost(1.1), results, |row| Some(1.0 / row.relative(Who::Slingen(variant))?));
     }
+    let filters = ["kf", "kf-textbook"].into_iter().filter_map(named);
+    verdicts.judge_each("time on nalgebra's types over arrays' at n ≥ 12", Bound::AtMost(1.15), filters, |row| {
+        row.relative(Who::Slingen(Variant::Nalgebra)).filter(|_| row.point.n >= 12)
+    });
     verdicts.judge_each("AVX2's time over ours", Bound::AtMost(1.15), results, |row| {
         // The target is for processors on which both widths have the same peak.
         let (narrow, wide) = (row.peaks.first()?.1, row.peaks.last()?.1);

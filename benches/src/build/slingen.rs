@@ -14,10 +14,14 @@ use crate::workload::{Point, Program};
 pub fn build(variant: Variant, points: &[Point]) -> Result<Libraries> {
     // Each variant is a package of its own, so that none is mistaken for another. AVX2 is chosen at run time.
     let name = format!("slingen-{}", if variant == Variant::Avx2 { Variant::Default } else { variant }.name());
-    let code = code(points, variant == Variant::Literal);
-    let kernels = Crate::contender(&name, &path_dependency("slingen", ".."), &source("../Cargo.lock"), &code)?;
+    let (code, mut dependencies) = (code(points, variant), path_dependency("slingen", ".."));
+    if variant == Variant::Nalgebra {
+        dependencies += "nalgebra = { version = \"0.35\", default-features = false }\n";
+        dependencies += "[features]\ndefault = [\"slingen/nalgebra\"]\n";
+    }
+    let kernels = Crate::contender(&name, &dependencies, &source("../Cargo.lock"), &code)?;
     let mut library = match variant {
-        Variant::Default | Variant::Avx2 | Variant::Literal => kernels.build(&built("plain"), &[]),
+        Variant::Default | Variant::Avx2 | Variant::Literal | Variant::Nalgebra => kernels.build(&built("plain"), &[]),
         Variant::Native => kernels.build(&built("plain"), &[("RUSTFLAGS", NATIVE)]),
         Variant::NoForwarding => kernels.build(&built("plain"), &[("SLINGEN_DISABLE", "forwarding")]),
         Variant::NoFusion => kernels.build(&built("plain"), &[("SLINGEN_DISABLE", "fusion")]),
@@ -33,7 +37,8 @@ pub fn build(variant: Variant, points: &[Point]) -> Result<Libraries> {
 }
 
 /// With literal sizes, a module for each point; otherwise one for each program and element type.
-fn code(points: &[Point], literal: bool) -> String {
+fn code(points: &[Point], variant: Variant) -> String {
+    let literal = variant == Variant::Literal;
     let has_k = |point: Point| matches!(point.program, Program::Kf | Program::KfTextbook | Program::Lstsq);
     let module = |point: Point| if literal { point.id() } else { Point { n: 0, k: 0, ..point }.id() };
     let definition = |point: Point| {
@@ -59,7 +64,13 @@ fn code(points: &[Point], literal: bool) -> String {
         "#![allow(non_snake_case, unused_imports, unused_macros)]\n\
          use bench_abi::{{Aligned, Input, Instance}};\n\
          use slingen::la;\n\
+         #[path = {:?}]\nmod operands;\n\
          #[macro_use]\n#[path = {:?}]\nmod programs;\n{modules}{}",
+        source(if variant == Variant::Nalgebra {
+            "contenders/operands/nalgebra.rs"
+        } else {
+            "contenders/operands/arrays.rs"
+        }),
         source("contenders/slingen.rs"),
         export(r#"format!("back end {}", slingen::backend())"#, points, call),
     )
