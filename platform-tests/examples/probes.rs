@@ -13,8 +13,9 @@ fn scaled<T: Copy + Default, const R: usize, const C: usize>(value: T) -> Mat<T,
 
 /// Defines functions that each run one kernel and tell whether its result is right, and `all_are_right`.
 macro_rules! probes {
-    ($($name:ident = $probe:ident!($($argument:tt)*);)*) => {
+    ($($(#[$condition:meta])? $name:ident = $probe:ident!($($argument:tt)*);)*) => {
         $(
+            $(#[$condition])?
             #[unsafe(no_mangle)]
             #[inline(never)]
             fn $name() -> bool {
@@ -23,7 +24,7 @@ macro_rules! probes {
         )*
 
         fn all_are_right() -> bool {
-            $($name())&&*
+            [$($(#[$condition])? $name()),*].iter().all(|is_right| *is_right)
         }
     };
 }
@@ -58,8 +59,21 @@ macro_rules! functions {
     }};
 }
 
+/// A product of operands in both orders, which are not symmetric.
+#[cfg(all(target_os = "none", feature = "nalgebra"))]
+macro_rules! mixed {
+    ($T:ty) => {{
+        let (A, B) = black_box((nalgebra::Matrix2::<$T>::new(1.0, 2.0, 0.0, 1.0), [[1.0, 0.0], [3.0, 1.0]]));
+        let mut C = nalgebra::Matrix2::zeros();
+        slingen::la! { C = A*B; }
+        C == nalgebra::Matrix2::new(7.0, 2.0, 3.0, 1.0)
+    }};
+}
+
 #[cfg(target_os = "none")]
 probes! {
+    #[cfg(feature = "nalgebra")]
+    mixed_f32_2 = mixed!(f32);
     product_f32_3 = product!(f32, 3);
     product_f32_13 = product!(f32, 13);
     cholesky_f32_3 = cholesky!(f32, 3);
