@@ -6,9 +6,9 @@ use std::ptr::null_mut;
 #[derive(Clone, Copy, Debug)]
 pub enum Fence {
     /// Right after a guard page.
-    Before,
+    PageStart,
     /// Right before a guard page.
-    After,
+    PageEnd,
     /// One element into a page, where it has the least alignment that its type allows.
     Skewed,
 }
@@ -55,8 +55,8 @@ impl Pages {
     fn place<V>(&self, value: V, protection: libc::c_int) -> *mut V {
         let len = (size_of::<V>() + align_of::<V>()).next_multiple_of(page());
         let offset = match self.fence {
-            Fence::Before => 0,
-            Fence::After => len - size_of::<V>(),
+            Fence::PageStart => 0,
+            Fence::PageEnd => len - size_of::<V>(),
             Fence::Skewed => align_of::<V>(),
         };
         // SAFETY: all of this stays within a new mapping, and `offset` is a multiple of the alignment.
