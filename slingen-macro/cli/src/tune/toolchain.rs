@@ -46,6 +46,7 @@ impl Toolchain {
             jobs: jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZero::get),
             built: AtomicUsize::new(0),
         };
+        remove_on_interrupt(this.scratch.path().to_owned());
         let about = output(this.tool("RUSTC", "rustc").arg("-vV"))?;
         let host = about.lines().find_map(|line| line.strip_prefix("host: ")).context("rustc names no host")?;
         let own = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(RUNTIME);
@@ -148,6 +149,17 @@ impl Toolchain {
         command.current_dir(&self.directory);
         command
     }
+}
+
+/// An interrupted process runs no destructors.
+fn remove_on_interrupt(directory: PathBuf) {
+    const INTERRUPTED: i32 = 130;
+    let handler = move || {
+        fs::remove_dir_all(&directory).ok();
+        std::process::exit(INTERRUPTED);
+    };
+    // Without a handler, all that is lost is this tidying.
+    ctrlc::set_handler(handler).ok();
 }
 
 fn features(backend: Backend) -> Option<&'static str> {
