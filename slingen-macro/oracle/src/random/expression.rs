@@ -84,7 +84,7 @@ impl Writer<'_> {
     /// An inverse or a permutation.
     fn operator(&mut self, side: &Side, depth: usize) -> String {
         if side.part.is_none() && self.tape.chance(20) {
-            return self.access(&square(side), Class::Permutation, false).0 + self.tape.pick(&["", "^T"]);
+            return self.operand(&square(side), Class::Permutation, false).name + self.tape.pick(&["", "^T"]);
         }
         let class = Some(self.class(&square(side))).filter(|class| *class != Class::Any).unwrap_or(Class::Regular);
         // Now and then the matrix is singular, so that failures are tried too.

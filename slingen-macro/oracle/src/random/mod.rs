@@ -66,6 +66,12 @@ struct Size {
     value: i64,
 }
 
+impl Size {
+    fn is_literal(&self) -> bool {
+        self.text == self.value.to_string()
+    }
+}
+
 /// The habits of one program. Few operands and shallow expressions make statements depend on each other the most.
 struct Style {
     /// How often, in percent, a new operand is taken though an old one fits.
@@ -161,8 +167,8 @@ impl Case {
             Size { text: if tape.chance(35) { value.to_string() } else { (*name).to_owned() }, value }
         };
         let sizes: Vec<Size> = ["n", "m", "k"].iter().map(size).collect();
-        let mut integers: BTreeMap<String, i64> = sizes.iter().map(|size| (size.text.clone(), size.value)).collect();
-        integers.retain(|name, _| name.parse::<i64>().is_err());
+        let named = sizes.iter().filter(|size| !size.is_literal());
+        let mut integers: BTreeMap<String, i64> = named.map(|size| (size.text.clone(), size.value)).collect();
         let beyond = if tape.chance(10) { sizes[0].value + 1 } else { 0 };
         integers.insert("p".to_owned(), beyond + tape.below(sizes[0].value as usize + 1) as i64);
         let (fusion, forwarding, by_columns) = (!tape.chance(20), !tape.chance(20), tape.chance(25));

@@ -198,7 +198,7 @@ impl Writer<'_> {
         {
             return (operand.name.clone(), operand.class);
         }
-        let mut arguments = shape.clone().map(|side| side.map(|side| (side.size, self.range(&side))));
+        let mut arguments = shape.clone().map(|side| side.map(|side| self.place(&side)));
         if wanted != Class::Any {
             arguments[1] = arguments[0].clone();
         }
@@ -218,6 +218,22 @@ impl Writer<'_> {
         let arguments = Vec::from_iter(arguments.into_iter().flatten().map(|(_, text)| text));
         let is_sliced = arguments.iter().any(|argument| argument != ":");
         (if is_sliced { format!("{name}({})", arguments.join(", ")) } else { name }, class)
+    }
+
+    /// A size and a range in it as long as `side`. Now and then that is another size, so that equal lengths have
+    /// different bounds, or are equal only by a requirement.
+    fn place(&mut self, side: &Side) -> (usize, String) {
+        let (range, host) = (self.range(side), self.at_least(side).size);
+        let (own, other) = (&self.sizes[side.size], &self.sizes[host]);
+        if host == side.size || other.is_literal() || !self.tape.chance(30) {
+            return (side.size, range);
+        }
+        let range = if side.part.is_none() { format!("0:{}", own.text) } else { range };
+        let is_renamed = own.value == other.value && !own.is_literal() && self.tape.chance(50);
+        let range = if is_renamed { range.replace(&own.text, &other.text) } else { range };
+        // A name that no declaration gives to a size would be a Rust variable.
+        self.operand(&[Some(Side::whole(side.size)), None], Class::Any, false);
+        (host, range)
     }
 
     pub(super) fn range(&mut self, side: &Side) -> String {

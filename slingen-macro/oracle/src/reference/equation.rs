@@ -13,6 +13,9 @@ use slingen_compiler::math::{Half, Structure};
 
 const MOST_ITERATIONS: usize = 30;
 
+/// Enough for several equations of side 19. One in two nested loops would take minutes.
+const MOST_EFFORT: usize = 1 << 20;
+
 /// A side of an equation, with all that is known computed.
 enum Side<'a> {
     Known(Matrix),
@@ -181,7 +184,9 @@ impl Interpreter<'_> {
                     let [rows, columns] = self.ranges(unknown);
                     Matrix::new(rows.len(), columns.len(), |row, column| f64::from(row == column))
                 };
-                system.solve(unknowns.iter().map(start).collect(), self.slack())
+                let start: Vec<Matrix> = unknowns.iter().map(start).collect();
+                self.effort += start.iter().map(|unknown| unknown.elements.len().pow(2)).sum::<usize>();
+                if self.effort > MOST_EFFORT { Err(Stop::Unspecified) } else { system.solve(start, self.slack()) }
             }
         }
     }

@@ -21,7 +21,7 @@ pub enum Stop {
     Rejected,
     /// A matrix that must be inverted is exactly singular.
     Singular,
-    /// The contract says nothing: a promise is broken, or a number is not finite.
+    /// There is nothing to compare with: a promise is broken, a number is not finite, or equations are too large.
     Unspecified,
 }
 
@@ -49,13 +49,15 @@ struct Interpreter<'a> {
     results: Results,
     noise: f64,
     random: Rng,
+    /// The elements of all Jacobians so far.
+    effort: usize,
 }
 
 impl<'a> Interpreter<'a> {
     fn new(program: &'a Program, instance: &Instance, noise: f64) -> Self {
         let results =
             Results { memory: instance.memory.clone(), structures: program.storages.map(|_| Structure::General) };
-        Self { program, integers: instance.integers.clone(), results, noise, random: Rng::with_seed(0) }
+        Self { program, integers: instance.integers.clone(), results, noise, random: Rng::with_seed(0), effort: 0 }
     }
 
     fn statements(&mut self, statements: &[Statement]) -> Result<(), Stop> {
