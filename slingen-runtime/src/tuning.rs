@@ -35,6 +35,12 @@ pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {
     largest * size_of::<T>() <= 32 || largest <= 12 && !multiplies_matrices
 }
 
+/// Whether an operation whose longest side is `largest` is blocked for the cache. That may take the heap.
+#[must_use]
+pub const fn outgrows_cache<T>(largest: usize) -> bool {
+    cfg!(feature = "std") && largest.saturating_mul(largest) > (2 << 20) / size_of::<T>()
+}
+
 /// A rule of the tuning table: the back end, whether it is for `f32`, the least and the most size, and its choice.
 pub struct Rule(pub Backend, pub bool, pub u32, pub u32, pub usize);
 

@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::{Node, Ref, ValueId};
-use super::plan::{Axis, Basic, BufferId, Formula, Indices, Operation, Reflectors, View};
+use super::plan::{Axis, Basic, BufferId, Formula, Home, Indices, Operation, Reflectors, View};
 use crate::check::Unary;
 use crate::math::{Extent, Half, Structure};
 use std::collections::HashMap;
@@ -234,12 +234,17 @@ impl Rewriter<'_> {
     /// Reads a value from memory.
     fn elements(&mut self, value: Ref, half: Option<Half>) -> Formula {
         let view = self.locate(value);
+        let is_callers =
+            self.names.buffers[view.buffer].home != Home::Scratch && !self.graph[value].facts.is_permutation;
         match (view.structure, half) {
             (Structure::Symmetric { stored: Some(stored) }, Some(half)) if view.is_principal() => {
                 let view = view.t_if(stored != half);
                 // Our own diagonal blocks hold numbers throughout. The caller's may hold anything.
                 let is_ours = self.known.halves.contains_key(&view.buffer);
                 Formula::Read(if is_ours { view.raw() } else { view.seen_as(Structure::triangular(half)) })
+            }
+            (Structure::General, Some(half)) if view.is_principal() && is_callers => {
+                Formula::Read(view.seen_as(Structure::triangular(half)))
             }
             _ => Formula::Read(self.whole(value)),
         }

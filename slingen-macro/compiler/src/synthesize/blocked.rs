@@ -4,6 +4,7 @@
 //! the tile that solves it. That tile is then loaded once and stored once.
 
 use super::algorithm::{Algorithm, Work};
+use super::cache::is_long;
 use super::pme::{Block, BlockTerm, Part, Position};
 use super::{Builder, Statement};
 use crate::math::{Dim, Extent, Half, Range, Structure};
@@ -16,6 +17,7 @@ pub type Blocked = [bool; 2];
 struct Iteration<'a> {
     equation: &'a Equation,
     parts: [Range; 3],
+    grain: Grain,
     reversed: bool,
     /// The products of two factors that longer ones have needed so far.
     partial: Vec<([View; 2], View)>,
@@ -34,7 +36,7 @@ impl Builder<'_> {
         let equation = equation.t_if(turned);
         if self.database.derive(&equation.hlac).is_ok() {
             let is_block =
-                |extent: Extent| extent.is_one() || self.blocks.iter().any(|len| extent.len == (*len).into());
+                |extent: Extent| extent.is_one() || self.blocks.iter().flatten().any(|len| extent.len == (*len).into());
             let blocked = equation.shape().map(is_block);
             self.refine(equation, blocked, variants);
         }
@@ -42,8 +44,14 @@ impl Builder<'_> {
 
     fn refine(&mut self, equation: Equation, blocked: Blocked, variants: &[Option<usize>]) {
         let [rows, columns] = equation.shape();
+        let is_cached = self.is_cached && blocked == [false; 2];
+        let is_one_block = is_cached && !is_long(&rows) && !is_long(&columns);
+        let has_long_sums = equation.right.products().any(|product| is_long(&product.left.columns.extent));
+        let equation = if is_one_block && has_long_sums { self.with_stored_right(equation) } else { equation };
         let hlac = &equation.hlac;
         let (axis, extent, grain) = match blocked {
+            _ if is_cached && is_long(&rows) => (Axis::Rows, rows, Grain::Cache),
+            _ if is_cached && is_long(&columns) => (Axis::Columns, columns, Grain::Cache),
             [false, _] => (Axis::Rows, rows, Grain::Quad),
             [true, false] if !hlac.is_tied() && rows.is_one() => (Axis::Columns, columns, Grain::Quad),
             [true, false] if !hlac.is_tied() && !hlac.is_free(Axis::Columns) => {
@@ -58,8 +66,13 @@ impl Builder<'_> {
         let equation =
             if algorithm.stores_updates() || has_wide_work { self.with_stored_right(equation) } else { equation };
         let blocks = Blocks::new(self.names, &extent, grain, algorithm.invariant.reversed);
-        let mut iteration =
-            Iteration { equation: &equation, parts: blocks.parts(), reversed: blocks.reversed, partial: Vec::new() };
+        let mut iteration = Iteration {
+            equation: &equation,
+            parts: blocks.parts(),
+            grain,
+            reversed: blocks.reversed,
+            partial: Vec::new(),
+        };
         self.repeat(blocks, |builder| {
             builder.iterate(&mut iteration, algorithm, blocked, variants.get(1..).unwrap_or_default())
         });
@@ -93,7 +106,8 @@ impl Builder<'_> {
             let updates: Vec<(bool, Formula)> = updates.iter().map(|term| self.update(iteration, term)).collect();
             let right = Formula::sum([(false, base.clone())].into_iter().chain(updates));
             let Some(own) = solve else {
-                let is_large = matches!(position, [Some(0), Some(0)] | [Some(2), Some(2)]);
+                let is_large =
+                    position[0] == position[1] && (position[0] != Some(1) || iteration.grain == Grain::Cache);
                 if let Formula::Read(work) = base {
                     self.assign(covered(&work, equation.hlac.half().filter(|_| is_large)), right);
                 }
@@ -113,7 +127,8 @@ impl Builder<'_> {
                 scales: equation.scales.clone(),
                 source: equation.source.clone(),
             };
-            self.refine(inner, [0, 1].map(|side| position[side].map_or(blocked[side], |part| part == 1)), variants);
+            let is_block = |part: u8| part == 1 && iteration.grain != Grain::Cache;
+            self.refine(inner, [0, 1].map(|side| position[side].map_or(blocked[side], is_block)), variants);
             if is_mirrored {
                 self.assign(View { transposed: solved.transposed, ..solved.t() }, Formula::Read(solved.t()));
             }

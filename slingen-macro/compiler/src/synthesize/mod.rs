@@ -6,6 +6,7 @@
 
 mod algorithm;
 mod blocked;
+mod cache;
 mod database;
 mod householder;
 mod invariant;
@@ -24,9 +25,7 @@ pub use unit::{Unit, Version, form};
 
 use crate::diagnostic::Diagnostic;
 use crate::math::IndexId;
-use crate::rewrite::plan::{
-    Basic, Blocks, Control, Equation, Formula, Names, Operation, Plan, Print, Step, View, walk,
-};
+use crate::rewrite::plan::{Basic, Blocks, Control, Equation, Grain, Names, Operation, Plan, Print, Step, walk};
 use crate::tuning::Table;
 
 /// A statement of a *basic* program, one without loops left to derive.
@@ -65,7 +64,8 @@ pub fn synthesize(
         return Err(errors);
     }
     let body = Step::expand(body, &mut |operation| {
-        let mut builder = Builder { names: &mut names, database, blocks: Vec::new(), out: Vec::new() };
+        let mut builder =
+            Builder { names: &mut names, database, blocks: Vec::new(), is_cached: false, out: Vec::new() };
         vec![Step::Do(builder.unit(&operation, table))]
     });
     Ok(Plan { names, body })
@@ -75,14 +75,20 @@ pub fn synthesize(
 struct Builder<'a> {
     names: &'a mut Names,
     database: &'a mut Database,
-    /// The lengths of the blocks of the open loops.
-    blocks: Vec<IndexId>,
+    /// The lengths of the blocks of the open loops, where those fit a tile.
+    blocks: Vec<Option<IndexId>>,
+    /// Whether this is the version for operands that outgrow the cache.
+    is_cached: bool,
     out: Vec<Step<Statement>>,
 }
 
 impl Builder<'_> {
     fn operation(&mut self, operation: &Operation, variants: &[Option<usize>]) {
         match operation {
+            Operation::Basic(Basic::Assign { target, value }) => self.assign(target.clone(), value.clone()),
+            Operation::Basic(Basic::AssignAcross { target, across, is_kept, value }) if self.is_cached => {
+                self.assign_then_transpose(target, across, *is_kept, value);
+            }
             Operation::Basic(basic) => self.basic(basic.clone()),
             Operation::Solve(equation) => self.solve(equation.clone(), variants),
             Operation::Permute { target, source, permutation, inverse } => {
@@ -102,10 +108,6 @@ impl Builder<'_> {
         self.push(Statement::Basic(Box::new(basic)));
     }
 
-    fn assign(&mut self, target: View, value: Formula) {
-        self.basic(Basic::Assign { target, value });
-    }
-
     fn nest(&mut self, control: Control, build: impl FnOnce(&mut Self)) {
         let outer = std::mem::take(&mut self.out);
         build(self);
@@ -114,7 +116,7 @@ impl Builder<'_> {
     }
 
     fn repeat(&mut self, blocks: Blocks, build: impl FnOnce(&mut Self)) {
-        self.blocks.push(blocks.len);
+        self.blocks.push((blocks.grain != Grain::Cache).then_some(blocks.len));
         self.nest(Control::Blocks(blocks), build);
         self.blocks.pop();
     }

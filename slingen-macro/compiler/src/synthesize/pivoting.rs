@@ -7,29 +7,43 @@ use crate::rewrite::plan::{
 };
 
 impl Builder<'_> {
-    /// Right-looking, in panels of four columns: factor the panel, solve for the rows beside it, update the rest.
+    /// Right-looking, in panels of four columns, within panels that fit the cache if this is that version.
     pub(super) fn lu(&mut self, matrix: &View, permutation: &View, source: &Source) {
         self.basic(Basic::Indices(Indices::Reset(permutation.clone())));
-        let blocks = Blocks::new(self.names, &matrix.rows.extent, Grain::Quad, false);
-        let [_, panel, rest] = blocks.parts();
-        self.repeat(blocks, |builder| {
-            for column in 0..4 {
-                let below = Range::rest(&panel.start + column + 1, &matrix.rows.extent);
-                builder.nest(Control::If(below.extent.len.clone()), |builder| {
-                    builder.bring_up_pivot(matrix, permutation, &(&panel.start + column));
-                    builder.eliminate(matrix, &panel, column, &below);
-                });
+        let side = &matrix.rows.extent;
+        self.cache_blocks(side, |builder, [_, outer, beyond]| {
+            let blocks = Blocks::new(builder.names, &outer.extent, Grain::Quad, false);
+            let [_, panel, rest] = blocks.parts().map(|part| outer.slice(&part));
+            let is_cached = std::mem::take(&mut builder.is_cached);
+            builder.repeat(blocks, |builder| {
+                for column in 0..4 {
+                    let below = Range::rest(&panel.start + column + 1, side);
+                    builder.nest(Control::If(below.extent.len.clone()), |builder| {
+                        builder.bring_up_pivot(matrix, permutation, &(&panel.start + column));
+                        builder.eliminate(matrix, &panel, column, &below);
+                    });
+                }
+                builder.update_beside(matrix, &panel, &rest, source);
+            });
+            builder.is_cached = is_cached;
+            if is_cached {
+                builder.update_beside(matrix, &outer, &beyond, source);
             }
-            let unit = Structure::Triangular { half: Half::Lower, unit: true };
-            let lower = Operand { view: matrix.raw_slice(&panel, &panel).seen_as(unit), reciprocals: None };
-            let (beside, trailing) = (matrix.raw_slice(&panel, &rest), matrix.raw_slice(&rest, &rest));
-            builder.solve(
-                Equation::triangular(lower, unit, beside.clone(), Formula::Read(beside.clone()), source.clone()),
-                &[],
-            );
-            let update = Formula::product(matrix.raw_slice(&rest, &panel), beside, false);
-            builder.assign(trailing.clone(), Formula::Read(trailing).minus(update));
         });
+    }
+
+    /// After a panel has been factored, solves for its rows in `columns`, and updates what lies below them.
+    fn update_beside(&mut self, matrix: &View, panel: &Range, columns: &Range, source: &Source) {
+        let unit = Structure::Triangular { half: Half::Lower, unit: true };
+        let lower = Operand { view: matrix.raw_slice(panel, panel).seen_as(unit), reciprocals: None };
+        let (beside, below) = (matrix.raw_slice(panel, columns), Range::rest(panel.end(), &matrix.rows.extent));
+        self.solve(
+            Equation::triangular(lower, unit, beside.clone(), Formula::Read(beside.clone()), source.clone()),
+            &[],
+        );
+        let (trailing, update) =
+            (matrix.raw_slice(&below, columns), Formula::product(matrix.raw_slice(&below, panel), beside, false));
+        self.assign(trailing.clone(), Formula::Read(trailing).minus(update));
     }
 
     /// Exchanges row `at` with the one at or below it whose element in column `at` is largest.

@@ -20,12 +20,14 @@ pub struct Unit<L> {
     pub rules: Vec<(Rule, usize)>,
     /// One for each combination of algorithms.
     pub versions: Vec<Version<L>>,
+    /// The version that an optimized build takes instead when the operands outgrow the cache.
+    pub large: Option<Version<L>>,
 }
 
 /// A [`Unit`] with its algorithms chosen.
 #[derive(Clone, Debug)]
 pub struct Version<L> {
-    /// The small buffers that only this version uses.
+    /// The buffers that exist only while this version runs: its small ones, and all of the large version's.
     pub locals: Vec<BufferId>,
     /// The statements.
     pub body: Vec<Step<L>>,
@@ -34,10 +36,10 @@ pub struct Version<L> {
 impl<L> Unit<L> {
     /// The same unit with other statements.
     pub fn map<M>(self, mut change: impl FnMut(Vec<Step<L>>) -> Vec<Step<M>>) -> Unit<M> {
-        let versions =
-            self.versions.into_iter().map(|version| Version { locals: version.locals, body: change(version.body) });
+        let mut version = |version: Version<L>| Version { locals: version.locals, body: change(version.body) };
         Unit {
-            versions: versions.collect(),
+            versions: self.versions.into_iter().map(&mut version).collect(),
+            large: self.large.map(version),
             operation: self.operation,
             form: self.form,
             sides: self.sides,
@@ -71,16 +73,16 @@ impl Builder<'_> {
             rules.push((rule, version));
         }
         let versions = variants.iter().map(|variant| self.version(operation, variant)).collect();
-        Unit { operation: operation.clone(), form, sides, rules, versions }
+        self.is_cached = super::cache::gains(operation);
+        let large = self.is_cached.then(|| self.version(operation, &[]));
+        Unit { operation: operation.clone(), form, sides, rules, versions, large }
     }
 
     fn version(&mut self, operation: &Operation, variants: &[Option<usize>]) -> Version<Statement> {
         let first = self.names.buffers.len();
         self.operation(operation, variants);
-        let is_small = |buffer: &BufferId| {
-            self.names.buffers[*buffer].shape.iter().all(|side| matches!(side, Dim::Literal(..=16)))
-        };
-        let locals = (first..self.names.buffers.len()).map(BufferId::at).filter(is_small).collect();
+        let is_local = |buffer: &BufferId| self.is_cached || self.names.buffers[*buffer].is_small();
+        let locals = (first..self.names.buffers.len()).map(BufferId::at).filter(is_local).collect();
         Version { locals, body: std::mem::take(&mut self.out) }
     }
 }

@@ -72,7 +72,7 @@ impl Tiler<'_> {
         match (extent.len.literal(), self.blocks.iter().find(is_block)) {
             (Some(1), _) => Some(Width::One),
             (Some(2..=4), _) | (_, Some((_, Grain::Quad))) => Some(Width::Quad),
-            (_, Some(register)) if self.blocks.last() == Some(register) => Some(Width::Tile),
+            (_, Some(register @ (_, Grain::Register))) if self.blocks.last() == Some(register) => Some(Width::Tile),
             _ => None,
         }
     }

@@ -2,7 +2,7 @@
 
 use super::scope::{Precision, Scope, index_name};
 use crate::check::Requirement;
-use crate::rewrite::plan::{Control, Indices};
+use crate::rewrite::plan::{Blocks, Control, Indices};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -14,7 +14,7 @@ impl Scope<'_> {
         if is_reached && value.is_static() { quote!(const { #test };) } else { quote!(#test;) }
     }
 
-    /// `body` under `control`. A loop over blocks is its caller's to emit, as its body is a function.
+    /// `body` under `control`. The edge of a loop over blocks is then no constant, which suits only large ones.
     pub fn control(&mut self, control: &Control, body: &TokenStream) -> TokenStream {
         let (index, value) = match control {
             Control::For { index, start, end, step, reversed } => {
@@ -31,7 +31,17 @@ impl Scope<'_> {
                 let squares = self.corner(view);
                 return quote!(if !rt::is_moderate::<T, S>(*#squares) { #body });
             }
-            Control::Blocks(_) => return body.clone(),
+            Control::Blocks(Blocks { start, len, extent, grain, reversed }) => {
+                self.indices.retain(|index| index != start && index != len);
+                let ([start, len], total, most) =
+                    ([*start, *len].map(index_name), self.affine(&extent.len), self.affine(&grain.bound().into()));
+                return quote! {
+                    for #start in rt::Steps::new(0, (#total) as i128, #most, #reversed) {
+                        let #len = ::core::cmp::min(#total - #start, #most);
+                        #body
+                    }
+                };
+            }
             Control::Largest(index, column) => {
                 let step = if column.transposed { [0, 1] } else { [1, 0] };
                 let stride = self.stride(column.buffer, step).unwrap_or_else(|| quote!(1));

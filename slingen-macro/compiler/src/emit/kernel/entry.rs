@@ -32,8 +32,21 @@ fn multiplies_matrices(plan: &Plan<Unit<Statement>>) -> bool {
     walk(&plan.body).into_iter().any(|step| matches!(step, Step::Do(unit) if multiplies(unit)))
 }
 
+/// Declares the local buffer of a unit. Only the version for large operands has any that are not small.
+pub fn declare(names: &Names, buffer: BufferId) -> TokenStream {
+    if names.buffers[buffer].is_small() {
+        return on_stack(names, buffer);
+    }
+    let (memory, pointer, kind) =
+        (format_ident!("m{}", buffer.index()), pointer_name(buffer), scratch_type(names, buffer));
+    quote! {
+        let mut #memory = rt::Heap::<#kind>::allocate();
+        let #pointer = #memory.as_mut_ptr().cast::<T>();
+    }
+}
+
 /// Declares a buffer on the stack. Each is a variable of its own, so that LLVM can keep a small one in registers.
-pub fn on_stack(names: &Names, buffer: BufferId) -> TokenStream {
+fn on_stack(names: &Names, buffer: BufferId) -> TokenStream {
     let (memory, pointer) = (format_ident!("m{}", buffer.index()), pointer_name(buffer));
     let (kind, element) = (scratch_type(names, buffer), scope::element(names, buffer));
     quote! {

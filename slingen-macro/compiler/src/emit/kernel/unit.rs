@@ -1,7 +1,7 @@
 //! A unit: a function for each version, and the constant conditions by which rustc picks one.
 
 use super::Emitter;
-use super::entry::on_stack;
+use super::entry::declare;
 use super::scope::{Scope, index_name};
 use crate::math::{Extent, IndexId};
 use crate::rewrite::plan::{Blocks, Control, Grain, Step};
@@ -72,20 +72,42 @@ impl Emitter<'_> {
             quote!(if const { rt::choice::<T, S>(#table, #largest) == #at } { #call } else)
         });
         let untuned = functions[0].call(Choice::default());
-        self.function(&scope, outer, &quote!(const { rt::is_outlined(#largest) }), &quote!(#(#tuned)* { #untuned }))
+        let large = unit.large.as_ref().map(|version| self.large(version, &largest, &mut scope));
+        self.function(
+            &scope,
+            outer,
+            &quote!(const { rt::is_outlined(#largest) }),
+            &quote!({ #large #(#tuned)* { #untuned } }),
+        )
+    }
+
+    /// Leaves for the large version if that applies. An unoptimized build would gain nothing, so it need not even
+    /// check its types.
+    fn large(&mut self, version: &Version<Statement>, largest: &TokenStream, scope: &mut Scope<'_>) -> TokenStream {
+        let (outer, module) = (std::mem::take(&mut self.items), self.fresh("large"));
+        let function = self.version(version, scope);
+        let (items, name, call) =
+            (std::mem::replace(&mut self.items, outer), &function.name, function.call(Choice::default()));
+        self.items.push(quote! {
+            #[cfg(not(debug_assertions))]
+            mod #module { use super::*; #(#items)* }
+            #[cfg(not(debug_assertions))]
+            use #module::#name;
+        });
+        quote!(#[cfg(not(debug_assertions))] if const { rt::outgrows_cache::<T>(#largest) } { return #call; })
     }
 
     fn version(&mut self, version: &Version<Statement>, outer: &mut Scope<'_>) -> Function {
         let mut scope = Scope::new(self.names);
         let body = self.steps(&version.body, &mut scope);
         let locals = version.locals.iter().filter(|local| scope.buffers.remove(local));
-        let locals: Vec<TokenStream> = locals.map(|local| on_stack(self.names, *local)).collect();
+        let locals: Vec<TokenStream> = locals.map(|local| declare(self.names, *local)).collect();
         outer.absorb(&scope);
         let (name, sizes, (parameters, types), prelude) =
             (self.fresh("unit"), scope.size_names(), scope.parameters(), scope.prelude());
         self.items.push(quote! {
             #[inline(always)]
-            unsafe fn #name<T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*>(
+            pub unsafe fn #name<T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*>(
                 #(#parameters: #types),*
             ) -> rt::Outcome {
                 #(#locals)*
@@ -103,7 +125,7 @@ impl Emitter<'_> {
             Step::Do(Statement::Sweep(sweep)) => self.sweep(sweep, scope),
             Step::Do(Statement::Indices(indices)) => scope.permutation(indices),
             Step::Require(requirement) => scope.require(requirement, false),
-            Step::Nest(Control::Blocks(blocks), body) => {
+            Step::Nest(Control::Blocks(blocks), body) if blocks.grain != Grain::Cache => {
                 self.blocks(blocks, &quote!(S::Quad), scope, |emitter, scope| {
                     let is_small = (blocks.grain == Grain::Register).then(|| scope.is_small(&blocks.extent));
                     let code = emitter.steps(body, scope);
@@ -129,8 +151,8 @@ impl Emitter<'_> {
         let (Body { kind, arguments }, total) =
             (self.body([*start, *len], extent, scope, build), scope.affine(&extent.len));
         match grain {
-            Grain::Quad => quote!(rt::blocks::<T, S, #kind, #tile, #reversed, UNROLL>(#arguments, #total)?;),
             Grain::Register => quote!(rt::lane_blocks::<T, S, #kind, #reversed, UNROLL>(#arguments, #total)?;),
+            _ => quote!(rt::blocks::<T, S, #kind, #tile, #reversed, UNROLL>(#arguments, #total)?;),
         }
     }
 

@@ -52,6 +52,11 @@ impl Buffer {
         self.shape.contains(&Dim::ONE)
     }
 
+    /// Whether it is no more than a few registers.
+    pub fn is_small(&self) -> bool {
+        self.shape.iter().all(|side| matches!(side, Dim::Literal(..=16)))
+    }
+
     /// The number of runs of consecutive elements, and the length of each.
     pub fn lines(&self) -> [Dim; 2] {
         let [rows, columns] = self.shape;

@@ -217,7 +217,10 @@ impl Print for Control {
             }
             Self::Blocks(blocks) => {
                 let ([_, block, _], end) = (blocks.parts(), names.show(&blocks.extent.len));
-                let grain = if blocks.grain == Grain::Quad { "4" } else { "ν" };
+                let grain = match blocks.grain {
+                    Grain::Register => "ν".to_owned(),
+                    grain => names.show(&Affine::from(grain.bound())).to_string(),
+                };
                 write!(f, "for each block {} of {grain} in 0:{end}{}", names.show(&block), down(blocks.reversed))
             }
             Self::If(value) => write!(f, "if {} > 0", names.show(value)),

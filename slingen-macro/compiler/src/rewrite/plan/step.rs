@@ -65,19 +65,29 @@ pub enum Grain {
     Quad,
     /// ν, the lanes of one register.
     Register,
+    /// The side of a square of which three fit the second-level cache.
+    Cache,
 }
 
 impl Grain {
     /// The longest block on any back end.
     pub fn bound(self) -> Dim {
-        Dim::Literal(if self == Self::Quad { 4 } else { 16 })
+        Dim::Literal(match self {
+            Self::Quad => 4,
+            Self::Register => 16,
+            Self::Cache => 128,
+        })
     }
 }
 
 impl Blocks {
     /// A loop with new indices.
     pub fn new(names: &mut super::Names, extent: &Extent, grain: Grain, reversed: bool) -> Self {
-        let (start, len) = if grain == Grain::Quad { ("i", "b") } else { ("j", "w") };
+        let (start, len) = match grain {
+            Grain::Quad => ("i", "b"),
+            Grain::Register => ("j", "w"),
+            Grain::Cache => ("I", "B"),
+        };
         Self { start: names.index(start), len: names.index(len), extent: extent.clone(), grain, reversed }
     }
 
