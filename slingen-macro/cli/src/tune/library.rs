@@ -22,6 +22,7 @@ pub fn specialize(plan: Tiled, sizes: &Sizes, element: Element, backend: Backend
         let chosen = unit.rules.drain(..).find(|(rule, _)| rule.holds(element, backend, size));
         unit.versions = vec![unit.versions.swap_remove(chosen.as_ref().map_or(0, |(_, version)| *version))];
         unit.rules.extend(chosen.map(|(rule, _)| (rule, 0)));
+        unit.large = None;
         vec![Step::Do(unit)]
     });
     Plan { names: plan.names, body }

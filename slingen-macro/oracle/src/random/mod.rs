@@ -230,7 +230,7 @@ pub fn table_for(kernel: &Kernel, mut choose: impl FnMut(usize) -> Choice) -> Ta
     let mut table = Table::default();
     for (at, form) in BTreeSet::from_iter(walk(&kernel.body).into_iter().filter_map(form)).into_iter().enumerate() {
         let choice = choose(at);
-        for Target { backend, element } in Target::ALL {
+        for Target { backend, element, .. } in Target::ALL {
             table.push(form.clone(), Rule { element, backend, sizes: 0..=1 << 20, choice });
         }
     }

@@ -127,10 +127,11 @@ impl Simulator<'_> {
             (rule.backend, rule.element) == (target.backend, target.element)
                 && rule.sizes.contains(&(largest.unwrap_or(0) as i64))
         };
-        let chosen = unit.rules.iter().find(holds);
+        let large = unit.large.as_ref().filter(|_| target.cache.is_some());
+        let chosen = unit.rules.iter().find(holds).filter(|_| large.is_none());
         let (choice, version) = chosen.map_or((Choice::default(), 0), |(rule, version)| (rule.choice, *version));
         (self.target, self.vectors) = (if choice.narrow { target.narrow() } else { target }, choice.vectors);
-        let version = &unit.versions[version];
+        let version = large.unwrap_or(&unit.versions[version]);
         version.locals.iter().for_each(|local| self.store.forget(*local));
         self.steps(&version.body, Self::statement)?;
         self.target = target;
@@ -155,7 +156,11 @@ impl Simulator<'_> {
     fn blocks(&mut self, blocks: &Blocks, body: &mut dyn FnMut(&mut Self) -> Result<(), Halt>) -> Result<(), Halt> {
         let Length { len, bound, is_exact } = self.length(&blocks.extent)?;
         ensure(len >= 0 || is_exact, "a loop over blocks has a negative length")?;
-        let lanes = if blocks.grain == Grain::Quad || bound <= 4 { 4 } else { self.target.lanes() };
+        let lanes = match blocks.grain {
+            Grain::Cache => self.target.cache.unwrap_or(bound.max(4)),
+            Grain::Register if bound > 4 => self.target.lanes(),
+            _ => 4,
+        };
         let all = target::blocks(len, lanes, blocks.reversed);
         all.into_iter().try_for_each(|block| self.block([blocks.start, blocks.len], &block, body))
     }

@@ -12,16 +12,20 @@ pub struct Target {
     pub backend: Backend,
     /// The element type.
     pub element: Element,
+    /// If set, every unit that has a version for large operands takes it, with blocks of this multiple of 4.
+    pub cache: Option<i64>,
 }
 
 impl Target {
-    /// One target for each pair of a register's lanes and a narrow register's, and the portable one.
-    pub const ALL: [Self; 5] = [
-        Self { backend: Backend::Avx2, element: Element::F64 },
-        Self { backend: Backend::Portable, element: Element::F64 },
-        Self { backend: Backend::Avx512, element: Element::F64 },
-        Self { backend: Backend::Avx2, element: Element::F32 },
-        Self { backend: Backend::Avx512, element: Element::F32 },
+    /// One target for each pair of a register's lanes and a narrow register's, the portable one, and one
+    /// with a tiny cache.
+    pub const ALL: [Self; 6] = [
+        Self { backend: Backend::Avx2, element: Element::F64, cache: None },
+        Self { backend: Backend::Portable, element: Element::F64, cache: None },
+        Self { backend: Backend::Avx512, element: Element::F64, cache: None },
+        Self { backend: Backend::Avx2, element: Element::F32, cache: None },
+        Self { backend: Backend::Avx512, element: Element::F32, cache: None },
+        Self { backend: Backend::Avx512, element: Element::F64, cache: Some(8) },
     ];
 
     /// ν.
