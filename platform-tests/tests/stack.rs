@@ -11,7 +11,7 @@ use std::hint::black_box;
 
 const LIMIT: usize = 256 << 10;
 
-/// The middle size of each test nearly fills the scratch that may go on the stack, which is less in a debug build.
+/// The middle size of each test takes much of the scratch that may go on the stack, which is less in a debug build.
 const IS_DEBUG: bool = cfg!(debug_assertions);
 const SCRATCH: usize = if IS_DEBUG { 96 << 10 } else { 224 << 10 };
 

@@ -93,7 +93,7 @@ pub fn with_room<M, S, V>(body: impl FnOnce(*mut M) -> V) -> V {
     fn on_stack<M, V>(body: impl FnOnce(*mut M) -> V) -> V {
         body(MaybeUninit::uninit().as_mut_ptr())
     }
-    if const { fits_stack(size_of::<M>() + size_of::<S>()) } {
+    if const { size_of::<M>() == 0 || fits_stack(size_of::<M>() + size_of::<S>()) } {
         on_stack(body)
     } else {
         body(Heap::allocate().as_mut_ptr())
