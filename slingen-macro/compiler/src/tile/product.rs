@@ -55,7 +55,6 @@ impl Builder<'_> {
         let sets = match (window.height(), window.width) {
             _ if is_short(product) => 1,
             (1, _) => 4,
-            (_, Width::Tile) if !matches!(window.columns.bound, Dim::Literal(..=16)) => 1,
             _ => 2,
         };
         // Two products of a row need not wait for each other.

@@ -109,7 +109,10 @@ impl Emitter<'_> {
                 Stride::Count(1) => quote!(while #index < end { #body #index += 1; }),
                 Stride::Count(count) => {
                     let count = Literal::i64_unsuffixed(count);
-                    quote!(while #index + #count <= end { #body #index += #count; })
+                    let run = quote!(while #index + #count <= end { #body #index += #count; });
+                    // The next phase can do all the work. A tile of several rows and registers has sums enough there.
+                    let is_optional = carried.len() > 4 && tile.values[inner.carried[0][0]].0 == Width::Tile;
+                    if is_optional { quote!(if const { V::LANES <= S::Wide::LANES } { #run }) } else { run }
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));
