@@ -94,8 +94,10 @@ impl Prover<'_> {
         if self.holds(value, depth) && (!requirement.exact || self.holds(&-value.clone(), depth)) {
             return Verdict::Holds;
         }
-        if self.is_evident(&(-value.clone() - 1), depth) || requirement.exact && self.is_evident(&(&*value - 1), depth)
-        {
+        // Anything follows from the bounds of a loop that never runs, so they cannot show a fault.
+        let running = self.ranges.iter().take_while(|range| !(-range.runs() - 1).is_at_least(0)).count();
+        let is_positive = |value: Affine| self.is_evident(&(value - 1), running);
+        if is_positive(-value.clone()) || requirement.exact && is_positive(value.clone()) {
             return Verdict::Fails;
         }
         if requirement.exact {

@@ -40,6 +40,11 @@ fn a_promise_in_a_loop_that_does_not_run_is_not_made() {
 }
 
 #[test]
+fn a_loop_that_never_runs_does_not_put_a_slice_out_of_range() {
+    agrees(&[5], "Vec x(0), y(n); for i in 0..0 { x(0:p) = x(0:p); } 2*y");
+}
+
+#[test]
 fn storage_that_was_written_in_slices_takes_the_structure_of_its_last_name() {
     agrees(&[5], "Mat L(n,n) <LoTri>; Mat U(n,n) <Out, UpTri, ow(L)>; L(1,0) = 2; U = L^T;");
 }
