@@ -27,6 +27,8 @@ impl Obstacle {
         let full_coefficient = (0..hlac.slots.len()).filter(|slot| !hlac.slots[*slot].unknown).find(is_full);
         let is_nonlinear = hlac.terms.iter().any(|term| hlac.unknowns_in(term).count() > 1);
         let full_unknown = hlac.unknowns().find(is_full).filter(|_| is_nonlinear);
+        let mut factors = hlac.terms.iter().flat_map(|term| &term.factors);
+        let has_full_transpose = factors.any(|factor| factor.transposed && is_full(&factor.slot));
         let unknowns =
             hlac.unknowns().filter_map(name).map(|name| format!("`{name}`")).collect::<Vec<_>>().join(" and ");
         let declare = |name: &str| format!("declare `Mat {name} <LoTri>;` or `<UpTri>` if it is triangular");
@@ -45,6 +47,10 @@ impl Obstacle {
                  is full; give it a name, and declare that `<LoTri>` or `<UpTri>` if it is triangular"
                     .to_owned()
             }
+            (Self::Coupled, None, _) if has_full_transpose => format!(
+                "{unknowns} stands both plain and transposed, which ties each element to its mirror image; declare it \
+                 `Sym`, `LoTri` or `UpTri` if it is so"
+            ),
             (Self::Coupled, None, _) => format!(
                 "the blocks of {unknowns} each need another to be solved first; the triangles that act on its rows \
                  must all be lower or all upper, and likewise those that act on its columns"

@@ -133,6 +133,7 @@ fn an_equation_without_an_algorithm_is_told_what_it_lacks() {
     is_refused(&[""], "A*X + X*V = B", "`A` is full; declare `Mat A <LoTri>;`");
     is_refused(&[""], "(L + U)*X + X*V = B", "one that is computed here is full");
     is_refused(&[""], "L*X + U*X*V = B", "the blocks of `X` each need another");
+    is_refused(&[""], "L*X + X^T*U = A", "`X` stands both plain and transposed");
     is_refused(&[""], "X*X = A", "`X` is full");
     is_refused(&["LoTri", "UpTri"], "X*Y = A", "the diagonals of `X` and `Y`");
     is_refused(&["LoTri, UnitDiag", "LoTri"], "X*Y = L", "it does not determine `X` and `Y`");
