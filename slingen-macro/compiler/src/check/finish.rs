@@ -26,6 +26,9 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
     if !errors.is_empty() {
         // One slice may break several requirements.
         errors.dedup_by(|b, a| a.message.contains("is out of range") && b.message.starts_with(&a.message));
+        // An `Orth` unknown must be tall where it is declared, and again where it is solved for.
+        let mut seen = HashSet::new();
+        errors.retain(|error| !error.message.contains("`Orth` needs") || seen.insert(error.message.clone()));
         errors.truncate(limits::ERRORS);
         return Err(errors);
     }

@@ -27,6 +27,7 @@ fn declarations() {
         ("Mat A; Mat A <PD>;", "declared twice"),
         ("Mat A(2,3) <Sym>; B = A;", "is 2 by 3, but a symmetric matrix is square"),
         ("Mat Q(2,3) <Orth>;", "fewer rows than columns"),
+        ("Mat A(2,3); Mat Q <Out, Orth>; let R; Q*R = A;", "fewer rows than columns"),
         ("Mat self.T <Tmp>;", "a plain name"),
         ("Mat A <ow(B)>; Mat B <ow(A)>;", "its own storage"),
         ("Vec x <Out, ow(A)>; x = y;", "cannot live in `A`"),
