@@ -2,13 +2,14 @@
 //! still read and nothing that a failure must preserve.
 
 use crate::math::{Arena, Range, Structure};
-use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Indices, Operation, Plan, Step, Use, View};
+use crate::rewrite::plan::{
+    Basic, BufferId, Buffers, Formula, Home, Indices, Operation, Plan, Step, Use, View, remove_marked,
+};
 use std::collections::HashMap;
 
 /// Later copies go first, so that a result reaches the caller's memory through a whole chain of them.
 pub fn coalesce(plan: &mut Plan<Operation>) {
-    let mut counts = plan.names.buffers.map(|_| 0);
-    plan.body.iter().flat_map(Step::uses).for_each(|(view, _)| counts[view.buffer] += 1);
+    let counts = plan.use_counts();
     block(&mut plan.body, &counts, &mut plan.names.buffers);
 }
 
@@ -38,7 +39,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             let first = ours.iter().map(|touch| touch.at).min().unwrap_or(at);
             // A short vector that is read again stays in a register if it has memory of its own. LLVM cannot tell
             // that in the caller's the stores in between leave it alone. Beside a product the copy costs nothing.
-            let is_product = matches!(&steps[first], Step::Do(own) if own.formula().is_some_and(|value| value.products().count() > 0));
+            let is_product = matches!(&steps[first], Step::Do(own) if own.formula().is_some_and(Formula::has_products));
             let is_reread = ours.iter().any(|touch| first < touch.at && touch.at < at);
             let is_movable = buffers[moved].home == Home::Scratch
                 && !(buffers[moved].is_line() && is_product && is_reread)
@@ -58,8 +59,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
         is_removed[at] = true;
         touches.entry(owner).or_default().retain(|touch| touch.at != at);
     }
-    let mut is_removed = is_removed.into_iter();
-    steps.retain(|_| is_removed.next() == Some(false));
+    remove_marked(steps, is_removed);
     for step in steps {
         if let Step::Nest(_, body) = step {
             block(body, counts, buffers);
@@ -107,9 +107,8 @@ fn can_overlap(
             let is_same_way = buffers.has_contiguous_rows(&written.view) == buffers.has_contiguous_rows(&read.view);
             (a.rows, a.columns) == (b.rows, b.columns) && (is_same_way || buffers[read.view.buffer].is_line())
         };
-        let is_scalar = |written: &Touch| written.view.shape().iter().all(crate::math::Extent::is_one);
         let mut written = ours.iter().filter(|touch| touch.at == first);
-        allows && written.all(|written| is_scalar(written) || read.role == Use::Element && is_aligned(written))
+        allows && written.all(|written| written.view.is_scalar() || read.role == Use::Element && is_aligned(written))
     };
     let is_harmless = |touch: &Touch| match touch.at {
         at if at < first || at == copy || at > last => true,

@@ -63,19 +63,15 @@ pub fn lies_across(view: &View, turned: bool, buffers: &Buffers) -> bool {
     view.structure != Structure::SYMMETRIC && buffers.has_contiguous_rows(view) == turned
 }
 
-pub fn is_line(view: &View) -> bool {
-    view.rows.extent.is_one() || view.columns.extent.is_one()
-}
-
 fn cost(operation: &Operation, buffers: &Buffers) -> u32 {
     match operation {
-        Operation::Basic(Basic::Assign { target, value }) if !is_line(target) => {
+        Operation::Basic(Basic::Assign { target, value }) if !target.is_line() => {
             // A plain copy that is not transposed is likely to go away.
             let weight = if matches!(value, Formula::Read(_)) { 2 } else { 1 };
             weight * formula_cost(value, buffers.is_written_by_columns(target), buffers)
         }
         Operation::Solve(equation) => equation_cost(equation, buffers),
-        Operation::Permute { target, source, .. } if !is_line(target) => {
+        Operation::Permute { target, source, .. } if !target.is_line() => {
             [target, source].iter().map(|view| 2 * TRANSPOSED_COPY * u32::from(lies_across(view, false, buffers))).sum()
         }
         _ => 0,
@@ -97,12 +93,12 @@ fn formula_cost(formula: &Formula, turned: bool, buffers: &Buffers) -> u32 {
 
 fn equation_cost(equation: &Equation, buffers: &Buffers) -> u32 {
     let (hlac, turned) = (&equation.hlac, buffers.is_written_by_columns(equation.unknown()));
-    let is_vector = is_line(equation.unknown());
+    let is_vector = equation.unknown().is_line();
     let mut cost = if is_vector { 0 } else { formula_cost(&equation.right, turned, buffers) };
     for term in &hlac.terms {
-        // All factors but the leftmost are loaded as vectors.
-        let loaded = if turned { &term.factors[..term.factors.len() - 1] } else { &term.factors[1..] };
-        for factor in loaded.iter().filter(|factor| hlac.structure(**factor) != Structure::Diagonal) {
+        for factor in
+            term.loaded_factors(turned).iter().filter(|factor| hlac.structure(**factor) != Structure::Diagonal)
+        {
             cost += match hlac.slots[factor.slot].unknown {
                 _ if !lies_across(&equation.factor(*factor), turned, buffers) => 0,
                 unknown if is_vector => u32::from(!unknown) * INNER_PRODUCTS,

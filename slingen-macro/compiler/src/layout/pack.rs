@@ -1,7 +1,7 @@
 //! Packing: an operand that a matrix product would read across its rows, or through a mask, is copied first.
 //! That costs O(n²) beside the product's O(n³), so products with a vector never pack.
 
-use super::orient::{is_line, lies_across};
+use super::orient::lies_across;
 use crate::math::Structure;
 use crate::rewrite::plan::{Basic, Buffers, Equation, Formula, Home, Operation, Plan, Step, View};
 use std::collections::HashMap;
@@ -23,10 +23,10 @@ fn block(steps: Vec<Step<Operation>>, copies: HashMap<View, View>, buffers: &mut
     for mut step in steps {
         match &mut step {
             Step::Nest(_, body) => *body = block(std::mem::take(body), packer.copies.clone(), packer.buffers),
-            Step::Do(Operation::Basic(Basic::Assign { target, value })) if !is_line(target) => {
+            Step::Do(Operation::Basic(Basic::Assign { target, value })) if !target.is_line() => {
                 packer.formula(value, target)
             }
-            Step::Do(Operation::Solve(equation)) if !is_line(equation.unknown()) => packer.equation(equation),
+            Step::Do(Operation::Solve(equation)) if !equation.unknown().is_line() => packer.equation(equation),
             _ => {}
         }
         packer.out.push(step);
@@ -56,7 +56,7 @@ impl Packer<'_> {
     fn factor(&mut self, view: &View, turned: bool, loaded: bool) -> View {
         let across = lies_across(view, turned, self.buffers);
         match view.filled {
-            _ if is_line(view) && !(loaded && across) => view.clone(),
+            _ if view.is_line() && !(loaded && across) => view.clone(),
             _ if loaded && across => self.copy(view, turned),
             false => self.copy(view, turned != across),
             true => view.clone(),
@@ -93,8 +93,7 @@ impl Packer<'_> {
         self.formula(&mut equation.right, &unknown);
         let turned = self.buffers.is_written_by_columns(&unknown);
         for term in equation.hlac.terms.clone() {
-            let loaded = if turned { &term.factors[..term.factors.len() - 1] } else { &term.factors[1..] };
-            for &factor in loaded {
+            for &factor in term.loaded_factors(turned) {
                 let (slot, view) = (equation.hlac.slots[factor.slot], equation.factor(factor));
                 let is_needed = lies_across(&view, turned, self.buffers) || !view.filled && term.factors.len() > 2;
                 if is_needed && !slot.unknown && matches!(slot.structure, Structure::Triangular { .. }) {

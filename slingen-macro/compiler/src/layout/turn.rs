@@ -2,13 +2,12 @@
 //! tile's multiplications, and the result is not read back.
 
 use crate::math::{Arena, Structure};
-use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, View};
+use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, View, remove_marked};
 use std::collections::HashMap;
 
 /// Moves each mirroring of a product, and each transposed copy of one, into the statement that computes it.
 pub fn turn(plan: &mut Plan<Operation>) {
-    let mut counts = plan.names.buffers.map(|_| 0);
-    plan.body.iter().flat_map(Step::uses).for_each(|(view, _)| counts[view.buffer] += 1);
+    let counts = plan.use_counts();
     block(&mut plan.body, &counts, &plan.names.buffers);
 }
 
@@ -39,15 +38,14 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
         }
         step.uses().iter().filter(|(_, role)| role.writes()).for_each(|(view, _)| _ = products.remove(&view.buffer));
         if let Step::Do(Operation::Basic(Basic::Assign { target, value })) = step
-            && value.products().count() > 0
-            && !super::orient::is_line(target)
+            && value.has_products()
+            && !target.is_line()
             && !buffers[target.buffer].is_variable
         {
             products.insert(target.buffer, at);
         }
     }
-    let mut is_moved = is_moved.into_iter();
-    steps.retain(|_| is_moved.next() == Some(false));
+    remove_marked(steps, is_moved);
 }
 
 /// The source and the target of a step that only transposes, into memory that nothing else has used.

@@ -56,6 +56,12 @@ impl Structure {
     /// Symmetric, with only the upper half readable.
     pub const UPPER_SYMMETRIC: Self = Self::Symmetric { stored: Some(Half::Upper) };
 
+    /// Lower triangular with a diagonal of ones, as `L` is in `P*A = L*U`.
+    pub const UNIT_LOWER: Self = Self::Triangular { half: Half::Lower, unit: true };
+
+    /// Upper triangular, with a diagonal of its own.
+    pub const UPPER: Self = Self::Triangular { half: Half::Upper, unit: false };
+
     /// Triangular, with a diagonal of its own.
     pub fn triangular(half: Half) -> Self {
         Self::Triangular { half, unit: false }
@@ -102,6 +108,11 @@ impl Structure {
             Self::Diagonal => row != column,
             Self::General | Self::Symmetric { .. } => false,
         }
+    }
+
+    /// Whether the element or block at `(row, column)` is stored only across the diagonal.
+    pub fn is_mirrored_at<I: Ord>(self, row: I, column: I) -> bool {
+        matches!(self, Self::Symmetric { stored: Some(half) } if !half.contains(row, column))
     }
 }
 

@@ -18,9 +18,6 @@ struct Problem {
     structures: Vec<Structure>,
 }
 
-const UNIT_LOWER: Structure = Structure::Triangular { half: Half::Lower, unit: true };
-const UPPER: Structure = Structure::Triangular { half: Half::Upper, unit: false };
-
 /// An unknown that does not stand transposed.
 fn plain(index: usize) -> Piece {
     Piece::Unknown { index, transposed: false }
@@ -158,9 +155,11 @@ impl Rewriter<'_> {
         let ([Structure::General], [_]) = (&problem.structures[..], unknowns) else { return };
         problem.structures[0] = match &problem.terms[..] {
             _ if self.graph.is_scalar(problem.right) => Structure::Diagonal,
-            [term] if term.pieces.first() == Some(&transposed) && term.pieces.last() == Some(&plain(0)) => UPPER,
+            [term] if term.pieces.first() == Some(&transposed) && term.pieces.last() == Some(&plain(0)) => {
+                Structure::UPPER
+            }
             [term] if term.pieces.first() == Some(&plain(0)) && term.pieces.last() == Some(&transposed) => {
-                UPPER.transposed()
+                Structure::UPPER.transposed()
             }
             _ if is_symmetric() => Structure::UPPER_SYMMETRIC,
             _ => Structure::General,
@@ -173,7 +172,8 @@ impl Rewriter<'_> {
             pieces: vec![Piece::Unknown { index: 0, transposed: true }, plain(0)],
             ..Monomial::default()
         }];
-        let structure = if self.graph.structure(value) == Structure::Diagonal { Structure::Diagonal } else { UPPER };
+        let structure =
+            if self.graph.structure(value) == Structure::Diagonal { Structure::Diagonal } else { Structure::UPPER };
         self.derive(&Problem { terms, right: value, structures: vec![structure] })[0]
     }
 
@@ -264,8 +264,8 @@ impl Rewriter<'_> {
             && unknowns.len() == 3
             && terms[0].negated != terms[1].negated
             && terms.iter().all(|term| term.scale.is_none())
-            && self.may_be(&unknowns[*l], UNIT_LOWER)
-            && self.may_be(&unknowns[*u], UPPER)
+            && self.may_be(&unknowns[*l], Structure::UNIT_LOWER)
+            && self.may_be(&unknowns[*u], Structure::UPPER)
         {
             let [rows, lower, upper] = match self.known.factors.get(&matrix.id) {
                 Some(super::factor::Factors::Lu(factors)) if !matrix.transposed => *factors,
@@ -303,7 +303,7 @@ impl Rewriter<'_> {
         if let ([Monomial { negated: false, scale: None, pieces }], [_, _]) = (terms, unknowns)
             && pieces[..] == [plain(q), plain(1 - q)]
             && self.may_be(&unknowns[q], Structure::General)
-            && self.may_be(&unknowns[1 - q], UPPER)
+            && self.may_be(&unknowns[1 - q], Structure::UPPER)
         {
             let factors = self.qr(right);
             return Ok(vec![factors[q], factors[1 - q]]);

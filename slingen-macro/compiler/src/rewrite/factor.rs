@@ -4,7 +4,7 @@ use super::Rewriter;
 use super::facts::Facts;
 use super::graph::{Graph, Link, Node, Ref};
 use super::plan::{Axis, Basic, Formula, Map, Operation, Reflectors, View};
-use crate::math::{Definiteness, Dim, Extent, Half, Range, Structure};
+use crate::math::{Definiteness, Dim, Extent, Range, Structure};
 
 #[derive(Clone, Copy)]
 pub enum Factors {
@@ -106,8 +106,7 @@ impl Rewriter<'_> {
             let whole = self.stored(&matrix, Facts::default());
             self.graph.part(whole, structure)
         };
-        let (lower, upper) =
-            (part(Structure::Triangular { half: Half::Lower, unit: true }), part(Structure::triangular(Half::Upper)));
+        let (lower, upper) = (part(Structure::UNIT_LOWER), part(Structure::UPPER));
         [self.stored(&permutation, Facts { is_permutation: true, ..Facts::default() }), lower, upper]
     }
 
@@ -140,7 +139,7 @@ impl Rewriter<'_> {
     /// `Q` and `R` in the thin `Q*R = value`, where the diagonal of `R` is not negative.
     pub(super) fn qr(&mut self, value: Ref) -> [Ref; 2] {
         let reflectors = self.reflectors(value);
-        let (top, upper) = (top_of(&reflectors.matrix, &reflectors), Structure::triangular(Half::Upper));
+        let (top, upper) = (top_of(&reflectors.matrix, &reflectors), Structure::UPPER);
         let signs = self.row_beside(&top.rows.extent);
         self.assign(&signs, Formula::Diagonal(top.clone()).map(Map::Sign));
         let r = self.temporary(&top.shape(), upper);
@@ -155,7 +154,7 @@ impl Rewriter<'_> {
     pub(super) fn least_squares(&mut self, matrix: Ref, right: Ref) -> Ref {
         let reflectors = self.reflectors(matrix);
         let top = self.stored(&top_of(&reflectors.matrix, &reflectors), Facts::default());
-        let r = self.graph.part(top, Structure::triangular(Half::Upper));
+        let r = self.graph.part(top, Structure::UPPER);
         let inverse = self.inverse(r);
         let target = self.working_copy(right);
         let projected = self.stored(&top_of(&target, &reflectors), Facts::default());

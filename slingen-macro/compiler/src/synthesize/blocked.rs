@@ -62,7 +62,7 @@ impl Builder<'_> {
         let Some(family) = self.database.family(hlac, axis) else { return };
         let algorithm = family.algorithm(variants.first().copied().flatten());
         // Updates that do not wait for the lanes are made first, in tiles of the full width.
-        let has_wide_work = grain == Grain::Register && equation.right.products().count() > 0;
+        let has_wide_work = grain == Grain::Register && equation.right.has_products();
         let equation =
             if algorithm.stores_updates() || has_wide_work { self.with_stored_right(equation) } else { equation };
         let blocks = Blocks::new(self.names, &extent, grain, algorithm.invariant.reversed);

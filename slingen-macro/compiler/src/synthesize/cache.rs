@@ -15,17 +15,13 @@ pub fn is_long(extent: &Extent) -> bool {
     }
 }
 
-fn is_matrix(view: &View) -> bool {
-    !view.shape().iter().any(Extent::is_one)
-}
-
 /// Whether an operation does cubic work on operands that can be that large.
 pub fn gains(operation: &Operation) -> bool {
     let is_cubic = match operation {
         Operation::Basic(Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. }) => {
-            is_matrix(target) && value.products().count() > 0
+            !target.is_line() && value.has_products()
         }
-        Operation::Solve(equation) => is_matrix(equation.unknown()),
+        Operation::Solve(equation) => !equation.unknown().is_line(),
         Operation::Lu { .. } => true,
         _ => false,
     };
@@ -56,7 +52,7 @@ impl Builder<'_> {
 
     /// An sBLAC, in blocks of the cache if this is that version.
     pub(super) fn assign(&mut self, target: View, value: Formula) {
-        if !self.is_cached || !is_matrix(&target) || value.products().count() == 0 {
+        if !self.is_cached || target.is_line() || !value.has_products() {
             return self.basic(Basic::Assign { target, value });
         }
         let turned = self.names.buffers.is_written_by_columns(&target);

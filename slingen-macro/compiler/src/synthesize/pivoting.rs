@@ -1,7 +1,7 @@
 //! LU with partial pivoting. It branches on the data, so it is given here and not derived.
 
 use super::Builder;
-use crate::math::{Affine, Half, Range, Structure};
+use crate::math::{Affine, Range, Structure};
 use crate::rewrite::plan::{
     Axis, Basic, Blocks, Control, Equation, Formula, Grain, Indices, Map, Operand, Source, View, Zip,
 };
@@ -34,7 +34,7 @@ impl Builder<'_> {
 
     /// After a panel has been factored, solves for its rows in `columns`, and updates what lies below them.
     fn update_beside(&mut self, matrix: &View, panel: &Range, columns: &Range, source: &Source) {
-        let unit = Structure::Triangular { half: Half::Lower, unit: true };
+        let unit = Structure::UNIT_LOWER;
         let lower = Operand { view: matrix.raw_slice(panel, panel).seen_as(unit), reciprocals: None };
         let (beside, below) = (matrix.raw_slice(panel, columns), Range::rest(panel.end(), &matrix.rows.extent));
         self.solve(

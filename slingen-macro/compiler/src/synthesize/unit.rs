@@ -91,15 +91,15 @@ impl Builder<'_> {
 pub fn form(operation: &Operation, buffers: &Buffers) -> Option<Form> {
     let text = match operation {
         Operation::Solve(equation) => {
-            let is_vector = equation.shape().iter().any(crate::math::Extent::is_one);
+            let is_vector = equation.unknown().is_line();
             let turned = buffers.is_written_by_columns(equation.unknown());
             equation_form(&if turned { equation.hlac.t() } else { equation.hlac.clone() }, is_vector)
         }
         Operation::Basic(Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. })
-            if value.products().count() > 0 =>
+            if value.has_products() =>
         {
             match target.structure {
-                _ if target.shape().iter().any(crate::math::Extent::is_one) => "y = A*x".to_owned(),
+                _ if target.is_line() => "y = A*x".to_owned(),
                 Structure::General => "C = A*B".to_owned(),
                 _ => "half(C) = A*B".to_owned(),
             }

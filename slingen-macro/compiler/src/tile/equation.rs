@@ -76,7 +76,7 @@ pub fn join(diagonal: &Equation, panel: &Equation) -> Option<Equation> {
     let ([rows, own], [_, rest]) = (block.whole(), beside.whole());
     let columns = Extent { len: &own.extent.len + &rest.extent.len, bound: rest.extent.bound };
     let right = diagonal.right.slice(&rows, &columns.clone().into());
-    let has_work = right.products().count() > 0;
+    let has_work = right.has_products();
     let mut joined = Equation { right, ..panel.clone() };
     joined.operands[0].view =
         View { columns: Range { start: block.columns.start.clone(), extent: columns }, ..beside.clone() };

@@ -37,7 +37,7 @@ impl Tiler<'_> {
         let [before, block, after] = blocks.parts();
         let (beside, other) = if half == Half::Upper { (after, before) } else { (before, after) };
         // A product's diagonal block would be too narrow to keep the multipliers busy on its own.
-        let has_products = value.products().count() > 0 && target.structure != Structure::Diagonal;
+        let has_products = value.has_products() && target.structure != Structure::Diagonal;
         let mut parts = if has_products { vec![through_diagonal(&blocks, half)] } else { vec![block.clone(), beside] };
         if !matches!(target.structure, Structure::Symmetric { .. }) {
             parts.push(other);
@@ -97,7 +97,7 @@ impl Tiler<'_> {
             store(builder, [&rows, &columns], &window, &values);
         };
         let [rows, columns] = part.clone().map(|range| range.extent);
-        if self.width(&rows).is_none() && self.width(&columns).is_none() && value.products().count() > 0 {
+        if self.width(&rows).is_none() && self.width(&columns).is_none() && value.has_products() {
             let (blocks, (sweep, columns)) =
                 (Blocks::new(self.names, &rows, Grain::Quad, false), self.sweep(&columns, value));
             let tile = self.tile(|builder| body(builder, &blocks.parts()[1], &columns, Width::Tile));
@@ -143,7 +143,7 @@ impl Tiler<'_> {
     /// A sweep without its tiles, and the columns of one tile.
     pub(super) fn sweep(&mut self, columns: &Extent, value: &Formula) -> (Sweep, Range) {
         let (start, len) = (self.names.index("j"), self.names.index("w"));
-        let is_slim = value.products().count() == 0;
+        let is_slim = !value.has_products();
         let sweep =
             Sweep { start, len, extent: columns.clone(), is_slim, rows: None, head: None, tile: Tile::default() };
         (sweep, Range { start: start.into(), extent: Extent { len: len.into(), bound: Dim::Literal(64) } })

@@ -1,7 +1,7 @@
 //! From `run` to the program's body: dispatch on the back end, and memory for scratch.
 
 use super::scope::{self, const_dim, index_name, pointer_name, size_name};
-use crate::math::{Dim, Extent, Id};
+use crate::math::{Dim, Id};
 use crate::rewrite::plan::{BufferId, Formula, Home, Names, Operation, Plan, Step, walk};
 use crate::synthesize::Unit;
 use crate::tile::Statement;
@@ -22,7 +22,7 @@ fn scratch_type(names: &Names, owner: BufferId) -> TokenStream {
 /// Whether the program multiplies matrices. Any other is bound by latency while it is small.
 fn multiplies_matrices(plan: &Plan<Unit<Statement>>) -> bool {
     let multiplies = |unit: &Unit<Statement>| match &unit.operation {
-        Operation::Solve(equation) if !equation.hlac.is_tied() => !equation.shape().iter().any(Extent::is_one),
+        Operation::Solve(equation) if !equation.hlac.is_tied() => !equation.unknown().is_line(),
         operation => operation
             .formula()
             .into_iter()

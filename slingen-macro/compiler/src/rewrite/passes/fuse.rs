@@ -3,7 +3,7 @@
 //! Only the part that the reader uses is then computed, such as the half that a factorization reads.
 
 use crate::math::{Arena, Half, Structure};
-use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, walk};
+use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, remove_marked};
 use std::collections::HashMap;
 
 /// The most leaves that fusion lets a formula have, so that a tile stays small.
@@ -11,14 +11,7 @@ const MOST_LEAVES: usize = 24;
 
 /// Fuses wherever the result is the same.
 pub fn fuse(plan: &mut Plan<Operation>) {
-    let mut counts = plan.names.buffers.map(|_| 0);
-    for step in walk(&plan.body) {
-        match step {
-            Step::Do(operation) => operation.uses().iter().for_each(|(view, _)| counts[view.buffer] += 1),
-            Step::Nest(control, _) => control.view().into_iter().for_each(|view| counts[view.buffer] += 1),
-            Step::Require(_) => {}
-        }
-    }
+    let counts = plan.use_counts();
     block(&mut plan.body, &counts, &plan.names.buffers);
 }
 
@@ -63,7 +56,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
                                 .into_iter()
                                 .all(|(read, role)| is_current(read) && can_read(&written, read, role));
                             let fits = leaves + inlined.leaves().len() <= MOST_LEAVES
-                                && (takes_products || inlined.products().count() == 0);
+                                && (takes_products || !inlined.has_products());
                             (is_safe && fits).then_some((candidate.at, inlined))
                         });
                         let Some((source, inlined)) = fused else { return leaf.clone() };
@@ -84,15 +77,14 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
         }
         last_write.extend(step.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| (view.buffer, at)));
     }
-    let mut is_fused = is_fused.into_iter();
-    steps.retain(|_| is_fused.next() == Some(false));
+    remove_marked(steps, is_fused);
 }
 
 /// Whether a statement that writes `written` can read `read` as it goes.
 fn can_read(written: &[View], read: &View, role: Use) -> bool {
     written.iter().filter(|written| written.buffer == read.buffer).all(|written| {
         let is_in_place = role == Use::Element && read.raw() == written.raw() && !read.structure.is_symmetric();
-        is_in_place || read.is_apart_from(written) || written.shape().iter().all(crate::math::Extent::is_one)
+        is_in_place || read.is_apart_from(written) || written.is_scalar()
     })
 }
 

@@ -67,6 +67,13 @@ pub struct Operand {
     pub reciprocals: Option<View>,
 }
 
+impl Term {
+    /// The factors that a tile loads as vectors: all but the first, or all but the last if it is transposed.
+    pub fn loaded_factors(&self, transposed: bool) -> &[Factor] {
+        if transposed { &self.factors[..self.factors.len() - 1] } else { &self.factors[1..] }
+    }
+}
+
 impl Hlac {
     /// The slots that are solved for.
     pub fn unknowns(&self) -> impl Iterator<Item = usize> + '_ {
@@ -109,10 +116,8 @@ impl Hlac {
 
     /// Whether an unknown has an element of its own at `(row, column)`, or a block there.
     pub fn covers<I: Ord + Copy>(&self, slot: usize, row: I, column: I) -> bool {
-        match self.slots[slot].structure {
-            Structure::Symmetric { stored: Some(half) } => half.contains(row, column),
-            structure => !structure.is_zero_at(row, column),
-        }
+        let structure = self.slots[slot].structure;
+        !structure.is_zero_at(row, column) && !structure.is_mirrored_at(row, column)
     }
 
     /// The half of the equation that the unknowns cover, if they do not cover both.

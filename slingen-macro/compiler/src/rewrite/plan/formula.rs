@@ -276,6 +276,11 @@ impl Formula {
             .filter_map(|leaf| if let Self::Product(product) = leaf { Some(&**product) } else { None })
     }
 
+    /// Whether there is a product in it.
+    pub fn has_products(&self) -> bool {
+        self.products().next().is_some()
+    }
+
     /// The transpose.
     pub fn t(&self) -> Self {
         match self {

@@ -13,6 +13,7 @@ pub use equation::{Equation, Factor, Hlac, Operand, Slot, Term};
 pub use formula::{Axis, Constant, Formula, Map, Product, Splice, Zip};
 pub use operation::{Basic, Indices, Operation, Reduction, Reflectors, Source, Use};
 pub use print::{Context, Print};
+pub(crate) use step::remove_marked;
 pub use step::{Blocks, Control, Grain, Step, walk};
 pub use view::View;
 
@@ -26,6 +27,15 @@ pub struct Plan<L> {
     pub names: Names,
     /// The statements.
     pub body: Vec<Step<L>>,
+}
+
+impl Plan<Operation> {
+    /// How often each buffer is read or written.
+    pub(crate) fn use_counts(&self) -> Arena<BufferId, usize> {
+        let mut counts = self.names.buffers.map(|_| 0);
+        self.body.iter().flat_map(Step::uses).for_each(|(view, _)| counts[view.buffer] += 1);
+        counts
+    }
 }
 
 /// The sizes, indices and buffers of a [`Plan`].

@@ -136,3 +136,9 @@ pub fn walk<L>(steps: &[Step<L>]) -> Vec<&Step<L>> {
     }
     all
 }
+
+/// Removes each step whose mark is `true`.
+pub fn remove_marked<L>(steps: &mut Vec<Step<L>>, marks: Vec<bool>) {
+    let mut marks = marks.into_iter();
+    steps.retain(|_| marks.next() == Some(false));
+}

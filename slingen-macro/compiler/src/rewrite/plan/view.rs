@@ -45,6 +45,16 @@ impl View {
         [self.rows.extent.clone(), self.columns.extent.clone()]
     }
 
+    /// Whether it has one row or one column.
+    pub fn is_line(&self) -> bool {
+        self.rows.extent.is_one() || self.columns.extent.is_one()
+    }
+
+    /// Whether it has one element.
+    pub fn is_scalar(&self) -> bool {
+        self.rows.extent.is_one() && self.columns.extent.is_one()
+    }
+
     /// All rows and all columns, counted from the view's corner.
     pub fn whole(&self) -> [Range; 2] {
         self.shape().map(Range::from)

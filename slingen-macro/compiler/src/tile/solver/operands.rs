@@ -84,15 +84,14 @@ pub fn of(
 impl Builder<'_> {
     fn cell_element(&mut self, matrix: &Matrix, row: usize, column: usize) -> Value {
         let Place::Cell { cell, transposed, .. } = matrix.place else { return self.constant(Width::One, 0.0) };
-        let is_mirrored =
-            matches!(matrix.structure, Structure::Symmetric { stored: Some(half) } if !half.contains(row, column));
+        let is_mirrored = matrix.structure.is_mirrored_at(row, column);
         let (row, column) = if transposed == is_mirrored { (row, column) } else { (column, row) };
         self.push(Width::One, Op::GetLane(cell, row, column))
     }
 
     /// Some lanes of a row of an unknown. One that does not lie along a cell's row is put together from numbers.
     fn cell_row(&mut self, matrix: &Matrix, row: usize, lanes: std::ops::Range<usize>) -> Value {
-        let is_stored = |column| !matches!(matrix.structure, Structure::Symmetric { stored: Some(half) } if !half.contains(row, column));
+        let is_stored = |column| !matrix.structure.is_mirrored_at(row, column);
         let cell = match matrix.place {
             Place::Cell { cell, transposed: false, .. } if lanes.clone().all(is_stored) => cell,
             _ => {
