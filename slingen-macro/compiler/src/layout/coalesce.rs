@@ -37,17 +37,12 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             let (Some(ours), Some(theirs)) = (touches.get(&moved), touches.get(&owner)) else { continue };
             let is_preserved = matches!(buffers[owner].home, Home::Argument { preserved: true, .. });
             let first = ours.iter().map(|touch| touch.at).min().unwrap_or(at);
-            // A short vector that is read again stays in a register if it has memory of its own. LLVM cannot tell
-            // that in the caller's the stores in between leave it alone. Beside a product the copy costs nothing.
-            let is_product = matches!(&steps[first], Step::Do(own) if own.formula().is_some_and(Formula::has_products));
-            let is_reread = ours.iter().any(|touch| first < touch.at && touch.at < at);
+            let next_failure = failures.get(failures.partition_point(|failure| *failure < first));
+            let can_fail_between = next_failure.is_some_and(|failure| *failure < at);
             let is_movable = buffers[moved].home == Home::Scratch
-                && !(buffers[moved].is_line() && is_product && is_reread)
+                && !(buffers[moved].is_line() && is_reread_product(ours, [first, at], &steps[first]))
                 && ours.iter().filter(|touch| touch.view.buffer == moved).count() == counts[moved]
-                && !(is_preserved
-                    && failures
-                        .get(failures.partition_point(|failure| *failure < first))
-                        .is_some_and(|failure| *failure < at))
+                && !(is_preserved && can_fail_between)
                 && can_overlap(ours, theirs, [first, at], &steps[first], buffers);
             if !is_movable {
                 continue;
@@ -65,6 +60,15 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             block(body, counts, buffers);
         }
     }
+}
+
+/// Whether `writer`, at `first`, computes a product that is read again before its copy at `copy`.
+///
+/// A short vector of that kind stays in a register only if it has memory of its own: in the caller's memory, LLVM
+/// cannot tell that the stores in between leave it alone. Beside the product, the copy costs nothing.
+fn is_reread_product(touches: &[Touch], [first, copy]: [usize; 2], writer: &Step<Operation>) -> bool {
+    let is_product = matches!(writer, Step::Do(own) if own.formula().is_some_and(Formula::has_products));
+    is_product && touches.iter().any(|touch| first < touch.at && touch.at < copy)
 }
 
 /// The target and the source of a step that copies one whole buffer to another, leaving each element at its offset.

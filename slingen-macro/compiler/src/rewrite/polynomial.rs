@@ -40,6 +40,11 @@ fn has_unknown(expr: &Expr) -> bool {
     }
 }
 
+/// An unknown that does not stand transposed.
+pub fn plain(index: usize) -> Piece {
+    Piece::Unknown { index, transposed: false }
+}
+
 impl Rewriter<'_> {
     /// Multiplies out as much of `expr` as holds an unknown.
     pub(super) fn polynomial(&mut self, expr: &Expr) -> Result<Vec<Monomial>, Diagnostic> {

@@ -8,6 +8,7 @@ mod algorithm;
 mod blocked;
 mod cache;
 mod database;
+mod form;
 mod householder;
 mod invariant;
 mod obstacle;
@@ -21,7 +22,7 @@ pub use database::{Database, Family, ScalarEquation, scalar_unknowns, solve_scal
 pub use invariant::{LoopInvariant, Task};
 pub use obstacle::Obstacle;
 pub use pme::{Block, BlockTerm, Cell, Part, Pme, Position, SubEquation};
-pub use unit::{Unit, Version, form};
+pub use unit::{Unit, Version};
 
 use crate::diagnostic::Diagnostic;
 use crate::math::IndexId;

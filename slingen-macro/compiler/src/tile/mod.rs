@@ -8,6 +8,7 @@ mod code;
 mod equation;
 mod print;
 mod product;
+mod reduce;
 mod sblac;
 mod solver;
 

@@ -1,10 +1,10 @@
 //! Cuts sBLACs into register tiles. A structured result gets no work on its zero or mirrored tiles.
 
 use super::builder::{Builder, Window};
-use super::code::{Instruction, Pivot, Statement, Stride, Sweep, Tile, Value, Width};
+use super::code::{Instruction, Pivot, Statement, Sweep, Tile, Value, Width};
 use super::{Tiler, product};
 use crate::math::{Dim, Extent, Half, Range, Structure};
-use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Map, Reduction, Source, View, Zip};
+use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Map, Source, View, Zip};
 
 /// Stores the registers of a window, given its rows and columns.
 type Storer<'a> = dyn Fn(&mut Builder<'_>, [&Range; 2], &Window, &[Value]) + 'a;
@@ -177,18 +177,6 @@ impl Tiler<'_> {
             tiler.push(Statement::Tile(tile));
         });
     }
-
-    fn reduce(&mut self, target: &View, reduction: Reduction, value: &Formula, [rows, columns]: [Extent; 2]) {
-        let lies_across =
-            |leaf: &&Formula| matches!(leaf, Formula::Read(view) if !self.names.buffers.has_contiguous_rows(view));
-        let turned = !rows.is_one() && (columns.is_one() || value.leaves().iter().any(lies_across));
-        let (value, [rows, columns]) = (value.t_if(turned), if turned { [columns, rows] } else { [rows, columns] });
-        let tile = self.tile(|builder| {
-            let total = builder.reduce(reduction, &value, &rows, &columns);
-            builder.store(target, &Window::new(&Dim::ONE.into(), &Dim::ONE.into(), Width::One), &[total]);
-        });
-        self.push(Statement::Tile(tile));
-    }
 }
 
 /// The columns of a row of blocks that lie in `half`, its block on the diagonal included.
@@ -207,27 +195,5 @@ impl Builder<'_> {
         let magnitudes = self.map(Map::Abs, pivots);
         self.tile.body.push(Instruction::Test(magnitudes, pivot));
         self.zip(Zip::Divide, one, pivots)
-    }
-
-    fn reduce(&mut self, reduction: Reduction, value: &Formula, rows: &Extent, columns: &Extent) -> Value {
-        let (function, neutral, width) = match reduction {
-            Reduction::Sum => (Zip::Add, 0.0, Width::Wide),
-            Reduction::Product => (Zip::Multiply, 1.0, Width::Quad),
-            Reduction::Max => (Zip::Max, 0.0, Width::Quad),
-        };
-        let (row, column, (strides, extent)) = (self.names.index("r"), self.names.index("k"), self.lane_strides(width));
-        let part = value.slice(&Range::unit(row), &Range { start: column.into(), extent: extent.clone() });
-        let (neutral, whole) =
-            (self.constant(width, neutral), |extent: &Extent| [vec![0.into()], vec![extent.len.clone()]]);
-        let total = self.repeat(row, whole(rows), &[neutral], &[Stride::Count(1)], |builder, _, total| {
-            builder.repeat(column, whole(columns), total, &strides, |builder, stride, total| {
-                let mut elements = builder.evaluate_line(&part, &Window::new(&Dim::ONE.into(), &extent, width));
-                if matches!(stride, Stride::Rest(_)) {
-                    elements = builder.splice(elements, neutral, &extent.len);
-                }
-                vec![builder.zip(function, total[0], elements)]
-            })
-        });
-        self.combine_lanes(function, total[0])
     }
 }

@@ -9,6 +9,7 @@
 
 mod control;
 mod entry;
+mod loops;
 mod scope;
 mod tile;
 mod unit;

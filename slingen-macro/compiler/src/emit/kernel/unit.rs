@@ -2,20 +2,12 @@
 
 use super::Emitter;
 use super::entry::declare;
-use super::scope::{Scope, index_name};
-use crate::math::{Extent, IndexId};
-use crate::rewrite::plan::{Blocks, Control, Grain, Step};
+use super::scope::Scope;
 use crate::synthesize::{Unit, Version};
-use crate::tile::{Statement, Sweep, Tile};
+use crate::tile::Statement;
 use crate::tuning::{Backend, Choice, Element, Rule};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
-
-/// The type that implements `Block`, and the arguments that it takes.
-struct Body {
-    kind: TokenStream,
-    arguments: TokenStream,
-}
 
 /// The name of a version's function, and the arguments that follow the choices.
 struct Function {
@@ -117,105 +109,5 @@ impl Emitter<'_> {
             }
         });
         Function { name, sizes: quote!(#(#sizes),*), arguments: quote!(#(#parameters),*) }
-    }
-
-    fn steps(&mut self, steps: &[Step<Statement>], scope: &mut Scope<'_>) -> TokenStream {
-        let mut step = |step: &Step<Statement>| match step {
-            Step::Do(Statement::Tile(tile)) => self.tile(tile, scope),
-            Step::Do(Statement::Sweep(sweep)) => self.sweep(sweep, scope),
-            Step::Do(Statement::Indices(indices)) => scope.permutation(indices),
-            Step::Require(requirement) => scope.require(requirement, false),
-            Step::Nest(Control::Blocks(blocks), body) if blocks.grain != Grain::Cache => {
-                self.blocks(blocks, &quote!(S::Quad), scope, |emitter, scope| {
-                    let is_small = (blocks.grain == Grain::Register).then(|| scope.is_small(&blocks.extent));
-                    let code = emitter.steps(body, scope);
-                    quote!(#is_small #code)
-                })
-            }
-            Step::Nest(control, body) => {
-                let body = self.steps(body, scope);
-                scope.control(control, &body)
-            }
-        };
-        steps.iter().map(&mut step).collect()
-    }
-
-    /// A loop over blocks. `tile` is the type that a loop over rows hands on to its body.
-    fn blocks(
-        &mut self,
-        Blocks { start, len, extent, grain, reversed }: &Blocks,
-        tile: &TokenStream,
-        scope: &mut Scope<'_>,
-        build: impl FnOnce(&mut Self, &mut Scope<'_>) -> TokenStream,
-    ) -> TokenStream {
-        let (Body { kind, arguments }, total) =
-            (self.body([*start, *len], extent, scope, build), scope.affine(&extent.len));
-        match grain {
-            Grain::Register => quote!(rt::lane_blocks::<T, S, #kind, #reversed, UNROLL>(#arguments, #total)?;),
-            _ => quote!(rt::blocks::<T, S, #kind, #tile, #reversed, UNROLL>(#arguments, #total)?;),
-        }
-    }
-
-    fn sweep(&mut self, sweep: &Sweep, scope: &mut Scope<'_>) -> TokenStream {
-        let mut body = |tile: &Tile| {
-            let tile = |emitter: &mut Self, scope: &mut Scope<'_>| {
-                let (is_small, code) = (scope.is_small(&sweep.extent), emitter.tile(tile, scope));
-                quote!(#is_small #code)
-            };
-            self.body([sweep.start, sweep.len], &sweep.extent, scope, |emitter, scope| match &sweep.rows {
-                Some(rows) => emitter.blocks(rows, &quote!(V), scope, tile),
-                None => tile(emitter, scope),
-            })
-        };
-        let (head, Body { kind, arguments }) = (sweep.head.as_ref().map(&mut body), body(&sweep.tile));
-        let (vectors, total) =
-            (if sweep.is_slim { quote!(1) } else { quote!(VECTORS) }, scope.affine(&sweep.extent.len));
-        match head {
-            Some(Body { kind: head, arguments: first }) => {
-                quote!(rt::sweep_after::<T, S, #head, #kind, #vectors>(#first, #arguments, #total)?;)
-            }
-            None => quote!(rt::sweep::<T, S, #kind, #vectors>(#arguments, #total)?;),
-        }
-    }
-
-    /// Defines the body of a loop over `extent`, which binds the start and the length of a block.
-    fn body(
-        &mut self,
-        bound: [IndexId; 2],
-        extent: &Extent,
-        outer: &mut Scope<'_>,
-        build: impl FnOnce(&mut Self, &mut Scope<'_>) -> TokenStream,
-    ) -> Body {
-        let mut scope = Scope::new(self.names);
-        let code = build(self, &mut scope);
-        let is_exact = extent.len.is_static();
-        let most = scope.affine(&if is_exact { extent.len.clone() } else { extent.bound.into() });
-        scope.indices.retain(|index| !bound.contains(index));
-        outer.absorb(&scope);
-        let (name, [start, len]) = (self.fresh("Block"), bound.map(index_name));
-        let (sizes, (parameters, types), prelude) = (scope.size_names(), scope.parameters(), scope.prelude());
-        let generics = quote!(const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*);
-        let kind = quote!(#name<VECTORS, UNROLL, #(#sizes),*>);
-        self.items.push(quote! {
-            struct #name<#generics>;
-
-            impl<T: rt::Real, S: rt::Simd<T>, #generics> rt::Block<T, S> for #kind {
-                type Arguments = (#(#types,)*);
-                const BOUND: isize = #most;
-                const IS_EXACT: bool = #is_exact;
-
-                #[inline(always)]
-                unsafe fn run<V: rt::Vector<T, Quad = S::Quad>>(
-                    (#(#parameters,)*): (#(#types,)*),
-                    #start: isize,
-                    #len: isize,
-                ) -> rt::Outcome {
-                    #prelude
-                    unsafe { #code }
-                    Ok(())
-                }
-            }
-        });
-        Body { kind, arguments: quote!((#(#parameters,)*)) }
     }
 }

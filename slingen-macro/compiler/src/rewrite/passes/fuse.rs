@@ -31,39 +31,8 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             Step::Nest(_, body) => block(body, counts, buffers),
             Step::Require(_) => {}
             Step::Do(operation) => {
-                let written: Vec<View> = operation
-                    .uses()
-                    .into_iter()
-                    .filter(|(_, role)| role.writes())
-                    .map(|(view, _)| view.clone())
-                    .collect();
-                let takes_products = !matches!(operation, Operation::Basic(Basic::Reduce { .. }));
-                let half = match operation {
-                    Operation::Basic(Basic::Assign { target, .. }) => target.structure.half(),
-                    Operation::Solve(equation) => equation.hlac.half(),
-                    _ => None,
-                };
-                if let Some(formula) = operation.formula_mut() {
-                    let mut leaves = formula.leaves().len();
-                    *formula = formula.with_leaves(&mut |leaf| {
-                        let Formula::Read(view) = leaf else { return leaf.clone() };
-                        let fused = candidates.get(&view.buffer).and_then(|candidate| {
-                            let inlined = candidate.seen_through(view, half)?;
-                            let is_current =
-                                |read: &View| last_write.get(&read.buffer).is_none_or(|write| *write < candidate.at);
-                            let is_safe = inlined
-                                .uses()
-                                .into_iter()
-                                .all(|(read, role)| is_current(read) && can_read(&written, read, role));
-                            let fits = leaves + inlined.leaves().len() <= MOST_LEAVES
-                                && (takes_products || !inlined.has_products());
-                            (is_safe && fits).then_some((candidate.at, inlined))
-                        });
-                        let Some((source, inlined)) = fused else { return leaf.clone() };
-                        is_fused[source] = true;
-                        leaves += inlined.leaves().len();
-                        inlined
-                    });
+                for source in inline_candidates(operation, &candidates, &last_write) {
+                    is_fused[source] = true;
                 }
                 if let Operation::Basic(Basic::Assign { target, value }) = operation
                     && let buffer = &buffers[target.buffer]
@@ -78,6 +47,40 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
         last_write.extend(step.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| (view.buffer, at)));
     }
     remove_marked(steps, is_fused);
+}
+
+/// Moves into `operation` the candidates that it reads and can take, and returns where they stood.
+fn inline_candidates(
+    operation: &mut Operation,
+    candidates: &HashMap<BufferId, Candidate>,
+    last_write: &HashMap<BufferId, usize>,
+) -> Vec<usize> {
+    let written: Vec<View> =
+        operation.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| view.clone()).collect();
+    let takes_products = !matches!(operation, Operation::Basic(Basic::Reduce { .. }));
+    let half = match operation {
+        Operation::Basic(Basic::Assign { target, .. }) => target.structure.half(),
+        Operation::Solve(equation) => equation.hlac.half(),
+        _ => None,
+    };
+    let Some(formula) = operation.formula_mut() else { return Vec::new() };
+    let (mut leaves, mut sources) = (formula.leaves().len(), Vec::new());
+    *formula = formula.with_leaves(&mut |leaf| {
+        let Formula::Read(view) = leaf else { return leaf.clone() };
+        let fused = candidates.get(&view.buffer).and_then(|candidate| {
+            let inlined = candidate.seen_through(view, half)?;
+            let is_current = |read: &View| last_write.get(&read.buffer).is_none_or(|write| *write < candidate.at);
+            let is_safe =
+                inlined.uses().into_iter().all(|(read, role)| is_current(read) && can_read(&written, read, role));
+            let fits = leaves + inlined.leaves().len() <= MOST_LEAVES && (takes_products || !inlined.has_products());
+            (is_safe && fits).then_some((candidate.at, inlined))
+        });
+        let Some((source, inlined)) = fused else { return leaf.clone() };
+        sources.push(source);
+        leaves += inlined.leaves().len();
+        inlined
+    });
+    sources
 }
 
 /// Whether a statement that writes `written` can read `read` as it goes.

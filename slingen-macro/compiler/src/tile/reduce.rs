@@ -1,0 +1,51 @@
+//! Combines all elements of a formula into one number: lane by lane along memory, and then across the lanes.
+
+use super::Tiler;
+use super::builder::{Builder, Window};
+use super::code::{Statement, Stride, Value, Width};
+use crate::math::{Dim, Extent, Range};
+use crate::rewrite::plan::{Formula, Reduction, View, Zip};
+
+impl Tiler<'_> {
+    pub(super) fn reduce(
+        &mut self,
+        target: &View,
+        reduction: Reduction,
+        value: &Formula,
+        [rows, columns]: [Extent; 2],
+    ) {
+        let lies_across =
+            |leaf: &&Formula| matches!(leaf, Formula::Read(view) if !self.names.buffers.has_contiguous_rows(view));
+        let turned = !rows.is_one() && (columns.is_one() || value.leaves().iter().any(lies_across));
+        let (value, [rows, columns]) = (value.t_if(turned), if turned { [columns, rows] } else { [rows, columns] });
+        let tile = self.tile(|builder| {
+            let total = builder.reduce(reduction, &value, &rows, &columns);
+            builder.store(target, &Window::new(&Dim::ONE.into(), &Dim::ONE.into(), Width::One), &[total]);
+        });
+        self.push(Statement::Tile(tile));
+    }
+}
+
+impl Builder<'_> {
+    fn reduce(&mut self, reduction: Reduction, value: &Formula, rows: &Extent, columns: &Extent) -> Value {
+        let (function, neutral, width) = match reduction {
+            Reduction::Sum => (Zip::Add, 0.0, Width::Wide),
+            Reduction::Product => (Zip::Multiply, 1.0, Width::Quad),
+            Reduction::Max => (Zip::Max, 0.0, Width::Quad),
+        };
+        let (row, column, (strides, extent)) = (self.names.index("r"), self.names.index("k"), self.lane_strides(width));
+        let part = value.slice(&Range::unit(row), &Range { start: column.into(), extent: extent.clone() });
+        let (neutral, whole) =
+            (self.constant(width, neutral), |extent: &Extent| [vec![0.into()], vec![extent.len.clone()]]);
+        let total = self.repeat(row, whole(rows), &[neutral], &[Stride::Count(1)], |builder, _, total| {
+            builder.repeat(column, whole(columns), total, &strides, |builder, stride, total| {
+                let mut elements = builder.evaluate_line(&part, &Window::new(&Dim::ONE.into(), &extent, width));
+                if matches!(stride, Stride::Rest(_)) {
+                    elements = builder.splice(elements, neutral, &extent.len);
+                }
+                vec![builder.zip(function, total[0], elements)]
+            })
+        });
+        self.combine_lanes(function, total[0])
+    }
+}
