@@ -1,9 +1,10 @@
 //! What a kernel's loops and branches go by.
 
-use crate::Real;
+use crate::error::cold;
 use crate::simd::{Lanes, Simd};
+use crate::{Outcome, Real};
 
-/// The values of a user's loop index.
+/// The values of the index of a user's loop, or of one over blocks of the cache.
 pub struct Steps {
     next: isize,
     step: isize,
@@ -78,7 +79,7 @@ pub unsafe fn largest_at<T: Real, S: Simd<T>>(first: *const T, stride: isize, le
         while at < len {
             let magnitude = S::One::load(first.offset(at * stride), 1).abs().lane(0);
             if magnitude > largest {
-                crate::error::cold();
+                cold();
                 (best, largest) = (at, magnitude);
             }
             at += 1;
@@ -89,6 +90,6 @@ pub unsafe fn largest_at<T: Real, S: Simd<T>>(first: *const T, stride: isize, le
 
 /// Gives `closure` back. Only as an argument can a closure carry `#[inline(always)]`.
 #[inline(always)]
-pub fn closure<F: FnOnce() -> crate::Outcome>(closure: F) -> F {
+pub fn closure<F: FnOnce() -> Outcome>(closure: F) -> F {
     closure
 }

@@ -19,7 +19,9 @@ pub trait Kernel<T>: Copy {
 
 /// Seals [`Real`]. Its one method has a name that no caller's trait will share.
 pub trait Dispatch: Sized {
-    /// See [`dispatch`].
+    /// # Safety
+    ///
+    /// As for [`dispatch`].
     #[doc(hidden)]
     unsafe fn __slingen_dispatch<K: Kernel<Self>>(kernel: K) -> Outcome;
 }

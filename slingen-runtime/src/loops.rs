@@ -47,7 +47,8 @@ unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>
     }
 }
 
-/// Blocks of 4 that are handed `V`, from the last one down if `REVERSED`. A length of up to `UNROLL` blocks, at most 4, is unrolled.
+/// Runs `B` on blocks of 4, from the last one down if `REVERSED`, and hands it `V` as the type of its tiles. A length
+/// of up to `UNROLL` blocks, at most 4, is unrolled.
 #[inline(always)]
 #[expect(clippy::missing_safety_doc, reason = "see the module")]
 pub unsafe fn blocks<

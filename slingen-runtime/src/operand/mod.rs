@@ -97,8 +97,9 @@ pub mod kind {
 /// A type that holds an operand of kind `K`, with `R` rows and `C` columns of `T`.
 ///
 /// # Safety
-/// `Self` is nothing but the elements, in the [`Order`] `O`, and any values of them make a valid `Self`. There are `R * C`
-/// of them, or `R` in a permutation.
+///
+/// `Self` is nothing but the elements, in the [`Order`] `O`, and any values of them make a valid `Self`. There are
+/// `R * C` of them, or `R` in a permutation.
 pub unsafe trait Layout<K, T, const R: usize, const C: usize, O> {}
 
 // SAFETY: a scalar is its one element.

@@ -4,7 +4,7 @@
 //! that rustc never so much as looks at a copy or a kernel that a program on arrays does not need.
 
 use crate::simd::{Lanes, Simd, Vector};
-use crate::{Kernel, Outcome, Real};
+use crate::{Kernel, Outcome, Real, dispatch};
 
 /// The order of a matrix's elements in memory.
 pub trait Order: Default {
@@ -107,7 +107,7 @@ impl Passage for Transposed {
     #[inline]
     unsafe fn enter<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, room: *mut T) -> *mut T {
         // SAFETY: the caller's promise. A transposition has no pivot that could fail.
-        let _ = unsafe { crate::dispatch(Transposition::<T, LINES, LEN> { from: operand, to: room }) };
+        let _ = unsafe { dispatch(Transposition::<T, LINES, LEN> { from: operand, to: room }) };
         room
     }
 

@@ -50,7 +50,9 @@ impl<T: Copy, A: Lanes<T>, B: Lanes<T>> Lanes<T> for Pair<A, B> {
                 (first, _) => first,
             }
         }
-        unsafe fn map(self, function: impl Fn(T) -> T + Copy) -> Self { Self(self.0.map(function), self.1.map(function)) }
+        unsafe fn map(self, function: impl Fn(T) -> T + Copy) -> Self {
+            Self(self.0.map(function), self.1.map(function))
+        }
     }
 }
 

@@ -52,8 +52,12 @@ macro_rules! scalar {
                 unsafe fn mul(self, other: Self) -> Self { Self(self.0 * other.0) }
                 unsafe fn div(self, other: Self) -> Self { Self(self.0 / other.0) }
                 // `f32::min` and `f32::max` are library calls on a Cortex-M4.
-                unsafe fn min(self, other: Self) -> Self { if other.0 < self.0 || self.0.is_nan() { other } else { self } }
-                unsafe fn max(self, other: Self) -> Self { if other.0 > self.0 || self.0.is_nan() { other } else { self } }
+                unsafe fn min(self, other: Self) -> Self {
+                    if other.0 < self.0 || self.0.is_nan() { other } else { self }
+                }
+                unsafe fn max(self, other: Self) -> Self {
+                    if other.0 > self.0 || self.0.is_nan() { other } else { self }
+                }
                 unsafe fn add_product(self, a: Self, b: Self) -> Self {
                     Self(if FUSED { self.0.fused(a.0, b.0) } else { self.0 + a.0 * b.0 })
                 }

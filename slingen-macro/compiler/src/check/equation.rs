@@ -6,7 +6,7 @@ use super::names::Origin;
 use super::sizes::has;
 use super::{Access, Action, Axis, Checker, Expr, Kind, Node, Unary};
 use crate::diagnostic::Location;
-use crate::math::Affine;
+use crate::math::{Affine, Range};
 use crate::syntax;
 use std::collections::{HashMap, HashSet};
 
@@ -50,8 +50,7 @@ impl Checker<'_> {
     }
 
     fn key(&self, access: &Access) -> Key {
-        let resolve =
-            |range: &crate::math::Range| (self.sizes.resolve(&range.start), self.sizes.resolve(&range.extent.len));
+        let resolve = |range: &Range| (self.sizes.resolve(&range.start), self.sizes.resolve(&range.extent.len));
         (access.operand, access.slice.as_ref().map(|ranges| ranges.each_ref().map(resolve)))
     }
 

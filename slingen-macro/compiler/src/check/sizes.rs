@@ -5,7 +5,7 @@
 
 use super::{Agreement, Axis, Checker, Expr, Kind, Requirement, Witness};
 use crate::diagnostic::Location;
-use crate::math::{Affine, Arena, Dim, Extent, SizeId, Symbol};
+use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 use crate::syntax;
 
 #[derive(Default)]
@@ -156,7 +156,7 @@ impl Sizes {
     }
 
     /// `affine` as the user would write it.
-    fn print(&self, affine: &Affine, index_name: impl Fn(crate::math::IndexId) -> String) -> String {
+    fn print(&self, affine: &Affine, index_name: impl Fn(IndexId) -> String) -> String {
         let mut terms: Vec<(i64, String)> = (affine.terms().iter())
             .map(|&(symbol, coefficient)| {
                 let name = match symbol {

@@ -1,7 +1,7 @@
 //! Removes a copy by computing its source in the memory of its target, where that destroys nothing that is
 //! still read and nothing that a failure must preserve.
 
-use crate::math::{Arena, Range, Structure};
+use crate::math::{Arena, Dim, Range, Structure};
 use crate::rewrite::plan::{
     Basic, BufferId, Buffers, Formula, Home, Indices, Operation, Plan, Step, Use, View, remove_marked,
 };
@@ -84,7 +84,7 @@ fn plain_copy<'a>(step: &'a Step<Operation>, buffers: &Buffers) -> Option<[&'a V
     };
     let is_same_way = buffers.has_contiguous_rows(target) == buffers.has_contiguous_rows(source)
         || source.structure == Structure::SYMMETRIC
-        || buffers[target.buffer].lines() == [crate::math::Dim::ONE; 2];
+        || buffers[target.buffer].lines() == [Dim::ONE; 2];
     let is_plain = is_whole(target) && is_whole(source) && target.structure == Structure::General && is_same_way;
     (is_plain && buffers[target.buffer].lines() == buffers[source.buffer].lines()).then_some([target, source])
 }

@@ -107,6 +107,7 @@ impl Numbering {
     }
 }
 
+/// The access to one lane of `access`, guarded if that may lie beyond its length.
 fn one_lane(access: Access, lane: i64) -> Access {
     let room: Affine = &access.len - lane;
     let guard = (lane > 0 && !room.is_at_least(1)).then_some(room);

@@ -20,6 +20,8 @@ mod polynomial;
 mod statement;
 mod usage;
 
+pub(crate) use passes::hoist;
+
 use crate::check::{Program, StorageId};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::Arena;
@@ -43,8 +45,6 @@ pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Dia
     }
     Ok(plan)
 }
-
-pub use passes::hoist;
 
 /// The state of one pass over the program.
 struct Rewriter<'a> {

@@ -5,7 +5,7 @@
 //! can fail; the layout stage then removes the copies that protect nothing.
 
 use super::facts::Facts;
-use super::graph::{Node, Ref};
+use super::graph::{Link, Node, Ref};
 use super::plan::{self, Basic, Buffer, Control, Formula, Indices, Source, Step, View};
 use super::{Rewriter, usage};
 use crate::check::{Access, Action, Home, Loop, Statement, StorageId};
@@ -120,8 +120,7 @@ impl Rewriter<'_> {
         if self.storages[id].unfinished != structure {
             self.storages[id].unfinished = Structure::General;
         }
-        let is_inverse =
-            |link: &super::graph::Link| link.inverted || matches!(self.graph[link.of].node, Node::Inverse(_));
+        let is_inverse = |link: &Link| link.inverted || matches!(self.graph[link.of].node, Node::Inverse(_));
         let waits = self.usage[id].can_wait(self.graph.links(value).iter().any(is_inverse))
             && !self.known.has(value)
             && !self.graph.is_volatile(value)

@@ -1,7 +1,7 @@
 //! From a loop invariant to its algorithm: the loop body is what is true after an iteration and not before it.
 
 use super::invariant::LoopInvariant;
-use super::pme::{BlockTerm, Pme, Position, SubEquation};
+use super::pme::{Block, BlockTerm, Pme, Position, SubEquation};
 use crate::rewrite::plan::{Axis, Hlac};
 
 /// A loop over the blocks of a dimension. Part 1 is the present block, 0 lies before it and 2 after it.
@@ -59,7 +59,7 @@ impl Algorithm {
         const NARROW: u32 = 2;
         const ALONG_LANES: u32 = 1;
         let is_gathered = |term: &&BlockTerm| {
-            let is_across = |block: &super::pme::Block| {
+            let is_across = |block: &Block| {
                 let slot = hlac.slots[block.slot];
                 block.transposed && slot.unknown && !slot.structure.is_symmetric()
             };

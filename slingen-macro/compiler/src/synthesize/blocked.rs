@@ -8,10 +8,10 @@ use super::cache::is_long;
 use super::pme::{Block, BlockTerm, Part, Position};
 use super::{Builder, Statement};
 use crate::math::{Dim, Extent, Half, Range, Structure};
-use crate::rewrite::plan::{Axis, Blocks, Equation, Formula, Grain, Hlac, Operand, View};
+use crate::rewrite::plan::{Axis, Blocks, Equation, Factor, Formula, Grain, Hlac, Operand, View};
 
 /// Whether the rows, and the columns, of an equation are one block.
-pub type Blocked = [bool; 2];
+type Blocked = [bool; 2];
 
 /// An equation inside the loop of one of its algorithms.
 struct Iteration<'a> {
@@ -24,8 +24,8 @@ struct Iteration<'a> {
 }
 
 /// Whether a tile can solve along the lanes of a register: no term has more than a last triangle on its right.
-pub fn solves_along_lanes(hlac: &Hlac) -> bool {
-    let scales = |factor: &crate::rewrite::plan::Factor| hlac.structure(*factor) == Structure::Diagonal;
+fn solves_along_lanes(hlac: &Hlac) -> bool {
+    let scales = |factor: &Factor| hlac.structure(*factor) == Structure::Diagonal;
     hlac.terms.iter().all(|term| hlac.side(term, Axis::Columns).iter().rev().skip(1).all(scales))
 }
 
@@ -42,6 +42,7 @@ impl Builder<'_> {
         }
     }
 
+    /// Partitions an equation along its next side that is not yet one block, or else leaves it to the tile stage.
     fn refine(&mut self, equation: Equation, blocked: Blocked, variants: &[Option<usize>]) {
         let [rows, columns] = equation.shape();
         let is_cached = self.is_cached && blocked == [false; 2];
@@ -89,6 +90,7 @@ impl Builder<'_> {
         Equation { right: Formula::Read(work), ..equation }
     }
 
+    /// The body of the loop of `algorithm`.
     fn iterate(
         &mut self,
         iteration: &mut Iteration<'_>,

@@ -40,6 +40,8 @@ fn inner_extent(term: &Formula) -> Option<&Extent> {
 }
 
 impl Builder<'_> {
+    /// Builds the steps for each cache block of `extent`, given what lies before it, the block, and what lies after.
+    /// A length that is short, or is not in the version for large operands, is one block.
     pub(super) fn cache_blocks(&mut self, extent: &Extent, build: impl FnOnce(&mut Self, [Range; 3])) {
         if !self.is_cached || !is_long(extent) {
             let empty = Range::from(Dim::Literal(0));

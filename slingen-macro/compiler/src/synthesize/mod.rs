@@ -2,7 +2,9 @@
 //!
 //! An equation is partitioned into its PME (`pme`), whose loop invariants (`invariant`) each give an algorithm
 //! (`algorithm`); its sub-equations are derived in turn, down to scalars (`database`). Here the algorithms are
-//! applied with blocks of 4 or ν (`blocked`). The tile stage applies them again with blocks of 1, in registers.
+//! applied with blocks of 4 or ν (`blocked`), within blocks that fit the cache if need be (`cache`). The tile stage
+//! applies them again with blocks of 1, in registers. Pivoted LU (`pivoting`) and QR (`householder`) branch on the
+//! data, and are not derived.
 
 mod algorithm;
 mod blocked;
@@ -18,7 +20,8 @@ mod unit;
 mod variant;
 
 pub use algorithm::{Algorithm, Work};
-pub use database::{Database, Family, ScalarEquation, scalar_unknowns, solve_scalar};
+pub use database::{Database, Family};
+pub(crate) use database::{ScalarEquation, scalar_unknowns, solve_scalar};
 pub use invariant::{LoopInvariant, Task};
 pub use obstacle::Obstacle;
 pub use pme::{Block, BlockTerm, Cell, Part, Pme, Position, SubEquation};
@@ -76,7 +79,7 @@ pub fn synthesize(
 struct Builder<'a> {
     names: &'a mut Names,
     database: &'a mut Database,
-    /// The lengths of the blocks of the open loops, where those fit a tile.
+    /// For each open loop, the length of its blocks if they fit a tile.
     blocks: Vec<Option<IndexId>>,
     /// Whether this is the version for operands that outgrow the cache.
     is_cached: bool,

@@ -277,7 +277,7 @@ impl<'a> Builder<'a> {
 }
 
 /// One row of a window whose corner is the view's.
-pub fn row_access(view: &View, window: &Window, row: usize) -> Access {
+fn row_access(view: &View, window: &Window, row: usize) -> Access {
     let (mut origin, mut step) = ([&view.rows.start + row as i64, view.columns.start.clone()], [0, 1]);
     if view.transposed {
         origin.reverse();

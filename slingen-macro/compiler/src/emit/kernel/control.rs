@@ -78,7 +78,8 @@ impl Scope<'_> {
             }
             Indices::Sign([target, _]) => {
                 let target = self.corner(target);
-                quote!(S::One::store(S::One::constant(if rt::permutation::is_odd(#entries, #len) { -1.0 } else { 1.0 }), #target, 1);)
+                let sign = quote!(if rt::permutation::is_odd(#entries, #len) { -1.0 } else { 1.0 });
+                quote!(S::One::store(S::One::constant(#sign), #target, 1);)
             }
         }
     }

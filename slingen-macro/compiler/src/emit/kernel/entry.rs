@@ -5,7 +5,7 @@ use crate::math::{Dim, Id};
 use crate::rewrite::plan::{BufferId, Formula, Home, Names, Operation, Plan, Step, walk};
 use crate::synthesize::Unit;
 use crate::tile::Statement;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
 
@@ -72,7 +72,7 @@ pub fn entry(
         .map(|buffers| Vec::from_iter(buffers.iter().map(|buffer| scope::element(names, *buffer))));
     let scratch_types: Vec<TokenStream> = scratch.iter().map(|buffer| scratch_type(names, *buffer)).collect();
     let declarations = scratch.iter().map(|buffer| on_stack(names, *buffer));
-    let fields = (0..scratch.len()).map(proc_macro2::Literal::usize_unsuffixed);
+    let fields = (0..scratch.len()).map(Literal::usize_unsuffixed);
     let indices: Vec<Ident> =
         names.indices.iter().filter(|(_, index)| index.is_argument).map(|(id, _)| index_name(id)).collect();
     let usizes = vec![quote!(usize); indices.len()];

@@ -48,8 +48,11 @@ pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
 
 struct Emitter<'a> {
     names: &'a Names,
+    /// The functions, types and constants that have been defined.
     items: Vec<TokenStream>,
+    /// The static for each failure, by whether it is of a root and by its statement.
     sites: BTreeMap<(bool, Rc<str>), Ident>,
+    /// How many fresh names have been made.
     count: usize,
 }
 
@@ -80,7 +83,9 @@ impl Emitter<'_> {
             (self.fresh("part"), scope.size_names(), scope.parameters(), scope.prelude());
         self.items.push(quote! {
             #[inline(always)]
-            unsafe fn #name<T: rt::Real, S: rt::Simd<T>, #(const #sizes: usize),*>(#(#parameters: #types),*) -> rt::Outcome {
+            unsafe fn #name<T: rt::Real, S: rt::Simd<T>, #(const #sizes: usize),*>(
+                #(#parameters: #types),*
+            ) -> rt::Outcome {
                 #prelude
                 unsafe {
                     let part = rt::closure(#[inline(always)] move || #value);
@@ -91,6 +96,7 @@ impl Emitter<'_> {
         quote!(#name::<T, S, #(#sizes),*>(#(#parameters),*)?;)
     }
 
+    /// The calls of units, and the control flow around them. `depth` counts the nests that are open.
     fn program(&mut self, steps: &[Step<Unit<Statement>>], scope: &mut Scope<'_>, depth: usize) -> TokenStream {
         if steps.len() > MOST_STEPS {
             let chunks = steps.chunks(steps.len().div_ceil(MOST_STEPS).max(MOST_STEPS));

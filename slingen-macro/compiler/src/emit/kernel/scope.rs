@@ -39,8 +39,10 @@ pub enum Precision {
     Exact,
 }
 
+/// What the code of one emitted function has used so far.
 pub struct Scope<'a> {
     pub names: &'a Names,
+    /// The sizes that are used.
     pub sizes: BTreeSet<SizeId>,
     /// The indices that are used and not yet bound.
     pub indices: BTreeSet<IndexId>,
@@ -172,6 +174,7 @@ impl<'a> Scope<'a> {
         })
     }
 
+    /// The address of the element of `buffer` in row `origin[0]` and column `origin[1]`.
     pub fn address(&mut self, buffer: BufferId, origin: [&Affine; 2]) -> TokenStream {
         let owner = self.names.buffers.owner(buffer);
         self.buffers.insert(owner);

@@ -6,7 +6,7 @@ use crate::math::{Affine, Id};
 use crate::rewrite::plan::{Constant, Map, Zip};
 use crate::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 
 fn name(value: Value) -> Ident {
     format_ident!("v{}", value.index())
@@ -78,7 +78,8 @@ impl Emitter<'_> {
                     true => quote!(#cell[#row][#start] = #kind::lane(#value, #start);),
                     false if lanes.len() == 4 => quote!(#kind::store(#value, #cell[#row].as_mut_ptr(), #kind::LANES);),
                     false => {
-                        quote!(#kind::store(#kind::splice(#kind::splice(#old, #value, #start), #old, #end), #cell[#row].as_mut_ptr(), 4);)
+                        let blended = quote!(#kind::splice(#kind::splice(#old, #value, #start), #old, #end));
+                        quote!(#kind::store(#blended, #cell[#row].as_mut_ptr(), 4);)
                     }
                 }
             }
@@ -196,7 +197,7 @@ impl Scope<'_> {
                 let (cell, row, lane) = (cell_name(*cell), number(*row), number(*lane));
                 return quote!(#own::splat(#cell[#row][#lane]));
             }
-            Op::Carried => return quote::ToTokens::into_token_stream(name(value)),
+            Op::Carried => return name(value).into_token_stream(),
             Op::Splat(_) => return quote!(#own::splat(#theirs::lane(#arguments, 0))),
             Op::Lane(_, lane) => {
                 let lane = number(*lane);

@@ -6,12 +6,12 @@ use super::scope::Scope;
 use crate::synthesize::{Unit, Version};
 use crate::tile::Statement;
 use crate::tuning::{Backend, Choice, Element, Rule};
-use proc_macro2::{Literal, TokenStream};
-use quote::quote;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, quote};
 
 /// The name of a version's function, and the arguments that follow the choices.
 struct Function {
-    name: proc_macro2::Ident,
+    name: Ident,
     sizes: TokenStream,
     arguments: TokenStream,
 }
@@ -21,7 +21,7 @@ impl Function {
         let Self { name, sizes, arguments } = self;
         let simd = if choice.narrow { quote!(S::Narrow) } else { quote!(S) };
         let [vectors, unroll] = [choice.vectors, choice.unroll].map(|number| match number {
-            Some(number) => quote::ToTokens::into_token_stream(Literal::u8_unsuffixed(number)),
+            Some(number) => Literal::u8_unsuffixed(number).into_token_stream(),
             None => quote!({ rt::UNTUNED }),
         });
         quote!(#name::<T, #simd, #vectors, #unroll, #sizes>(#arguments))
@@ -99,7 +99,9 @@ impl Emitter<'_> {
             (self.fresh("unit"), scope.size_names(), scope.parameters(), scope.prelude());
         self.items.push(quote! {
             #[inline(always)]
-            pub unsafe fn #name<T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*>(
+            pub unsafe fn #name<
+                T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*
+            >(
                 #(#parameters: #types),*
             ) -> rt::Outcome {
                 #(#locals)*

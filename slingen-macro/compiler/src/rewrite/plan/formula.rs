@@ -243,7 +243,7 @@ impl Formula {
     }
 
     /// The same formula with `change` applied to each of its [`Formula::parts`].
-    pub fn with_parts(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
+    fn with_parts(&self, change: &mut dyn FnMut(&Self) -> Self) -> Self {
         match self {
             Self::Sum(terms) => Self::sum(terms.iter().map(|(negated, term)| (*negated, change(term)))),
             Self::Map(function, inner) => change(inner).map(*function),

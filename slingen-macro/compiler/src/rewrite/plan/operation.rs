@@ -43,7 +43,7 @@ pub enum Operation {
     },
     /// `Q*R = A` by Householder reflections, in place.
     Qr(Reflectors),
-    /// Multiplies `target` in place by the square `Q` of a [`Operation::Qr`], or by its transpose.
+    /// Multiplies `target` in place by the square `Q` of an [`Operation::Qr`], or by its transpose.
     Reflect {
         /// `Q`.
         reflectors: Reflectors,

@@ -1,6 +1,6 @@
 //! Control flow, which is the same in every stage.
 
-use super::View;
+use super::{Names, View};
 use crate::check::Requirement;
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
 
@@ -65,7 +65,7 @@ pub enum Grain {
     Quad,
     /// ν, the lanes of one register.
     Register,
-    /// The side of a square of which three fit the second-level cache.
+    /// 128: three squares of that side fit the second-level cache.
     Cache,
 }
 
@@ -82,7 +82,7 @@ impl Grain {
 
 impl Blocks {
     /// A loop with new indices.
-    pub fn new(names: &mut super::Names, extent: &Extent, grain: Grain, reversed: bool) -> Self {
+    pub fn new(names: &mut Names, extent: &Extent, grain: Grain, reversed: bool) -> Self {
         let (start, len) = match grain {
             Grain::Quad => ("i", "b"),
             Grain::Register => ("j", "w"),

@@ -13,7 +13,7 @@ pub use operands::Unknowns;
 use super::builder::{Builder, Window, guard, unrolled};
 use super::code::{CellId, Instruction, Op, Value, Width};
 use crate::math::Structure;
-use crate::rewrite::plan::{Axis, Equation, Hlac, Zip};
+use crate::rewrite::plan::{Axis, Equation, Factor, Hlac, Term, Zip};
 use crate::synthesize::{Block, BlockTerm, Database, Part};
 use operands::Matrix;
 use std::ops::Range;
@@ -182,7 +182,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         a.into_iter().chain(b).reduce(|a, b| self.builder.zip(Zip::Multiply, a, b))
     }
 
-    fn scale(&mut self, term: &crate::rewrite::plan::Term) -> Option<Value> {
+    fn scale(&mut self, term: &Term) -> Option<Value> {
         term.scale.map(|scale| self.builder.evaluate_line(&self.equation.scales[scale], &self.window.number(0)))
     }
 
@@ -215,7 +215,7 @@ impl Columns {
 }
 
 impl Problem<'_> {
-    fn factor(&self, factor: crate::rewrite::plan::Factor) -> Matrix {
+    fn factor(&self, factor: Factor) -> Matrix {
         self.operands[factor.slot].t_if(factor.transposed)
     }
 }
