@@ -64,6 +64,7 @@ impl Rewriter<'_> {
             && links.iter().all(|link| link.inverted || self.graph[link.of].facts.is_permutation)
     }
 
+    /// The cheapest way to get each run of links, found from the shortest runs up.
     fn order(&mut self, links: &[Link]) -> Runs {
         let mut runs = Runs::new();
         for len in 1..=links.len() {

@@ -58,7 +58,7 @@ impl Rewriter<'_> {
             self.reciprocals(value);
             return self.graph.chain(&[Link { of: value, inverted: true }]);
         }
-        let plain = Ref { transposed: false, ..value };
+        let plain = value.untransposed();
         let upper = self.factors(plain, facts.definiteness > Definiteness::Unknown).upper();
         self.reciprocals(upper);
         let inverse = self.graph.add(Node::Inverse(plain), self.graph.shape(plain));

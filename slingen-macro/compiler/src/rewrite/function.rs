@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::Ref;
-use super::plan::{Basic, Constant, Control, Formula, Indices, Map, Operation, Reduction, Step, View, Zip};
+use super::plan::{Basic, Control, Formula, Indices, Map, Operation, Reduction, Step, View, Zip};
 use crate::check::Unary;
 use crate::math::{Definiteness, Dim, Extent};
 
@@ -13,7 +13,7 @@ impl Rewriter<'_> {
         match function {
             Unary::Norm => self.norm(of),
             Unary::Trace => self.over_diagonal(Reduction::Sum, of, |diagonal| diagonal),
-            Unary::Det | Unary::LogDet => self.determinant(Ref { transposed: false, ..of }, function == Unary::LogDet),
+            Unary::Det | Unary::LogDet => self.determinant(of.untransposed(), function == Unary::LogDet),
             _ => {
                 let value = self.formula(of, None);
                 self.reduce(Reduction::Sum, value, self.graph.shape(of))
@@ -71,19 +71,5 @@ impl Rewriter<'_> {
         let result = self.names.buffers.scalar();
         self.assign(&result, Formula::Read(pivots).times(other));
         result
-    }
-}
-
-impl Basic {
-    /// Sets `scale` to the largest magnitude in `view`, or to the nearest number that is safe to divide by.
-    pub fn measure(scale: &View, view: &View) -> [Self; 2] {
-        let value = Formula::Read(view.clone()).map(Map::Abs);
-        let clamped = Formula::Read(scale.clone())
-            .zip(Zip::Max, Formula::Constant(Constant::Tiny))
-            .zip(Zip::Min, Formula::Constant(Constant::Huge));
-        [
-            Self::Reduce { target: scale.clone(), reduction: Reduction::Max, value, shape: view.shape() },
-            Self::Assign { target: scale.clone(), value: clamped },
-        ]
     }
 }

@@ -18,6 +18,13 @@ pub struct Ref {
     pub transposed: bool,
 }
 
+impl Ref {
+    /// The value as the graph holds it.
+    pub fn untransposed(self) -> Self {
+        Self { transposed: false, ..self }
+    }
+}
+
 /// A factor of a product. Only a triangular or diagonal one is inverted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Link {
@@ -207,7 +214,7 @@ impl Graph {
 
     /// `scalar * value`.
     pub fn scaled(&mut self, scalar: Ref, value: Ref) -> Ref {
-        let plain = Ref { transposed: false, ..value };
+        let plain = value.untransposed();
         let scaled = self.add(Node::Scaled(scalar, plain), self.shape(plain));
         self.t_if(scaled, value.transposed)
     }

@@ -58,7 +58,7 @@ impl Rewriter<'_> {
         if let Some(view) = self.known.get(value) {
             return view;
         }
-        let plain = Ref { transposed: false, ..value };
+        let plain = value.untransposed();
         let view = match self.graph[plain].node.clone() {
             Node::Chain(links) => self.multiply(&links, self.graph.structure(plain)),
             Node::Inverse(_) => self.multiply(&[plain.into()], self.graph.structure(plain)),
@@ -142,7 +142,7 @@ impl Rewriter<'_> {
     pub(super) fn permuted(&mut self, permutation: Ref, source: View) -> View {
         let target = self.like(&source);
         let inverse = permutation.transposed;
-        let permutation = self.locate(Ref { transposed: false, ..permutation });
+        let permutation = self.locate(permutation.untransposed());
         self.emit(Operation::Permute { target: target.clone(), source, permutation, inverse });
         target
     }
@@ -181,7 +181,7 @@ impl Rewriter<'_> {
             return self.elements(value, half);
         }
         if value.transposed {
-            return self.formula(Ref { transposed: false, ..value }, half.map(Half::opposite)).t();
+            return self.formula(value.untransposed(), half.map(Half::opposite)).t();
         }
         let operand = |rewriter: &mut Self, part: Ref| match rewriter.graph.is_scalar(value) {
             false if rewriter.graph.is_scalar(part) => rewriter.scalar(part),

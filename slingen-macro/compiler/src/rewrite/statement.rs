@@ -6,7 +6,7 @@
 
 use super::facts::Facts;
 use super::graph::{Link, Node, Ref};
-use super::plan::{self, Basic, Buffer, Control, Formula, Indices, Source, Step, View};
+use super::plan::{self, Basic, Control, Formula, Indices, Source, Step, View};
 use super::{Rewriter, usage};
 use crate::check::{Access, Action, Home, Loop, Statement, StorageId};
 use crate::math::{Dim, Extent, Range, Structure};
@@ -14,6 +14,7 @@ use crate::math::{Dim, Extent, Range, Structure};
 /// How many `let` names in a row may wait to be computed. It bounds the recursion.
 const MOST_DEFERRED: usize = 8;
 
+/// What a storage holds at one point of the program.
 #[derive(Clone, Default)]
 pub struct State {
     value: Option<Ref>,
@@ -34,8 +35,7 @@ impl Rewriter<'_> {
         for (id, storage) in self.program.storages.iter().filter(|(_, storage)| storage.home != Home::Local) {
             let preserved = matches!(storage.home, Home::Caller { preserved: true, .. });
             let view = self.memory_for(id);
-            let buffer = &mut self.names.buffers[view.buffer];
-            *buffer = Buffer { home: plan::Home::Argument { storage: id, preserved }, ..buffer.clone() };
+            self.names.buffers[view.buffer].home = plan::Home::Argument { storage: id, preserved };
             self.storages[id].argument = Some(view.clone());
             if storage.home != Home::Tail {
                 let value = self.graph.stored(self.shape_of(id), self.plain_facts(id));

@@ -7,11 +7,7 @@ use crate::tuning::Form;
 /// The canonical form of an operation, as it runs along memory. It does not depend on names or sizes.
 pub fn form(operation: &Operation, buffers: &Buffers) -> Option<Form> {
     let text = match operation {
-        Operation::Solve(equation) => {
-            let is_vector = equation.unknown().is_line();
-            let turned = buffers.is_written_by_columns(equation.unknown());
-            equation_form(&if turned { equation.hlac.t() } else { equation.hlac.clone() }, is_vector)
-        }
+        Operation::Solve(equation) => equation_form(&equation.hlac_along_memory(buffers), equation.unknown().is_line()),
         Operation::Basic(Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. })
             if value.has_products() =>
         {

@@ -95,8 +95,7 @@ impl Builder<'_> {
         let (below, [_, columns]) = (Range::rest(panel.end(), &matrix.rows.extent), target.whole());
         let side = Range::from(panel.extent.clone());
         let head = self.names.buffers.scratch(&side.extent, &side.extent);
-        let unit = Structure::UNIT_LOWER;
-        self.assign(head.clone(), Formula::Read(matrix.raw_slice(panel, panel).seen_as(unit)));
+        self.assign(head.clone(), Formula::Read(matrix.raw_slice(panel, panel).seen_as(Structure::UNIT_LOWER)));
         let parts = [
             (head, target.raw_slice(panel, &columns)),
             (matrix.raw_slice(&below, panel), target.raw_slice(&below, &columns)),

@@ -61,7 +61,7 @@ impl Database {
     pub fn outer_family(&mut self, operation: &Operation, buffers: &Buffers) -> Option<Rc<Family>> {
         let Operation::Solve(equation) = operation else { return None };
         let turned = buffers.is_written_by_columns(equation.unknown());
-        let hlac = if turned { equation.hlac.t() } else { equation.hlac.clone() };
+        let hlac = equation.hlac_along_memory(buffers);
         let is_row = equation.shape()[usize::from(turned)].is_one();
         self.derive(&hlac).ok()?;
         self.family(&hlac, if is_row { Axis::Columns } else { Axis::Rows })

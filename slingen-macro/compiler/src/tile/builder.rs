@@ -38,6 +38,7 @@ impl Window {
         self.line(row, &Dim::ONE.into(), Width::One)
     }
 
+    /// What is all positive if `row` exists.
     pub fn guards_of(&self, row: usize) -> Vec<Affine> {
         self.guards.iter().cloned().chain(guard(&self.rows, row)).collect()
     }
@@ -54,6 +55,7 @@ pub fn guard(block: &Extent, index: usize) -> Option<Affine> {
     (index > 0 && !room.is_at_least(1)).then_some(room)
 }
 
+/// A tile that is being built.
 pub struct Builder<'a> {
     pub names: &'a mut Names,
     pub tile: Tile,
@@ -269,6 +271,7 @@ impl<'a> Builder<'a> {
         self.transpose(columns)[..window.height()].to_vec()
     }
 
+    /// Transposes each 4×4 block of four rows in its place.
     pub fn transpose(&mut self, rows: [Value; 4]) -> [Value; 4] {
         let width = self.width(rows[0]);
         let block = self.push(width, Op::Transpose(rows));

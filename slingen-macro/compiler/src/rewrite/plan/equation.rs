@@ -1,6 +1,6 @@
 //! Equations. An *HLAC* (higher-level linear algebra computation) is one without its operands and sizes.
 
-use super::{Axis, Formula, Source, View};
+use super::{Axis, Buffers, Formula, Source, View};
 use crate::math::{Extent, Half, Structure};
 
 /// `Σ terms = right side`, where every term holds an unknown. It is the key of the algorithm database.
@@ -166,6 +166,11 @@ impl Equation {
     /// The numbers of rows and columns.
     pub fn shape(&self) -> [Extent; 2] {
         self.unknown().shape()
+    }
+
+    /// Its form as it is solved: transposed, if its unknown is written by columns.
+    pub(crate) fn hlac_along_memory(&self, buffers: &Buffers) -> Hlac {
+        if buffers.is_written_by_columns(self.unknown()) { self.hlac.t() } else { self.hlac.clone() }
     }
 
     /// The view of a factor as it stands.

@@ -1,6 +1,6 @@
 //! The statements of a plan, and the memory that each one uses.
 
-use super::{Equation, Formula, Step, View, walk};
+use super::{Constant, Equation, Formula, Map, Step, View, Zip, walk};
 use crate::diagnostic::Location;
 use crate::math::Extent;
 use std::rc::Rc;
@@ -192,6 +192,18 @@ impl Formula {
 }
 
 impl Basic {
+    /// Sets `scale` to the largest magnitude in `view`, or to the nearest number that is safe to divide by.
+    pub(crate) fn measure(scale: &View, view: &View) -> [Self; 2] {
+        let value = Formula::Read(view.clone()).map(Map::Abs);
+        let clamped = Formula::Read(scale.clone())
+            .zip(Zip::Max, Formula::Constant(Constant::Tiny))
+            .zip(Zip::Min, Formula::Constant(Constant::Huge));
+        [
+            Self::Reduce { target: scale.clone(), reduction: Reduction::Max, value, shape: view.shape() },
+            Self::Assign { target: scale.clone(), value: clamped },
+        ]
+    }
+
     /// The views that it reads and writes.
     pub fn uses(&self) -> Vec<(&View, Use)> {
         match self {
