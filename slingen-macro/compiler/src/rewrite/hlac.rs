@@ -3,9 +3,9 @@
 use super::Rewriter;
 use super::facts::Facts;
 use super::graph::Ref;
-use super::plan::{Equation, Factor, Formula, Hlac, Home, Operand, Operation, Slot, Term};
+use super::plan::{Equation, Factor, Hlac, Operand, Operation, Slot, Term};
 use super::polynomial::{Monomial, Piece, plain};
-use crate::math::{Half, Structure};
+use crate::math::Structure;
 
 /// `Σ terms = right`.
 pub struct Problem {
@@ -72,22 +72,7 @@ impl Rewriter<'_> {
         }
         let hlac = Hlac { slots, terms };
         let right = self.formula(problem.right, hlac.half());
-        let right = self.without_unread_half(right, hlac.half());
         self.emit(Operation::Solve(Equation { hlac, operands, scales, right, source: self.source.clone() }));
         values
-    }
-
-    /// Masks the half of the caller's matrix that an equation does not cover, whose denormals would slow it.
-    fn without_unread_half(&self, right: Formula, half: Option<Half>) -> Formula {
-        match (&right, half) {
-            (Formula::Read(view), Some(half))
-                if view.structure == Structure::General
-                    && view.is_principal()
-                    && self.names.buffers[view.buffer].home != Home::Scratch =>
-            {
-                Formula::Read(view.seen_as(Structure::triangular(half)))
-            }
-            _ => right,
-        }
     }
 }
