@@ -63,8 +63,9 @@ impl Rewriter<'_> {
             Node::Chain(links) => self.multiply(&links, self.graph.structure(plain)),
             Node::Inverse(_) => self.multiply(&[plain.into()], self.graph.structure(plain)),
             Node::Slice(of, [rows, columns]) => match self.sliceable(of).slice(&rows, &columns) {
-                Some(view) => view,
-                None => self.computed(plain, Formula::ZERO),
+                // A number is known only as a diagonal matrix, so its users would not apply its view's structure.
+                Some(view) if view.filled || !self.graph.is_scalar(plain) => view,
+                view => self.computed(plain, Formula::read(view)),
             },
             Node::Part(of, structure) => self.locate_part(of, structure),
             Node::Signed(of, _) => self.locate(of),

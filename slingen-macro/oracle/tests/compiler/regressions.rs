@@ -106,3 +106,12 @@ fn sizes_that_are_literally_zero_or_one() {
         agrees(&[0], &text);
     }
 }
+
+#[test]
+fn a_coefficient_that_is_one_element_of_a_structured_matrix() {
+    for (structure, element) in [("LoTri, UnitDiag", "0:1, 0:1"), ("LoTri", "0:1, n-1:n"), ("LoSym", "0:1, n-1:n")] {
+        let text =
+            format!("Mat A(n,n) <{structure}>; Mat U(n,n) <UpTri, NS>; Mat C(1,n); let X; A({element})*X + X*U = C; X");
+        agrees(&[5], &text);
+    }
+}
