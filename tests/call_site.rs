@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 #![deny(warnings, unused_qualifications, unused_results, unreachable_pub, clippy::pedantic, clippy::nursery)]
+#![deny(clippy::pub_use, clippy::impl_trait_in_params)]
 #![allow(non_snake_case, clippy::float_cmp, clippy::mut_mut)]
 
 use slingen::{I, la, try_la};
@@ -83,6 +84,11 @@ fn the_callers_names_do_not_reach_the_expansion() {
     struct Ok;
     struct Result;
     struct T;
+    struct F;
+    struct Some;
+    struct str;
+    trait Sized {}
+    trait FnOnce {}
     struct usize;
     mod core {}
     mod slingen {}

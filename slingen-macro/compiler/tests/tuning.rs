@@ -124,7 +124,8 @@ fn files_read_alike_however_they_are_saved() {
 
 #[test]
 fn sections_are_entries_too() {
-    let sections = "version = 1\n[[entries]] # mine\n'form' = 'C = A*B'\ntype = \"f\\u0036\\u0034\"\nbackend = 'avx'\nsizes = 1_000\n";
+    let sections = "version = 1\n[[entries]] # mine\n'form' = 'C = A*B'\n\
+                    type = \"f\\u0036\\u0034\"\nbackend = 'avx'\nsizes = 1_000\n";
     let line = r#"{ form = "C = A*B", type = "f64", backend = "avx", sizes = [1000, 1000] }"#;
     assert_eq!(parse(sections).to_string(), format!("version = 1\n\nentries = [\n    # mine\n    {line},\n]\n"));
 }
@@ -215,7 +216,10 @@ proptest! {
 
     #[test]
     fn no_edit_makes_the_reader_panic(
-        edits in prop::collection::vec((0..SAMPLE.len(), 0..6usize, r#"([\[\]{}=,#"'\\\n uU0-9é“-]|\[\[entries\]\]|9{20}){0,3}"#), 1..4),
+        edits in prop::collection::vec(
+            (0..SAMPLE.len(), 0..6usize, r#"([\[\]{}=,#"'\\\n uU0-9é“-]|\[\[entries\]\]|9{20}){0,3}"#),
+            1..4,
+        ),
     ) {
         let mut bytes = SAMPLE.as_bytes().to_vec();
         for (at, len, text) in edits {

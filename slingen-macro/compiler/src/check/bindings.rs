@@ -22,7 +22,7 @@ pub struct Bindings {
     pub identity: Option<Place>,
     /// One for each storage whose home is the tail, in id order.
     pub tails: Vec<(StorageId, Kind)>,
-    /// Whether the value is a tuple of the tails, rather than the only one.
+    /// Whether the value is a tuple of the tails, rather than the only one. Without any it is the empty tuple.
     pub is_tuple: bool,
     /// The included files.
     pub files: Vec<PathBuf>,
@@ -63,7 +63,7 @@ pub enum Axis {
 
 impl Axis {
     /// Both, in the order of a shape.
-    pub const BOTH: [Self; 2] = [Self::Rows, Self::Columns];
+    pub(super) const BOTH: [Self; 2] = [Self::Rows, Self::Columns];
 }
 
 /// Two sizes that must be equal.

@@ -2,7 +2,7 @@
 
 use super::attributes::{Attributes, Direction};
 use super::names::{Meaning, Origin};
-use super::sizes::has;
+use super::shapes::has;
 use super::{Axis, Checker, Kind, OperandId, StorageId, Witness};
 use crate::math::{Dim, Structure};
 use crate::syntax::{self, Declaration, Form, Node, Place, Sort};
@@ -110,13 +110,14 @@ impl Checker<'_> {
 
     fn declared_sizes(&mut self, declared: &Declared<'_, '_>, storage: StorageId) -> Option<()> {
         let Declared { place, sizes: Some(sizes), kind, attributes } = *declared else { return Some(()) };
-        let (count, example) = match kind {
-            Kind::Scalar => (0, "no size: `Sca alpha;`"),
-            Kind::Vector => (1, "one size: `Vec x(n);`"),
-            Kind::Row | Kind::Matrix => (2, "two sizes: `Mat A(m, n);`"),
+        let (count, words, example) = match kind {
+            Kind::Scalar => (0, "no size", ""),
+            Kind::Vector => (1, "one size", "(n)"),
+            Kind::Row | Kind::Matrix => (2, "two sizes", "(m, n)"),
         };
         if sizes.len() != count {
-            return self.fail(&place.location, format!("{} has {example}", kind.noun()));
+            let message = format!("{} has {words}: `{} {}{example};`", kind.noun(), kind.keyword(), place.text);
+            return self.fail(&place.location, message);
         }
         let holder = attributes.host.map_or(place, |(host, _)| host);
         let shape = self.memories[storage].shape.clone();
@@ -145,6 +146,11 @@ impl Checker<'_> {
             Node::Number(number) => self.integer(number, &size.location).map(Dim::Literal),
             Node::Place(place) if matches!(self.names.get(&place.text), Some(Meaning::Index(_))) => {
                 self.fail(&size.location, "a loop index is not a size: leave the sizes out, and they follow from use")
+            }
+            // Only the local of a loop is declared so late.
+            Node::Place(place) if self.names.arguments.contains_key(&place.text) => {
+                let message = format!("`{}` is a size here, but a Rust variable above: rename one", place.text);
+                self.fail(&size.location, message)
             }
             Node::Place(place) if !place.is_path() => Some(Dim::Size(self.size_name(place))),
             _ => self.fail(&size.location, "a size is an integer or one name: leave the sizes out, or name a constant"),

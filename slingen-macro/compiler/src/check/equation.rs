@@ -3,15 +3,15 @@
 use super::attributes::Direction;
 use super::kinds::Checked;
 use super::names::Origin;
-use super::sizes::has;
-use super::{Access, Action, Axis, Checker, Expr, Kind, Node, Unary};
+use super::shapes::has;
+use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, Unary, all};
 use crate::diagnostic::Location;
 use crate::math::{Affine, Range};
 use crate::syntax;
 use std::collections::{HashMap, HashSet};
 
 /// What tells two accesses apart: the operand, and the start and length of each range.
-type Key = (super::OperandId, Option<[(Affine, Affine); 2]>);
+type Key = (OperandId, Option<[(Affine, Affine); 2]>);
 
 /// An operand or slice that an equation names.
 #[derive(Clone)]
@@ -24,17 +24,19 @@ struct Mention {
 
 impl Checker<'_> {
     pub(super) fn equal(&mut self, left: &syntax::Expr, right: &syntax::Expr, at: &Location) -> Option<Action> {
-        let sides = (self.expression(left), self.expression(right));
-        let mut sides = [sides.0?, sides.1?];
-        let pair = [(left, &sides[0]), (right, &sides[1])];
+        let sides = (self.factor(left), self.factor(right));
+        let sides = [sides.0?, sides.1?];
         if matches!(sides[0].node, Node::Identity) && self.mentions(&sides).iter().all(|each| !self.awaits(each)) {
             return self.fail(&left.location, "`I` is the identity; to write your own `I`, declare `Mat I;`");
         }
-        if let Some(target) = sides[0].access().filter(|target| !self.holds_unknown(&sides[1], target)).cloned() {
-            self.assign(target.clone(), pair[0], pair[1], at)?;
-            let [_, value] = sides;
-            return Some(Action::Assign { target, value });
+        match sides[0].access().filter(|target| !self.holds_unknown(&sides[1], target)).cloned() {
+            Some(target) => self.assign(target, [left, right], sides, at),
+            None => self.equation([left, right], sides.map(|side| self.numbers(side)), at),
         }
+    }
+
+    fn equation(&mut self, [left, right]: [&syntax::Expr; 2], mut sides: [Expr; 2], at: &Location) -> Option<Action> {
+        let pair = [(left, &sides[0]), (right, &sides[1])];
         self.same_shape(pair, "they cannot be equal", at)?;
         let unknowns = self.unknowns(pair, at)?;
         self.check_storages(&unknowns, &sides)?;
@@ -43,8 +45,8 @@ impl Checker<'_> {
         let mut occurrences = Vec::new();
         sides.iter_mut().for_each(|side| self.mark(side, false, &positions, &mut occurrences));
         self.shape_unknowns(&unknowns, &occurrences, &sides[0])?;
-        super::all(&sides, |side| self.read_all(side))?;
-        super::all(&unknowns, |unknown| self.write(&unknown.access, &unknown.location))?;
+        all(&sides, |side| self.read_all(side))?;
+        all(&unknowns, |unknown| self.write(&unknown.access, &unknown.location))?;
         let [left, right] = sides;
         Some(Action::Solve { unknowns: unknowns.into_iter().map(|unknown| unknown.access).collect(), left, right })
     }
@@ -122,8 +124,13 @@ impl Checker<'_> {
         let candidates: Vec<_> = mentions.iter().filter(|each| self.is_output_slice(each)).collect();
         match candidates[..] {
             [only] if only.count > 1 || Some(&only.key) != given.as_ref() => Some(vec![only.clone()]),
-            [_, _, ..] => {
-                self.fail(at, "several slices here could be the unknown: name the known ones first, with `let`")
+            [first, second, ..] => {
+                let names = match [first, second].map(|each| self.name(each.access.operand)) {
+                    [a, b] if a == b => format!("`{a}`"),
+                    [a, b] => format!("`{a}` and `{b}`"),
+                };
+                let advice = "name the known ones first, with `let`";
+                self.fail(at, format!("several slices of {names} could be the unknown: {advice}"))
             }
             _ => self.fail(at, self.ambiguity(left.1)),
         }
@@ -186,7 +193,10 @@ impl Checker<'_> {
                 && writer.is_some_and(|it| it.operand == each.access.operand && it.slice.is_none())
         };
         match self.mentions(sides).into_iter().find(is_part_of_unknown) {
-            Some(part) => self.fail(&part.location, "this is a slice of the unknown, which has no value yet"),
+            Some(part) => {
+                let name = self.name(part.access.operand);
+                self.fail(&part.location, format!("`{name}` is the unknown, so this slice of it has no value yet"))
+            }
             None => Some(()),
         }
     }
@@ -216,7 +226,10 @@ impl Checker<'_> {
                     .fail(at, format!("the unknown `{name}` is {unknown}, but each side of the equation is {sides}"));
             }
             if is_orthonormal(self, unknown) {
-                self.require_tall(&name, shape, at, "`Orth`")?;
+                // The declaration of a Rust place has required it of the whole.
+                if unknown.access.slice.is_some() || self.memory(unknown.access.operand).place.is_none() {
+                    self.require_tall(&name, shape, at, "`Orth`")?;
+                }
             } else if beside_orthonormal {
                 self.agree_square(&name, shape, at, "the unknown beside an `Orth` one is square")?;
                 continue;

@@ -11,6 +11,10 @@ impl Expr {
         Self { node, kind: Kind::Scalar, rows: Dim::ONE.into(), columns: Dim::ONE.into(), location: location.clone() }
     }
 
+    pub(super) fn identity(side: Extent, location: &Location) -> Self {
+        Self { node: Node::Identity, kind: Kind::Matrix, rows: side.clone(), columns: side, location: location.clone() }
+    }
+
     /// An operation on this expression that keeps its kind and shape.
     pub(super) fn wrap(self, location: &Location, node: impl FnOnce(Box<Self>) -> Node) -> Self {
         let (kind, rows, columns) = (self.kind, self.rows.clone(), self.columns.clone());
@@ -37,7 +41,7 @@ impl Expr {
     }
 
     /// The arguments of the operation, to change them.
-    pub fn children_mut(&mut self) -> &mut [Self] {
+    pub(super) fn children_mut(&mut self) -> &mut [Self] {
         match &mut self.node {
             Node::Read(_) | Node::Unknown(_) | Node::Literal(_) | Node::Identity => &mut [],
             Node::Sum(children) | Node::Product(children) => children,
@@ -56,10 +60,9 @@ impl Expr {
 }
 
 impl Checker<'_> {
-    /// An expression that has a value of its own, as a permutation has not.
+    /// An expression whose value is numbers: a permutation becomes its matrix.
     pub(super) fn expression(&mut self, source: &syntax::Expr) -> Option<Expr> {
-        let value = self.factor(source)?;
-        self.not_a_permutation(value)
+        self.factor(source).map(|value| self.numbers(value))
     }
 
     /// An expression, or a permutation.
@@ -80,35 +83,13 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn is_permutation(&self, value: &Expr) -> bool {
-        match &value.node {
-            Node::Read(access) => self.memory(access.operand).is_permutation,
-            Node::Unary(Unary::Transpose, inner) => self.is_permutation(inner),
-            _ => false,
-        }
-    }
-
-    pub(super) fn not_a_permutation(&mut self, value: Expr) -> Option<Expr> {
-        if self.is_permutation(&value) {
-            let message = "a permutation can only be transposed, or multiplied with a matrix or a vector";
-            return self.fail(&value.location, message);
-        }
-        Some(value)
-    }
-
     fn read(&mut self, place: &Place) -> Option<Expr> {
         let location = place.location.clone();
         if place.text == "I" && self.names.get("I").is_none() && !self.spoiled.contains("I") {
             self.bindings.identity.get_or_insert_with(|| place.clone());
             let side = Extent::from(Dim::Size(self.sizes.fresh("I", &location, None)));
             self.sizes.loosen(&side);
-            return Some(Expr {
-                node: Node::Identity,
-                kind: Kind::Matrix,
-                rows: side.clone(),
-                columns: side,
-                location,
-            });
+            return Some(Expr::identity(side, &location));
         }
         let operand = self.operand(place)?;
         let [rows, columns] = self.use_operand(operand);
@@ -158,6 +139,10 @@ impl Checker<'_> {
         let is_thin = |value: &Expr| matches!(value.kind, Kind::Vector | Kind::Row);
         if is_thin(a.1) && is_thin(b.1) {
             return self.fail(at, format!("{} and {}, so {consequence}; transpose one with `^T`", is(a), is(b)));
+        }
+        if [a, b].iter().any(|(_, value)| matches!(value.node, Node::Literal(0.0))) {
+            let advice = "move a term of an equation to the other side; a square matrix of zeros is `0*I`";
+            return self.fail(at, format!("{} and {}, so {consequence}; {advice}", is(a), is(b)));
         }
         let likely: Vec<_> = remedies
             .into_iter()

@@ -3,7 +3,9 @@
 use super::attributes::Direction;
 use super::names::{Memory, Origin};
 use super::sizes::Class;
-use super::{Access, Action, Binding, Bindings, Checker, Expr, Home, Node, Program, Size, Statement, Storage, prove};
+use super::{
+    Access, Action, Binding, Bindings, Checker, Expr, Home, Node, Program, Size, Statement, Storage, StorageId, prove,
+};
 use crate::diagnostic::Diagnostic;
 use crate::math::{Affine, Arena, Dim, Extent, Range, SizeId, Symbol};
 use crate::syntax::limits;
@@ -18,17 +20,13 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
     let mut finisher = Finisher { checker: &checker, ids: HashMap::new(), classes: Arena::default() };
     let storages = checker.memories.map(|memory| finisher.storage(memory));
     finisher.statements(&mut body);
-    let body = prove::settle(body, &mut errors);
+    let (body, failures) = prove::settle(body);
+    errors.extend(failures);
     finisher.check_tails(&bindings, &mut errors);
     if is_complete {
         finisher.check_determined(&bindings, &storages, &mut errors);
     }
     if !errors.is_empty() {
-        // One slice may break several requirements.
-        errors.dedup_by(|b, a| a.message.contains("is out of range") && b.message.starts_with(&a.message));
-        // An `Orth` unknown must be tall where it is declared, and again where it is solved for.
-        let mut seen = HashSet::new();
-        errors.retain(|error| !error.message.contains("`Orth` needs") || seen.insert(error.message.clone()));
         errors.truncate(limits::ERRORS);
         return Err(errors);
     }
@@ -79,8 +77,10 @@ impl Finisher<'_, '_> {
             Some(Direction::Out) => false,
             _ => memory.read_on_entry,
         };
+        // Later stages test the indices of a permutation on entry only if it is preserved.
+        let preserved = is_state && (!is_given_up || memory.is_permutation);
         let home = match (&memory.place, owner.origin) {
-            (Some(_), _) => Home::Caller { written: memory.written, preserved: is_state && !is_given_up },
+            (Some(_), _) => Home::Caller { written: memory.written, preserved },
             (None, Origin::Tail) => Home::Tail,
             (None, _) => Home::Local,
         };
@@ -149,7 +149,7 @@ impl Finisher<'_, '_> {
     fn check_determined(
         &self,
         bindings: &Bindings,
-        storages: &Arena<super::StorageId, Storage>,
+        storages: &Arena<StorageId, Storage>,
         errors: &mut Vec<Diagnostic>,
     ) {
         let in_tail: HashSet<_> =
@@ -170,8 +170,10 @@ impl Finisher<'_, '_> {
     }
 
     fn sizes(&self) -> Arena<SizeId, Size> {
-        let indices: HashSet<_> = self.checker.indices.values().map(|index| &index.name).collect();
-        let is_free = |name: &String| !self.checker.names.sizes.contains_key(name) && !indices.contains(name);
+        // Tools take a size's name in either case, so an `n` beside the user's `N` would be taken for it.
+        let given = self.checker.indices.values().map(|index| &index.name).chain(self.checker.names.sizes.keys());
+        let taken: HashSet<_> = given.map(|name| name.to_lowercase()).collect();
+        let is_free = |name: &String| !taken.contains(name);
         let letters = ["n", "m", "k", "p", "q"].into_iter().map(str::to_owned);
         let mut unused = letters.chain((1..).map(|number| format!("n{number}"))).filter(is_free);
         self.classes.map(|class| Size { name: class.name.clone().or_else(|| unused.next()).unwrap_or_default() })

@@ -2,7 +2,7 @@
 
 use super::kinds::{self, is};
 use super::names::Origin;
-use super::sizes::Side;
+use super::shapes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, Unary, all, suggest};
 use crate::diagnostic::Location;
 use crate::math::Dim;
@@ -44,7 +44,7 @@ const FUNCTIONS: [(&str, Function); 15] = [
 ];
 
 /// The functions of MATLAB, NumPy and nalgebra that are written another way here.
-const ELSEWHERE: [(&[&str], &str); 14] = [
+const ELSEWHERE: [(&[&str], &str); 15] = [
     (&["chol", "cholesky"], "a Cholesky factor is the unknown of an equation: `let U; U^T*U = S;`"),
     (&["lu"], "write the equation: `Mat P <Out, Perm>; Mat L <Out, LoTri, UnitDiag>; Mat U <Out, UpTri>; P*A = L*U;`"),
     (&["qr"], "write the equation: `Mat Q <Out, Orth>; Mat R <Out, UpTri>; Q*R = A;`"),
@@ -58,6 +58,7 @@ const ELSEWHERE: [(&[&str], &str); 14] = [
     (&["log"], "the natural logarithm is `ln`"),
     (&["tr"], "the trace is `trace`"),
     (&["tril", "triu"], "a declaration picks a triangle: `Mat L <LoTri>;`"),
+    (&["sin", "cos", "tan", "tanh", "pow", "powi", "powf"], "compute it in Rust, before the macro"),
     (&["zeros", "ones"], "make such an array in Rust, before the macro"),
 ];
 
@@ -127,7 +128,7 @@ impl Checker<'_> {
     }
 
     fn argument<'s>(&mut self, function: &str, (source, value): Passed<'s>, kinds: &[Kind]) -> Option<Passed<'s>> {
-        let value = self.not_a_permutation(value)?;
+        let value = self.numbers(value);
         if kinds.contains(&value.kind) {
             return Some((source, value));
         }

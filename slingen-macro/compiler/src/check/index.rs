@@ -7,7 +7,8 @@ use crate::math::{Affine, Dim, Extent, Range, SizeId, Symbol};
 use crate::syntax::{self, Argument, Number, Operator, Place, Sign, limits};
 
 const NOT_AFFINE: &str = "an index is a sum of integers, sizes, loop indices and `usize` variables, each perhaps times \
-                          an integer: compute anything else before the macro";
+                          an integer: name a size by declaring it, as in `Vec x(n);`, and compute anything else \
+                          before the macro";
 
 impl Checker<'_> {
     pub(super) fn integer(&mut self, number: &Number, location: &Location) -> Option<i64> {
@@ -141,13 +142,6 @@ impl Checker<'_> {
         self.require(&side.len - end, location, &outside)?;
         self.require(len.clone(), location, &format!("the slice `{text}` is out of range: it ends before it starts"))?;
         Some(Range { start, extent: Extent::new(len, side.bound) })
-    }
-
-    /// Requires of what the user calls `name` at least as many rows as columns, which `what` needs.
-    pub(super) fn require_tall(&mut self, name: &str, shape: [&Extent; 2], at: &Location, what: &str) -> Option<()> {
-        let message =
-            format!("sizes disagree: `{name}` has fewer rows than columns, and {what} needs at least as many");
-        self.require(&shape[0].len - &shape[1].len, at, &message)
     }
 }
 

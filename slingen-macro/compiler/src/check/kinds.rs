@@ -83,6 +83,11 @@ impl Checker<'_> {
     ) -> Option<T> {
         let mut suspects = Vec::new();
         for &((source, value), wanted) in remedies {
+            // No declaration of `x` makes a scalar of `A*x`.
+            let has_matrix = value.children().iter().any(|child| child.kind == Kind::Matrix);
+            if wanted == Kind::Scalar && value.kind != Kind::Matrix && has_matrix {
+                continue;
+            }
             source.visit_places(&mut |place| {
                 let Some(entry) = self.names.operand(&place.text).map(|operand| &self.operands[operand]) else {
                     return;

@@ -6,7 +6,7 @@
 //!
 //! A function here that returns `None` has reported why, or has met a name that an earlier mistake spoiled.
 //!
-//! Two things follow for later stages from slices. A local whose first write is not to the whole of it may be read
+//! Two things follow from slices for later stages. A local whose first write is not to the whole of it may be read
 //! where nothing was written, so it must start as zeros. And a local whose shape is not a pair of
 //! [`Dim`](crate::math::Dim)s, as in `let v = x(0:i)`, is a slice of a storage as large as its bounds.
 
@@ -22,12 +22,14 @@ mod index;
 mod kinds;
 mod loops;
 mod names;
+mod permutation;
 mod product;
 mod program;
 mod prove;
+mod shapes;
 mod sizes;
 mod statement;
-mod suggest;
+pub mod suggest;
 #[cfg(test)]
 mod tests;
 

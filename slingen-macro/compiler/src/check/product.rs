@@ -1,10 +1,10 @@
 //! Products, quotients and the element-wise operators, which share one precedence and join from the left.
 
 use super::kinds::is;
-use super::sizes::Side;
+use super::shapes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, all};
 use crate::diagnostic::Location;
-use crate::math::Dim;
+use crate::math::{Dim, Extent};
 use crate::syntax::{self, Operator};
 
 /// Factors joined by `*`, as far as they have been read.
@@ -67,7 +67,7 @@ impl Checker<'_> {
     /// `/`, `.*` or `./`.
     fn pairwise(&mut self, operator: Operator, pair: [(&syntax::Expr, Expr); 2], at: &Location) -> Option<Expr> {
         let [left, (source, right)] = pair;
-        let right = self.not_a_permutation(right)?;
+        let right = self.numbers(right);
         if operator == Operator::Over && right.kind != Kind::Scalar {
             let advice = if right.kind == Kind::Matrix { "write `A*B^-1`" } else { "`./` divides element by element" };
             let message = format!("`/` divides by a scalar, but {}; {advice}", is((source, &right)));
@@ -112,7 +112,7 @@ impl Checker<'_> {
     }
 
     fn close(&mut self, chain: Chain<'_>, location: &Location) -> Option<Expr> {
-        let (mut kind, mut rows, mut columns) = (Kind::Scalar, Dim::ONE.into(), Dim::ONE.into());
+        let (mut kind, mut rows, mut columns) = (Kind::Scalar, Extent::from(Dim::ONE), Extent::from(Dim::ONE));
         let first = chain.conforming.first().and_then(|first| chain.factors[*first].as_ref());
         if let (Some((_, first)), Some((_, last))) = (first, chain.last_conforming()) {
             (rows, columns) = (first.rows.clone(), last.columns.clone());
@@ -125,8 +125,9 @@ impl Checker<'_> {
         let factors: Vec<_> = chain.factors.into_iter().flatten().collect();
         self.conform(&factors)?;
         let mut factors: Vec<_> = factors.into_iter().map(|(_, factor)| factor).collect();
-        if factors.iter().all(|factor| factor.kind == Kind::Scalar || self.is_permutation(factor)) {
-            factors = factors.into_iter().map(|factor| self.not_a_permutation(factor)).collect::<Option<_>>()?;
+        let permutes_nothing = factors.iter().all(|factor| factor.kind == Kind::Scalar || self.is_permutation(factor));
+        if permutes_nothing && kind != Kind::Scalar {
+            factors.push(Expr::identity(columns.clone(), location));
         }
         if factors.len() == 1 {
             return factors.pop();

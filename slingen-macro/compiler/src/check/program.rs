@@ -70,7 +70,7 @@ pub enum Home {
         /// Whether a statement writes it.
         written: bool,
         /// Whether it must be unchanged after a failure: the program may read what it held on entry, or it is
-        /// declared `InOut`, and it is not given up with `ow`.
+        /// declared `InOut`, and it is not given up with `ow`. A permutation is never given up.
         preserved: bool,
     },
     /// Uninitialized memory that becomes a part of the macro's value.
@@ -214,7 +214,8 @@ pub struct Expr {
 /// The operation of an [`Expr`].
 #[derive(Clone, Debug)]
 pub enum Node {
-    /// The value that an operand or slice holds before the statement.
+    /// The value that an operand or slice holds before the statement. A permutation is read only as a factor beside
+    /// a matrix or a vector, perhaps transposed, or as all that is assigned to another permutation.
     Read(Access),
     /// The unknown at this position in the enclosing [`Action::Solve`].
     Unknown(usize),

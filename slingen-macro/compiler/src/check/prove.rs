@@ -8,19 +8,23 @@ use crate::diagnostic::Diagnostic;
 use crate::math::{Affine, IndexId, Symbol};
 use std::collections::HashMap;
 
-/// Drops the requirements that hold, reports those that cannot, and moves the others out of loops where that
-/// changes nothing but how early they fail.
-pub(super) fn settle(body: Vec<Statement>, errors: &mut Vec<Diagnostic>) -> Vec<Statement> {
-    let mut prover = Prover { ranges: Vec::new(), blocks: Vec::new(), errors };
-    prover.block(body)
+/// Drops the requirements that hold, gives an error for those that cannot, and moves the others out of loops
+/// where that changes nothing but how early they fail.
+pub(super) fn settle(body: Vec<Statement>) -> (Vec<Statement>, Vec<Diagnostic>) {
+    let mut prover = Prover::default();
+    let body = prover.block(body);
+    // One slice may break several requirements, whose messages start alike.
+    prover.errors.dedup_by(|later, earlier| later.message.starts_with(&earlier.message));
+    (body, prover.errors)
 }
 
-struct Prover<'a> {
+#[derive(Default)]
+struct Prover {
     /// The loops around the current statement, outermost first.
     ranges: Vec<IndexRange>,
     /// The program, and the body of each of those loops.
     blocks: Vec<Block>,
-    errors: &'a mut Vec<Diagnostic>,
+    errors: Vec<Diagnostic>,
 }
 
 #[derive(Default)]
@@ -63,7 +67,7 @@ impl IndexRange {
     }
 }
 
-impl Prover<'_> {
+impl Prover {
     fn block(&mut self, body: Vec<Statement>) -> Vec<Statement> {
         self.blocks.push(Block::default());
         for mut statement in body {

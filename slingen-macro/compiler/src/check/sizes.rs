@@ -1,12 +1,8 @@
-//! Size variables, and the unification of shapes.
-//!
-//! Variables that must be equal form a class. Whenever two classes that rustc knows are joined, an [`Agreement`]
-//! asks rustc to compare them, so all the witnesses of a class are equal in any program that compiles.
+//! Size variables. Those that must be equal form a class, kept as a tree whose root speaks for it.
 
-use super::{Agreement, Axis, Checker, Expr, Kind, Requirement, Witness};
+use super::Witness;
 use crate::diagnostic::Location;
 use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
-use crate::syntax;
 
 #[derive(Default)]
 pub(super) struct Sizes {
@@ -119,7 +115,7 @@ impl Sizes {
     }
 
     /// The best witness of `extent`, which resolves to `dim`: its own, so that rustc blames the right operand.
-    fn witness(&self, extent: &Extent, dim: Dim) -> Option<Witness> {
+    pub fn witness(&self, extent: &Extent, dim: Dim) -> Option<Witness> {
         let own = match extent.len.dim() {
             Some(Dim::Size(size)) => self.variables[size].witness.clone(),
             _ => None,
@@ -128,6 +124,15 @@ impl Sizes {
             Dim::Literal(value) => Some(Witness::Literal(value)),
             Dim::Size(size) => self.class(size).witness.clone(),
         })
+    }
+
+    /// Makes two resolved lengths one. They are not both literals.
+    pub fn unify(&mut self, a: Dim, b: Dim) {
+        match (a, b) {
+            (Dim::Size(a), Dim::Size(b)) => self.join(a, b),
+            (Dim::Size(size), Dim::Literal(value)) | (Dim::Literal(value), Dim::Size(size)) => self.set(size, value),
+            (Dim::Literal(_), Dim::Literal(_)) => unreachable!("two literals are equal, or have been reported"),
+        }
     }
 
     /// Joins two roots.
@@ -146,7 +151,7 @@ impl Sizes {
     }
 
     /// Gives `length` the value of `other` if it is flexible.
-    fn stretch(&mut self, length: &Affine, other: &Extent) -> bool {
+    pub fn stretch(&mut self, length: &Affine, other: &Extent) -> bool {
         let Some(Dim::Size(size)) = length.dim() else { return false };
         let flexible = self.class(size).flexible;
         if flexible {
@@ -156,7 +161,7 @@ impl Sizes {
     }
 
     /// `affine` as the user would write it.
-    fn print(&self, affine: &Affine, index_name: impl Fn(IndexId) -> String) -> String {
+    pub fn print(&self, affine: &Affine, index_name: impl Fn(IndexId) -> String) -> String {
         let mut terms: Vec<(i64, String)> = (affine.terms().iter())
             .map(|&(symbol, coefficient)| {
                 let name = match symbol {
@@ -175,86 +180,5 @@ impl Sizes {
         terms.sort_by_key(|(coefficient, _)| *coefficient < 0);
         let sign = |at, coefficient| [["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(coefficient < 0)];
         terms.iter().enumerate().flat_map(|(at, (coefficient, term))| [sign(at, *coefficient), term]).collect()
-    }
-}
-
-/// One side of an expression, with what a message needs to name it.
-#[derive(Clone, Copy)]
-pub(super) struct Side<'a> {
-    pub source: &'a syntax::Expr,
-    pub value: &'a Expr,
-    pub axis: Axis,
-}
-
-impl Side<'_> {
-    fn extent(&self) -> &Extent {
-        if self.axis == Axis::Rows { &self.value.rows } else { &self.value.columns }
-    }
-
-    fn describe(&self, length: &str) -> String {
-        has(&self.source.quote(), self.value.kind, self.axis, length)
-    }
-}
-
-/// "`A` has 3 rows".
-pub(super) fn has(name: &str, kind: Kind, axis: Axis, length: &str) -> String {
-    let noun = match (kind, axis) {
-        (Kind::Vector, Axis::Rows) | (Kind::Row, Axis::Columns) => "element",
-        (_, Axis::Rows) => "row",
-        (_, Axis::Columns) => "column",
-    };
-    let is_short_side = matches!((kind, axis), (Kind::Vector, Axis::Columns) | (Kind::Row, Axis::Rows));
-    format!("`{name}` has {length} {noun}{}", if length == "1" || is_short_side { "" } else { "s" })
-}
-
-impl Checker<'_> {
-    /// Makes two lengths equal. `describe` words their disagreement from their values.
-    pub(super) fn agree(
-        &mut self,
-        extents: [&Extent; 2],
-        location: &Location,
-        describe: impl FnOnce(&str, &str) -> String,
-    ) -> Option<()> {
-        let [a, b] = extents.map(|extent| self.sizes.resolve(&extent.len));
-        if a == b {
-            return Some(());
-        }
-        let message = |a: &str, b: &str| format!("sizes disagree: {}", describe(a, b));
-        let print = |this: &Self, length| this.sizes.print(length, |index| this.indices[index].name.clone());
-        if (&a - &b).literal().is_some() {
-            return self.fail(location, message(&print(self, &a), &print(self, &b)));
-        }
-        if let (Some(a), Some(b)) = (a.dim(), b.dim()) {
-            if let (Some(a), Some(b)) = (self.sizes.witness(extents[0], a), self.sizes.witness(extents[1], b)) {
-                let (message, location) = (message("{A}", "{B}"), location.clone());
-                self.bindings.agreements.push(Agreement { witnesses: [a, b], message, location });
-            }
-            match (a, b) {
-                (Dim::Size(a), Dim::Size(b)) => self.sizes.join(a, b),
-                (Dim::Size(size), Dim::Literal(value)) | (Dim::Literal(value), Dim::Size(size)) => {
-                    self.sizes.set(size, value);
-                }
-                (Dim::Literal(_), Dim::Literal(_)) => unreachable!("two literals differ by a literal"),
-            }
-        } else if !self.sizes.stretch(&a, extents[1]) && !self.sizes.stretch(&b, extents[0]) {
-            let message = message(&print(self, &a), &print(self, &b));
-            self.push_requirement(Requirement { value: a - b, exact: true, message }, location);
-        }
-        Some(())
-    }
-
-    pub(super) fn agree_sides(&mut self, [a, b]: [Side<'_>; 2], location: &Location) -> Option<()> {
-        self.agree([a.extent(), b.extent()], location, |x, y| format!("{}, but {}", a.describe(x), b.describe(y)))
-    }
-
-    /// Makes two values the same shape.
-    pub(super) fn agree_shapes(&mut self, pair: [(&syntax::Expr, &Expr); 2], location: &Location) -> Option<()> {
-        let sides = |axis| pair.map(|(source, value)| Side { source, value, axis });
-        Axis::BOTH.into_iter().try_for_each(|axis| self.agree_sides(sides(axis), location))
-    }
-
-    /// Makes what the user calls `name` square, for the given reason.
-    pub(super) fn agree_square(&mut self, name: &str, shape: [&Extent; 2], at: &Location, why: &str) -> Option<()> {
-        self.agree(shape, at, |rows, columns| format!("`{name}` is {rows} by {columns}, but {why}"))
     }
 }

@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
     }
 
     fn let_value(&mut self, name: &Name, source: &syntax::Expr) -> Option<Action> {
-        let Some(value) = self.value(source) else {
+        let Some(value) = self.expression(source).filter(|value| self.read_all(value).is_some()) else {
             self.names.bind(&name.text, Meaning::Spoiled);
             return None;
         };
@@ -59,25 +59,25 @@ impl<'a> Checker<'a> {
         Some(self.define(&name.into(), Origin::Let, value)?.1)
     }
 
-    /// Reports a `let` that hides a declaration which nothing has used: it was surely meant for the `let`.
+    /// Reports a `let` that hides what only declarations have named so far: they were surely meant for the `let`.
     fn shadow(&mut self, name: &Name) {
         let Name { text, location, .. } = name;
-        let Some(entry) = self.names.operand(text).map(|operand| &self.operands[operand]) else { return };
-        if entry.origin == Origin::Declaration && !entry.used && !self.is_spoiled(text) {
-            let keyword = entry.operand.kind.keyword();
-            let message = format!(
-                "this `let` makes a new `{text}`, which the declaration of `{text}` does not describe: for a local \
-                 with properties, declare `{keyword} {text} <Tmp, …>;` and leave out the `let`"
-            );
-            self.report(location, message);
-            self.spoiled.insert(text.clone());
-        }
-    }
-
-    /// An expression that holds no unknown.
-    fn value(&mut self, source: &syntax::Expr) -> Option<Expr> {
-        let value = self.expression(source)?;
-        self.read_all(&value).map(|()| value)
+        let Some(hidden) = self.names.operand(text) else { return };
+        let (entry, memory) = (&self.operands[hidden], self.memory(hidden));
+        let which = match entry.origin {
+            _ if entry.used || self.is_spoiled(text) => return,
+            Origin::Declaration => {
+                format!("the declaration of `{text}` does not describe: for a local with properties")
+            }
+            Origin::Use if !memory.used => {
+                format!("is not the one in `ow({text})`: for a local that lends its storage")
+            }
+            _ => return,
+        };
+        let declaration = format!("{} {text} <Tmp, …>;", entry.operand.kind.keyword());
+        let advice = format!("declare `{declaration}` and leave out the `let`");
+        self.report(location, format!("this `let` makes a new `{text}`, which {which}, {advice}"));
+        self.spoiled.insert(text.clone());
     }
 
     /// A new local that holds `value`.
@@ -90,17 +90,23 @@ impl<'a> Checker<'a> {
         Some((operand, Action::Assign { target, value }))
     }
 
-    /// `target = value`, where `target` reads `access`.
+    /// `left = right`, where `old`, the value of `left`, reads `target`.
     pub(super) fn assign(
         &mut self,
-        access: Access,
-        target: Checked<'_>,
-        value: Checked<'_>,
+        target: Access,
+        [left, right]: [&syntax::Expr; 2],
+        [old, value]: [Expr; 2],
         at: &Location,
-    ) -> Option<()> {
-        self.same_shape([target, value], "one cannot be assigned to the other", at)?;
-        self.read_all(value.1)?;
-        self.write(&access, &target.0.location)
+    ) -> Option<Action> {
+        let value = match (self.is_indices(&old), self.is_indices(&value)) {
+            (true, true) => value,
+            (true, false) => return self.not_indices(left, at),
+            (false, _) => self.numbers(value),
+        };
+        self.same_shape([(left, &old), (right, &value)], "one cannot be assigned to the other", at)?;
+        self.read_all(&value)?;
+        self.write(&target, &left.location)?;
+        Some(Action::Assign { target, value })
     }
 
     /// Makes the two sides of an `=` agree. A scalar is on a par with an array that is known to be 1 by 1.
@@ -117,8 +123,11 @@ impl<'a> Checker<'a> {
     }
 
     fn update(&mut self, place: &syntax::Expr, sign: Sign, source: &syntax::Expr, at: &Location) -> Option<Action> {
-        let sides = (self.expression(place), self.expression(source));
+        let sides = (self.factor(place), self.expression(source));
         let (old, change) = (sides.0?, sides.1?);
+        if self.is_indices(&old) {
+            return self.not_indices(place, at);
+        }
         let Some(target) = old.access().cloned() else {
             return self.fail(&place.location, format!("the left side of `{sign}=` is an operand or a slice"));
         };
@@ -139,17 +148,23 @@ impl<'a> Checker<'a> {
         };
         self.bindings.is_tuple = is_tuple;
         for (at, part) in parts.iter().enumerate() {
-            let action = self.value(part).and_then(|value| {
-                // No Rust variable can be called this, so it hides none.
-                let text = if is_tuple { format!("return.{at}") } else { "return".to_owned() };
-                let root = proc_macro2::Ident::new("return", part.location.first);
-                let place = Place { text, root, fields: Default::default(), location: part.location.clone() };
-                let kind = value.kind;
-                let (operand, action) = self.define(&place, Origin::Tail, value)?;
-                self.bindings.tails.push((self.operands[operand].operand.storage, kind));
-                Some(action)
-            });
+            // Named so that it hides no operand from the parts after it.
+            let action = self.tail_part(if is_tuple { format!("return.{at}") } else { "return".to_owned() }, part);
             self.push_statement(action, &part.location, part.quote());
         }
+    }
+
+    fn tail_part(&mut self, name: String, source: &syntax::Expr) -> Option<Action> {
+        let value = self.factor(source)?;
+        let (kind, is_permutation) = (value.kind, self.is_indices(&value));
+        let value = if is_permutation { value } else { self.numbers(value) };
+        self.read_all(&value)?;
+        let root = proc_macro2::Ident::new("return", source.location.first);
+        let place = Place { text: name, root, fields: Default::default(), location: source.location.clone() };
+        let (operand, action) = self.define(&place, Origin::Tail, value)?;
+        let storage = self.operands[operand].operand.storage;
+        self.memories[storage].is_permutation = is_permutation;
+        self.bindings.tails.push((storage, kind));
+        Some(action)
     }
 }

@@ -1,7 +1,7 @@
 //! The nearest known word to a misspelled one.
 
 /// The candidate that the fewest edits turn `word` into, whatever their case, if they are few enough.
-pub(super) fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let letters = |word: &str| word.chars().take(40).flat_map(char::to_lowercase).collect::<Vec<_>>();
     let word = letters(word);
     let scored = candidates.into_iter().map(|candidate| (distance(&word, &letters(candidate)), candidate));

@@ -4,23 +4,23 @@
 pub const NESTING: usize = 128;
 
 /// The tokens of a program, with those of its included files.
-pub const TOKENS: usize = 100_000;
+pub(super) const TOKENS: usize = 100_000;
 
 /// The bytes of all the files that a program includes.
-pub const FILE_BYTES: u64 = 4 << 20;
+pub(crate) const FILE_BYTES: u64 = 4 << 20;
 
 /// How deep files may include each other.
-pub const INCLUDE_DEPTH: usize = 16;
+pub(super) const INCLUDE_DEPTH: usize = 16;
 
 /// How many times a program may include a file.
-pub const INCLUDES: usize = 1_000;
+pub(super) const INCLUDES: usize = 1_000;
 
 /// The largest integer in a size or an index. The runtime holds sizes and `usize` variables to the same bound.
 pub const INTEGER: i64 = i32::MAX as i64;
 
 /// The largest value that an index expression could reach if every size and variable in it were [`INTEGER`].
 /// It leaves 15 bits of an `i64` for the arithmetic of later stages.
-pub const INDEX_MAGNITUDE: i64 = 1 << 48;
+pub(crate) const INDEX_MAGNITUDE: i64 = 1 << 48;
 
 /// How many mistakes are reported.
-pub const ERRORS: usize = 100;
+pub(crate) const ERRORS: usize = 100;

@@ -2,7 +2,7 @@
 
 use super::limits;
 use super::parser::{Parsed, Parser};
-use super::tree::{Form, Loop, LoopRange, Name, Statement};
+use super::tree::{Expr, Form, Loop, LoopRange, Name, Statement};
 
 impl Parser<'_> {
     pub fn for_loop(&mut self) -> Parsed<Statement> {
@@ -83,15 +83,21 @@ impl Parser<'_> {
         let inclusive = self.eat("=");
         let end = self.expression()?;
         self.expect(";")?;
-        self.repeated(&index)?;
-        let step = if self.eat("++") {
-            None
-        } else {
-            self.expect("+=")?;
-            Some(self.expression()?)
-        };
+        let step = self.increment(&index)?;
         self.expect(")")?;
         Ok((index, LoopRange { start, end, inclusive, from_top: false, step, reversed: false }))
+    }
+
+    /// `i++`, or `i += c`, whose `c` this returns.
+    fn increment(&mut self, index: &Name) -> Parsed<Option<Expr>> {
+        let is_named = self.repeated(index).is_ok();
+        if is_named && self.eat("++") {
+            Ok(None)
+        } else if is_named && self.eat("+=") {
+            self.expression().map(Some)
+        } else {
+            Err(self.expected(&format!("`{0}++` or `{0} += c`", index.text)))
+        }
     }
 
     fn repeated(&mut self, index: &Name) -> Parsed<()> {

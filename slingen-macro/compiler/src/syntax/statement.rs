@@ -64,6 +64,9 @@ impl Parser<'_> {
                 return Err(self.error(format!("a program has no `{word}`: write it in Rust, around the macro")));
             }
             (Some("include"), Some(_)) => return Err(self.error("`include` takes a string: `include \"file.la\";`")),
+            (Some("return" | "r#return"), Some(_)) => {
+                return Err(self.error("a program has no `return`: end it with its value, and no `;`"));
+            }
             (Some(word), Some(_)) => {
                 return Err(self.error(format!("`{word}` starts no declaration: write `Mat`, `Vec`, `Sca` or `let`")));
             }
@@ -107,6 +110,9 @@ impl Parser<'_> {
         if self.word(0) == Some("mut") {
             return Err(self.error("leave out `mut`: any `let` name can be assigned to"));
         }
+        if self.sees("(") {
+            return Err(self.error("a `let` gives a value to one name: write one for each"));
+        }
         let name = self.name()?;
         if self.sees(":") {
             return Err(self.error(format!("a `let` has no type: declare a local as `Mat {}(m, n) <Tmp>;`", name.text)));
@@ -139,6 +145,9 @@ impl Parser<'_> {
 
     fn declared_operand(&mut self) -> Parsed<(Place, Option<Vec<Expr>>)> {
         let place = self.place()?;
+        if self.sees("[") {
+            return Err(self.error(format!("sizes take parentheses: `{}(…)`", place.text)));
+        }
         Ok((place, if self.eat("(") { Some(self.list(")", Self::expression)?) } else { None }))
     }
 

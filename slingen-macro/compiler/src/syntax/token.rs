@@ -58,7 +58,7 @@ impl Token {
     /// How a message quotes this token.
     pub fn describe(&self) -> String {
         match &self.lexeme {
-            Lexeme::Word(text, _) | Lexeme::Number(text) => format!("`{text}`"),
+            Lexeme::Word(text, _) | Lexeme::Number(text) => format!("`{}`", text.trim_start_matches("r#")),
             Lexeme::Text(_) => "a string".to_owned(),
             Lexeme::Mark(mark) => format!("`{mark}`"),
         }

@@ -77,8 +77,8 @@ fn sizes_that_must_agree_are_one() {
     assert_eq!((count("y = A*x;"), count("U^T*U = S;"), count("A*x = b;"), count("C = A*B;")), (2, 1, 1, 3));
     assert_eq!(count("Mat Q <Out, Orth>; Mat R <Out>; Q*R = A;"), 2);
     assert_eq!(storage("y = A*x; Vec x(4);", "A").columns, Dim::Literal(4));
-    let program = checked("Mat A(n,K); C = A*B;");
-    assert_eq!(program.sizes.values().map(|size| size.name.as_str()).collect::<Vec<_>>(), ["n", "K", "m"]);
+    let program = checked("Mat A(N,k); C = A*B;");
+    assert_eq!(program.sizes.values().map(|size| size.name.as_str()).collect::<Vec<_>>(), ["N", "k", "m"]);
 }
 
 #[test]

@@ -21,7 +21,9 @@ fn declarations() {
         ("Mat A <Perm, PD>;", "both `Perm` and `PD`"),
         ("Mat A <UnitDiag>;", "needs `LoTri` or `UpTri`"),
         ("Vec x <PD>;", "a vector cannot be `PD`"),
-        ("Mat A(3);", "two sizes"),
+        ("Mat H(3);", "two sizes: `Mat H(m, n);`"),
+        ("let S = A; Mat U <Out, ow(S)>; U^T*U = S;", "not the one in `ow(S)`"),
+        ("Mat A(2,3); Mat Q <Tmp, Orth>; let R; Q*R = A;", "fewer rows than columns"),
         ("Vec x(n + 1);", "an integer or one name"),
         ("Vec x(2147483648);", "at most 2147483647"),
         ("Mat A; Mat A <PD>;", "declared twice"),
@@ -33,6 +35,7 @@ fn declarations() {
         ("Vec x <Out, ow(A)>; x = y;", "cannot live in `A`"),
         ("Mat L <LoTri>; let L; L*L^T = S;", "<Tmp, …>"),
         ("Vec x; for i in 0..3 { Vec t(i) <Tmp>; t = x(0:i); }", "a loop index is not a size"),
+        ("alpha = A(k,k); for i in 0..3 { Vec t(k) <Tmp>; t = x; }", "`k` is a size here, but a Rust variable above"),
     ]);
 }
 
@@ -58,11 +61,20 @@ fn kinds() {
         ("alpha = x(0);", "declare `Vec x;`"),
         ("Vec x(n); alpha = sum(x)/n;", "not a number"),
         ("for i in 0..3 { x = i*x; }", "a loop index"),
-        ("Mat P <Perm>; B = P + A;", "a permutation can only"),
-        ("Mat P <Perm>; B = 2*P;", "a permutation can only"),
+        ("Mat P, Q <Perm>; Q = P^T;", "`Q` is a `Perm`"),
+        ("Mat P <Out, Perm>; P = A;", "`P` is a `Perm`"),
+        ("Mat P <Perm>; P += P;", "`P` is a `Perm`"),
+        ("let x; A*x - b = 0;", "move a term"),
+        ("y = sin(x);", "compute it in Rust"),
         ("Mat P <Perm>; P(0,0)", "cannot be sliced"),
         ("I = A;", "`Mat I;`"),
     ]);
+}
+
+#[test]
+fn no_declaration_is_offered_that_would_not_help() {
+    let errors = check_text("tau = H*x;").unwrap_err();
+    assert!(errors[0].message.ends_with("the other; if `tau` is a vector, declare `Vec tau;`"), "{errors:?}");
 }
 
 #[test]
@@ -116,7 +128,7 @@ fn equations() {
         ("Mat A <In>; Vec x <In>; A*x = b;", "no unknown"),
         ("A*x = x;", "both the unknown and a given"),
         ("Mat T <Tmp>; T = C; A*X = T(:,0:2);", "declare `Mat X <Out>;`"),
-        ("Mat X <Out>; X = A; X(0:2,0:2)*X(0:2,2:4) = B;", "several slices"),
+        ("Mat X <Out>; X = A; X(0:2,0:2)*X(0:2,2:4) = B;", "several slices of `X`"),
         ("let x; x^T*y = alpha;", "each side of the equation is a scalar"),
         ("Mat L, U <Out, ow(A)>; L*U = A;", "cannot share one storage"),
     ]);

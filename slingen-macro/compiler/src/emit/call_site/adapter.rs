@@ -4,6 +4,7 @@
 //! SAFETY of all emitted `unsafe`: `call` asks of its caller what `run` does, with each matrix in the order that its
 //! type says; and `run` has filled the tail when it succeeds.
 
+use super::types::{rust_type, value_of};
 use crate::check::{Bindings, Home, Kind, Program, Storage, StorageId};
 use crate::math::{Dim, Id, Structure};
 use crate::rewrite::plan::{self, Buffers};
@@ -90,21 +91,10 @@ impl Adapter<'_> {
         matches!(self.program.storages[storage].home, Home::Caller { written: true, .. })
     }
 
-    /// The type of the macro's value.
     fn value(&self) -> TokenStream {
-        let parts = self.bindings.tails.iter().map(|&(storage, kind)| {
-            let [rows, columns] = self.shape(storage);
-            match kind {
-                Kind::Scalar => quote!(T),
-                Kind::Vector => quote!([T; #rows]),
-                Kind::Row | Kind::Matrix => quote!([[T; #columns]; #rows]),
-            }
-        });
-        if self.bindings.is_tuple || self.bindings.tails.is_empty() {
-            quote!((#(#parts,)*))
-        } else {
-            quote!(#(#parts)*)
-        }
+        let part =
+            |&(storage, kind): &(StorageId, Kind)| rust_type(&self.program.storages[storage], kind, &quote!(T), size);
+        value_of(self.bindings, self.bindings.tails.iter().map(part))
     }
 
     /// `finish` gets the value by reference, as an unoptimized build copies it to the stack whenever it is moved.
@@ -118,11 +108,13 @@ impl Adapter<'_> {
         let (indices, value) = (self.bindings.arguments.iter().map(|_| quote!(usize)), self.value());
         quote! {
             #[inline(always)]
-            pub unsafe fn call<T: rt::Real, V, #(#orders: rt::operand::Order,)* #(const #sizes: usize,)*>(
+            pub unsafe fn call<T: rt::Real, V, F, #(#orders: rt::operand::Order,)* #(const #sizes: usize,)*>(
                 _: rt::operand::Element<T>,
                 arguments: ((#(rt::Size<#sizes>,)*), (#(*mut #elements,)*), (#(#indices,)*), (#(#orders,)*)),
-                finish: impl FnOnce(Result<&#value, rt::Error>) -> V,
+                finish: F,
             ) -> V
+            where
+                F: FnOnce(Result<&#value, rt::Error>) -> V,
         }
     }
 
@@ -137,15 +129,14 @@ impl Adapter<'_> {
         });
         let [rows, columns] = [quote!(rows), quote!(columns)]
             .map(|module| quote!(unsafe { #module::call(::core::marker::PhantomData::<T>, arguments, finish) }));
+        let prefers_columns = quote!(rt::operand::prefers_columns(&[#((#orders::BY_COLUMNS, #moved)),*]));
         let signature = self.signature();
         quote! {
             #signature {
                 <#any as rt::operand::Order>::pick(
                     (arguments, finish),
                     #[inline(always)] |(arguments, finish)| #rows,
-                    #[inline(always)] |(arguments, finish)| {
-                        if const { rt::operand::prefers_columns(&[#((#orders::BY_COLUMNS, #moved)),*]) } { #columns } else { #rows }
-                    },
+                    #[inline(always)] |(arguments, finish)| if const { #prefers_columns } { #columns } else { #rows },
                 )
             }
         }

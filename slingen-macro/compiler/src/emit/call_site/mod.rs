@@ -16,9 +16,11 @@
 mod adapter;
 mod checks;
 mod header;
+mod types;
 
-pub use adapter::{Kernels, ordered, take_by_columns};
-pub use header::Header;
+pub(crate) use adapter::{Kernels, ordered, take_by_columns};
+pub(crate) use header::Header;
+pub use types::{rust_type, value_of};
 
 use crate::check::{Axis, Binding, Bindings, Home, Program, StorageId, Witness};
 use crate::diagnostic::{Diagnostic, Location};
@@ -26,10 +28,10 @@ use crate::math::{Id, SizeId};
 use crate::syntax::Place;
 use checks::Checks;
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 
 /// The expression that runs `program`.
-pub fn expansion(header: &Header, program: &Program, bindings: &Bindings, kernels: &Kernels) -> TokenStream {
+pub(crate) fn expansion(header: &Header, program: &Program, bindings: &Bindings, kernels: &Kernels) -> TokenStream {
     let Header { is_fallible, library } = header;
     let mut site = CallSite { program, bindings, checks: Checks::default() };
     // The indices come first: reading `self.k` must not overlap a borrow of `self.P` that goes through `DerefMut`.
@@ -56,7 +58,7 @@ pub fn expansion(header: &Header, program: &Program, bindings: &Bindings, kernel
             #kernel
         }
         mod __slingen {
-            pub use #library::__private as rt;
+            pub(super) use #library::__private as rt;
             #checks
         }
         use __slingen::rt::operand::{Place as _, Rejected as _};
@@ -71,11 +73,10 @@ pub fn expansion(header: &Header, program: &Program, bindings: &Bindings, kernel
 }
 
 /// An expression that reports `diagnostics`. rustc gives it a type that fits anywhere, so no other error follows.
-pub fn errors(diagnostics: &[Diagnostic]) -> TokenStream {
+pub(crate) fn errors(diagnostics: &[Diagnostic]) -> TokenStream {
     let errors = diagnostics.iter().map(|diagnostic| {
         // rustc underlines from the first token of the call to the last.
         let (Location { first, last, .. }, message) = (&diagnostic.location, diagnostic.to_string());
-
         let body = quote_spanned!(*last=> (#message));
         quote_spanned!(*first=> ::core::compile_error! #body)
     });
@@ -97,7 +98,6 @@ impl CallSite<'_> {
             true => quote_spanned!(span=> __slingen::rt::operand::Borrowed::unique(#place.as_slingen_operand_mut())),
             false => quote_spanned!(span=> __slingen::rt::operand::Borrowed::shared(#place.as_slingen_operand())),
         };
-
         let operand = self.checks.kind(binding, storage.is_permutation, &borrowed);
         // A method call on a `const` would write to a temporary copy, and a temporary has no address.
         let is_variable = is_written.then(|| quote_spanned!(span=> let _ = &raw const #place;));
@@ -107,8 +107,8 @@ impl CallSite<'_> {
 
     /// Defines `__slingen_element`, the one element type of all operands.
     fn element(&mut self) -> TokenStream {
-        let numeric = |binding: &&Binding| !self.program.storages[binding.storage].is_permutation;
-        let places: Vec<_> = self.bindings.places.iter().filter(numeric).collect();
+        let is_numeric = |storage: StorageId| !self.program.storages[storage].is_permutation;
+        let places: Vec<_> = self.bindings.places.iter().filter(|binding| is_numeric(binding.storage)).collect();
         let element = |binding: &Binding| {
             let operand = storage_name(binding.storage);
             quote!(#operand.element())
@@ -116,7 +116,9 @@ impl CallSite<'_> {
         let first = match places.first() {
             Some(first) => element(first),
             // Nothing tells the element type of a program that has no numbers to show.
-            None if self.bindings.tails.is_empty() => quote!(::core::marker::PhantomData::<::core::primitive::f64>),
+            None if !self.bindings.tails.iter().any(|(tail, _)| is_numeric(*tail)) => {
+                quote!(::core::marker::PhantomData::<::core::primitive::f64>)
+            }
             None => quote!(::core::marker::PhantomData),
         };
         let others =
@@ -171,11 +173,11 @@ fn argument(place: &Place) -> TokenStream {
 }
 
 fn storage_name(storage: StorageId) -> Ident {
-    quote::format_ident!("__slingen_operand{}", storage.index())
+    format_ident!("__slingen_operand{}", storage.index())
 }
 
 fn size_name(size: SizeId) -> Ident {
-    quote::format_ident!("__slingen_size{}", size.index())
+    format_ident!("__slingen_size{}", size.index())
 }
 
 /// An expression of type `Size<N>`.
