@@ -1,7 +1,7 @@
 //! `slingen emit`.
 
 use crate::function::{self, Signature};
-use crate::sizes::{self, SizeOption};
+use crate::size_option::{self, SizeOption};
 use crate::source::{self, Program};
 use crate::{host, report};
 use anyhow::{Context, Result, bail};
@@ -64,30 +64,24 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn check_sizes(options: &[SizeOption], programs: &[Program]) -> Result<()> {
-    let sizes = programs.iter().flat_map(|program| program.checked.sizes.values());
-    let known: Vec<&str> = sizes.map(|size| size.name.as_str()).collect();
-    for option in options {
-        if !matches!(option.samples.as_slice(), [only] if only.range.start() == only.range.end()) {
-            bail!("a function has one value for a size: leave `--size` out to make it generic");
-        }
-        if let Some(name) =
-            option.name.as_ref().filter(|name| !known.iter().any(|size| size.eq_ignore_ascii_case(name)))
-        {
-            bail!(
-                "no size is called `{name}`; the sizes are: {}",
-                if known.is_empty() { "none".into() } else { known.join(", ") }
-            );
-        }
+    let programs = source::checked(programs);
+    size_option::check(options, &programs)?;
+    if !options.iter().all(SizeOption::is_single) {
+        bail!("a function has one value for a size: leave `--size` out to make it generic");
     }
-    sizes::check_names(options, programs.iter().map(|program| &program.checked))
+    let is_parameter = |option: &&SizeOption| programs.iter().any(|program| option.is_index(program));
+    if let Some(name) = options.iter().find(is_parameter).and_then(|option| option.name.as_ref()) {
+        bail!("`{name}` is a `usize` variable, which the function takes as a parameter: leave it out of `--size`");
+    }
+    Ok(())
 }
 
 /// The function, and the module of its kernel.
 fn items(program: &Program, name: &Ident, arguments: &Arguments) -> Result<[TokenStream; 2]> {
     let options = &arguments.sizes;
     let fixed: Arena<SizeId, Option<i64>> = program.checked.sizes.map(|size| {
-        let option = sizes::named(options, &size.name).or_else(|| options.iter().position(|each| each.name.is_none()));
-        option.map(|at| options[at].samples[0].value)
+        let named = size_option::named(options, &size.name, &program.checked);
+        named.or_else(|| options.iter().position(|each| each.name.is_none())).map(|at| options[at].samples[0].value)
     });
     let module = format_ident!("{name}_kernel");
     let function = Signature::new(program, arguments.element, &fixed).function(name, &module);

@@ -4,6 +4,7 @@ use crate::source::{Program, Tiled};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use slingen_compiler::check::{self, Home, Kind, Storage, StorageId};
+use slingen_compiler::emit::call_site;
 use slingen_compiler::math::{Arena, Dim, SizeId};
 use slingen_compiler::tuning::Element;
 use std::collections::HashSet;
@@ -36,7 +37,8 @@ pub fn call(
     pointers: &[TokenStream],
     indices: &[TokenStream],
 ) -> TokenStream {
-    quote!(#module::run::<#element, #(#sizes),*>((#(#module::rt::Size::<#sizes>::new(),)*), (#(#pointers,)*), (#(#indices,)*)))
+    let witnesses = quote!((#(#module::rt::Size::<#sizes>::new(),)*));
+    quote!(#module::run::<#element, #(#sizes),*>(#witnesses, (#(#pointers,)*), (#(#indices,)*)))
 }
 
 pub fn element_type(element: Element) -> TokenStream {
@@ -126,10 +128,8 @@ impl<'a> Signature<'a> {
         let parameters = operands.chain(self.indices.iter().map(|(name, _)| quote!(#name: usize)));
         let tails: Vec<&Ident> = bindings.tails.iter().map(|(tail, _)| &storages[*tail]).collect();
         let kinds: Vec<TokenStream> = bindings.tails.iter().map(|(tail, kind)| self.rust_type(*tail, *kind)).collect();
-        let (result, value) = match bindings.is_tuple || tails.is_empty() {
-            true => (quote!((#(#kinds,)*)), quote!((#(#tails.assume_init(),)*))),
-            false => (quote!(#(#kinds)*), quote!(#(#tails.assume_init())*)),
-        };
+        let result = call_site::value_of(bindings, kinds.iter().cloned());
+        let value = call_site::value_of(bindings, tails.iter().map(|tail| quote!(#tail.assume_init())));
         let pointers: Vec<TokenStream> = passed(checked).map(|(id, _)| self.pointer(id)).collect();
         let indices = self.indices.iter().map(|(name, text)| quote!(#module::rt::operand::index(#name, #text)));
         let sizes: Vec<TokenStream> = self.sizes.values().cloned().collect();
@@ -158,16 +158,10 @@ impl<'a> Signature<'a> {
     }
 
     fn rust_type(&self, storage: StorageId, kind: Kind) -> TokenStream {
-        let (element, storage) = (&self.element, &self.program.checked.storages[storage]);
-        let [rows, columns] = [storage.rows, storage.columns].map(|side| match side {
+        let size = |side| match side {
             Dim::Literal(value) => Literal::i64_unsuffixed(value).into_token_stream(),
             Dim::Size(size) => self.sizes[size].clone(),
-        });
-        match kind {
-            _ if storage.is_permutation => quote!([usize; #rows]),
-            Kind::Scalar => element.clone(),
-            Kind::Vector => quote!([#element; #rows]),
-            Kind::Row | Kind::Matrix => quote!([[#element; #columns]; #rows]),
-        }
+        };
+        call_site::rust_type(&self.program.checked.storages[storage], kind, &self.element, size)
     }
 }

@@ -5,6 +5,7 @@ mod explain;
 mod function;
 mod host;
 mod report;
+mod size_option;
 mod sizes;
 mod source;
 mod tune;

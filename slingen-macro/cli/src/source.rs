@@ -51,6 +51,11 @@ impl Program {
     }
 }
 
+/// What the check stage made of each.
+pub fn checked(programs: &[Program]) -> Vec<&check::Program> {
+    programs.iter().map(|program| &program.checked).collect()
+}
+
 fn outline(body: &[check::Statement], names: &Names) -> Vec<String> {
     let lines = |statement: &check::Statement| match &statement.action {
         Action::Require(_) => Vec::new(),

@@ -2,7 +2,7 @@
 
 use super::algebra::{Algebra, Cut};
 use super::page::{self, Page, counted, listed};
-use super::{Case, Unit};
+use super::{Case, Unit, case};
 use slingen_compiler::rewrite::plan::{Axis, Equation, Operation};
 use slingen_compiler::synthesize::{Algorithm, BlockTerm, Cell, Database, Family, Task, Work};
 
@@ -38,7 +38,7 @@ impl Derivation<'_> {
         let described = (0..equation.operands.len()).filter_map(|slot| {
             let structure = equation.hlac.slots[slot].structure;
             let structure =
-                super::structure(if algebra.is_transposed(slot) { structure.transposed() } else { structure })?;
+                case::structure(if algebra.is_transposed(slot) { structure.transposed() } else { structure })?;
             Some(format!("{} is {structure}", algebra.name(slot)))
         });
         let facts = without_repeats(algebra.definitions.iter().cloned().chain(described));

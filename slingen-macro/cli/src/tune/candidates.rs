@@ -1,7 +1,8 @@
 //! What there is to tune in a program, and which choices are worth a build.
 
 use crate::host::{self, Tiling};
-use crate::sizes::{Sample, Sizes};
+use crate::size_option::Sample;
+use crate::sizes::Sizes;
 use crate::source::Tiled;
 use slingen_compiler::rewrite::plan::{Control, Grain, Step, walk};
 use slingen_compiler::synthesize::{Database, Unit};

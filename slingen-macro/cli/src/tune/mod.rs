@@ -12,7 +12,8 @@ mod search;
 mod store;
 mod toolchain;
 
-use crate::sizes::{self, SizeOption, Sizes};
+use crate::size_option::{self, SizeOption};
+use crate::sizes::Sizes;
 use crate::source::{self, Program};
 use crate::{host, report};
 use anyhow::{Context, Result, bail};
@@ -44,10 +45,12 @@ pub struct Arguments {
     #[arg(short, long = "size", value_name = "NAME=SIZES")]
     sizes: Vec<SizeOption>,
     /// Element types [default: both]
-    #[arg(short = 't', long = "type", value_name = "TYPE", value_delimiter = ',', value_parser = host::element_parser())]
+    #[arg(short = 't', long = "type", value_name = "TYPE", value_delimiter = ',')]
+    #[arg(value_parser = host::element_parser())]
     elements: Vec<Element>,
     /// Back ends [default: the vector back ends that a default build can pick here]
-    #[arg(short, long = "backend", value_name = "BACKEND", value_delimiter = ',', value_parser = host::backend_parser())]
+    #[arg(short, long = "backend", value_name = "BACKEND", value_delimiter = ',')]
+    #[arg(value_parser = host::backend_parser())]
     backends: Vec<Backend>,
     /// The table to merge into [default: slingen-tuning.toml beside Cargo.toml, or else in this directory]
     #[arg(long, value_name = "FILE")]
@@ -60,7 +63,7 @@ pub struct Arguments {
     jobs: Option<NonZero<usize>>,
     /// Makes a table to ship with the compiler: the default is then the cost model alone, and another algorithm
     /// must gain 8%, since every user's build pays for it
-    #[arg(long, requires = "table")]
+    #[arg(long, requires = "table", hide = true)]
     shipped: bool,
 }
 
@@ -68,7 +71,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let deadline = arguments.time_limit.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
     let programs = arguments.paths.iter().map(|path| source::programs(path)).collect::<Result<Vec<_>>>()?;
     let programs: Vec<Program> = programs.into_iter().flatten().collect();
-    sizes::check_names(&arguments.sizes, programs.iter().map(|program| &program.checked))?;
+    size_option::check(&arguments.sizes, &source::checked(&programs))?;
     let package = source::package(&arguments.paths[0]).or_else(|| source::package(".".as_ref()));
     let path = arguments.table.clone().unwrap_or_else(|| package.clone().unwrap_or_default().join(FILE_NAME));
     let store = Store::open(path, arguments.shipped)?;

@@ -1,7 +1,7 @@
 //! Made-up operands on which a program is likely to succeed, and the comparison of results.
 
+use crate::function;
 use crate::sizes::Sizes;
-use crate::{function, host};
 use anyhow::{Result, ensure};
 use slingen_compiler::check::{Home, Program, Storage, StorageId};
 use slingen_compiler::tuning::Element;
@@ -98,7 +98,7 @@ impl Operands {
 
     /// Whether the last call's results differ from `expected` by no more than rounding, in each operand's norm.
     pub fn agree_with(&self, expected: &Results) -> bool {
-        let roundoff = if host::bytes(self.element) == 4 { f32::EPSILON.into() } else { f64::EPSILON };
+        let roundoff = if self.element == Element::F32 { f32::EPSILON.into() } else { f64::EPSILON };
         self.results().is_near(expected, 30.0 * roundoff * (self.longest + 4) as f64)
     }
 }

@@ -15,6 +15,7 @@ use indicatif::ProgressBar;
 use slingen_compiler::Options;
 use slingen_compiler::tuning::{Choice, Entry, Table};
 use std::collections::HashSet;
+use std::path::PathBuf;
 use std::rc::Rc;
 use std::time::Instant;
 
@@ -191,10 +192,8 @@ impl<'a> Search<'a> {
         let paths = self.toolchain.build(jobs, deadline)?;
         self.skipped += paths.iter().filter(|path| path.is_none()).count();
         // SAFETY: every job comes from `Point::job`, and points are made only for back ends that the processor has.
-        paths
-            .into_iter()
-            .map(|path| path.map(|path| unsafe { Library::load(&path) }.map(Rc::new)).transpose())
-            .collect()
+        let load = |path: PathBuf| unsafe { Library::load(&path) }.map(Rc::new);
+        paths.into_iter().map(|path| path.map(load).transpose()).collect()
     }
 
     fn warn(&self, message: &str) {

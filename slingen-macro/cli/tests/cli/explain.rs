@@ -50,6 +50,11 @@ fn flops_are_those_of_the_textbooks() {
 }
 
 #[test]
+fn a_variable_gives_its_value_to_no_size() {
+    assert_says(&explain("variable", "Vec x(n); x(k)", "--size k=3"), &["n = 16, k = 3"]);
+}
+
+#[test]
 fn scratch_holds_the_temporary_with_padded_rows() {
     assert_says(&explain("scratch", "C = A*B;", "--size 20"), &["needs 0 bytes"]);
     assert_says(&explain("scratch", "D = A*B*C;", "--size 20"), &["needs 3,840 bytes"]);

@@ -9,8 +9,8 @@ use std::process::{Command, Output};
 fn user(name: &str, files: &[(&str, &str)]) -> PathBuf {
     let (root, checkout) = (package(name, files), Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."));
     let manifest = format!(
-        "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n[dependencies]\nslingen = {{ path = {checkout:?} }}\n\
-         [profile.dev]\ndebug = false\n"
+        "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n\
+         [dependencies]\nslingen = {{ path = {checkout:?} }}\n[profile.dev]\ndebug = false\n"
     );
     fs::write(root.join("Cargo.toml"), manifest).unwrap();
     fs::copy(checkout.join("Cargo.lock"), root.join("Cargo.lock")).unwrap();

@@ -17,7 +17,8 @@ fn a_mistake_is_shown_in_its_source() {
 
 #[test]
 fn wrong_usage_exits_with_2_and_other_failures_with_1() {
-    let root = package("usage", &[("p.la", CHOLESKY), ("sum.la", "z = x + y;")]);
+    let files = [("p.la", CHOLESKY), ("sum.la", "z = x + y;"), ("fixed.la", "Vec x(3); 2*x"), ("index.la", "A(k,k)")];
+    let root = package("usage", &files);
     for (arguments, code, message) in [
         ("", 2, "Usage: slingen <COMMAND>"),
         ("explain p.la --size n=big", 2, "`big` is not a size"),
@@ -25,7 +26,14 @@ fn wrong_usage_exits_with_2_and_other_failures_with_1() {
         ("emit p.la --name fn", 2, "not a Rust identifier"),
         ("explain missing.la", 1, "cannot read `missing.la`"),
         ("explain src/lib.rs", 1, "there is no `la!`"),
-        ("explain p.la --size n=4 --size q=5", 1, "no size is called `q`; the sizes are: n"),
+        ("explain p.la --size n=4 --size q=5", 1, "no size is called `q`; write one of n, or a number alone"),
+        ("explain p.la --size q=5", 1, "no size is called `q`"),
+        ("emit p.la --size nn=5", 1, "did you mean `n`?"),
+        ("tune p.la --size q=5", 1, "no size is called `q`"),
+        ("explain fixed.la --size n=5", 1, "leave `--size` out"),
+        ("explain p.la --size 4 --size 5", 1, "twice without a name"),
+        ("explain index.la --size k=1,2", 1, "takes one value"),
+        ("emit index.la --size k=1", 1, "takes as a parameter"),
         ("emit p.la --size n=4,5", 1, "one value for a size"),
         ("emit p.la -o ./p.la", 1, "is the input"),
         ("tune p.la", 1, "`--size n=28`"),
