@@ -26,8 +26,8 @@ pub mod kind {
 ///
 /// # Safety
 ///
-/// `Self` is nothing but the elements, in the [`Order`] `O`, and any values of them make a valid `Self`. There are
-/// `R * C` of them, or `R` in a permutation.
+/// `Self` is nothing but the elements, in the [`Order`](super::Order) `O`, and any values of them make a valid `Self`.
+/// There are `R * C` of them, or `R` in a permutation.
 pub unsafe trait Layout<K, T, const R: usize, const C: usize, O> {}
 
 // SAFETY: a scalar is its one element.
