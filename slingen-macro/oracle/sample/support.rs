@@ -5,9 +5,6 @@ use slingen::I;
 
 type Input = std::env::Args;
 
-/// The exit code after a numerical failure.
-const FAILED: i32 = 3;
-
 trait Numbers {
     fn read(input: &mut Input) -> Self;
     fn print(&self);

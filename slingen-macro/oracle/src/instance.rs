@@ -2,7 +2,7 @@
 
 use crate::matrix::{Matrix, is_stored};
 use fastrand::Rng;
-use slingen_compiler::check::{Action, Home, Program, Properties, Statement, StorageId};
+use slingen_compiler::check::{Action, Home, Program, Properties, Statement, Storage, StorageId};
 use slingen_compiler::math::{Affine, Arena, Definiteness, Dim, Id, IndexId, SizeId, Structure, Symbol};
 
 /// What each storage holds. A permutation is a column of indices.
@@ -66,7 +66,7 @@ impl Instance {
             indices: program.indices.values().map(|index| index.is_argument.then(|| integer(&index.name))).collect(),
         };
         let mut random = Rng::with_seed(seed);
-        let contents = |(id, storage): (StorageId, &slingen_compiler::check::Storage)| {
+        let contents = |(id, storage): (StorageId, &Storage)| {
             let shape @ [rows, columns] = [storage.rows, storage.columns].map(|side| integers.dim(side));
             let owner = program.operands.values().find(|operand| operand.storage == id);
             match storage.home {

@@ -1,13 +1,11 @@
 //! Compares what a kernel did with what its program means.
 
+use crate::matrix::with_stored_half;
 use crate::reference::{Results, Stop, interpret};
 use crate::simulator::{Halt, Kernel, Target, simulate};
 use crate::{Instance, Matrix, Memory};
-use slingen_compiler::check::{Home, Program, StorageId, check_text};
-use slingen_compiler::diagnostic::Diagnostic;
-use slingen_compiler::math::Structure;
+use slingen_compiler::check::{Home, Program, StorageId};
 use slingen_compiler::tuning::Element;
-use slingen_compiler::{Options, lower_for};
 
 /// How much a run that breaks no rule shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -23,7 +21,7 @@ pub enum Verdict {
 }
 
 /// What the reference says of one call of a program.
-pub struct Expectation<'a> {
+pub(crate) struct Expectation<'a> {
     program: &'a Program,
     instance: &'a Instance,
     /// Without noise and with it.
@@ -35,7 +33,8 @@ pub struct Expectation<'a> {
 impl<'a> Expectation<'a> {
     /// The expectation for a kernel that computes in `element`.
     pub fn new(program: &'a Program, instance: &'a Instance, element: Element) -> Self {
-        // The noise is far above the unit roundoff, so it covers any stable order of the operations.
+        // The noise is far above the unit roundoff, so it covers any stable order of the operations with no factor.
+        // Results that it moves by more than `chaos` are not compared.
         let (noise, floor, chaos) = if element == Element::F64 { (1e-12, 1e-10, 1e-8) } else { (1e-5, 1e-4, 1e-3) };
         let results = match (interpret(program, instance, 0.0), interpret(program, instance, noise)) {
             (Ok(exact), Ok(noisy)) => {
@@ -70,6 +69,9 @@ impl<'a> Expectation<'a> {
                     .try_for_each(|id| self.compare(id, &memory[id], results))?;
                 Ok(Verdict::Agreed)
             }
+            (Err(Halt::Failure { .. }), Ok(results)) if has_doubtful_pivot(results) => {
+                self.keeps_state(memory).map(|()| Verdict::Failed)
+            }
             (Err(halt), Ok(_)) => Err(format!("the kernel ends in {halt:?}, but the program has results")),
             (Ok(()), Err(Stop::Unspecified)) => Ok(Verdict::Inconclusive),
             (Ok(()), Err(stop)) => Err(format!("the kernel succeeds, but the program is {stop:?}")),
@@ -91,22 +93,24 @@ impl<'a> Expectation<'a> {
     /// NaN in the reference is an element that nothing has written or may read.
     fn compare(&self, id: StorageId, got: &Matrix, [exact, noisy]: &[Results; 2]) -> Result<(), String> {
         let (name, wanted) = (&self.program.storages[id].name, &exact.memory[id]);
-        let tolerance = 100.0 * distance(wanted, &noisy.memory[id]) + self.floor * wanted.largest().max(1e-2);
+        let tolerance = distance(wanted, &noisy.memory[id]) + self.floor * wanted.largest().max(1e-2);
         for (at, (got, wanted)) in got.elements.iter().zip(&wanted.elements).enumerate() {
             if !wanted.is_nan() && (got.is_nan() || (got - wanted).abs() > tolerance) {
                 let (row, column) = (at / exact.memory[id].columns, at % exact.memory[id].columns);
                 return Err(format!("`{name}` holds {got} at ({row}, {column}), and should hold {wanted}"));
             }
         }
-        let structure = match exact.structures[id] {
-            Structure::SYMMETRIC => Structure::UPPER_SYMMETRIC,
-            structure => structure,
-        };
+        let structure = with_stored_half(exact.structures[id]);
         if !got.through(structure).elements.iter().zip(&got.elements).all(is_same) {
             return Err(format!("`{name}` is not exactly {structure:?}"));
         }
         Ok(())
     }
+}
+
+/// Whether a pivot is zero but for the noise, though no result depends on it. A kernel may then fail, or not.
+fn has_doubtful_pivot([exact, noisy]: &[Results; 2]) -> bool {
+    exact.pivots.iter().zip(&noisy.pivots).any(|(exact, noisy)| *exact <= (exact - noisy).abs())
 }
 
 fn is_same((a, b): (&f64, &f64)) -> bool {
@@ -115,25 +119,6 @@ fn is_same((a, b): (&f64, &f64)) -> bool {
 
 fn distance(a: &Matrix, b: &Matrix) -> f64 {
     a.zip(b, |a, b| a - b).largest()
-}
-
-/// Checks and lowers the text of a program.
-///
-/// # Errors
-/// The compiler's messages, one a line.
-pub fn compile(text: &str, options: &Options) -> Result<(Program, Kernel), String> {
-    compile_for(text, options, false)
-}
-
-/// As [`compile`], for a caller who holds all matrices by rows, or else all `by_columns`.
-///
-/// # Errors
-/// As [`compile`].
-pub fn compile_for(text: &str, options: &Options, by_columns: bool) -> Result<(Program, Kernel), String> {
-    let messages = |errors: Vec<Diagnostic>| Vec::from_iter(errors.iter().map(Diagnostic::to_string)).join("\n");
-    let program = check_text(text).map_err(messages)?;
-    let kernel = lower_for(&program, options, by_columns).map_err(messages)?;
-    Ok((program, kernel))
 }
 
 /// Simulates a kernel on each of `targets`, and judges every run. The verdict is that of the last.

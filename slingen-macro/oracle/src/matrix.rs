@@ -115,3 +115,8 @@ pub fn is_stored(structure: Structure, row: usize, column: usize) -> bool {
         Structure::Diagonal => row == column,
     }
 }
+
+/// `structure`, with the upper half as the stored one if it is symmetric and names none.
+pub fn with_stored_half(structure: Structure) -> Structure {
+    if structure == Structure::SYMMETRIC { Structure::UPPER_SYMMETRIC } else { structure }
+}

@@ -19,6 +19,10 @@ use std::process::{Command, Output};
 /// What the generated programs share.
 const SUPPORT: &str = include_str!("../sample/support.rs");
 
+/// The exit code of a generated program after a numerical failure.
+const FAILED: i32 = 3;
+
+/// A case in one precision.
 struct Trial {
     case: Case,
     program: Program,
@@ -54,7 +58,7 @@ impl Trial {
         let tails = self.storages(|home| home == Home::Tail).enumerate().map(|(at, _)| format!("tail.{at}.print();"));
         format!(
             "fn case{number}(input: &mut Input) {{\n{before}let outcome = slingen::try_la! {{\n{}\n}};\n{after}\
-             let Ok(tail) = outcome else {{ std::process::exit(FAILED) }};\n{}\n}}\n\n",
+             let Ok(tail) = outcome else {{ std::process::exit({FAILED}) }};\n{}\n}}\n\n",
             self.case.text,
             String::from_iter(tails)
         )
@@ -63,7 +67,7 @@ impl Trial {
     fn judge(&self, output: &Output) -> Result<Verdict, String> {
         let outcome = match output.status.code() {
             Some(0) => Ok(()),
-            Some(3) => Err(Halt::Failure { is_root: false, pivot: 0 }),
+            Some(FAILED) => Err(Halt::Failure { is_root: false, pivot: 0 }),
             _ => return Err(format!("{}: {}", output.status, String::from_utf8_lossy(&output.stderr))),
         };
         let (text, mut memory): (_, Memory) = (String::from_utf8_lossy(&output.stdout), self.instance.memory.clone());

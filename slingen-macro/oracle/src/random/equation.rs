@@ -1,7 +1,7 @@
 //! Equations of the whole class that the language solves.
 
-use super::Writer;
 use super::operand::{Class, Operand, Origin, SCALAR, Shape, Side, is_whole, square, transposed};
+use super::writer::Writer;
 use slingen_compiler::math::Half;
 
 /// An equation, and the operands that have a value after it.
@@ -41,8 +41,8 @@ impl Writer<'_> {
             return self.undeclared(draft, shape);
         }
         let whole = shape.clone().map(|side| side.map(|side| Side::whole(side.size)));
-        let attribute = if self.depth > 0 { "Tmp" } else { self.tape.pick(&["Out", "Out", "Tmp"]) };
-        let may_overwrite = self.depth == 0 && is_whole(shape) && class != Class::Permutation && draft.host.is_none();
+        let attribute = if self.nesting > 0 { "Tmp" } else { self.tape.pick(&["Out", "Out", "Tmp"]) };
+        let may_overwrite = self.nesting == 0 && is_whole(shape) && class != Class::Permutation && draft.host.is_none();
         let host = if may_overwrite && self.tape.chance(40) { self.host(shape) } else { None };
         let attribute = host.as_ref().map_or(attribute.to_owned(), |host| format!("Out, ow({host})"));
         draft.host = draft.host.take().or(host);
@@ -57,7 +57,7 @@ impl Writer<'_> {
         if class != Class::Any {
             ranges[1] = ranges[0].clone();
         }
-        operand.origin = if self.depth > 0 { Origin::Proved } else { operand.origin };
+        operand.origin = if self.nesting > 0 { Origin::Proved } else { operand.origin };
         // What is left of a local is zero, which is of no class but any.
         draft.solved.extend(Some(operand).filter(|operand| operand.class == Class::Any));
         format!("{name}({})", ranges.join(", "))

@@ -1,7 +1,8 @@
 //! Expressions of a wanted shape and class.
 
-use super::Writer;
 use super::operand::{Class, SCALAR, Shape, Side, is_square, square, transposed};
+use super::statement::LONGEST_STEP;
+use super::writer::{Size, Writer};
 
 impl Writer<'_> {
     /// An expression that can stand as a factor.
@@ -73,7 +74,12 @@ impl Writer<'_> {
 
     /// A side that is no shorter than `side`.
     pub(super) fn at_least(&mut self, side: &Side) -> Side {
-        let sizes = (0..self.sizes.len()).filter(|size| self.sizes[*size].value >= self.sizes[side.size].value);
+        let own = &self.sizes[side.size];
+        // A loop that runs shows that a named size is at least its step. If that contradicts a literal, the compiler
+        // refuses the program, whether or not the loop runs at these sizes.
+        let least = if self.nesting > 0 && !own.is_literal() { LONGEST_STEP as i64 } else { 0 };
+        let fits = |other: &Size| other.value >= own.value && !(other.is_literal() && other.value < least);
+        let sizes = (0..self.sizes.len()).filter(|size| fits(&self.sizes[*size]));
         self.tape.any(sizes).map_or(side.clone(), Side::whole)
     }
 

@@ -1,6 +1,6 @@
 //! Shapes, and the operands and slices that have them. An operand is declared when a statement first needs it.
 
-use super::Writer;
+use super::writer::Writer;
 use slingen_compiler::math::Half;
 
 /// One side of a value: a size of the program, or a part of one.

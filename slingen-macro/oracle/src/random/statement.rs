@@ -1,7 +1,10 @@
 //! Statements and loops.
 
-use super::Writer;
 use super::operand::{Class, Operand, Origin, Shape, Side, is_square, is_whole};
+use super::writer::Writer;
+
+/// The largest step of a loop.
+pub const LONGEST_STEP: usize = 5;
 
 /// What a loop adds to the scope, by the lengths of the lists before it.
 pub struct Frame {
@@ -34,7 +37,7 @@ impl Writer<'_> {
         let value = self.value_for(&shape, class, depth);
         let host = self.host(&shape);
         let (attribute, origin) = match (self.tape.below(4), host) {
-            _ if self.depth > 0 => ("Tmp".to_owned(), Origin::Local),
+            _ if self.nesting > 0 => ("Tmp".to_owned(), Origin::Local),
             (2, _) => ("Tmp".to_owned(), Origin::Local),
             (3, Some(host)) => {
                 self.give_up(&host);
@@ -107,9 +110,9 @@ impl Writer<'_> {
             operands,
             left: 1 + self.tape.below(5),
         };
-        let (size, i) = (self.tape.below(self.sizes.len()), ["i", "j"][self.depth]);
+        let (size, i) = (self.tape.below(self.sizes.len()), ["i", "j"][self.nesting]);
         let (n, reversed) = (self.sizes[size].text.clone(), self.tape.pick(&["", "", ".rev()"]));
-        self.depth += 1;
+        self.nesting += 1;
         // A slice that is out of range by its literals alone is an error even in a loop that never runs.
         let room = n.parse().unwrap_or(usize::MAX);
         let range = match if room < 2 { 0 } else { self.tape.below(6) } {
@@ -122,7 +125,7 @@ impl Writer<'_> {
                 format!("({}..{n})", self.tape.pick(&["0", "0", "1"]))
             }
             _ => {
-                let len = self.tape.pick(&[2, 3, 4, 5]).min(room);
+                let len = self.tape.pick(&[2, 3, 4, LONGEST_STEP]).min(room);
                 self.sides.extend([Side::part(size, &len.to_string(), &[i, "0"]), Side::part(size, i, &["0"])]);
                 format!("(0..{n}-{}).step_by({len})", len - 1)
             }
@@ -146,7 +149,7 @@ impl Writer<'_> {
         self.sides.truncate(frame.sides);
         self.indices.truncate(frame.indices);
         self.expressions.truncate(frame.expressions);
-        self.depth -= 1;
+        self.nesting -= 1;
         lines
     }
 

@@ -39,8 +39,12 @@ impl Elimination {
         self.factors.diagonal()
     }
 
+    pub fn smallest_pivot(&self) -> f64 {
+        smallest(self.pivots())
+    }
+
     pub fn is_singular(&self) -> bool {
-        self.pivots().any(|pivot| pivot == 0.0)
+        self.smallest_pivot() == 0.0
     }
 
     /// `P`, `L` and `U` of a square matrix.
@@ -71,6 +75,11 @@ impl Elimination {
         }
         solution
     }
+}
+
+/// The smallest magnitude, which is infinite if there is none.
+pub fn smallest(pivots: impl Iterator<Item = f64>) -> f64 {
+    pivots.map(f64::abs).fold(f64::INFINITY, f64::min)
 }
 
 /// The thin `Q` and `R`, by Gram and Schmidt. Projecting twice keeps `Q` orthonormal.

@@ -1,6 +1,6 @@
 //! The values of expressions.
 
-use super::dense::{Elimination, orthogonalize};
+use super::dense::{Elimination, orthogonalize, smallest};
 use super::{Interpreter, Stop};
 use crate::Matrix;
 use slingen_compiler::check::{Binary, Expr, Kind, Node, Unary};
@@ -22,12 +22,32 @@ impl Interpreter<'_> {
             Node::Read(access) => self.read(access)?,
             Node::Literal(value) => Matrix::number(*value),
             Node::Identity => Matrix::identity(self.integers.of(&expr.rows.len) as usize),
-            _ => apply(expr, &children(expr).iter().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?)?,
+            _ => self.operation(expr)?,
         };
-        let value = value.map(|element| element * (1.0 + self.noise * (2.0 * self.random.f64() - 1.0)));
+        let value = self.noise.element_wise(&value);
         // Far from 1, whether a value overflows depends on the order of the operations and on the precision.
-        let is_tame = |element: &f64| *element == 0.0 || (1e-30..1e12).contains(&element.abs());
+        // A product of disturbed zeros is tiny, and says nothing of that.
+        let least = if self.noise.is_silent() { 1e-30 } else { 0.0 };
+        let is_tame = |element: &f64| *element == 0.0 || (least..1e12).contains(&element.abs());
         if value.elements.iter().all(is_tame) { Ok(value) } else { Err(Stop::Unspecified) }
+    }
+
+    fn operation(&mut self, expr: &Expr) -> Result<Matrix, Stop> {
+        let operands = children(expr).iter().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?;
+        match expr.node {
+            // The noise goes on the result, so that a matrix with a row of zeros stays singular.
+            Node::Unary(Unary::Inverse, _) => {
+                self.results.pivots.push(Elimination::new(operands[0].clone()).smallest_pivot());
+                Ok(self.noise.norm_wise(&apply(expr, &operands)?))
+            }
+            // The noise goes on the operands: the result is all zero if the right side is orthogonal to the columns.
+            Node::Binary(Binary::LeastSquares, _) => {
+                let operands = Vec::from_iter(operands.iter().map(|operand| self.noise.norm_wise(operand)));
+                self.results.pivots.push(smallest(orthogonalize(&operands[0])[1].diagonal()));
+                apply(expr, &operands)
+            }
+            _ => apply(expr, &operands),
+        }
     }
 }
 

@@ -3,13 +3,15 @@
 mod dense;
 mod equation;
 mod expression;
+mod newton;
+mod noise;
 
 pub use dense::{is_definite, orthogonalize};
 pub use equation::residual;
 
 use crate::instance::{Instance, Integers, Memory};
 use crate::matrix::Matrix;
-use fastrand::Rng;
+use noise::Noise;
 use slingen_compiler::check::{Access, Action, Program, Statement, StorageId};
 use slingen_compiler::math::{Arena, Definiteness, Structure};
 use std::ops::Range;
@@ -32,6 +34,9 @@ pub struct Results {
     pub memory: Memory,
     /// The structure of the name that wrote each storage last.
     pub structures: Arena<StorageId, Structure>,
+    /// The magnitude of the smallest pivot of each inverse, `lstsq`, linear equation and pivoted LU, in order.
+    /// The results need not show it, as when a right side has no columns.
+    pub pivots: Vec<f64>,
 }
 
 /// Runs a program, and disturbs every value that it computes by a relative error of up to `noise`.
@@ -47,17 +52,16 @@ struct Interpreter<'a> {
     program: &'a Program,
     integers: Integers,
     results: Results,
-    noise: f64,
-    random: Rng,
+    noise: Noise,
     /// The elements of all Jacobians so far.
     effort: usize,
 }
 
 impl<'a> Interpreter<'a> {
     fn new(program: &'a Program, instance: &Instance, noise: f64) -> Self {
-        let results =
-            Results { memory: instance.memory.clone(), structures: program.storages.map(|_| Structure::General) };
-        Self { program, integers: instance.integers.clone(), results, noise, random: Rng::with_seed(0), effort: 0 }
+        let structures = program.storages.map(|_| Structure::General);
+        let results = Results { memory: instance.memory.clone(), structures, pivots: Vec::new() };
+        Self { program, integers: instance.integers.clone(), results, noise: Noise::new(noise), effort: 0 }
     }
 
     fn statements(&mut self, statements: &[Statement]) -> Result<(), Stop> {
@@ -72,7 +76,10 @@ impl<'a> Interpreter<'a> {
             }
             Action::Solve { unknowns, left, right } => {
                 let values = self.solve(unknowns, left, right)?;
-                unknowns.iter().zip(values).try_for_each(|(unknown, value)| self.write(unknown, &value))
+                unknowns.iter().zip(values).try_for_each(|(unknown, value)| {
+                    let value = self.noise.norm_wise(&value);
+                    self.write(unknown, &value)
+                })
             }
             Action::For(inner) => {
                 self.integers.steps(&inner.start, &inner.end, inner.step, inner.reversed).into_iter().try_for_each(
@@ -115,14 +122,9 @@ impl<'a> Interpreter<'a> {
     fn keeps_promises(&self, access: &Access, whole: &Matrix) -> Result<(), Stop> {
         let properties = self.program.operands[access.operand].properties;
         let is_lopsided = properties.structure == Structure::SYMMETRIC
-            && whole.zip(&whole.t(), |a, b| a - b).largest() > self.slack() * whole.largest();
+            && whole.zip(&whole.t(), |a, b| a - b).largest() > self.noise.slack() * whole.largest();
         let is_indefinite = properties.definiteness > Definiteness::Unknown && !dense::is_definite(whole);
         if is_lopsided || is_indefinite { Err(Stop::Unspecified) } else { Ok(()) }
-    }
-
-    /// The relative error below which two values count as equal.
-    fn slack(&self) -> f64 {
-        1e-11 + 1e3 * self.noise
     }
 
     fn write(&mut self, access: &Access, value: &Matrix) -> Result<(), Stop> {

@@ -1,5 +1,6 @@
 //! The compiler against the reference interpreter, without rustc in the loop.
 
+mod judge;
 mod operation_counts;
 mod regressions;
 mod simulator;
@@ -7,7 +8,8 @@ mod synthesis;
 
 use slingen_compiler::Options;
 use slingen_compiler::check::Program;
-use slingen_oracle::judge::{Verdict, compile};
+use slingen_oracle::compile;
+use slingen_oracle::judge::Verdict;
 use slingen_oracle::random::search;
 use slingen_oracle::simulator::Kernel;
 

@@ -1,9 +1,9 @@
 //! Programs that take the paths on which the compiler most easily goes wrong.
 
 use slingen_compiler::Options;
-use slingen_oracle::Instance;
-use slingen_oracle::judge::{Verdict, compile, try_out};
+use slingen_oracle::judge::{Verdict, try_out};
 use slingen_oracle::simulator::Target;
+use slingen_oracle::{Instance, compile};
 
 /// Tries a program with and without fusion. `n` takes each of `sizes`, `p` is 0, and any other size is 3.
 #[track_caller]

@@ -5,10 +5,8 @@ use slingen_compiler::Options;
 use slingen_compiler::rewrite::plan::{Axis, Operation, Step, walk};
 use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::Choice;
-use slingen_oracle::judge::compile;
-use slingen_oracle::random::table_for;
 use slingen_oracle::simulator::{Kernel, Target, simulate};
-use slingen_oracle::{Instance, reference};
+use slingen_oracle::{Instance, compile, reference, table_for};
 
 /// The coefficients that the equations below may name. `K` and `L` act on rows, `M` and `V` on columns.
 const KNOWN: [(&str, &str); 11] = [
