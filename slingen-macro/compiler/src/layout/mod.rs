@@ -3,13 +3,16 @@
 //! Vectors are loaded along memory, so a product wants the rows of its right factor contiguous. This stage
 //! turns temporaries to suit their users (`orient`), copies what still lies across (`pack`), computes results
 //! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
-//! (`turn`), and lets temporaries share scratch (`share`).
+//! (`turn`), and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`).
 
 mod coalesce;
+mod order;
 mod orient;
 mod pack;
 mod share;
 mod turn;
+
+pub use order::{ordered, take_by_columns};
 
 use crate::rewrite::hoist;
 use crate::rewrite::plan::{Operation, Plan};

@@ -5,9 +5,9 @@
 //! type says; and `run` has filled the tail when it succeeds.
 
 use super::types::{rust_type, value_of};
-use crate::check::{Bindings, Home, Kind, Program, Storage, StorageId};
-use crate::math::{Dim, Id, Structure};
-use crate::rewrite::plan::{self, Buffers};
+use crate::check::{Bindings, Home, Kind, Program, StorageId};
+use crate::layout::ordered;
+use crate::math::{Dim, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
@@ -17,31 +17,6 @@ pub struct Kernels {
     pub rows: TokenStream,
     /// For matrices by columns, if any type in the build can be one.
     pub columns: Option<TokenStream>,
-}
-
-/// The caller's storages whose order matters. It does not for one line, nor where both halves hold the same.
-pub fn ordered(program: &Program) -> Vec<StorageId> {
-    let mut is_symmetric = program.storages.map(|_| true);
-    for (_, operand) in program.operands.iter() {
-        is_symmetric[operand.storage] &= operand.properties.structure == Structure::SYMMETRIC;
-    }
-    let is_ordered = |id: &StorageId| is_callers_matrix(&program.storages[*id]) && !is_symmetric[*id];
-    program.storages.ids().filter(is_ordered).collect()
-}
-
-/// Turns the buffers of the caller's matrices, for the kernel that takes columns. The tail stays by rows.
-pub fn take_by_columns(program: &Program, buffers: &mut Buffers) {
-    for buffer in buffers.ids().collect::<Vec<_>>() {
-        if let plan::Home::Argument { storage, .. } = buffers[buffer].home {
-            buffers[buffer].by_columns |= is_callers_matrix(&program.storages[storage]);
-        }
-    }
-}
-
-fn is_callers_matrix(storage: &Storage) -> bool {
-    matches!(storage.home, Home::Caller { .. })
-        && !storage.is_permutation
-        && ![storage.rows, storage.columns].contains(&Dim::ONE)
 }
 
 /// The items of a module that has the runtime as `rt`.

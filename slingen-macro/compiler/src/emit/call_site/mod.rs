@@ -18,12 +18,13 @@ mod checks;
 mod header;
 mod types;
 
-pub(crate) use adapter::{Kernels, ordered, take_by_columns};
+pub(crate) use adapter::Kernels;
 pub(crate) use header::Header;
 pub use types::{rust_type, value_of};
 
 use crate::check::{Axis, Binding, Bindings, Home, Program, StorageId, Witness};
 use crate::diagnostic::{Diagnostic, Location};
+use crate::layout;
 use crate::math::{Id, SizeId};
 use crate::syntax::Place;
 use checks::Checks;
@@ -137,7 +138,7 @@ impl CallSite<'_> {
             };
             quote!(#operand::Operand::pointer(&#name, #element))
         });
-        let ordered = adapter::ordered(self.program).into_iter().map(storage_name);
+        let ordered = layout::ordered(self.program).into_iter().map(storage_name);
         // A closure of the call site, so that a panic shows the caller's line.
         let finish = match is_fallible {
             false => quote!(|__slingen_result| *#operand::unwrap(__slingen_result)),
