@@ -77,8 +77,7 @@ impl Finisher<'_, '_> {
             Some(Direction::Out) => false,
             _ => memory.read_on_entry,
         };
-        // Later stages test the indices of a permutation on entry only if it is preserved.
-        let preserved = is_state && (!is_given_up || memory.is_permutation);
+        let preserved = is_state && !is_given_up;
         let home = match (&memory.place, owner.origin) {
             (Some(_), _) => Home::Caller { written: memory.written, preserved },
             (None, Origin::Tail) => Home::Tail,
@@ -88,7 +87,9 @@ impl Finisher<'_, '_> {
         let is_idle = home == Home::Local && !memory.used;
         let [rows, columns] =
             memory.shape.each_ref().map(|side| if is_idle { Dim::ONE } else { self.extent(side).bound });
-        Storage { name: owner.operand.name.clone(), home, rows, columns, is_permutation: memory.is_permutation }
+        let Memory { is_permutation, read_on_entry, .. } = *memory;
+        let is_read_on_entry = read_on_entry && memory.place.is_some();
+        Storage { name: owner.operand.name.clone(), home, rows, columns, is_permutation, is_read_on_entry }
     }
 
     fn statements(&mut self, statements: &mut [Statement]) {

@@ -60,6 +60,8 @@ pub struct Storage {
     pub columns: Dim,
     /// Whether it is a `[usize; rows]` that stands for a permutation matrix.
     pub is_permutation: bool,
+    /// Whether a statement may read what the caller left in it.
+    pub is_read_on_entry: bool,
 }
 
 /// Who provides a [`Storage`].
@@ -70,7 +72,7 @@ pub enum Home {
         /// Whether a statement writes it.
         written: bool,
         /// Whether it must be unchanged after a failure: the program may read what it held on entry, or it is
-        /// declared `InOut`, and it is not given up with `ow`. A permutation is never given up.
+        /// declared `InOut`, and it is not given up with `ow`.
         preserved: bool,
     },
     /// Uninitialized memory that becomes a part of the macro's value.

@@ -41,7 +41,7 @@ impl Rewriter<'_> {
                 let value = self.graph.stored(self.shape_of(id), self.plain_facts(id));
                 self.known.place(value, &view);
                 self.storages[id].value = Some(value);
-                if storage.is_permutation && self.usage[id].is_read_on_entry(storage.home) {
+                if storage.is_permutation && storage.is_read_on_entry {
                     self.basic(Basic::Indices(Indices::Validate(view, storage.name.clone())));
                 }
             }

@@ -25,11 +25,6 @@ impl Usage {
         self.is_local && self.writes == 1 && self.only_access.is_some()
     }
 
-    /// Whether the program may use what the storage held on entry.
-    pub fn is_read_on_entry(&self, home: Home) -> bool {
-        self.reads > 0 && matches!(home, Home::Caller { written: false, .. } | Home::Caller { preserved: true, .. })
-    }
-
     /// Whether the value can wait for its readers, which may then regroup it. A product with an inverse may have
     /// several, since they share its factorization; but not inside a sum that is a factor, as in the Joseph
     /// form, whose accuracy rests on all uses seeing the same rounding errors.
