@@ -1,7 +1,6 @@
 //! `left = right`: whether it assigns or is solved, and for what.
 
 use super::attributes::Direction;
-use super::kinds::Checked;
 use super::names::Origin;
 use super::shapes::has;
 use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, Unary, all};
@@ -35,10 +34,15 @@ impl Checker<'_> {
         }
     }
 
-    fn equation(&mut self, [left, right]: [&syntax::Expr; 2], mut sides: [Expr; 2], at: &Location) -> Option<Action> {
-        let pair = [(left, &sides[0]), (right, &sides[1])];
-        self.same_shape(pair, "they cannot be equal", at)?;
-        let unknowns = self.unknowns(pair, at)?;
+    fn equation(&mut self, [left, right]: [&syntax::Expr; 2], sides: [Expr; 2], at: &Location) -> Option<Action> {
+        let mut sides = match without_zero(&sides) {
+            Some(sides) => sides,
+            None => {
+                self.same_shape([(left, &sides[0]), (right, &sides[1])], "they cannot be equal", at)?;
+                sides
+            }
+        };
+        let unknowns = self.unknowns(&sides, at)?;
         self.check_storages(&unknowns, &sides)?;
 
         let positions = unknowns.iter().enumerate().map(|(position, each)| (each.key.clone(), position)).collect();
@@ -97,8 +101,8 @@ impl Checker<'_> {
         mentions.iter().any(|each| self.awaits(each) && (!is_defined || each.key == key))
     }
 
-    fn unknowns(&mut self, [left, right]: [Checked<'_>; 2], at: &Location) -> Option<Vec<Mention>> {
-        let mentions = self.mentions([left.1, right.1]);
+    fn unknowns(&mut self, [left, right]: &[Expr; 2], at: &Location) -> Option<Vec<Mention>> {
+        let mentions = self.mentions([left, right]);
         let awaited: Vec<_> = mentions.iter().filter(|each| self.awaits(each)).cloned().collect();
         let whole: Vec<_> = awaited.iter().filter(|each| each.access.slice.is_none()).cloned().collect();
         let operands: HashSet<_> = awaited.iter().map(|each| each.access.operand).collect();
@@ -109,7 +113,7 @@ impl Checker<'_> {
         if !whole.is_empty() {
             return Some(whole);
         }
-        if let Some((access, count)) = self.form(left.1) {
+        if let Some((access, count)) = self.form(left) {
             let key = self.key(access);
             let unknown = mentions.iter().find(|each| each.key == key)?;
             if unknown.count > count && !self.is_output_slice(unknown) {
@@ -120,7 +124,7 @@ impl Checker<'_> {
             return Some(vec![unknown.clone()]);
         }
         // A slice that is all of the right side is a given: nobody writes an assignment backwards.
-        let given = right.1.access().map(|access| self.key(access)).filter(|_| awaited.is_empty());
+        let given = right.access().map(|access| self.key(access)).filter(|_| awaited.is_empty());
         let candidates: Vec<_> = mentions.iter().filter(|each| self.is_output_slice(each)).collect();
         match candidates[..] {
             [only] if only.count > 1 || Some(&only.key) != given.as_ref() => Some(vec![only.clone()]),
@@ -132,7 +136,7 @@ impl Checker<'_> {
                 let advice = "name the known ones first, with `let`";
                 self.fail(at, format!("several slices of {names} could be the unknown: {advice}"))
             }
-            _ => self.fail(at, self.ambiguity(left.1)),
+            _ => self.fail(at, self.ambiguity(left)),
         }
     }
 
@@ -246,4 +250,21 @@ impl Checker<'_> {
         }
         Some(())
     }
+}
+
+/// `a + b = -c` for `a + b + c = 0`, where the `0` stands for a vector or a matrix.
+fn without_zero([left, right]: &[Expr; 2]) -> Option<[Expr; 2]> {
+    let is_zero = |side: &Expr| matches!(side.node, Node::Literal(0.0));
+    let (sum, _) = [(left, right), (right, left)].into_iter().find(|(_, other)| is_zero(other))?;
+    let Node::Sum(terms) = &sum.node else { return None };
+    let (last, others) = terms.split_last().filter(|_| sum.kind != Kind::Scalar)?;
+    let kept = match others {
+        [only] => only.clone(),
+        _ => Expr { node: Node::Sum(others.to_vec()), ..sum.clone() },
+    };
+    let moved = match &last.node {
+        Node::Negate(inner) => Expr::clone(inner),
+        _ => last.clone().wrap(&last.location, Node::Negate),
+    };
+    Some([kept, moved])
 }

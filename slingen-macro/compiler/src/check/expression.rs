@@ -141,7 +141,7 @@ impl Checker<'_> {
             return self.fail(at, format!("{} and {}, so {consequence}; transpose one with `^T`", is(a), is(b)));
         }
         if [a, b].iter().any(|(_, value)| matches!(value.node, Node::Literal(0.0))) {
-            let advice = "move a term of an equation to the other side; a square matrix of zeros is `0*I`";
+            let advice = "only a sum can equal `0`, as in `A*x - b = 0`; a square matrix of zeros is `0*I`";
             return self.fail(at, format!("{} and {}, so {consequence}; {advice}", is(a), is(b)));
         }
         let likely: Vec<_> = remedies

@@ -64,7 +64,7 @@ fn kinds() {
         ("Mat P, Q <Perm>; Q = P^T;", "`Q` is a `Perm`"),
         ("Mat P <Out, Perm>; P = A;", "`P` is a `Perm`"),
         ("Mat P <Perm>; P += P;", "`P` is a `Perm`"),
-        ("let x; A*x - b = 0;", "move a term"),
+        ("let x; A*x = 0;", "only a sum can equal `0`"),
         ("y = sin(x);", "compute it in Rust"),
         ("Mat P <Perm>; P(0,0)", "cannot be sliced"),
         ("I = A;", "`Mat I;`"),
