@@ -189,9 +189,16 @@ impl Rewriter<'_> {
     fn solve(&mut self, coefficient: Ref, right: Formula, shape: &[Extent; 2], structure: Structure) -> View {
         let unknown =
             self.temporary(shape, if structure == Structure::SYMMETRIC { Structure::General } else { structure });
-        let operand = Operand { view: self.whole(coefficient), reciprocals: self.reciprocals(coefficient) };
-        let form = self.graph.structure(coefficient);
-        self.emit(Operation::Solve(Equation::triangular(operand, form, unknown.clone(), right, self.source.clone())));
+        match (self.graph.structure(coefficient), self.reciprocals(coefficient)) {
+            (Structure::Diagonal, Some(reciprocals)) => {
+                let quotient = self.quotient(coefficient, reciprocals, right, &unknown);
+                self.assign(&unknown, quotient);
+            }
+            (form, reciprocals) => {
+                let (operand, source) = (Operand { view: self.whole(coefficient), reciprocals }, self.source.clone());
+                self.emit(Operation::Solve(Equation::triangular(operand, form, unknown.clone(), right, source)));
+            }
+        }
         self.narrowed(unknown, structure)
     }
 }

@@ -4,8 +4,8 @@
 use super::Rewriter;
 use super::graph::{Node, Ref};
 use super::hlac::Problem;
-use super::polynomial::{Monomial, Piece, negated, plain};
-use crate::check::{Access, Expr};
+use super::polynomial::{Monomial, Piece, Written, negated, plain};
+use crate::check::{Access, Expr, Kind};
 use crate::diagnostic::Diagnostic;
 use crate::math::{Extent, Structure};
 
@@ -21,8 +21,9 @@ impl Rewriter<'_> {
     }
 
     fn solutions(&mut self, unknowns: &[Access], left: &Expr, right: &Expr) -> Result<Vec<Ref>, Diagnostic> {
+        let written = Written { unknowns, sides: [left, right] };
         let shape = [left.rows.clone(), left.columns.clone()];
-        let mut terms = [self.polynomial(left)?, negated(self.polynomial(right)?)].concat();
+        let mut terms = [self.polynomial(left, written)?, negated(self.polynomial(right, written)?)].concat();
         if terms.iter().find(|term| term.unknowns() > 0).is_some_and(|term| term.negated) {
             terms = negated(terms);
         }
@@ -48,10 +49,11 @@ impl Rewriter<'_> {
                 .for_each(|piece| *piece = plain(at));
         }
         let mut problem = Problem { terms, right, structures };
-        let values = match self.divide_out(&problem) {
+        let values = match self.divide_out(&problem, left.kind == Kind::Scalar) {
             Some(value) => vec![value],
             None => {
                 self.infer_structure(&mut problem, unknowns);
+                self.check_factors(&problem, unknowns, &flipped)?;
                 self.solve_as_hlac(&problem)
             }
         };
@@ -81,7 +83,7 @@ impl Rewriter<'_> {
     }
 
     /// `A^-1*right*B^-1`, if the terms collect into `A*X*B`.
-    fn divide_out(&mut self, problem: &Problem) -> Option<Ref> {
+    fn divide_out(&mut self, problem: &Problem, is_scalar: bool) -> Option<Ref> {
         let is_linear = |term: &Monomial| term.unknowns() == 1 && term.pieces.contains(&plain(0));
         if problem.structures.len() != 1 || !problem.terms.iter().all(is_linear) {
             return None;
@@ -102,7 +104,11 @@ impl Rewriter<'_> {
                 false => problem.terms.iter().map(collected).collect(),
             };
             let coefficient = self.known_sum(&terms, &[len.clone(), len]);
-            self.inverse_by_factors(coefficient)
+            if is_scalar || terms.iter().all(|term| term.pieces.is_empty()) {
+                self.inverse_by_substitution(coefficient)
+            } else {
+                self.inverse_by_factors(coefficient)
+            }
         });
         Some(self.graph.product(&[coefficients[0], problem.right, coefficients[1]]))
     }

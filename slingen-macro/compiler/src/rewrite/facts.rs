@@ -139,10 +139,12 @@ impl Graph {
             None if is_congruence => Structure::SYMMETRIC,
             None => Structure::General,
         };
-        let middle = if links.len().is_multiple_of(2) {
-            Definiteness::Definite
-        } else {
-            self.definiteness(links[links.len() / 2].of)
+        let middle = match links.get(links.len() / 2).filter(|_| !links.len().is_multiple_of(2)) {
+            // A semidefinite matrix whose pivots have been tested is definite.
+            Some(link) if !link.inverted || self.definiteness(link.of) == Definiteness::Unknown => {
+                self.definiteness(link.of)
+            }
+            _ => Definiteness::Definite,
         };
         let is_regular = |link: &Link| link.inverted || self.definiteness(link.of) == Definiteness::Definite;
         let definiteness = match is_congruence {

@@ -68,6 +68,8 @@ pub struct Value {
     pub node: Node,
     pub shape: [Extent; 2],
     pub facts: Facts,
+    /// Whether it is made of `I` and `diag(x)`, and so is diagonal not just for being 1×1.
+    pub is_always_diagonal: bool,
     /// The states of variables that computing it reads.
     variables: Vec<ValueId>,
 }
@@ -110,7 +112,13 @@ impl Graph {
         variables.retain(|variable| !self.retired.contains(variable));
         variables.sort_unstable();
         variables.dedup();
-        let id = self.values.push(Value { node: node.clone(), shape, facts, variables });
+        let is_always_diagonal = match &node {
+            Node::Identity(_) | Node::Call(Unary::DiagonalMatrix, _) => true,
+            Node::Scaled(_, of) | Node::Zip(Zip::Divide, [of, _]) => self[*of].is_always_diagonal,
+            Node::Sum(terms) => terms.iter().all(|(_, term)| self[*term].is_always_diagonal),
+            _ => false,
+        };
+        let id = self.values.push(Value { node: node.clone(), shape, facts, is_always_diagonal, variables });
         self.ids.insert(node, id);
         Ref { id, transposed: false }
     }

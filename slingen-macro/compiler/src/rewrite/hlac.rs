@@ -62,7 +62,9 @@ impl Rewriter<'_> {
                 Piece::Known(value) => {
                     let reciprocals = if is_lone && self.is_triangular(value) { self.reciprocals(value) } else { None };
                     slots.push(Slot { structure: self.graph.structure(value), unknown: false });
-                    operands.push(Operand { view: self.whole(value), reciprocals });
+                    let view = self.whole(value);
+                    self.name_after_holder(value, &view);
+                    operands.push(Operand { view, reciprocals });
                     Factor { slot: slots.len() - 1, transposed: false }
                 }
             };

@@ -213,23 +213,8 @@ impl Rewriter<'_> {
         if let Node::Constant(constant) = self.graph[value].node {
             return Formula::Constant(constant);
         }
-        let mut view = self.whole(value);
-        if view.structure != Structure::General {
-            view = self.snapshot(&view).raw();
-        }
-        Formula::Scalar(view)
-    }
-
-    /// A value's diagonal, as a row.
-    pub(super) fn diagonal(&mut self, value: Ref) -> Formula {
-        let mut view = if self.graph[value].facts.is_permutation { self.whole(value) } else { self.locate(value) };
-        if view.structure.is_unit() && view.is_principal() {
-            return Formula::number(1.0);
-        }
-        if !view.is_principal() && !view.filled {
-            view = self.snapshot(&view);
-        }
-        Formula::Diagonal(view.raw())
+        // `locate` leaves every number in memory, even one that a structure implies.
+        Formula::Scalar(self.whole(value).raw())
     }
 
     /// Reads a value from memory.

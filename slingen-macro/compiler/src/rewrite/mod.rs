@@ -2,9 +2,12 @@
 //!
 //! Expressions become values in a graph that finds common subexpressions and proves properties (`graph`,
 //! `facts`). A value is computed when a statement needs it (`locate`), products in their cheapest order
-//! (`chain`) and inverses by factoring and solving (`factor`). Passes then drop, hoist and fuse statements.
+//! (`chain`) and inverses by factoring and solving (`factor`) or by dividing (`diagonal`). Passes then drop, hoist
+//! and fuse statements.
 
+mod advice;
 mod chain;
+mod diagonal;
 mod equation;
 mod expression;
 mod factor;

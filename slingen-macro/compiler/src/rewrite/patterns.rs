@@ -52,9 +52,7 @@ impl Rewriter<'_> {
             (values[*l], values[p]) = (lower, rows);
             return Ok(values);
         }
-        let message =
-            "a `Perm` unknown is solved for only in `P*A = L*U`, with `Mat L <LoTri, UnitDiag>;` and `Mat U <UpTri>;`";
-        Err(Diagnostic::new(&self.source.location, message))
+        Err(self.not_pivoted_lu(unknowns, p))
     }
 
     /// `Q*R = A`, where `Q` is unknown number `q`.
@@ -73,7 +71,6 @@ impl Rewriter<'_> {
             let factors = self.qr(right);
             return Ok(vec![factors[q], factors[1 - q]]);
         }
-        let message = "an `Orth` unknown is solved for only in `Q*R = A`, with `Mat R <UpTri>;`";
-        Err(Diagnostic::new(&self.source.location, message))
+        Err(self.not_thin_qr(unknowns, q))
     }
 }

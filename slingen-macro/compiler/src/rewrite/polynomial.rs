@@ -3,12 +3,19 @@
 use super::Rewriter;
 use super::graph::Ref;
 use super::plan::Zip;
-use crate::check::{Binary, Expr, Kind, Node, Unary};
+use crate::check::{Access, Binary, Expr, Kind, Node, Unary};
 use crate::diagnostic::Diagnostic;
 
 /// The most terms that hold an unknown, and the most factors in one. They bound the effort of a derivation.
 const MOST_TERMS: usize = 16;
 const MOST_FACTORS: usize = 6;
+
+/// An equation as the user wrote it.
+#[derive(Clone, Copy)]
+pub struct Written<'a> {
+    pub unknowns: &'a [Access],
+    pub sides: [&'a Expr; 2],
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Piece {
@@ -30,14 +37,16 @@ impl Monomial {
     }
 }
 
-fn has_unknown(expr: &Expr) -> bool {
-    match &expr.node {
-        Node::Unknown(_) => true,
-        Node::Read(_) | Node::Literal(_) | Node::Identity => false,
-        Node::Sum(parts) | Node::Product(parts) => parts.iter().any(has_unknown),
-        Node::Unary(_, inner) | Node::Negate(inner) => has_unknown(inner),
-        Node::Binary(_, pair) => pair.iter().any(has_unknown),
+/// The unknowns in `expr` from the left, as often as they stand there.
+pub fn unknowns_in(expr: &Expr) -> Vec<usize> {
+    match expr.node {
+        Node::Unknown(index) => vec![index],
+        _ => expr.children().iter().flat_map(unknowns_in).collect(),
     }
+}
+
+fn has_unknown(expr: &Expr) -> bool {
+    matches!(expr.node, Node::Unknown(_)) || expr.children().iter().any(has_unknown)
 }
 
 /// An unknown that does not stand transposed.
@@ -47,7 +56,7 @@ pub fn plain(index: usize) -> Piece {
 
 impl Rewriter<'_> {
     /// Multiplies out as much of `expr` as holds an unknown.
-    pub(super) fn polynomial(&mut self, expr: &Expr) -> Result<Vec<Monomial>, Diagnostic> {
+    pub(super) fn polynomial(&mut self, expr: &Expr, written: Written<'_>) -> Result<Vec<Monomial>, Diagnostic> {
         let terms = match &expr.node {
             _ if !has_unknown(expr) => {
                 let value = self.value(expr);
@@ -62,34 +71,37 @@ impl Rewriter<'_> {
                     ..Monomial::default()
                 }]
             }
-            Node::Sum(terms) => terms.iter().map(|term| self.polynomial(term)).collect::<Result<Vec<_>, _>>()?.concat(),
-            Node::Negate(inner) => negated(self.polynomial(inner)?),
-            Node::Unary(Unary::Transpose, inner) => {
-                self.polynomial(inner)?.iter().map(|term| self.mirrored(term)).collect()
+            Node::Sum(terms) => {
+                terms.iter().map(|term| self.polynomial(term, written)).collect::<Result<Vec<_>, _>>()?.concat()
             }
-            Node::Product(factors) => self.multiply_out(expr, factors)?,
+            Node::Negate(inner) => negated(self.polynomial(inner, written)?),
+            Node::Unary(Unary::Transpose, inner) => {
+                self.polynomial(inner, written)?.iter().map(|term| self.mirrored(term)).collect()
+            }
+            Node::Product(factors) => self.multiply_out(expr, factors, written)?,
             Node::Binary(Binary::Divide, pair) if pair[1].kind == Kind::Scalar && !has_unknown(&pair[1]) => {
                 let (terms, divisor, one) =
-                    (self.polynomial(&pair[0])?, self.value(&pair[1]), self.graph.constant(1.0));
+                    (self.polynomial(&pair[0], written)?, self.value(&pair[1]), self.graph.constant(1.0));
                 let mut divide = |term: Monomial| Monomial {
                     scale: Some(self.graph.zip(Zip::Divide, [term.scale.unwrap_or(one), divisor])),
                     ..term
                 };
                 terms.into_iter().map(&mut divide).collect()
             }
-            _ => {
-                let message = "this equation cannot be derived: an unknown may only be added, multiplied, scaled and \
-                               transposed. Solve for a `let` name that stands for this part, and compute the unknown from it";
-                return Err(Diagnostic::new(&expr.location, message));
-            }
+            _ => return Err(self.not_polynomial(expr, written)),
         };
         within_limits(expr, terms)
     }
 
-    fn multiply_out(&mut self, expr: &Expr, factors: &[Expr]) -> Result<Vec<Monomial>, Diagnostic> {
+    fn multiply_out(
+        &mut self,
+        expr: &Expr,
+        factors: &[Expr],
+        written: Written<'_>,
+    ) -> Result<Vec<Monomial>, Diagnostic> {
         let mut product = vec![Monomial::default()];
         for factor in factors {
-            let terms = self.polynomial(factor)?;
+            let terms = self.polynomial(factor, written)?;
             let pairs = product.iter().flat_map(|left| terms.iter().map(move |right| (left, right)));
             product = within_limits(expr, pairs.map(|(left, right)| self.joined(left, right)).collect())?;
         }

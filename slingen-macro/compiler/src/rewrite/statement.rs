@@ -142,6 +142,20 @@ impl Rewriter<'_> {
         self.names.buffers[view.buffer].name.get_or_insert_with(|| name.to_owned());
     }
 
+    /// Names the memory of a full coefficient after the storage that holds it, for the error if it stops a derivation.
+    pub(super) fn name_after_holder(&mut self, mut value: Ref, view: &View) {
+        if self.is_triangular(value) {
+            return;
+        }
+        while let Node::Signed(of, _) | Node::Part(of, _) = self.graph[value].node {
+            value = of;
+        }
+        let holds = |id: &StorageId| self.storages[*id].value.is_some_and(|held| held.id == value.id);
+        if let Some(id) = self.program.storages.ids().find(holds) {
+            self.names.buffers[view.buffer].name.get_or_insert_with(|| self.program.storages[id].name.clone());
+        }
+    }
+
     /// A write outside a triangle lands where nothing reads, and is cleared at the end. A symmetric matrix takes
     /// the slice on both sides of its diagonal.
     fn write_slice(&mut self, id: StorageId, structure: Structure, [rows, columns]: &[Range; 2], value: Ref) {

@@ -2,7 +2,7 @@
 
 use slingen_compiler::Options;
 use slingen_oracle::judge::{Verdict, try_out};
-use slingen_oracle::simulator::Target;
+use slingen_oracle::simulator::{Halt, Target, simulate};
 use slingen_oracle::{Instance, compile};
 
 /// Tries a program with and without fusion. `n` takes each of `sizes`, `p` is 0, and any other size is 3.
@@ -113,5 +113,134 @@ fn a_coefficient_that_is_one_element_of_a_structured_matrix() {
         let text =
             format!("Mat A(n,n) <{structure}>; Mat U(n,n) <UpTri, NS>; Mat C(1,n); let X; A({element})*X + X*U = C; X");
         agrees(&[5], &text);
+    }
+}
+
+/// Programs that divide by `alpha`, times something that is regular.
+const DIVISIONS: [&str; 14] = [
+    "let tau; alpha*tau = beta; tau",
+    "Vec x(n); let tau; tau*alpha*alpha - beta = 0; tau*x",
+    "Vec b(n); let x; alpha*x = b; x",
+    "Mat A(n,m); let X; alpha*X = A; X",
+    "Mat A(n,m); let X; X*alpha + alpha*X/3 = A; X",
+    "Mat A(n,m); let X; (alpha*I)*X = A; X",
+    "Mat A(n,m); let X; X^T*(I*alpha) = A; X",
+    "Mat A(n,n) <UpSym>; Mat X <Out, Sym>; -alpha*X = A;",
+    "Mat A(1,1); let X; alpha*X = A; X",
+    "Mat A(1,1); (alpha*I)^-1*A",
+    "Mat A(n,m); A*(alpha*I + alpha*I)^-1*A^T",
+    "Mat D(n,n) <Diag, PD>; Mat A(n,m); let X; alpha*D*X = A; X",
+    "Mat D(n,n) <Diag, PD>; (alpha*D)^-1",
+    "Vec b(n); (alpha*diag(exp(b)))^-1*b",
+];
+
+#[test]
+fn a_diagonal_coefficient_is_divided_by() {
+    for text in DIVISIONS {
+        agrees(&[0, 1, 5, 17], &format!("Sca alpha <PD>; {text}"));
+    }
+}
+
+/// How a program ends when every size is `n`, and its flops.
+fn run(n: i64, text: &str) -> (Result<(), Halt>, f64) {
+    let (program, kernel) = crate::compiled(text);
+    let run = simulate(&program, &kernel, &Instance::random(&program, |_| n, 1), Target::ALL[0]);
+    (run.outcome, run.flops as f64)
+}
+
+#[test]
+fn a_diagonal_coefficient_of_zero_is_singular() {
+    let texts = DIVISIONS.map(|text| text.replace("alpha", "0"));
+    for text in texts.iter().map(String::as_str).chain(["Vec x(n); let y = 0*x; let tau; y^T*y*tau = beta; tau"]) {
+        assert_eq!(run(5, text).0, Err(Halt::Failure { is_root: false, pivot: 0 }), "{text}");
+    }
+}
+
+#[test]
+fn a_definite_matrix_fails_alike_whether_or_not_its_side_is_literally_one() {
+    for (side, statements) in ["1", "n"].into_iter().flat_map(|side| [(side, "S^-1*b"), (side, "let x; S*x = b; x")]) {
+        let text = format!("Mat H({side},m); Mat S <Tmp, PD>; S = -H*H^T; {statements}");
+        assert_eq!(run(1, &text).0, Err(Halt::Failure { is_root: true, pivot: 0 }), "{text}");
+    }
+}
+
+#[test]
+fn dividing_takes_one_flop_an_element() {
+    for (text, elements) in [
+        ("Mat A(n,n); let X; 2*X = A; X", 32.0 * 32.0),
+        ("Mat A(n,n); A*(2*I)^-1", 32.0 * 32.0),
+        ("Mat A(n,n); Mat D <Diag, PD>; let X; X*D = A; X", 32.0 * 32.0),
+        ("Vec b(n); let x; 2*x = b; x", 32.0),
+        ("Vec b(n); Mat D <Diag, PD>; (D + 2*I)^-1*b", 32.0),
+    ] {
+        let (outcome, flops) = run(32, text);
+        // Each pivot may take a sum, a product and a reciprocal.
+        assert!(outcome.is_ok() && flops <= elements + 3.0 * 32.0, "{text}: {outcome:?} after {flops} flops");
+    }
+}
+
+#[test]
+fn a_sum_can_equal_zero() {
+    for equation in [
+        "let X; L*X + X*U - C = 0; X",
+        "let X; 0 = C + L*X + X*U; X",
+        "let X; L*X + X*L^T + S = 0.0; X",
+        "let X; S - X^T*X = 0; X",
+        "X^T*X - S = 0;",
+        "S*x - diag(C) = 0;",
+        "let x; x^T*L + diag(C)^T = 0; x",
+        "let X; X - I + C = 0; X",
+        "Mat P <Out, Perm>; let K, V; P*S - K*V = 0; (K, V)",
+        "Mat Q <Out, Orth>; let R; Q*R - S = 0; R",
+    ] {
+        agrees(&[0, 1, 6], &format!("Mat L(n,n) <LoTri>; Mat U(n,n) <UpTri>; Mat S(n,n) <PD>; Mat C(n,n); {equation}"));
+    }
+}
+
+fn refusal(text: &str) -> String {
+    compile(text, &Options::default()).map(drop).expect_err(text)
+}
+
+#[test]
+fn the_declarations_that_an_error_advises_compile() {
+    for (wrong, statements, count) in [
+        ("let Q, R;", "Q*R = A;", 2),
+        ("Mat L, U <Out>;", "A = L*U;", 2),
+        ("Mat L <Out>; Mat U <Out, ow(A)>;", "L*U = A;", 2),
+        ("let L, U;", "L^T*U^T = A;", 1),
+        ("let L, U;", "2*L*U^T = A;", 1),
+        ("let L, D;", "L*D*L^T = A;", 1),
+        ("let U, D;", "U^T*D*U = A;", 1),
+        ("let L, D, U;", "L*D*U = A;", 1),
+        ("let X;", "X*X = A;", 1),
+        ("let X;", "X + X^T = A;", 1),
+        ("Mat X <Out>;", "X + X^T = A;", 1),
+        ("Mat K <UpSym>;", "let X; K*X + X*K^T = A;", 1),
+        ("let K;", "K = A*A; let X; K*X + X*K^T = A;", 1),
+        ("Mat K, V <Tmp, LoTri>;", "Mat P <Out, Perm>; P*A = K*V;", 1),
+        ("Mat Z <Tmp, Orth>; Mat T <Out, LoTri>;", "Z*T = A;", 1),
+    ] {
+        let message = refusal(&format!("{wrong} {statements}"));
+        let advised = Vec::from_iter(message.split('`').filter(|quoted| quoted.starts_with("Mat ")));
+        assert_eq!(advised.len(), count, "{message}");
+        for declarations in advised {
+            crate::compiled(&format!("{declarations} {statements}"));
+        }
+    }
+}
+
+#[test]
+fn an_error_names_the_unknown_that_cannot_be_reached() {
+    for (text, words) in [
+        ("let x; sqrt(x) = b;", "`x` is an argument of `sqrt`"),
+        ("let x; sqrt(x) = y;", "write `let z;`"),
+        ("let tau; alpha/tau = beta;", "`tau` is a divisor"),
+        ("let X; X + X^-1 = A;", "`X` is inverted"),
+        ("let x, y; x + y = b;", "`x` and `y`; give all but one of them a value"),
+        ("let mu, nu; mu*nu = 1;", "`mu` and `nu`; give all but one of them a value"),
+        ("Mat T <Out, Perm>; T*A = L;", "`let K, U; T*… = K*U;`"),
+    ] {
+        let message = refusal(text);
+        assert!(message.contains(words), "{message}");
     }
 }
