@@ -18,14 +18,16 @@ impl Solver<'_, '_> {
         let reversed = algorithm.invariant.reversed;
         let lane = if reversed { &last - index } else { index.into() };
         let (database, equation, window, cell) = (self.database, self.equation, self.window, self.right);
+        // Each row waits only for itself from one lane to the next, if the rows above are summed without it.
+        let nothing = vec![self.builder.constant(window.width, -0.0); right.len()];
         let right = self.builder.repeat(
             index,
             [vec![0.into()], vec![last]],
             right,
             &[Stride::Count(1)],
             |builder, _, right| {
-                let mut solver = Solver { builder, database, equation, window, right: cell };
-                solver.solve_for(problem, right);
+                let mut solver = Solver { builder, database, equation, window, right: cell, late: right };
+                solver.solve_for(problem, &nothing);
                 let mut right = right.to_vec();
                 for update in algorithm.body.iter().flat_map(|work| &work.updates) {
                     solver.update_from_lane(problem, &problem.hlac.terms[update.term], &lane, reversed, &mut right);
@@ -33,7 +35,8 @@ impl Solver<'_, '_> {
                 right
             },
         );
-        self.solve_for(problem, &right);
+        Solver { builder: self.builder, database, equation, window, right: cell, late: &right }
+            .solve_for(problem, &nothing);
     }
 
     /// Subtracts from the lanes still to come what the column in `lane` adds to them through `term`.

@@ -43,6 +43,8 @@ pub struct Solver<'a, 'b> {
     window: &'a Window,
     /// The right side, as it is updated.
     right: CellId,
+    /// Rows that belong to the right side too, and are added after its updates. Empty if there are none.
+    late: &'a [Value],
 }
 
 impl<'a, 'b> Solver<'a, 'b> {
@@ -57,7 +59,7 @@ impl<'a, 'b> Solver<'a, 'b> {
     ) -> Unknowns {
         let (operands, unknowns) = operands::of(builder, equation, window, earlier);
         let cell = builder.tile.cells.push(window.width);
-        let mut solver = Self { builder, database, equation, window, right: cell };
+        let mut solver = Self { builder, database, equation, window, right: cell, late: &[] };
         let mut without_padding = |(row, value): (usize, &Value)| match guard(&window.rows, row) {
             Some(guard) => solver.builder.guarded(*value, guard, 0.0),
             None => *value,

@@ -20,6 +20,9 @@ impl Solver<'_, '_> {
         let (terms, known): (Vec<&Term>, Vec<&Term>) =
             problem.hlac.terms.iter().partition(|term| scalar_unknowns(problem.hlac, term).count() > 0);
         let mut right = self.get(self.right, row, columns);
+        if let Some(late) = self.late.get(row) {
+            right = self.builder.zip(Zip::Add, right, *late);
+        }
         if let Some(known) = self.sum_of_coefficients(problem, &known) {
             right = self.builder.zip(Zip::Subtract, right, known);
         }
