@@ -287,7 +287,7 @@ unsafe fn narrowest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isi
     }
     macro_rules! tiles_after {
         ($($V:ty),*) => {$(
-            tile!(Pair<$V, <S::Narrow as Simd<T>>::Wide>, above <$V>::LANES, if B::IS_EXACT);
+            tile!(Pair<$V, <S::Narrow as Simd<T>>::Wide, S::NarrowStack>, above <$V>::LANES, if B::IS_EXACT);
             tile!(Pair<$V, S::Wide>, above <$V>::LANES, if true);
         )*};
     }

@@ -24,6 +24,7 @@ macro_rules! backend {
             type Quad = $Quad<$avx2>;
             type Wide = $Wide<$avx2>;
             type Narrow = Self;
+            type NarrowStack = [Self::Wide; 4];
 
             #[inline(never)]
             #[target_feature(enable = $features)]
@@ -63,6 +64,7 @@ macro_rules! arithmetic {
     ($T:ident x $lanes:literal, fused if $fused:expr, $set1:ident $add:ident $sub:ident $mul:ident $div:ident
      $sqrt:ident $andnot:ident $fmadd:ident $fnmadd:ident) => {
         const LANES: isize = $lanes;
+        const PADS: bool = true;
 
         inline_always! {
             unsafe fn constant(value: f64) -> Self { Self($set1(value as $T)) }
@@ -284,6 +286,7 @@ impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
 
 impl<const AVX2: bool> Vector<f32> for F32x8<AVX2> {
     type Quad = F32x4<AVX2>;
+    type Stack = [Self; 4];
 
     transpose_singles!(_mm256_unpacklo_ps _mm256_unpackhi_ps _mm256_shuffle_ps);
 

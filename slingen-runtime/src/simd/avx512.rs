@@ -3,10 +3,12 @@
 use super::avx::{Avx2, F32x4, F32x8, F64x4, opaque};
 use super::float::Float;
 use super::scalar::One;
-use super::{Lanes, Simd, Vector};
+use super::stack::accumulate;
+use super::{Lanes, Simd, Stack, Vector};
 use crate::Backend;
 use core::arch::x86_64::*;
 use core::mem::transmute;
+use core::ops::Range;
 
 /// AVX-512.
 pub struct Avx512;
@@ -18,6 +20,11 @@ pub struct F64x8(__m512d);
 /// Sixteen `f32`.
 #[derive(Clone, Copy)]
 pub struct F32x16(__m512);
+
+/// Four narrow rows, two to a register. Where a narrow multiply-add costs as much as a wide one, that halves their
+/// cost, and the blends that it needs go to the adders.
+#[derive(Clone, Copy)]
+pub struct Halves<R>([R; 2]);
 
 macro_rules! register {
     ($Register:ident: $T:ident x $lanes:literal, $Quad:ty, $Half:ident, $Mask:ty,
@@ -31,6 +38,7 @@ macro_rules! register {
             type Quad = $Quad;
             type Wide = $Register;
             type Narrow = Avx2;
+            type NarrowStack = Halves<$Register>;
 
             #[inline(never)]
             #[target_feature(enable = "avx2,fma,avx512f,avx512vl,avx512dq")]
@@ -46,6 +54,29 @@ macro_rules! register {
                 unsafe fn high(self) -> $Half<true> { $Half($extract::<1>(self.0)) }
                 /// The first `len` lanes, for `len` from 0 to all.
                 fn mask(len: isize) -> $Mask { !(u32::MAX << (len as u32 & 31)) as $Mask }
+            }
+        }
+
+        impl Stack<$T, $Half<true>> for Halves<$Register> {
+            inline_always! {
+                unsafe fn new([a, b, c, d]: [$Half<true>; 4]) -> Self { Self([$Register::join(a, b), $Register::join(c, d)]) }
+                unsafe fn rows(self) -> [$Half<true>; 4] {
+                    [self.0[0].low(), self.0[0].high(), self.0[1].low(), self.0[1].high()]
+                }
+                unsafe fn add_outer_product<const NEGATED: bool>(
+                    self,
+                    [a, b, c, d]: [$T; 4],
+                    row: $Half<true>,
+                    _: Range<isize>,
+                ) -> Self {
+                    let (rows, half) = ($Register::join(row, row), opaque($lanes / 2));
+                    let upper = $Register::splat(a).splice($Register::splat(b), half);
+                    let lower = $Register::splat(c).splice($Register::splat(d), half);
+                    Self([
+                        accumulate::<$T, _, NEGATED>(self.0[0], upper, rows),
+                        accumulate::<$T, _, NEGATED>(self.0[1], lower, rows),
+                    ])
+                }
             }
         }
 
@@ -114,6 +145,7 @@ register!(F32x16: f32 x 16, F32x4<true>, F32x8, __mmask16,
 macro_rules! from_halves {
     ($T:ty, $Half:ty) => {
         type Quad = <$Half as Vector<$T>>::Quad;
+        type Stack = [Self; 4];
 
         inline_always! {
             unsafe fn load_quads(from: *const $T, stride: isize, count: isize, len: isize) -> Self {

@@ -18,6 +18,7 @@ macro_rules! inline_always {
 macro_rules! one_quad {
     ($T:ty) => {
         type Quad = Self;
+        type Stack = [Self; 4];
 
         inline_always! {
             unsafe fn load_quads(from: *const $T, _: isize, count: isize, len: isize) -> Self {
@@ -45,12 +46,13 @@ mod neon;
 mod pair;
 mod portable;
 mod scalar;
+mod stack;
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 pub use neon::Neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use {avx::Avx, avx::Avx2, avx512::Avx512};
-pub use {pair::Pair, portable::Portable};
+pub use {pair::Pair, portable::Portable, stack::Stack};
 
 use crate::Backend;
 
@@ -75,6 +77,8 @@ pub trait Simd<T>: Sized {
     type Wide: Vector<T, Quad = Self::Quad>;
     /// This back end, held to 256 bits.
     type Narrow: Simd<T, Quad = Self::Quad>;
+    /// The sums for a narrow register that ends a tile.
+    type NarrowStack: Stack<T, <Self::Narrow as Simd<T>>::Wide>;
 
     /// Runs `body` in a function of its own that may use this back end's instructions.
     unsafe fn outline<R>(body: impl FnOnce() -> R) -> R;
@@ -84,6 +88,8 @@ pub trait Simd<T>: Sized {
 pub trait Lanes<T>: Copy {
     /// How many lanes.
     const LANES: isize;
+    /// Whether this type uses the padding of scratch: the lanes from the end of a line to the end of its quad.
+    const PADS: bool = false;
 
     /// `value`, rounded to `T`, in every lane.
     unsafe fn constant(value: f64) -> Self;
@@ -138,6 +144,19 @@ pub trait Lanes<T>: Copy {
         if is_small { Self::load(from, len) } else { Self::load_masked(from, len) }
     }
 
+    /// The length to load or store for `len` lanes of padded scratch.
+    #[inline(always)]
+    fn padded(len: isize) -> isize {
+        if Self::PADS { (len + 3) & !3 } else { len }
+    }
+
+    /// As [`Lanes::store`], with zeros for the padding.
+    #[inline(always)]
+    unsafe fn store_padded(self, to: *mut T, len: isize) {
+        let padded = Self::padded(len);
+        if padded == len { self } else { self.splice(Self::constant(0.0), len) }.store(to, padded);
+    }
+
     /// `-self`.
     #[inline(always)]
     unsafe fn neg(self) -> Self {
@@ -183,6 +202,8 @@ pub trait Number<T>: Lanes<T> {
 pub trait Vector<T>: Lanes<T> {
     /// One quad.
     type Quad: Lanes<T>;
+    /// The sums of a tile of this width.
+    type Stack: Stack<T, Self>;
 
     /// Quad `q` from the `len` consecutive elements at `from + q * stride` if `q < count`, and otherwise zero.
     unsafe fn load_quads(from: *const T, stride: isize, count: isize, len: isize) -> Self;

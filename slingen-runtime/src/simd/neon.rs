@@ -41,6 +41,7 @@ macro_rules! quad {
             type Quad = $Quad;
             type Wide = $Quad;
             type Narrow = Self;
+            type NarrowStack = [Self::Wide; 4];
 
             #[inline(never)]
             unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {

@@ -72,6 +72,7 @@ macro_rules! portable {
             type Quad = Quad<Self::One>;
             type Wide = Self::Quad;
             type Narrow = Self;
+            type NarrowStack = [Self::Wide; 4];
 
             #[inline(never)]
             unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {

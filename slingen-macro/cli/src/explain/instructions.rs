@@ -122,7 +122,7 @@ impl Counter<'_> {
     fn operation(&mut self, value: Value, times: u64, run: &Run<'_>, trace: &Trace<'_>) {
         let (width, op) = &run.tile.values[value];
         let lanes = self.lanes(*width, run);
-        let registers = times * self.registers(lanes);
+        let (registers, per_product) = (times * self.registers(lanes), if self.has_fma { 1 } else { 2 });
         match op {
             Op::Load(access) if is_reached(access, trace) => {
                 self.total.loads += times * self.moves(access, *width, run, trace)
@@ -132,7 +132,13 @@ impl Counter<'_> {
             }
             Op::Map(Map::Sqrt, _) | Op::Zip(Zip::Divide, _) => self.total.divisions += registers,
             Op::Map(Map::Ln | Map::Exp, _) => self.total.divisions += times * lanes as u64,
-            Op::AddProduct(..) => self.total.arithmetic += registers * if self.has_fma { 1 } else { 2 },
+            Op::AddProduct(..) => self.total.arithmetic += registers * per_product,
+            Op::AddOuterProduct([_, _, scales @ ..], ..) => {
+                let is_beyond_edge =
+                    |scale| matches!(&run.tile.values[scale].1, Op::Load(it) if !is_reached(it, trace));
+                let rows = scales.iter().filter(|scale| !is_beyond_edge(**scale)).count();
+                self.total.arithmetic += rows as u64 * registers * per_product;
+            }
             Op::Zip(..) => self.total.arithmetic += registers,
             _ => {}
         }
@@ -154,7 +160,7 @@ impl Counter<'_> {
             Width::One => 1,
             Width::Quad => 4,
             Width::Wide => self.tiling.lanes,
-            Width::Tile => run.lanes,
+            Width::Tile | Width::Stack => run.lanes,
         }
     }
 

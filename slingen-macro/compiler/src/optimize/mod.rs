@@ -2,10 +2,11 @@
 //!
 //! One walk rebuilds a tile. It replaces cells by registers (`forward`), simplifies (`simplify`), computes equal
 //! values once and outside the loops that they do not depend on (`numbering`); then what is unused goes
-//! (`unused`). Loops over blocks are unrolled later, by the runtime's `blocks`, since only rustc knows their lengths.
+//! (`unused`). Last, edges of scratch become whole quads (`padding`). Loops over blocks are unrolled later, by the runtime's `blocks`, since only rustc knows their lengths.
 
 mod forward;
 mod numbering;
+mod padding;
 mod simplify;
 mod unused;
 
@@ -19,9 +20,23 @@ use std::collections::HashMap;
 /// Optimizes every tile. With `forward` off, cells stay in memory.
 pub fn optimize(Plan { names, body }: Plan<Unit<Statement>>, forward: bool) -> Plan<Unit<Statement>> {
     let statement = |statement: Statement| vec![Step::Do(statement.with_tiles(|tile| optimize_tile(&tile, forward)))];
-    let body =
+    let mut body =
         Step::expand(body, &mut |unit| vec![Step::Do(unit.map(|steps| Step::expand(steps, &mut { statement })))]);
+    padding::pad(versions(&mut body), &names.buffers);
     Plan { names, body }
+}
+
+/// The body of every version of every unit.
+fn versions(steps: &mut [Step<Unit<Statement>>]) -> Vec<&mut Vec<Step<Statement>>> {
+    let mut bodies = Vec::new();
+    for step in steps {
+        match step {
+            Step::Do(unit) => bodies.extend(unit.versions.iter_mut().chain(&mut unit.large).map(|it| &mut it.body)),
+            Step::Nest(_, body) => bodies.extend(versions(body)),
+            Step::Require(_) => {}
+        }
+    }
+    bodies
 }
 
 fn optimize_tile(old: &Tile, forward: bool) -> Tile {

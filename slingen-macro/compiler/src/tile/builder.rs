@@ -5,7 +5,7 @@ use crate::math::{Affine, Dim, Extent, IndexId, Range};
 use crate::rewrite::plan::{Axis, Formula, Map, Names, Splice, View, Zip};
 
 /// More lanes than any tile has: a condition on a whole row is a splice that moves this far for each step.
-const BEYOND_ALL_LANES: i64 = 64;
+pub const BEYOND_ALL_LANES: i64 = 64;
 
 /// The shape of the registers that hold a formula.
 #[derive(Clone)]
@@ -153,7 +153,12 @@ impl<'a> Builder<'a> {
 
     /// Stores the rows of a window to a view whose columns are contiguous.
     pub fn store_across(&mut self, view: &View, window: &Window, rows: &[Value]) {
-        let columns = self.transpose([0, 1, 2, 3].map(|row| rows[row.min(rows.len() - 1)]));
+        let rows = [0, 1, 2, 3].map(|row| match (rows.get(row), guard(&window.rows, row)) {
+            (Some(value), Some(guard)) => self.guarded(*value, guard, 0.0),
+            (Some(value), None) => *value,
+            (None, _) => self.constant(window.width, 0.0),
+        });
+        let columns = self.transpose(rows);
         let across = Window::new(&window.columns, &window.rows, window.width);
         for (column, value) in columns.into_iter().enumerate() {
             let access = Access { guards: Vec::new(), ..row_access(&view.t(), &across, column) };
@@ -273,8 +278,12 @@ impl<'a> Builder<'a> {
 
     /// Transposes each 4×4 block of four rows in its place.
     pub fn transpose(&mut self, rows: [Value; 4]) -> [Value; 4] {
-        let width = self.width(rows[0]);
-        let block = self.push(width, Op::Transpose(rows));
+        self.rows(self.width(rows[0]), Op::Transpose(rows))
+    }
+
+    /// The rows of an operation that gives four.
+    pub fn rows(&mut self, width: Width, op: Op) -> [Value; 4] {
+        let block = self.push(width, op);
         [0, 1, 2, 3].map(|row| self.push(width, Op::Row(block, row)))
     }
 }
@@ -286,5 +295,12 @@ fn row_access(view: &View, window: &Window, row: usize) -> Access {
         origin.reverse();
         step.reverse();
     }
-    Access { buffer: view.buffer, origin, step, len: window.columns.len.clone(), guards: window.guards_of(row) }
+    Access {
+        buffer: view.buffer,
+        origin,
+        step,
+        len: window.columns.len.clone(),
+        guards: window.guards_of(row),
+        is_padded: false,
+    }
 }

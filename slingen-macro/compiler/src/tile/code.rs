@@ -57,6 +57,8 @@ pub enum Width {
     Wide,
     /// As wide as the enclosing [`Sweep`] or loop over registers makes it.
     Tile,
+    /// Four rows of that width, as a product sums them.
+    Stack,
 }
 
 /// See the module.
@@ -83,6 +85,8 @@ pub struct Access {
     pub len: Affine,
     /// Unless all these are positive nothing is touched, and a load gives zeros.
     pub guards: Vec<Affine>,
+    /// Whether it may go on to the end of its last quad, where memory holds zeros and is left with zeros.
+    pub is_padded: bool,
 }
 
 /// The definition of a [`Value`].
@@ -114,7 +118,11 @@ pub enum Op {
     Fold(Value),
     /// Four rows with each 4×4 block transposed in its place. Only [`Op::Row`] uses it.
     Transpose([Value; 4]),
-    /// One row of an [`Op::Transpose`].
+    /// Four rows as one value.
+    Stack([Value; 4]),
+    /// The rows of a stack. Only [`Op::Row`] uses it.
+    Unstack(Value),
+    /// One row of an [`Op::Transpose`] or an [`Op::Unstack`].
     Row(Value, usize),
     /// The lanes before an index from the first value, and the others from the second.
     Splice([Value; 2], Affine),
@@ -124,6 +132,9 @@ pub enum Op {
     Zip(Zip, [Value; 2]),
     /// `sum + a*b`, or `sum - a*b` if negated, for `[sum, a, b]`.
     AddProduct([Value; 3], bool),
+    /// An [`Op::AddProduct`] on each row of a stack, for the stack, a vector and a number for each row. The vector is
+    /// zero outside the given range of lanes.
+    AddOuterProduct([Value; 6], bool, [Affine; 2]),
 }
 
 /// A step of a [`Tile`].
@@ -133,7 +144,7 @@ pub enum Instruction {
     Let(Value),
     /// The storer. No later load of the tile reads what it writes.
     Store(Access, Value),
-    /// The storer that undoes an [`Op::LoadQuads`].
+    /// The storer that undoes an [`Op::LoadQuads`]. In each quad the lanes after the access are zero.
     StoreQuads(Access, Affine, Value),
     /// Writes some lanes of a cell's row: from the same lanes of a vector, or one lane from a number.
     Put(CellId, usize, Range<usize>, Value),
@@ -215,11 +226,13 @@ impl Op {
             | Self::Broadcast(a, _)
             | Self::Head(a)
             | Self::Fold(a)
+            | Self::Unstack(a)
             | Self::Row(a, _)
             | Self::Map(_, a) => std::slice::from_mut(a),
             Self::WithHead(pair) | Self::Splice(pair, _) | Self::Zip(_, pair) => pair,
             Self::AddProduct(three, _) => three,
-            Self::Transpose(four) => four,
+            Self::Transpose(four) | Self::Stack(four) => four,
+            Self::AddOuterProduct(six, ..) => six,
         }
     }
 
@@ -237,6 +250,7 @@ impl Op {
             Self::Load(access) => access.affines().collect(),
             Self::LoadQuads(access, steps) => access.affines().chain([steps]).collect(),
             Self::Broadcast(_, at) | Self::Splice(_, at) => vec![at],
+            Self::AddOuterProduct(.., lanes) => lanes.iter().collect(),
             _ => Vec::new(),
         }
     }

@@ -23,6 +23,7 @@ impl Print for Access {
             affines(names, &self.origin),
             names.show(&self.len)
         )?;
+        f.write_str(if self.is_padded { ", padded" } else { "" })?;
         if self.guards.is_empty() { Ok(()) } else { write!(f, " if {} > 0", affines(names, &self.guards)) }
     }
 }
@@ -46,6 +47,11 @@ impl Print for Op {
             Self::WithHead(_) => write!(f, "with_head({operands})"),
             Self::Fold(_) => write!(f, "fold({operands})"),
             Self::Transpose(_) => write!(f, "transpose({operands})"),
+            Self::Stack(_) => write!(f, "stack({operands})"),
+            Self::Unstack(_) => write!(f, "unstack({operands})"),
+            Self::AddOuterProduct([sums, row, scales @ ..], negated, _) => {
+                write!(f, "v{} {} ({})*v{}", sums.index(), if *negated { '-' } else { '+' }, list(scales), row.index())
+            }
             Self::Splice(_, at) => write!(f, "splice({operands}) at {}", names.show(at)),
             Self::Map(function, _) => write!(f, "{}({operands})", format!("{function:?}").to_lowercase()),
             Self::Zip(function, _) => write!(f, "{}({operands})", format!("{function:?}").to_lowercase()),

@@ -1,7 +1,7 @@
 //! The ν-BLACs of a product: scaled rows where the right factor lies along the lanes, and inner products where
 //! a vector meets a matrix that lies across them.
 
-use super::builder::{Builder, Window, guard, unrolled};
+use super::builder::{BEYOND_ALL_LANES, Builder, Window, guard, unrolled};
 use super::code::{Op, Stride, Value, Width};
 use crate::math::{Affine, Dim, Half, Range};
 use crate::rewrite::plan::{Buffers, Formula, Product, View, Zip};
@@ -26,6 +26,13 @@ fn inner_range(Product { left, right, .. }: &Product) -> [Vec<Affine>; 2] {
         }
     }
     [starts, ends]
+}
+
+/// The columns outside which one row of a factor is zero.
+fn nonzero_lanes(factor: &View, row: &Range) -> [Affine; 2] {
+    let diagonal = factor.diagonal_offset() + &row.start;
+    let end = if factor.structure.is_zero_outside(Half::Lower) { &diagonal + 1 } else { BEYOND_ALL_LANES.into() };
+    [if factor.structure.is_zero_outside(Half::Upper) { diagonal } else { 0.into() }, end]
 }
 
 fn is_short(product: &Product) -> bool {
@@ -67,18 +74,25 @@ impl Builder<'_> {
         let is_reversed = product.reversed && range.iter().all(|bounds| bounds.len() == 1);
         // Adding to -0 changes no number, so the sums of a short loop fold away.
         let nothing = self.constant(window.width, -0.0);
-        let initial = [sum, &vec![nothing; sum.len() * (sets - 1)]].concat();
+        let mut initial = [sum, &vec![nothing; sum.len() * (sets - 1)]].concat();
+        let is_stacked = sum.len() == 4 && window.width == Width::Tile && !is_short(product);
+        if is_stacked {
+            initial = initial.as_chunks().0.iter().map(|rows| self.push(Width::Stack, Op::Stack(*rows))).collect();
+        }
         let strides = [Stride::Count(sets as i64), Stride::Count(1)];
         let mut sums = self.repeat(index, range, &initial, &strides[..sets.min(2)], |builder, stride, sums| {
             let mut sums = sums.to_vec();
             let count = if stride == Stride::Count(1) { 1 } else { sets };
-            for (set, sums) in sums.chunks_mut(sum.len()).take(count).enumerate() {
+            for (set, sums) in sums.chunks_mut(initial.len() / sets).take(count).enumerate() {
                 let inner = Affine::from(index) + set as i64;
                 let inner = if is_reversed { &product.left.columns.extent.len - inner - 1 } else { inner };
                 builder.add_outer_product(sums, negated, product, &Range::unit(inner), window);
             }
             sums
         });
+        if is_stacked {
+            sums = sums.into_iter().flat_map(|stack| self.rows(Width::Tile, Op::Unstack(stack))).collect();
+        }
         while sums.len() > sum.len() {
             let high = sums.split_off(sums.len() / 2);
             sums = sums.into_iter().zip(high).map(|(a, b)| self.zip(Zip::Add, a, b)).collect();
@@ -86,6 +100,7 @@ impl Builder<'_> {
         sums
     }
 
+    /// One step of the inner loop, on the rows of the window or on their stack.
     fn add_outer_product(
         &mut self,
         sums: &mut [Value],
@@ -96,8 +111,16 @@ impl Builder<'_> {
     ) {
         let row = part(&product.right, inner, &window.columns.clone().into());
         let row = self.evaluate_line(&row, &window.line(0, &window.columns, window.width));
+        let scale = |builder: &mut Self, at: usize| {
+            builder.evaluate_line(&part(&product.left, &Range::unit(at as i64), inner), &window.number(at))
+        };
+        if self.width(sums[0]) == Width::Stack {
+            let ([a, b, c, d], lanes) = ([0, 1, 2, 3].map(|at| scale(self, at)), nonzero_lanes(&product.right, inner));
+            sums[0] = self.push(Width::Stack, Op::AddOuterProduct([sums[0], row, a, b, c, d], negated, lanes));
+            return;
+        }
         for (at, sum) in sums.iter_mut().enumerate() {
-            let scale = self.evaluate_line(&part(&product.left, &Range::unit(at as i64), inner), &window.number(at));
+            let scale = scale(self, at);
             *sum = self.add_product(*sum, scale, row, negated);
         }
     }

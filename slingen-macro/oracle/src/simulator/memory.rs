@@ -45,14 +45,16 @@ impl<'a> Store<'a> {
         Halt::Fault(format!("{what}: element {at:?} of buffer {} ({name})", buffer.index()))
     }
 
-    /// The owner of an element's memory, and the element's offset there.
-    fn locate(&self, place @ (buffer, [row, column]): Place) -> Result<(BufferId, usize), Halt> {
+    /// The owner of an element's memory, and the element's offset there. It lies after the end of its line if
+    /// `is_padding`, and otherwise within it.
+    fn locate(&self, place @ (buffer, [row, column]): Place, is_padding: bool) -> Result<(BufferId, usize), Halt> {
         let ([lines, len], owner) = (self.lines[buffer], self.buffers.owner(buffer));
         let [line, at] = if self.buffers[buffer].by_columns { [column, row] } else { [row, column] };
-        if !(0..lines as i64).contains(&line) || !(0..len as i64).contains(&at) {
+        let stride = if self.buffers[owner].home == Home::Scratch { len.next_multiple_of(self.padding) } else { len };
+        let allowed = if is_padding { len as i64..stride as i64 } else { 0..len as i64 };
+        if !(0..lines as i64).contains(&line) || !allowed.contains(&at) {
             return Err(self.fault("an access out of bounds", place));
         }
-        let stride = if self.buffers[owner].home == Home::Scratch { len.next_multiple_of(self.padding) } else { len };
         let offset = line as usize * stride + at as usize;
         if offset >= self.elements[owner].len()
             || self.buffers[owner].holds_indices != self.buffers[buffer].holds_indices
@@ -63,12 +65,12 @@ impl<'a> Store<'a> {
     }
 
     pub fn load(&self, place: Place) -> Result<f64, Halt> {
-        let (owner, offset) = self.locate(place)?;
+        let (owner, offset) = self.locate(place, false)?;
         self.elements[owner][offset].ok_or_else(|| self.fault("a load of uninitialized memory", place))
     }
 
     pub fn store(&mut self, place: Place, value: f64) -> Result<(), Halt> {
-        let (owner, offset) = self.locate(place)?;
+        let (owner, offset) = self.locate(place, false)?;
         if let Home::Argument { storage, .. } = self.buffers[owner].home
             && matches!(self.program.storages[storage].home, check::Home::Caller { written: false, .. })
         {
@@ -76,6 +78,23 @@ impl<'a> Store<'a> {
         }
         self.elements[owner][offset] = Some(value);
         Ok(())
+    }
+
+    /// Writes zeros to padding.
+    pub fn clear(&mut self, padding: Vec<Place>) -> Result<(), Halt> {
+        for place in padding {
+            let (owner, offset) = self.locate(place, true)?;
+            self.elements[owner][offset] = Some(0.0);
+        }
+        Ok(())
+    }
+
+    /// Reads padding.
+    pub fn expect_zeros(&self, padding: Vec<Place>) -> Result<(), Halt> {
+        padding.into_iter().try_for_each(|place| match self.locate(place, true)? {
+            (owner, offset) if self.elements[owner][offset] == Some(0.0) => Ok(()),
+            _ => Err(self.fault("a load of padding that was not cleared", place)),
+        })
     }
 
     /// Makes a buffer uninitialized again.

@@ -45,6 +45,10 @@ impl Lane {
         Self { value, ..self }
     }
 
+    pub fn add_product(self, a: Self, b: Self, negated: bool, flops: &mut u64) -> Self {
+        self.zip(if negated { Zip::Subtract } else { Zip::Add }, a.zip(Zip::Multiply, b, flops), flops)
+    }
+
     pub fn zip(self, function: Zip, other: Self, flops: &mut u64) -> Self {
         let (a, b, origins) = (self.value, other.value, [self.origin, other.origin]);
         let is_padded = origins.contains(&Origin::Padding);

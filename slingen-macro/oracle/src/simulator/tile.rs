@@ -1,5 +1,6 @@
 //! The instructions of one tile.
 
+use super::memory::Place;
 use super::register::Lane;
 use super::target::Registers;
 use super::{Halt, Simulator, ensure};
@@ -11,7 +12,7 @@ use slingen_compiler::tile::{Access, CellId, Instruction, Loop, Op, Phase, Strid
 struct Frame<'s, 'a> {
     simulator: &'s mut Simulator<'a>,
     tile: &'s Tile,
-    /// Empty while a value is not in scope. A transposition holds its four rows one after another.
+    /// Empty while a value is not in scope. A transposition or a stack holds its four rows one after another.
     values: Arena<Value, Vec<Lane>>,
     cells: Arena<CellId, [Vec<Lane>; 4]>,
 }
@@ -34,7 +35,7 @@ impl Frame<'_, '_> {
             Width::One => Ok(Registers::one(1)),
             Width::Quad => Ok(Registers::one(4)),
             Width::Wide => Ok(Registers::one(self.simulator.target.lanes())),
-            Width::Tile => {
+            Width::Tile | Width::Stack => {
                 self.simulator.registers.ok_or_else(|| Halt::Fault("a tile's width outside any loop".into()))
             }
         }
@@ -70,6 +71,8 @@ impl Frame<'_, '_> {
                 Instruction::StoreQuads(access, steps, value) => {
                     ensure(access.guards.is_empty(), "a store of quads has a guard")?;
                     for across in self.quads(steps, self.registers(self.tile.values[*value].0)?) {
+                        let spare = &self.lanes(*value)?[across as usize..][self.integer(&access.len) as usize..4];
+                        ensure(spare.iter().all(|lane| lane.value == 0.0), "a stored quad does not end in zeros")?;
                         self.store(access, Registers::one(4), across, *value)?;
                     }
                 }
@@ -141,7 +144,7 @@ impl Frame<'_, '_> {
     }
 
     /// The element `along` steps along an access and `across` steps across it.
-    fn place(&self, access: &Access, along: i64, across: i64) -> super::memory::Place {
+    fn place(&self, access: &Access, along: i64, across: i64) -> Place {
         let coordinate =
             |at: usize| self.integer(&access.origin[at]) + along * access.step[at] + across * access.step[1 - at];
         (access.buffer, [0, 1].map(coordinate))
@@ -154,12 +157,20 @@ impl Frame<'_, '_> {
                 self.simulator.store.load((buffer, [0, 1].map(|at| first[at] + lane * access.step[at])))?,
             ));
         }
+        self.simulator.store.expect_zeros(self.padding(access, registers, across)?)?;
         out.resize(end, Lane::PADDING);
         Ok(())
     }
 
+    /// The elements after an access that it may touch.
+    fn padding(&self, access: &Access, registers: Registers, across: i64) -> Result<Vec<Place>, Halt> {
+        let len = if access.is_padded { self.len(access, registers)? } else { 0 };
+        Ok((len..(len + 3) & !3).map(|lane| self.place(access, lane, across)).collect())
+    }
+
     /// Stores the lanes of `value` that start at `across`.
     fn store(&mut self, access: &Access, registers: Registers, across: i64, value: Value) -> Result<(), Halt> {
+        self.simulator.store.clear(self.padding(access, registers, across)?)?;
         (0..self.len(access, registers)?).try_for_each(|lane| {
             let (place, number) =
                 (self.place(access, lane, across), self.lanes(value)?[(across + lane) as usize].value);
@@ -210,6 +221,17 @@ impl Frame<'_, '_> {
                 let rows = self.typed(*rows, width)?;
                 out.extend((0..4).flat_map(|row| (0..count).map(move |at| rows[at % 4][at / 4 * 4 + row])));
             }
+            Op::Stack(rows) => out.extend(self.typed(*rows, Width::Tile)?.concat()),
+            Op::Unstack(stack) => out.extend(self.typed([*stack], Width::Stack)?[0]),
+            Op::AddOuterProduct([sums, row, scales @ ..], negated, lanes) => {
+                let ([sums], [row]) = (self.typed([*sums], Width::Stack)?, self.typed([*row], Width::Tile)?);
+                let (scales, lanes) =
+                    (self.typed(*scales, Width::One)?, self.integer(&lanes[0])..self.integer(&lanes[1]));
+                out.extend(sums.iter().enumerate().map(|(at, sum)| match lanes.contains(&((at % count) as i64)) {
+                    true => sum.add_product(scales[at / count][0], row[at % count], *negated, flops),
+                    false => *sum,
+                }));
+            }
             Op::Row(block, row) => out.extend(&self.typed([*block], width)?[0][row * count..][..count]),
             Op::Splice(pair, at) => {
                 let ([low, high], at) =
@@ -224,9 +246,8 @@ impl Frame<'_, '_> {
                 out.extend(a.iter().zip(b).map(|(a, b)| a.zip(*function, *b, flops)));
             }
             Op::AddProduct(operands, negated) => {
-                let ([sum, a, b], function) =
-                    (self.typed(*operands, width)?, if *negated { Zip::Subtract } else { Zip::Add });
-                out.extend((0..count).map(|at| sum[at].zip(function, a[at].zip(Zip::Multiply, b[at], flops), flops)));
+                let [sum, a, b] = self.typed(*operands, width)?;
+                out.extend((0..count).map(|at| sum[at].add_product(a[at], b[at], *negated, flops)));
             }
         }
         Ok(())

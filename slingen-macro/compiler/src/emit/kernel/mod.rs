@@ -39,7 +39,7 @@ pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
     });
     let entry = entry::entry(plan, &scope.buffers, &scope.prelude(), &body);
     quote! {
-        use rt::{Lanes as _, Number as _, Simd as _, Vector as _};
+        use rt::{Lanes as _, Number as _, Simd as _, Stack as _, Vector as _};
         #entry
         #(#sites)*
         #(#items)*

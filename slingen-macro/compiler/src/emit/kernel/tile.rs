@@ -18,6 +18,7 @@ fn kind(width: Width) -> TokenStream {
         Width::Quad => quote!(S::Quad),
         Width::Wide => quote!(S::Wide),
         Width::Tile => quote!(V),
+        Width::Stack => quote!(V::Stack),
     }
 }
 
@@ -62,12 +63,14 @@ impl Emitter<'_> {
                 let (kind, value, (address, stride, len)) = (kind_of(value), name(*value), scope.access(access));
                 let store = match stride {
                     Some(stride) => quote!(#kind::scatter(#value, #address, #stride, #len);),
+                    None if access.is_padded => quote!(#kind::store_padded(#value, #address, #len);),
                     None => quote!(#kind::store(#value, #address, #len);),
                 };
                 scope.guards(access).map_or(store.clone(), |guards| quote!(if #guards { #store }))
             }
             Instruction::StoreQuads(access, steps, value) => {
-                let (kind, value, place) = (kind_of(value), name(*value), scope.quads(access, steps));
+                let (kind, value) = (kind_of(value), name(*value));
+                let place = scope.quads(access, steps, &kind);
                 quote!(#kind::store_quads(#value, #place);)
             }
             Instruction::Put(cell, row, lanes, value) => {
@@ -112,8 +115,8 @@ impl Emitter<'_> {
                     let count = Literal::i64_unsuffixed(count);
                     let run = quote!(while #index + #count <= end { #body #index += #count; });
                     // The next phase can do all the work. A tile of several rows and registers has sums enough there.
-                    let is_optional = carried.len() > 4 && tile.values[inner.carried[0][0]].0 == Width::Tile;
-                    if is_optional { quote!(if const { V::LANES <= S::Wide::LANES } { #run }) } else { run }
+                    let is_optional = tile.values[inner.carried[0][0]].0 == Width::Stack;
+                    if is_optional { quote!(if const { V::LANES < 2 * S::Wide::LANES } { #run }) } else { run }
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));
@@ -145,9 +148,15 @@ impl Scope<'_> {
         (self.address(access.buffer, access.origin.each_ref()), stride, self.affine(&access.len))
     }
 
+    /// As [`Scope::access`], with the padding that a vector of type `kind` uses.
+    fn whole_access(&mut self, access: &Access, kind: &TokenStream) -> (TokenStream, Option<TokenStream>, TokenStream) {
+        let (address, stride, len) = self.access(access);
+        (address, stride, if access.is_padded { quote!(#kind::padded(#len)) } else { len })
+    }
+
     /// The address, the stride, the number and the length of the quads that lie within `steps`.
-    fn quads(&mut self, access: &Access, steps: &Affine) -> TokenStream {
-        let ((address, _, len), steps) = (self.access(access), self.affine(&(steps + 3)));
+    fn quads(&mut self, access: &Access, steps: &Affine, kind: &TokenStream) -> TokenStream {
+        let ((address, _, len), steps) = (self.whole_access(access, kind), self.affine(&(steps + 3)));
         let across = self.stride(access.buffer, [access.step[1], access.step[0]]).unwrap_or_else(|| quote!(1));
         quote!(#address, 4 * #across, (#steps) >> 2, #len)
     }
@@ -162,9 +171,9 @@ impl Scope<'_> {
 
     fn load(&mut self, access: &Access, steps: Option<&Affine>, width: Width) -> TokenStream {
         let own = kind(width);
-        let load = match (self.access(access), steps) {
+        let load = match (self.whole_access(access, &own), steps) {
             (_, Some(steps)) => {
-                let place = self.quads(access, steps);
+                let place = self.quads(access, steps, &own);
                 quote!(#own::load_quads(#place))
             }
             ((address, Some(stride), len), None) => quote!(#own::gather(#address, #stride, #len)),
@@ -215,6 +224,14 @@ impl Scope<'_> {
             Op::Head(_) => return quote!(#theirs::head(#arguments)),
             Op::Fold(_) => return quote!(#theirs::fold(#arguments)),
             Op::Transpose(_) => return quote!(#own::transpose_quads([#arguments])),
+            Op::Stack(_) => return quote!(#own::new([#arguments])),
+            Op::Unstack(_) => return quote!(#theirs::rows(#arguments)),
+            Op::AddOuterProduct(_, negated, lanes) => {
+                let ([start, end], (sums, row, scales)) =
+                    (lanes.each_ref().map(|lane| self.affine(lane)), (&operands[0], &operands[1], &operands[2..]));
+                let scales = quote!([#(S::One::lane(#scales, 0)),*]);
+                return quote!(#own::add_outer_product::<#negated>(#sums, #scales, #row, #start..#end));
+            }
             Op::Row(_, row) => {
                 let row = number(*row);
                 return quote!(#arguments[#row]);

@@ -1,0 +1,139 @@
+//! Rounds the edges of scratch up to whole quads.
+//!
+//! An edge of one to three lanes takes several instructions to load or store, and they lie on the chain from one
+//! statement to the next. Lines of scratch have room to spare. So if every store to a buffer can also write zeros
+//! after the end of a line, then every load from it can read them.
+
+use crate::math::{Affine, Dim, IndexId, Symbol};
+use crate::rewrite::plan::{Basic, BufferId, Buffers, Control, Home, Step};
+use crate::tile::{Access, Instruction, Op, Statement, Stride, Tile, Width};
+use std::collections::HashSet;
+
+/// Marks the accesses that are [padded](Access::is_padded). `bodies` are all that can run.
+pub fn pad(mut bodies: Vec<&mut Vec<Step<Statement>>>, buffers: &Buffers) {
+    let mut walk = Walk { buffers, cuts: Vec::new(), exact: HashSet::new(), is_marking: false };
+    for is_marking in [false, true] {
+        walk.is_marking = is_marking;
+        bodies.iter_mut().for_each(|body| walk.steps(body));
+    }
+}
+
+/// A loop that cuts `0..total` into pieces. The length of each but the last is a multiple of 4.
+struct Cut {
+    start: IndexId,
+    len: IndexId,
+    total: Affine,
+}
+
+struct Walk<'a> {
+    buffers: &'a Buffers,
+    /// The open loops, outermost first.
+    cuts: Vec<Cut>,
+    /// The owners of memory that some store cannot pad.
+    exact: HashSet<BufferId>,
+    /// Whether `exact` is complete.
+    is_marking: bool,
+}
+
+impl Walk<'_> {
+    fn within(&mut self, cut: Option<Cut>, visit: impl FnOnce(&mut Self)) {
+        let open = self.cuts.len();
+        self.cuts.extend(cut);
+        visit(self);
+        self.cuts.truncate(open);
+    }
+
+    fn steps(&mut self, steps: &mut [Step<Statement>]) {
+        for step in steps {
+            match step {
+                Step::Do(Statement::Tile(tile)) => self.tile(tile),
+                Step::Do(Statement::Sweep(sweep)) => {
+                    let rows = sweep.rows.as_ref().map(|rows| cut(rows.start, rows.len, &rows.extent.len));
+                    self.within(Some(cut(sweep.start, sweep.len, &sweep.extent.len)), |walk| {
+                        walk.within(rows, |walk| {
+                            sweep.head.iter_mut().chain([&mut sweep.tile]).for_each(|it| walk.tile(it))
+                        });
+                    });
+                }
+                Step::Do(Statement::Indices(indices)) => {
+                    let basic = Basic::Indices(indices.clone());
+                    self.exact.extend(basic.uses().iter().map(|(view, _)| self.buffers.owner(view.buffer)));
+                }
+                Step::Nest(Control::Blocks(blocks), body) => {
+                    self.within(Some(cut(blocks.start, blocks.len, &blocks.extent.len)), |walk| walk.steps(body));
+                }
+                Step::Nest(_, body) => self.steps(body),
+                Step::Require(_) => {}
+            }
+        }
+    }
+
+    fn tile(&mut self, tile: &mut Tile) {
+        let mut body = std::mem::take(&mut tile.body);
+        self.instructions(&mut body, tile);
+        tile.body = body;
+    }
+
+    fn instructions(&mut self, body: &mut [Instruction], tile: &mut Tile) {
+        for instruction in body {
+            match instruction {
+                Instruction::Let(value) if self.is_marking => {
+                    if let (width, Op::Load(access) | Op::LoadQuads(access, _)) = &mut tile.values[*value] {
+                        access.is_padded = self.can_pad(access, *width);
+                    }
+                }
+                Instruction::Store(access, value) | Instruction::StoreQuads(access, _, value) => {
+                    access.is_padded = self.can_pad(access, tile.values[*value].0);
+                    self.exact.extend((!access.is_padded).then(|| self.buffers.owner(access.buffer)));
+                }
+                Instruction::Loop(inner) => {
+                    for phase in &mut inner.phases {
+                        let rest = match (phase.stride, inner.starts.as_slice(), inner.ends.as_slice()) {
+                            (Stride::Rest(len), [start], [end]) if start.is(0) => Some(cut(inner.index, len, end)),
+                            _ => None,
+                        };
+                        self.within(rest, |walk| walk.instructions(&mut phase.body, tile));
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn can_pad(&self, access: &Access, width: Width) -> bool {
+        let (buffer, owner) = (&self.buffers[access.buffer], self.buffers.owner(access.buffer));
+        let (along, [_, line]) = (usize::from(!buffer.by_columns), buffer.lines());
+        let is_ours = self.buffers[owner].home == Home::Scratch && !self.exact.contains(&owner);
+        let is_along_memory = access.step[along] == 1 && access.step[1 - along] == 0;
+        let ends = [access.origin[along].clone(), &access.origin[along] + &access.len];
+        is_ours && is_along_memory && width != Width::One && is_whole_quads(&self.cuts, ends.into(), line)
+    }
+}
+
+fn cut(start: IndexId, len: IndexId, total: &Affine) -> Cut {
+    Cut { start, len, total: total.clone() }
+}
+
+/// Whether, in each iteration of `cuts`, a range starts on a quad, and ends on one or at the end of its `line`.
+/// `known` holds its start and its end, and then the totals of the loops within `cuts` that it lies in.
+fn is_whole_quads(cuts: &[Cut], known: Vec<Affine>, line: Dim) -> bool {
+    let is_on_quad = |at: &Affine| at.constant() % 4 == 0 && at.terms().iter().all(|(_, factor)| factor % 4 == 0);
+    if known[2..].iter().any(|total| (-total.clone()).is_at_least(0)) {
+        return true;
+    }
+    let Some((Cut { start, len, total }, outer)) = cuts.split_last() else {
+        return is_on_quad(&known[0]) && (is_on_quad(&known[1]) || known[1] == line.into());
+    };
+    // From here on the two indices count quads.
+    let first = Affine::from(*start) * 4;
+    let depends_on_len = known.iter().flat_map(Affine::indices).any(|index| index == *len);
+    [Affine::from(*len) * 4, total - &first][..1 + usize::from(depends_on_len)].iter().all(|piece| {
+        let value = |symbol| match symbol {
+            Symbol::Index(index) if index == *start => first.clone(),
+            Symbol::Index(index) if index == *len => piece.clone(),
+            other => other.into(),
+        };
+        let known = known.iter().map(|affine| affine.substitute(value)).chain([total.clone()]);
+        is_whole_quads(outer, known.collect(), line)
+    })
+}
