@@ -23,10 +23,23 @@ pub const fn largest(sizes: &[usize]) -> usize {
     largest
 }
 
-/// Whether an operation whose longest side is `largest` is a function of its own, which rustc compiles sooner.
+/// Whether an operation whose longest side is `largest` is a function of its own, which rustc compiles sooner. One
+/// that writes only vectors is short at any size, and a call would be much of its time.
 #[must_use]
-pub const fn is_outlined(largest: usize) -> bool {
-    IS_DEBUG || largest > 12
+pub const fn is_outlined(largest: usize, writes_matrix: bool) -> bool {
+    IS_DEBUG || writes_matrix && largest > 12
+}
+
+/// Keeps LLVM from reusing earlier loads of a matrix that the registers cannot hold, which it would spill.
+#[inline(always)]
+pub fn forget_loads() {
+    core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::SeqCst);
+}
+
+/// Whether an inlined operation whose longest side is `largest` starts with [`forget_loads`].
+#[must_use]
+pub const fn outgrows_registers<T>(largest: usize) -> bool {
+    largest * size_of::<T>() > 64
 }
 
 /// Whether a program gains nothing from 512 bits: its rows fit 256, or are short and it waits on latency anyway.

@@ -65,11 +65,15 @@ impl Emitter<'_> {
         });
         let untuned = functions[0].call(Choice::default());
         let large = unit.large.as_ref().map(|version| self.large(version, &largest, &mut scope));
+        let uses = unit.operation.uses();
+        let writes_matrix = uses.iter().any(|(view, role)| role.writes() && !view.is_line());
+        let fence = (!writes_matrix && uses.iter().any(|(view, _)| !view.is_line()))
+            .then(|| quote!(if const { rt::outgrows_registers::<T>(#largest) } { rt::forget_loads(); }));
         self.function(
             &scope,
             outer,
-            &quote!(const { rt::is_outlined(#largest) }),
-            &quote!({ #large #(#tuned)* { #untuned } }),
+            &quote!(const { rt::is_outlined(#largest, #writes_matrix) }),
+            &quote!({ #fence #large #(#tuned)* { #untuned } }),
         )
     }
 
