@@ -168,10 +168,10 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
-    let first = next_len::<T, S, VECTORS>(len);
+    let first = stride::<T, S, VECTORS>(len);
     // SAFETY: see the module.
     unsafe {
-        narrowest_tile::<T, S, H, VECTORS>(head, 0, first)?;
+        narrowest_tile::<T, S, H, VECTORS>(head, 0, clamp(len, first))?;
         if const { B::BOUND > widest::<T, S>(VECTORS) } {
             ragged::<T, S, B, VECTORS>(arguments, first, len)
         } else {
@@ -180,18 +180,20 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     }
 }
 
-/// The length of the next tile when `left` lanes remain. The multipliers would wait on a last tile of one
+/// The distance to the next tile when `left` lanes remain. The multipliers would wait on a last tile of one
 /// register, so the tile before it lends it another.
 #[inline(always)]
-const fn next_len<T: Real, S: Simd<T>, const VECTORS: isize>(left: isize) -> isize {
+const fn stride<T: Real, S: Simd<T>, const VECTORS: isize>(left: isize) -> isize {
     let (width, register) = (const { widest::<T, S>(VECTORS) }, S::Wide::LANES);
-    if left <= width {
-        left
-    } else if left <= width + register && width > 2 * register {
-        width - register
-    } else {
-        width
-    }
+    if width < left && left <= width + register && width > 2 * register { width - register } else { width }
+}
+
+/// The smaller of `left` and a multiple of 4. It is spelled so that LLVM sees which two values the remainder by 4
+/// can have, and drops the code for the other edges.
+#[inline(always)]
+const fn clamp(left: isize, most: isize) -> isize {
+    let (quads, rest) = (left & !3, left & 3);
+    (if quads < most { quads } else { most }) | if quads < most { rest } else { 0 }
 }
 
 /// Tiles whose lengths are found as they go, so that each type of tile is instantiated once.
@@ -202,13 +204,13 @@ unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     end: isize,
 ) -> Outcome {
     while start < end {
-        let len = next_len::<T, S, VECTORS>(end - start);
+        let stride = stride::<T, S, VECTORS>(end - start);
         // SAFETY: see the module.
-        unsafe { narrowest_tile::<T, S, B, VECTORS>(arguments, start, len)? };
+        unsafe { narrowest_tile::<T, S, B, VECTORS>(arguments, start, clamp(end - start, stride))? };
         if const { B::BOUND <= widest::<T, S>(VECTORS) } {
             break;
         }
-        start += len;
+        start += stride;
     }
     Ok(())
 }
@@ -217,7 +219,7 @@ unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
 const fn last_lens<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>() -> [isize; 2] {
     let width = widest::<T, S>(VECTORS);
     let rest = (B::BOUND - 1) % width + 1;
-    let before = if B::BOUND > width { next_len::<T, S, VECTORS>(width + rest) } else { width };
+    let before = if B::BOUND > width { stride::<T, S, VECTORS>(width + rest) } else { width };
     if before == width { [0, rest] } else { [before, width + rest - before] }
 }
 
