@@ -48,10 +48,18 @@ pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {
     largest * size_of::<T>() <= 32 || largest <= 12 && !multiplies_matrices
 }
 
-/// Whether an operation whose longest side is `largest` is blocked for the cache. That may take the heap.
+/// Whether an operation on matrices of these `shapes` is blocked for the cache. One that factors in `panels` passes
+/// over its matrix many times, and so is blocked sooner.
 #[must_use]
-pub const fn outgrows_cache<T>(largest: usize) -> bool {
-    cfg!(feature = "std") && largest.saturating_mul(largest) > (2 << 20) / size_of::<T>()
+pub const fn outgrows_cache<T>(mut shapes: &[[usize; 2]], panels: bool) -> bool {
+    let most = if panels { 100 << 10 } else { 2 << 20 } / size_of::<T>();
+    while let [[rows, columns], others @ ..] = shapes {
+        if rows.saturating_mul(*columns) > most {
+            return cfg!(feature = "std");
+        }
+        shapes = others;
+    }
+    false
 }
 
 /// A rule of the tuning table: the back end, whether it is for `f32`, the least and the most size, and its choice.

@@ -22,7 +22,8 @@ pub fn gains(operation: &Operation) -> bool {
             !target.is_line() && value.has_products()
         }
         Operation::Solve(equation) => !equation.unknown().is_line(),
-        Operation::Lu { .. } => true,
+        Operation::Lu { .. } | Operation::Qr(_) => true,
+        Operation::Reflect { target, .. } => !target.is_line(),
         _ => false,
     };
     is_cubic && operation.uses().iter().any(|(view, _)| view.shape().iter().all(is_long))
@@ -50,6 +51,32 @@ impl Builder<'_> {
         let blocks = Blocks::new(self.names, extent, Grain::Cache, false);
         let parts = blocks.parts();
         self.repeat(blocks, |builder| build(builder, parts));
+    }
+
+    /// Cuts the columns of a factorization into quads, within wider panels if this is the version for large
+    /// operands. `factor` gets each quad, and the columns after it in its panel; `update` each panel, and those after it.
+    pub(super) fn panels(
+        &mut self,
+        columns: &Extent,
+        factor: impl FnOnce(&mut Self, &Range, &Range),
+        update: impl FnOnce(&mut Self, &Range, &Range),
+    ) {
+        let quads = |builder: &mut Self, panel: &Range| {
+            let blocks = Blocks::new(builder.names, &panel.extent, Grain::Quad, false);
+            let [_, quad, rest] = blocks.parts().map(|part| panel.slice(&part));
+            let is_cached = std::mem::take(&mut builder.is_cached);
+            builder.repeat(blocks, |builder| factor(builder, &quad, &rest));
+            builder.is_cached = is_cached;
+        };
+        if !self.is_cached {
+            return quads(self, &columns.clone().into());
+        }
+        let blocks = Blocks::new(self.names, columns, Grain::Panel, false);
+        let [_, panel, beyond] = blocks.parts();
+        self.repeat(blocks, |builder| {
+            quads(builder, &panel);
+            update(builder, &panel, &beyond);
+        });
     }
 
     /// An sBLAC, in blocks of the cache if this is that version.

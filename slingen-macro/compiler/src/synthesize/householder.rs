@@ -1,6 +1,6 @@
 //! QR by Householder reflections. It branches on the data, so it is given here and not derived.
 //!
-//! Four reflections at a time are applied as `I - V*G^-T*V^T`, the UT transform, which needs only products
+//! The reflections of a panel are applied as `I - V*G^-T*V^T`, the UT transform, which needs only products
 //! and a derived triangular solve.
 
 use super::Builder;
@@ -12,21 +12,24 @@ use crate::rewrite::plan::{
 impl Builder<'_> {
     pub(super) fn qr(&mut self, reflectors: &Reflectors) {
         let matrix = &reflectors.matrix;
-        let blocks = Blocks::new(self.names, &matrix.columns.extent, Grain::Quad, false);
-        let [_, panel, rest] = blocks.parts();
-        self.repeat(blocks, |builder| {
+        let update = |builder: &mut Self, panel: &Range, rest: &Range| {
+            builder.reflect_by(reflectors, panel, &matrix.raw_slice(&matrix.whole()[0], rest), true);
+        };
+        let factor = |builder: &mut Self, panel: &Range, rest: &Range| {
             for column in 0..4 {
                 builder.nest(Control::If(&panel.extent.len - column), |builder| {
-                    builder.annihilate(reflectors, &panel, column)
+                    builder.annihilate(reflectors, panel, column)
                 });
             }
-            builder.reflect_by(reflectors, &panel, &matrix.raw_slice(&matrix.whole()[0], &rest), true);
-        });
+            update(builder, panel, rest);
+        };
+        self.panels(&matrix.columns.extent, factor, update);
     }
 
     /// Multiplies `target` by `Q`, or by its transpose.
     pub(super) fn reflect(&mut self, reflectors: &Reflectors, target: &View, transposed: bool) {
-        let blocks = Blocks::new(self.names, &reflectors.matrix.columns.extent, Grain::Quad, !transposed);
+        let grain = if self.is_cached { Grain::Panel } else { Grain::Quad };
+        let blocks = Blocks::new(self.names, &reflectors.matrix.columns.extent, grain, !transposed);
         let [_, panel, _] = blocks.parts();
         self.repeat(blocks, |builder| builder.reflect_by(reflectors, &panel, target, transposed));
     }
@@ -89,6 +92,15 @@ impl Builder<'_> {
         self.assign(top.clone(), around(&top, signed.times(Formula::Scalar(scale)).map(Map::Negate), change));
     }
 
+    /// The lower half of `V^T*V` for a wide panel, from the two parts of `V`. Only a quad's own is kept.
+    fn gram(&mut self, parts: [&View; 2]) -> View {
+        let side = &parts[0].columns.extent;
+        let gram = self.names.buffers.scratch(side, side);
+        let value = Formula::sum(parts.map(|v| (false, Formula::product(v.t(), v.clone(), false))));
+        self.assign(gram.seen_as(Structure::Symmetric { stored: Some(Half::Lower) }), value);
+        gram
+    }
+
     /// Applies the reflections of one panel to `target`, which has all the rows of the factored matrix.
     fn reflect_by(&mut self, reflectors: &Reflectors, panel: &Range, target: &View, transposed: bool) {
         let Reflectors { matrix, gram, weights, source } = reflectors;
@@ -103,7 +115,9 @@ impl Builder<'_> {
 
         let form = Structure::triangular(if transposed { Half::Lower } else { Half::Upper });
         let reciprocals = Some(weights.raw_slice(&Range::unit(0), panel));
-        let coefficient = Operand { view: gram.raw_slice(panel, &side).t_if(!transposed), reciprocals };
+        let gram =
+            if self.is_cached { self.gram(parts.each_ref().map(|(v, _)| v)) } else { gram.raw_slice(panel, &side) };
+        let coefficient = Operand { view: gram.t_if(!transposed), reciprocals };
         let projections =
             Formula::sum(parts.iter().map(|(v, rows)| (false, Formula::product(v.t(), rows.clone(), false))));
         let weighted = self.names.buffers.scratch(&side.extent, &columns.extent);

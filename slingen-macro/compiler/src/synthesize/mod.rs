@@ -120,7 +120,7 @@ impl Builder<'_> {
     }
 
     fn repeat(&mut self, blocks: Blocks, build: impl FnOnce(&mut Self)) {
-        self.blocks.push((blocks.grain != Grain::Cache).then_some(blocks.len));
+        self.blocks.push(blocks.grain.fits_tile().then_some(blocks.len));
         self.nest(Control::Blocks(blocks), build);
         self.blocks.pop();
     }

@@ -2,34 +2,24 @@
 
 use super::Builder;
 use crate::math::{Affine, Range, Structure};
-use crate::rewrite::plan::{
-    Axis, Basic, Blocks, Control, Equation, Formula, Grain, Indices, Map, Operand, Source, View, Zip,
-};
+use crate::rewrite::plan::{Axis, Basic, Control, Equation, Formula, Indices, Map, Operand, Source, View, Zip};
 
 impl Builder<'_> {
-    /// Right-looking, in panels of four columns, within panels that fit the cache if this is that version.
+    /// Right-looking, in panels of columns.
     pub(super) fn lu(&mut self, matrix: &View, permutation: &View, source: &Source) {
         self.basic(Basic::Indices(Indices::Reset(permutation.clone())));
         let side = &matrix.rows.extent;
-        self.cache_blocks(side, |builder, [_, outer, beyond]| {
-            let blocks = Blocks::new(builder.names, &outer.extent, Grain::Quad, false);
-            let [_, panel, rest] = blocks.parts().map(|part| outer.slice(&part));
-            let is_cached = std::mem::take(&mut builder.is_cached);
-            builder.repeat(blocks, |builder| {
-                for column in 0..4 {
-                    let below = Range::rest(&panel.start + column + 1, side);
-                    builder.nest(Control::If(below.extent.len.clone()), |builder| {
-                        builder.bring_up_pivot(matrix, permutation, &(&panel.start + column));
-                        builder.eliminate(matrix, &panel, column, &below);
-                    });
-                }
-                builder.update_beside(matrix, &panel, &rest, source);
-            });
-            builder.is_cached = is_cached;
-            if is_cached {
-                builder.update_beside(matrix, &outer, &beyond, source);
+        let factor = |builder: &mut Self, panel: &Range, rest: &Range| {
+            for column in 0..4 {
+                let below = Range::rest(&panel.start + column + 1, side);
+                builder.nest(Control::If(below.extent.len.clone()), |builder| {
+                    builder.bring_up_pivot(matrix, permutation, &(&panel.start + column));
+                    builder.eliminate(matrix, panel, column, &below);
+                });
             }
-        });
+            builder.update_beside(matrix, panel, rest, source);
+        };
+        self.panels(side, factor, |builder, panel, beyond| builder.update_beside(matrix, panel, beyond, source));
     }
 
     /// After a panel has been factored, solves for its rows in `columns`, and updates what lies below them.

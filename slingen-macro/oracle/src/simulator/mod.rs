@@ -157,7 +157,7 @@ impl Simulator<'_> {
         let Length { len, bound, is_exact } = self.length(&blocks.extent)?;
         ensure(len >= 0 || is_exact, "a loop over blocks has a negative length")?;
         let lanes = match blocks.grain {
-            Grain::Cache => self.target.cache.unwrap_or(bound.max(4)),
+            Grain::Panel | Grain::Cache => self.target.cache.unwrap_or(bound.max(4)),
             Grain::Register if bound > 4 => self.target.lanes(),
             _ => 4,
         };

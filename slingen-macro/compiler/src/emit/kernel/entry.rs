@@ -1,6 +1,6 @@
 //! From `run` to the program's body: dispatch on the back end, and memory for scratch.
 
-use super::scope::{self, const_dim, index_name, pointer_name, size_name};
+use super::scope::{self, Scope, const_dim, index_name, pointer_name, size_name};
 use crate::math::{Dim, Id};
 use crate::rewrite::plan::{BufferId, Formula, Home, Names, Operation, Plan, Step, walk};
 use crate::synthesize::Unit;
@@ -43,6 +43,17 @@ pub fn declare(names: &Names, buffer: BufferId) -> TokenStream {
         let mut #memory = rt::Heap::<#kind>::allocate();
         let #pointer = #memory.as_mut_ptr().cast::<T>();
     }
+}
+
+/// Whether the kernel's scratch and a unit's `locals` are too much for the stack, if any of those goes on the heap.
+pub fn outgrows_stack(locals: &[BufferId], scope: &mut Scope<'_>) -> Option<TokenStream> {
+    let names = scope.names;
+    let on_heap = locals.iter().filter(|local| !names.buffers[**local].is_small());
+    let types: Vec<TokenStream> = on_heap.map(|local| scratch_type(names, *local)).collect();
+    (!types.is_empty()).then(|| {
+        let sizes = names.sizes.ids().map(|size| scope.dim(Dim::Size(size)));
+        quote!(!rt::fits_stack(::core::mem::size_of::<(Memory<T, #(#sizes),*>, #(#types),*)>()))
+    })
 }
 
 /// Declares a buffer on the stack. Each is a variable of its own, so that LLVM can keep a small one in registers.

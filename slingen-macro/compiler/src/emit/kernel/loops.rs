@@ -21,7 +21,7 @@ impl Emitter<'_> {
             Step::Do(Statement::Sweep(sweep)) => self.sweep(sweep, scope),
             Step::Do(Statement::Indices(indices)) => scope.permutation(indices),
             Step::Require(requirement) => scope.require(requirement, false),
-            Step::Nest(Control::Blocks(blocks), body) if blocks.grain != Grain::Cache => {
+            Step::Nest(Control::Blocks(blocks), body) if blocks.grain.fits_tile() => {
                 self.blocks(blocks, &quote!(S::Quad), scope, |emitter, scope| {
                     let is_small = (blocks.grain == Grain::Register).then(|| scope.is_small(&blocks.extent));
                     let code = emitter.steps(body, scope);

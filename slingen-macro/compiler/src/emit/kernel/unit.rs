@@ -1,13 +1,16 @@
 //! A unit: a function for each version, and the constant conditions by which rustc picks one.
 
 use super::Emitter;
-use super::entry::declare;
+use super::entry::{declare, outgrows_stack};
 use super::scope::Scope;
+use crate::math::Dim;
+use crate::rewrite::plan::Operation;
 use crate::synthesize::{Unit, Version};
 use crate::tile::Statement;
 use crate::tuning::{Backend, Choice, Element, Rule};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
+use std::collections::BTreeSet;
 
 /// The name of a version's function, and the arguments that follow the choices.
 struct Function {
@@ -64,7 +67,7 @@ impl Emitter<'_> {
             quote!(if const { rt::choice::<T, S>(#table, #largest) == #at } { #call } else)
         });
         let untuned = functions[0].call(Choice::default());
-        let large = unit.large.as_ref().map(|version| self.large(version, &largest, &mut scope));
+        let large = unit.large.as_ref().map(|version| self.large(version, &unit.operation, &mut scope));
         let uses = unit.operation.uses();
         let writes_matrix = uses.iter().any(|(view, role)| role.writes() && !view.is_line());
         let fence = (!writes_matrix && uses.iter().any(|(view, _)| !view.is_line()))
@@ -78,8 +81,8 @@ impl Emitter<'_> {
     }
 
     /// Leaves for the large version if that applies. An unoptimized build would gain nothing, so it need not even
-    /// check its types.
-    fn large(&mut self, version: &Version<Statement>, largest: &TokenStream, scope: &mut Scope<'_>) -> TokenStream {
+    /// check its types. A version that needs the heap applies only where the stack could not hold the kernel anyway.
+    fn large(&mut self, version: &Version<Statement>, operation: &Operation, scope: &mut Scope<'_>) -> TokenStream {
         let (outer, module) = (std::mem::take(&mut self.items), self.fresh("large"));
         let function = self.version(version, scope);
         let (items, name, call) =
@@ -90,7 +93,18 @@ impl Emitter<'_> {
             #[cfg(not(debug_assertions))]
             use #module::#name;
         });
-        quote!(#[cfg(not(debug_assertions))] if const { rt::outgrows_cache::<T>(#largest) } { return #call; })
+        let shapes: BTreeSet<[Dim; 2]> =
+            operation.uses().iter().map(|(view, _)| view.shape().map(|extent| extent.bound)).collect();
+        let shapes: Vec<[TokenStream; 2]> = shapes.iter().map(|shape| shape.map(|side| scope.dim(side))).collect();
+        let (shapes, panels) = (
+            shapes.iter().map(|shape| quote!([#(#shape),*])),
+            !matches!(operation, Operation::Basic(_) | Operation::Solve(_)),
+        );
+        let may_allocate = outgrows_stack(&version.locals, scope).into_iter();
+        quote! {
+            #[cfg(not(debug_assertions))]
+            if const { rt::outgrows_cache::<T>(&[#(#shapes),*], #panels) #(&& #may_allocate)* } { return #call; }
+        }
     }
 
     fn version(&mut self, version: &Version<Statement>, outer: &mut Scope<'_>) -> Function {

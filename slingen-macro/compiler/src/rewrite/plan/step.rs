@@ -65,6 +65,8 @@ pub enum Grain {
     Quad,
     /// ν, the lanes of one register.
     Register,
+    /// 32: the columns that are factored, a quad at a time, before the rest of a large matrix is updated.
+    Panel,
     /// 128: three squares of that side fit the second-level cache.
     Cache,
 }
@@ -75,8 +77,14 @@ impl Grain {
         Dim::Literal(match self {
             Self::Quad => 4,
             Self::Register => 16,
+            Self::Panel => 32,
             Self::Cache => 128,
         })
+    }
+
+    /// Whether a block fits a side of a tile.
+    pub fn fits_tile(self) -> bool {
+        matches!(self, Self::Quad | Self::Register)
     }
 }
 
@@ -86,7 +94,7 @@ impl Blocks {
         let (start, len) = match grain {
             Grain::Quad => ("i", "b"),
             Grain::Register => ("j", "w"),
-            Grain::Cache => ("I", "B"),
+            Grain::Panel | Grain::Cache => ("I", "B"),
         };
         Self { start: names.index(start), len: names.index(len), extent: extent.clone(), grain, reversed }
     }
