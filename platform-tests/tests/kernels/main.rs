@@ -41,10 +41,7 @@ fn with_any_junk<T: Float>(fence: Fence, test: &dyn Fn(&Setting)) {
         test(&setting);
         setting.flags.get()
     });
-    // LLVM drops the zeroing of lanes whose results are never stored, so optimized code does compute with them.
-    if cfg!(debug_assertions) {
-        assert_eq!([nan, denormal], [plain; 2], "the kernel computes with elements that it must not read");
-    }
+    assert_eq!([nan, denormal], [plain; 2], "the kernel computes with elements that it must not read");
 }
 
 fn blank<T: Float, const R: usize, const C: usize>(junk: f64) -> [[T; C]; R] {

@@ -59,6 +59,18 @@ pub(super) fn opaque(mut lane: isize) -> isize {
     lane
 }
 
+/// Defines [`Lanes::sealed`] for a class of registers.
+macro_rules! sealed {
+    ($class:ident, $feature:literal) => {
+        #[inline]
+        #[target_feature(enable = $feature)]
+        unsafe fn sealed(mut self) -> Self {
+            core::arch::asm!("/* {0} */", inout($class) self.0, options(pure, nomem, nostack, preserves_flags));
+            self
+        }
+    };
+}
+
 /// The operations that every x86 register has under a name of its own.
 macro_rules! arithmetic {
     ($T:ident x $lanes:literal, fused if $fused:expr, $set1:ident $add:ident $sub:ident $mul:ident $div:ident
@@ -101,7 +113,8 @@ macro_rules! comparisons {
             }
             unsafe fn load_masked(from: *const $T, len: isize) -> Self {
                 const MASKS: &[[$Bits; $lanes]; 2] = &[[-1; $lanes], [0; $lanes]];
-                Self($maskload(from, MASKS.as_ptr().cast::<$Bits>().offset($lanes - len).cast::<$Mask>().read_unaligned()))
+                let mask = MASKS.as_ptr().cast::<$Bits>().offset($lanes - len).cast::<$Mask>().read_unaligned();
+                Self($maskload(from, mask)).sealed()
             }
             unsafe fn first_unfit(self) -> Option<isize> {
                 let (small, large) = (Self::splat(<$T>::UNINVERTIBLE).0, Self::splat(<$T>::MAX).0);
@@ -160,6 +173,7 @@ impl<const AVX2: bool> Lanes<f64> for F64x4<AVX2> {
         _mm256_sqrt_pd _mm256_andnot_pd _mm256_fmadd_pd _mm256_fnmadd_pd);
     comparisons!(f64 as i64 x 4 in __m256i,
         _mm256_cmp_pd _mm256_blendv_pd _mm256_movemask_pd _mm256_min_pd _mm256_max_pd _mm256_loadu_pd _mm256_maskload_pd);
+    sealed!(ymm_reg, "avx");
 
     inline_always! {
         unsafe fn load(from: *const f64, len: isize) -> Self {
@@ -167,8 +181,9 @@ impl<const AVX2: bool> Lanes<f64> for F64x4<AVX2> {
                 1 => _mm256_zextpd128_pd256(_mm_load_sd(from)),
                 2 => _mm256_zextpd128_pd256(_mm_loadu_pd(from)),
                 3 => _mm256_set_m128d(_mm_load_sd(from.add(2)), _mm_loadu_pd(from)),
-                _ => _mm256_loadu_pd(from),
+                _ => return Self(_mm256_loadu_pd(from)),
             })
+            .sealed()
         }
         unsafe fn store(self, to: *mut f64, len: isize) {
             match len & 3 {
@@ -182,7 +197,9 @@ impl<const AVX2: bool> Lanes<f64> for F64x4<AVX2> {
             }
         }
         unsafe fn gather(p: *const f64, s: isize, n: isize) -> Self {
-            Self(_mm256_setr_pd(element!(p, s, n, 0), element!(p, s, n, 1), element!(p, s, n, 2), element!(p, s, n, 3)))
+            let [a, b, c, d] = [element!(p, s, n, 0), element!(p, s, n, 1), element!(p, s, n, 2), element!(p, s, n, 3)];
+            let gathered = Self(_mm256_setr_pd(a, b, c, d));
+            if n < 4 { gathered.sealed() } else { gathered }
         }
     }
 }
@@ -208,6 +225,7 @@ impl<const AVX2: bool> Lanes<f32> for F32x4<AVX2> {
         _mm_sqrt_ps _mm_andnot_ps _mm_fmadd_ps _mm_fnmadd_ps);
     comparisons!(f32 as i32 x 4 in __m128i,
         _mm_cmp_ps _mm_blendv_ps _mm_movemask_ps _mm_min_ps _mm_max_ps _mm_loadu_ps _mm_maskload_ps);
+    sealed!(xmm_reg, "avx");
 
     inline_always! {
         unsafe fn load(from: *const f32, len: isize) -> Self {
@@ -215,8 +233,9 @@ impl<const AVX2: bool> Lanes<f32> for F32x4<AVX2> {
                 1 => _mm_load_ss(from),
                 2 => _mm_castsi128_ps(_mm_loadu_si64(from.cast())),
                 3 => _mm_movelh_ps(_mm_castsi128_ps(_mm_loadu_si64(from.cast())), _mm_load_ss(from.add(2))),
-                _ => _mm_loadu_ps(from),
+                _ => return Self(_mm_loadu_ps(from)),
             })
+            .sealed()
         }
         unsafe fn store(self, to: *mut f32, len: isize) {
             match len & 3 {
@@ -230,7 +249,9 @@ impl<const AVX2: bool> Lanes<f32> for F32x4<AVX2> {
             }
         }
         unsafe fn gather(p: *const f32, s: isize, n: isize) -> Self {
-            Self(_mm_setr_ps(element!(p, s, n, 0), element!(p, s, n, 1), element!(p, s, n, 2), element!(p, s, n, 3)))
+            let [a, b, c, d] = [element!(p, s, n, 0), element!(p, s, n, 1), element!(p, s, n, 2), element!(p, s, n, 3)];
+            let gathered = Self(_mm_setr_ps(a, b, c, d));
+            if n < 4 { gathered.sealed() } else { gathered }
         }
     }
 }
@@ -252,6 +273,7 @@ impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
         _mm256_sqrt_ps _mm256_andnot_ps _mm256_fmadd_ps _mm256_fnmadd_ps);
     comparisons!(f32 as i32 x 8 in __m256i,
         _mm256_cmp_ps _mm256_blendv_ps _mm256_movemask_ps _mm256_min_ps _mm256_max_ps _mm256_loadu_ps _mm256_maskload_ps);
+    sealed!(ymm_reg, "avx");
     gather_halves!(f32, F32x4<AVX2>);
 
     inline_always! {

@@ -83,6 +83,7 @@ macro_rules! register {
         impl Lanes<$T> for $Register {
             arithmetic!($T x $lanes, fused if true, $($arithmetic)*);
             gather_halves!($T, $Half<true>);
+            sealed!(zmm_reg, "avx512f");
 
             inline_always! {
                 unsafe fn load(from: *const $T, len: isize) -> Self {
@@ -94,7 +95,9 @@ macro_rules! register {
                         Self($zext($Half::<true>::load(from, len).0))
                     }
                 }
-                unsafe fn load_masked(from: *const $T, len: isize) -> Self { Self($maskz_loadu(Self::mask(len), from)) }
+                unsafe fn load_masked(from: *const $T, len: isize) -> Self {
+                    Self($maskz_loadu(Self::mask(len), from)).sealed()
+                }
                 unsafe fn store(self, to: *mut $T, len: isize) {
                     if len >= $lanes {
                         to.cast::<Self>().write_unaligned(self);

@@ -157,6 +157,13 @@ pub trait Lanes<T>: Copy {
         if padded == len { self } else { self.splice(Self::constant(0.0), len) }.store(to, padded);
     }
 
+    /// `self`, with every lane in use as far as LLVM can tell. It would otherwise not zero the lanes whose results
+    /// are never stored, and compute there with an unread half or with stale memory. Denormals would slow that.
+    #[inline(always)]
+    unsafe fn sealed(self) -> Self {
+        self
+    }
+
     /// `-self`.
     #[inline(always)]
     unsafe fn neg(self) -> Self {

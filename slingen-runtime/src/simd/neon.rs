@@ -33,6 +33,15 @@ macro_rules! on_registers {
     };
 }
 
+/// [`Lanes::sealed`], for one register.
+macro_rules! sealed {
+    ($register:expr) => {{
+        let mut register = $register;
+        core::arch::asm!("/* {0:v} */", inout(vreg) register, options(pure, nomem, nostack, preserves_flags));
+        register
+    }};
+}
+
 macro_rules! quad {
     ($Quad:ident: $T:ident in $registers:tt, $($name:ident $arguments:tt $instruction:ident),*) => {
         impl Simd<$T> for Neon {
@@ -71,6 +80,7 @@ macro_rules! quad {
                     let element = |i| if i < len { *from.offset(i * stride) } else { 0.0 };
                     Self::from_lanes([element(0), element(1), element(2), element(3)])
                 }
+                unsafe fn sealed(self) -> Self { Self(self.0.map(|register| sealed!(register))) }
                 unsafe fn splice(self, high: Self, at: isize) -> Self { self.select_before(high, at) }
                 unsafe fn first_unfit(self) -> Option<isize> {
                     if self.is_between(<$T>::UNINVERTIBLE, <$T>::INFINITY) {
@@ -106,9 +116,9 @@ impl F32x4 {
         unsafe fn load_first(from: *const f32, len: isize) -> Self {
             let zero = vdupq_n_f32(0.0);
             Self([match len {
-                1 => vld1q_lane_f32::<0>(from, zero),
-                2 => vcombine_f32(vld1_f32(from), vget_low_f32(zero)),
-                3 => vld1q_lane_f32::<2>(from.add(2), vcombine_f32(vld1_f32(from), vget_low_f32(zero))),
+                1 => sealed!(vld1q_lane_f32::<0>(from, zero)),
+                2 => sealed!(vcombine_f32(vld1_f32(from), vget_low_f32(zero))),
+                3 => sealed!(vld1q_lane_f32::<2>(from.add(2), vcombine_f32(vld1_f32(from), vget_low_f32(zero)))),
                 _ => vld1q_f32(from),
             }])
         }
@@ -159,9 +169,9 @@ impl F64x4 {
         unsafe fn load_first(from: *const f64, len: isize) -> Self {
             let zero = vdupq_n_f64(0.0);
             Self(match len {
-                1 => [vld1q_lane_f64::<0>(from, zero), zero],
+                1 => [sealed!(vld1q_lane_f64::<0>(from, zero)), zero],
                 2 => [vld1q_f64(from), zero],
-                3 => [vld1q_f64(from), vld1q_lane_f64::<0>(from.add(2), zero)],
+                3 => [vld1q_f64(from), sealed!(vld1q_lane_f64::<0>(from.add(2), zero))],
                 _ => [vld1q_f64(from), vld1q_f64(from.add(2))],
             })
         }

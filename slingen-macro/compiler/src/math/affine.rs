@@ -94,6 +94,11 @@ impl Affine {
         self.constant >= bound && self.terms.iter().all(|(_, coefficient)| *coefficient > 0)
     }
 
+    /// Whether `factor` divides this, whatever the symbols are.
+    pub fn is_multiple_of(&self, factor: i64) -> bool {
+        self.constant % factor == 0 && self.terms.iter().all(|(_, coefficient)| coefficient % factor == 0)
+    }
+
     /// Replaces every symbol.
     pub fn substitute(&self, mut value: impl FnMut(Symbol) -> Self) -> Self {
         self.terms.iter().fold(self.constant.into(), |sum, (symbol, coefficient)| sum + value(*symbol) * *coefficient)

@@ -117,12 +117,11 @@ fn cut(start: IndexId, len: IndexId, total: &Affine) -> Cut {
 /// Whether, in each iteration of `cuts`, a range starts on a quad, and ends on one or at the end of its `line`.
 /// `known` holds its start and its end, and then the totals of the loops within `cuts` that it lies in.
 fn is_whole_quads(cuts: &[Cut], known: Vec<Affine>, line: Dim) -> bool {
-    let is_on_quad = |at: &Affine| at.constant() % 4 == 0 && at.terms().iter().all(|(_, factor)| factor % 4 == 0);
     if known[2..].iter().any(|total| (-total.clone()).is_at_least(0)) {
         return true;
     }
     let Some((Cut { start, len, total }, outer)) = cuts.split_last() else {
-        return is_on_quad(&known[0]) && (is_on_quad(&known[1]) || known[1] == line.into());
+        return known[0].is_multiple_of(4) && (known[1].is_multiple_of(4) || known[1] == line.into());
     };
     // From here on the two indices count quads.
     let first = Affine::from(*start) * 4;

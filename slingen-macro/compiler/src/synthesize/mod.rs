@@ -29,7 +29,7 @@ pub use unit::{Unit, Version};
 
 use crate::diagnostic::Diagnostic;
 use crate::math::IndexId;
-use crate::rewrite::plan::{Basic, Blocks, Control, Equation, Grain, Names, Operation, Plan, Print, Step, walk};
+use crate::rewrite::plan::{Basic, Blocks, Control, Equation, Names, Operation, Plan, Print, Step, walk};
 use crate::tuning::Table;
 
 /// A statement of a *basic* program, one without loops left to derive.

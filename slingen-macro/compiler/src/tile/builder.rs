@@ -1,11 +1,8 @@
 //! Appends instructions to a tile, and evaluates formulas in its registers.
 
-use super::code::{Access, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
+use super::code::{Access, BEYOND_ALL_LANES, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
 use crate::rewrite::plan::{Axis, Formula, Map, Names, Splice, View, Zip};
-
-/// More lanes than any tile has: a condition on a whole row is a splice that moves this far for each step.
-pub const BEYOND_ALL_LANES: i64 = 64;
 
 /// The shape of the registers that hold a formula.
 #[derive(Clone)]

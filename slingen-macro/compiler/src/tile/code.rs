@@ -15,6 +15,14 @@ id! {
     CellId
 }
 
+/// More lanes than any tile has: a condition on a whole row is a splice that moves this far for each step.
+pub(super) const BEYOND_ALL_LANES: i64 = 64;
+
+/// Whether an [`Op::Splice`] at `at` always takes one of its values whole.
+pub(crate) fn is_guard(at: &Affine) -> bool {
+    at.is_multiple_of(BEYOND_ALL_LANES)
+}
+
 /// A statement of the tiled program.
 #[derive(Clone, Debug)]
 pub enum Statement {

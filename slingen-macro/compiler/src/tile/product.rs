@@ -1,8 +1,8 @@
 //! The ν-BLACs of a product: scaled rows where the right factor lies along the lanes, and inner products where
 //! a vector meets a matrix that lies across them.
 
-use super::builder::{BEYOND_ALL_LANES, Builder, Window, guard, unrolled};
-use super::code::{Op, Stride, Value, Width};
+use super::builder::{Builder, Window, guard, unrolled};
+use super::code::{BEYOND_ALL_LANES, Op, Stride, Value, Width};
 use crate::math::{Affine, Dim, Half, Range};
 use crate::rewrite::plan::{Buffers, Formula, Product, View, Zip};
 

@@ -170,12 +170,12 @@ impl Frame<'_, '_> {
 
     /// Stores the lanes of `value` that start at `across`.
     fn store(&mut self, access: &Access, registers: Registers, across: i64, value: Value) -> Result<(), Halt> {
-        self.simulator.store.clear(self.padding(access, registers, across)?)?;
         (0..self.len(access, registers)?).try_for_each(|lane| {
             let (place, number) =
                 (self.place(access, lane, across), self.lanes(value)?[(across + lane) as usize].value);
             self.simulator.store.store(place, number)
-        })
+        })?;
+        self.simulator.store.clear(self.padding(access, registers, across)?)
     }
 
     /// The first lane of each quad that is moved. Those of all registers but the last always are.

@@ -4,7 +4,7 @@ use super::Emitter;
 use super::scope::{Scope, index_name};
 use crate::math::{Affine, Id};
 use crate::rewrite::plan::{Constant, Map, Zip};
-use crate::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
+use crate::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width, is_guard};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
@@ -40,6 +40,15 @@ fn constant(constant: Constant) -> TokenStream {
         Constant::Tiny => quote!(S::TINY),
         Constant::Huge => quote!(S::HUGE),
     }
+}
+
+/// Whether a splice drops some lanes of what was loaded, which may lie in an unread half.
+fn masks_memory(op: &Op, tile: &Tile) -> bool {
+    let is_loaded = |value: &Value| match &tile.values[*value].1 {
+        Op::Row(rows, _) => matches!(tile.values[*rows].1, Op::Transpose(_)),
+        other => matches!(other, Op::Load(_)),
+    };
+    matches!(op, Op::Splice(pair, at) if !is_guard(at) && pair.iter().any(is_loaded))
 }
 
 impl Emitter<'_> {
@@ -219,7 +228,8 @@ impl Scope<'_> {
                     _ => quote!(splice),
                 };
                 let at = self.affine(at);
-                return quote!(#own::#method(#arguments, #at));
+                let result = quote!(#own::#method(#arguments, #at));
+                return if masks_memory(op, tile) { quote!(#own::sealed(#result)) } else { result };
             }
             Op::Head(_) => return quote!(#theirs::head(#arguments)),
             Op::Fold(_) => return quote!(#theirs::fold(#arguments)),
