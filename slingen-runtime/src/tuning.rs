@@ -2,6 +2,7 @@
 
 use crate::Backend;
 use crate::simd::{Lanes, Simd};
+use core::sync::atomic::{Ordering, compiler_fence};
 
 /// A choice that the tuning table leaves open.
 pub const UNTUNED: isize = -1;
@@ -30,16 +31,13 @@ pub const fn is_outlined(largest: usize, writes_matrix: bool) -> bool {
     IS_DEBUG || writes_matrix && largest > 12
 }
 
-/// Keeps LLVM from reusing earlier loads of a matrix that the registers cannot hold, which it would spill.
+/// Starts an inlined operation that reads a matrix. Unless that is tiny, LLVM is kept from reusing what earlier
+/// operations have loaded of it, which the registers could not hold.
 #[inline(always)]
-pub fn forget_loads() {
-    core::sync::atomic::compiler_fence(core::sync::atomic::Ordering::SeqCst);
-}
-
-/// Whether an inlined operation whose longest side is `largest` starts with [`forget_loads`].
-#[must_use]
-pub const fn outgrows_registers<T>(largest: usize) -> bool {
-    largest * size_of::<T>() > 64
+pub fn limit_reuse(largest: usize, writes_matrix: bool) {
+    if largest > if writes_matrix { 5 } else { 8 } {
+        compiler_fence(Ordering::SeqCst);
+    }
 }
 
 /// Whether a program gains nothing from 512 bits: its rows fit 256, or are short and it waits on latency anyway.

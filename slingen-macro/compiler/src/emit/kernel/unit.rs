@@ -70,8 +70,8 @@ impl Emitter<'_> {
         let large = unit.large.as_ref().map(|version| self.large(version, &unit.operation, &mut scope));
         let uses = unit.operation.uses();
         let writes_matrix = uses.iter().any(|(view, role)| role.writes() && !view.is_line());
-        let fence = (!writes_matrix && uses.iter().any(|(view, _)| !view.is_line()))
-            .then(|| quote!(if const { rt::outgrows_registers::<T>(#largest) } { rt::forget_loads(); }));
+        let has_matrix = uses.iter().any(|(view, _)| !view.is_line());
+        let fence = has_matrix.then(|| quote!(rt::limit_reuse(const { #largest }, #writes_matrix);));
         self.function(
             &scope,
             outer,
