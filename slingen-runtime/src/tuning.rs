@@ -50,7 +50,7 @@ pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {
 /// over its matrix many times, and so is blocked sooner.
 #[must_use]
 pub const fn outgrows_cache<T>(mut shapes: &[[usize; 2]], panels: bool) -> bool {
-    let most = if panels { 100 << 10 } else { 2 << 20 } / size_of::<T>();
+    let most = if panels { 40 << 10 } else { 2 << 20 } / size_of::<T>();
     while let [[rows, columns], others @ ..] = shapes {
         if rows.saturating_mul(*columns) > most {
             return cfg!(feature = "std");

@@ -8,7 +8,7 @@ use super::cache::is_long;
 use super::pme::{Block, BlockTerm, Part, Position};
 use super::{Builder, Statement};
 use crate::math::{Dim, Extent, Half, Range, Structure};
-use crate::rewrite::plan::{Axis, Blocks, Equation, Factor, Formula, Grain, Hlac, Operand, View};
+use crate::rewrite::plan::{Axis, Blocks, Collect, Equation, Factor, Formula, Grain, Hlac, Operand, View};
 
 /// Whether the rows, and the columns, of an equation are one block.
 type Blocked = [bool; 2];

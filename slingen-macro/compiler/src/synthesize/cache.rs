@@ -42,9 +42,8 @@ fn inner_extent(term: &Formula) -> Option<&Extent> {
 
 impl Builder<'_> {
     /// Builds the steps for each cache block of `extent`, given what lies before it, the block, and what lies after.
-    /// A length that is short, or is not in the version for large operands, is one block.
-    pub(super) fn cache_blocks(&mut self, extent: &Extent, build: impl FnOnce(&mut Self, [Range; 3])) {
-        if !self.is_cached || !is_long(extent) {
+    fn cache_blocks(&mut self, extent: &Extent, build: impl FnOnce(&mut Self, [Range; 3])) {
+        if !is_long(extent) {
             let empty = Range::from(Dim::Literal(0));
             return build(self, [empty.clone(), extent.clone().into(), empty]);
         }
@@ -79,11 +78,8 @@ impl Builder<'_> {
         });
     }
 
-    /// An sBLAC, in blocks of the cache if this is that version.
-    pub(super) fn assign(&mut self, target: View, value: Formula) {
-        if !self.is_cached || target.is_line() || !value.has_products() {
-            return self.basic(Basic::Assign { target, value });
-        }
+    /// An sBLAC with products, in blocks of the cache.
+    pub(super) fn assign_in_blocks(&mut self, target: &View, value: &Formula) {
         let turned = self.names.buffers.is_written_by_columns(&target);
         let (target, value) = (target.t_if(turned), value.t_if(turned));
         let [_, all] = target.whole();

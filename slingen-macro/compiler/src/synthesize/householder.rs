@@ -6,7 +6,7 @@
 use super::Builder;
 use crate::math::{Dim, Half, Range, Structure};
 use crate::rewrite::plan::{
-    Axis, Basic, Blocks, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip,
+    Axis, Basic, Blocks, Collect, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip,
 };
 
 impl Builder<'_> {
@@ -84,12 +84,9 @@ impl Builder<'_> {
         );
         let change = Formula::Read(projection).times(Formula::Scalar(weight));
         let v = Formula::Read(tail.t()).spread(Axis::Rows).times(reciprocal);
-        let around = |view: &View, own: Formula, change: Formula| {
-            let old = Formula::Read(view.clone());
-            old.clone().until_column(column, own.until_column(column + 1, old.minus(change)))
-        };
-        self.assign(body.clone(), around(&body, v.clone(), v.times(change.clone().spread(Axis::Columns))));
-        self.assign(top.clone(), around(&top, signed.times(Formula::Scalar(scale)).map(Map::Negate), change));
+        self.sweep_column(&body, column, v, change.clone());
+        let (old, diagonal) = (Formula::Read(top.clone()), signed.times(Formula::Scalar(scale)).map(Map::Negate));
+        self.assign(top, old.clone().until_column(column, diagonal.until_column(column + 1, old.minus(change))));
     }
 
     /// The lower half of `V^T*V` for a wide panel, from the two parts of `V`. Only a quad's own is kept.

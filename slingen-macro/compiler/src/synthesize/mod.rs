@@ -29,7 +29,9 @@ pub use unit::{Unit, Version};
 
 use crate::diagnostic::Diagnostic;
 use crate::math::IndexId;
-use crate::rewrite::plan::{Basic, Blocks, Control, Equation, Names, Operation, Plan, Print, Step, walk};
+use crate::rewrite::plan::{
+    Basic, Blocks, Collect, Control, Equation, Formula, Names, Operation, Plan, Print, Step, View, walk,
+};
 use crate::tuning::Table;
 
 /// A statement of a *basic* program, one without loops left to derive.
@@ -86,6 +88,12 @@ struct Builder<'a> {
     out: Vec<Step<Statement>>,
 }
 
+impl Collect<Statement> for Builder<'_> {
+    fn body(&mut self) -> &mut Vec<Step<Statement>> {
+        &mut self.out
+    }
+}
+
 impl Builder<'_> {
     fn operation(&mut self, operation: &Operation, variants: &[Option<usize>]) {
         match operation {
@@ -104,19 +112,17 @@ impl Builder<'_> {
         }
     }
 
-    fn push(&mut self, statement: Statement) {
-        self.out.push(Step::Do(statement));
+    /// An sBLAC.
+    fn assign(&mut self, target: View, value: Formula) {
+        if self.is_cached && !target.is_line() && value.has_products() {
+            self.assign_in_blocks(&target, &value);
+        } else {
+            self.basic(Basic::Assign { target, value });
+        }
     }
 
     fn basic(&mut self, basic: Basic) {
         self.push(Statement::Basic(Box::new(basic)));
-    }
-
-    fn nest(&mut self, control: Control, build: impl FnOnce(&mut Self)) {
-        let outer = std::mem::take(&mut self.out);
-        build(self);
-        let body = std::mem::replace(&mut self.out, outer);
-        self.out.push(Step::Nest(control, body));
     }
 
     fn repeat(&mut self, blocks: Blocks, build: impl FnOnce(&mut Self)) {

@@ -5,7 +5,7 @@ use super::builder::{Builder, Window};
 use super::code::{Op, Statement, Value, Width};
 use super::solver::{Solver, Unknowns};
 use crate::math::{Extent, Range, Structure};
-use crate::rewrite::plan::{Axis, Equation, Operand, View};
+use crate::rewrite::plan::{Axis, Collect, Equation, Operand, View};
 use crate::synthesize::Database;
 
 impl Tiler<'_> {

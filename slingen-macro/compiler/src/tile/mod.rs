@@ -15,7 +15,7 @@ mod solver;
 pub use code::*;
 
 use crate::math::{Extent, IndexId};
-use crate::rewrite::plan::{Blocks, Control, Grain, Names, Plan, Step};
+use crate::rewrite::plan::{Blocks, Collect, Control, Grain, Names, Plan, Step};
 use crate::synthesize::{self, Database, Unit};
 use builder::Builder;
 
@@ -42,6 +42,12 @@ struct Tiler<'a> {
     /// The length and the grain of the blocks of each open loop.
     blocks: Vec<(IndexId, Grain)>,
     out: Vec<Step<Statement>>,
+}
+
+impl Collect<Statement> for Tiler<'_> {
+    fn body(&mut self) -> &mut Vec<Step<Statement>> {
+        &mut self.out
+    }
 }
 
 impl Tiler<'_> {
@@ -82,17 +88,6 @@ impl Tiler<'_> {
         let mut builder = Builder::new(self.names);
         build(&mut builder);
         builder.tile
-    }
-
-    fn push(&mut self, statement: Statement) {
-        self.out.push(Step::Do(statement));
-    }
-
-    fn nest(&mut self, control: Control, build: impl FnOnce(&mut Self)) {
-        let outer = std::mem::take(&mut self.out);
-        build(self);
-        let body = std::mem::replace(&mut self.out, outer);
-        self.out.push(Step::Nest(control, body));
     }
 
     fn repeat(&mut self, blocks: Blocks, build: impl FnOnce(&mut Self)) {

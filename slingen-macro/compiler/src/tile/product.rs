@@ -130,7 +130,8 @@ impl Builder<'_> {
         let width = if is_short(product) { Width::Quad } else { Width::Wide };
         let (index, (strides, extent)) = (self.names.index("k"), self.lane_strides(width));
         let (inner, line) = (Range { start: index.into(), extent: extent.clone() }, window.line(0, &extent, width));
-        let zero = self.constant(width, 0.0);
+        // Adding to -0 changes no number, so the first multiply-add is a product.
+        let zero = self.constant(width, -0.0);
         let initial = vec![zero; unrolled(&window.columns)];
         let sums = self.repeat(index, inner_range(product), &initial, &strides, |builder, _, sums| {
             let row = builder.evaluate_line(&part(&product.left, &Range::unit(0), &inner), &line);

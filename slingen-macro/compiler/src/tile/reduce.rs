@@ -4,7 +4,7 @@ use super::Tiler;
 use super::builder::{Builder, Window};
 use super::code::{Statement, Stride, Value, Width};
 use crate::math::{Dim, Extent, Range};
-use crate::rewrite::plan::{Formula, Reduction, View, Zip};
+use crate::rewrite::plan::{Collect, Formula, Reduction, View, Zip};
 
 impl Tiler<'_> {
     pub(super) fn reduce(

@@ -4,7 +4,7 @@ use super::builder::{Builder, Window};
 use super::code::{Instruction, Pivot, Statement, Sweep, Tile, Value, Width};
 use super::{Tiler, product};
 use crate::math::{Dim, Extent, Half, Range, Structure};
-use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Map, Source, View, Zip};
+use crate::rewrite::plan::{Basic, Blocks, Collect, Formula, Grain, Map, Source, View, Zip};
 
 /// Stores the registers of a window, given its rows and columns.
 type Storer<'a> = dyn Fn(&mut Builder<'_>, [&Range; 2], &Window, &[Value]) + 'a;

@@ -14,7 +14,7 @@ pub use formula::{Axis, Constant, Formula, Map, Product, Splice, Zip};
 pub use operation::{Basic, Indices, Operation, Reduction, Reflectors, Source, Use};
 pub use print::{Context, Print};
 pub(crate) use step::remove_marked;
-pub use step::{Blocks, Control, Grain, Step, walk};
+pub use step::{Blocks, Collect, Control, Grain, Step, walk};
 pub use view::View;
 
 use crate::check::{Index, Size};

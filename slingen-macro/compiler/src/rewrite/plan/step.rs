@@ -133,6 +133,30 @@ impl<L> Step<L> {
     }
 }
 
+/// What appends steps to a body.
+pub trait Collect<L>: Sized {
+    /// The innermost body that is open.
+    fn body(&mut self) -> &mut Vec<Step<L>>;
+
+    /// Appends a statement.
+    fn push(&mut self, statement: L) {
+        self.body().push(Step::Do(statement));
+    }
+
+    /// The steps that `build` appends, kept apart from the body.
+    fn collect(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Step<L>> {
+        let outer = std::mem::take(self.body());
+        build(self);
+        std::mem::replace(self.body(), outer)
+    }
+
+    /// Appends the steps of `build` under `control`.
+    fn nest(&mut self, control: Control, build: impl FnOnce(&mut Self)) {
+        let steps = self.collect(build);
+        self.body().push(Step::Nest(control, steps));
+    }
+}
+
 /// All steps at any depth, in order; a nest comes before its body.
 pub fn walk<L>(steps: &[Step<L>]) -> Vec<&Step<L>> {
     let (mut all, mut pending) = (Vec::new(), steps.iter().rev().collect::<Vec<_>>());
