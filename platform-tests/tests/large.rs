@@ -61,3 +61,12 @@ fn a_pivoted_solve() {
     let x: [f64; N] = la! { A^-1*b };
     assert_small(la! { norm(A*x - b)/(norm(A)*norm(x)) });
 }
+
+#[test]
+fn a_qr_factorization() {
+    let (A, x) = (noise(11), noise(12)[0]);
+    let [mut Q, mut R] = [0; 2].map(|_| matrix(|_, _| f64::NAN));
+    la! { Mat Q <Out, Orth>; Mat R <Out, UpTri>; Q*R = A; }
+    assert_small(la! { norm(Q*R*x - A*x)/norm(A*x) });
+    assert_small(la! { norm(Q^T*Q*x - x)/norm(x) });
+}

@@ -144,6 +144,17 @@ fn a_sylvester_equation() {
     sylvester::<400>();
 }
 
+/// Operands can be large and leave the scratch small.
+#[test]
+fn thin_factors_of_a_large_matrix() {
+    fn spread<const N: usize, const K: usize>(F: &Mat<f64, N, K>, P: &Mat<f64, K, K>, S: &mut Mat<f64, N, N>) {
+        check("thin factors", &mut || la! { Mat P <Sym>; S = F*P*F^T; });
+    }
+    let mut S = scaled::<600>(0.0);
+    spread(&[[1.0; 4]; 600], &scaled(2.0), &mut S);
+    assert!(S.as_flattened().iter().all(|element| *element == 8.0));
+}
+
 /// The value is the caller's variable, so it alone may be on the stack beyond the limit.
 #[test]
 fn a_large_tail() {

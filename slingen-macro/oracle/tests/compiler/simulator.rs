@@ -2,7 +2,8 @@
 
 use crate::compiled;
 use slingen_compiler::math::Dim;
-use slingen_compiler::rewrite::plan::{Buffer, Home};
+use slingen_compiler::rewrite::plan::{Buffer, Home, Step};
+use slingen_compiler::tile::{Instruction, Statement};
 use slingen_oracle::Instance;
 use slingen_oracle::judge::try_out;
 use slingen_oracle::simulator::{Kernel, Target};
@@ -29,6 +30,20 @@ const SQUARE: &str = "Mat A(n,n); let G = A*A; X = G*G;";
 #[test]
 fn an_access_out_of_bounds() {
     is_noticed(SQUARE, |kernel| buffer(kernel, "G").shape[1] = Dim::Literal(5), "out of bounds");
+}
+
+#[test]
+fn a_load_of_padding_that_no_store_cleared() {
+    let damage = |kernel: &mut Kernel| {
+        let Step::Do(unit) = &mut kernel.body[0] else { panic!("the first step is a product") };
+        let Step::Do(Statement::Sweep(sweep)) = &mut unit.versions[0].body[0] else { panic!("a product is a sweep") };
+        for instruction in &mut sweep.tile.body {
+            if let Instruction::Store(access, _) = instruction {
+                access.is_padded = false;
+            }
+        }
+    };
+    is_noticed(SQUARE, damage, "padding that was not cleared");
 }
 
 #[test]

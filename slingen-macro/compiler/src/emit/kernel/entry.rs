@@ -45,14 +45,15 @@ pub fn declare(names: &Names, buffer: BufferId) -> TokenStream {
     }
 }
 
-/// Whether the kernel's scratch and a unit's `locals` are too much for the stack, if any of those goes on the heap.
+/// Whether the kernel's scratch, or a unit's `locals`, would not fit the stack. `None` if no local takes the heap.
 pub fn outgrows_stack(locals: &[BufferId], scope: &mut Scope<'_>) -> Option<TokenStream> {
     let names = scope.names;
     let on_heap = locals.iter().filter(|local| !names.buffers[**local].is_small());
     let types: Vec<TokenStream> = on_heap.map(|local| scratch_type(names, *local)).collect();
     (!types.is_empty()).then(|| {
         let sizes = names.sizes.ids().map(|size| scope.dim(Dim::Size(size)));
-        quote!(!rt::fits_stack(::core::mem::size_of::<(Memory<T, #(#sizes),*>, #(#types),*)>()))
+        let bytes = [quote!(Memory<T, #(#sizes),*>), quote!((#(#types,)*))];
+        quote!(!rt::fits_stack(rt::largest(&[#(::core::mem::size_of::<#bytes>()),*])))
     })
 }
 
