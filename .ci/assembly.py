@@ -31,12 +31,11 @@ def disassemble(objdump, program):
 
 
 def kernels_of(functions, probe):
-    """The probe, and the functions of generated code that it reaches."""
-    reached = [probe]
-    for name in reached:
-        callees = {callee for each in functions[name] for callee in re.findall(r"<([^+>]+)>", each.operands)}
-        reached += [callee for callee in callees if "slingen" in callee and callee in functions and callee not in reached]
-    return [functions[name] for name in reached]
+    """The innermost functions of generated code that the probe reaches. One that calls others has the scratch in its
+    frame, and a load of that looks like the reload of a spill."""
+    callees = {callee for each in functions[probe] for callee in re.findall(r"<([^+>]+)>", each.operands)}
+    callees = [callee for callee in callees if "outline" in callee and callee in functions and callee != probe]
+    return [body for callee in callees for body in kernels_of(functions, callee)] or [functions[probe]]
 
 
 def innermost_loops(body):
