@@ -47,19 +47,19 @@ impl Target {
         if self.element == Element::F32 { 16 } else { 8 }
     }
 
-    /// The widest tile of a sweep.
-    fn widest(self, vectors: Option<u8>) -> Registers {
+    /// The lanes of a sweep's widest tile.
+    fn widest(self, vectors: Option<u8>) -> i64 {
         let vectors = match (vectors, self.backend) {
             (_, Backend::Portable) => 1,
             (Some(vectors @ 1..=4), _) => vectors.into(),
             (_, Backend::Avx512) => 4,
             _ => 2,
         };
-        Registers { whole: (vectors - 1) * self.lanes(), lanes: vectors * self.lanes() }
+        vectors * self.lanes()
     }
 
-    /// The narrowest tile that holds the last `len` columns of a sweep.
-    fn last_tile(self, len: i64, length: Length) -> Registers {
+    /// The narrowest tile that holds `len` columns of a sweep.
+    fn narrowest_tile(self, len: i64, length: Length) -> Registers {
         let (wide, narrow) = (self.lanes(), self.narrow().lanes());
         let whole = (len - 1) / wide * wide;
         let is_allowed = |lanes: &i64| match whole {
@@ -72,12 +72,14 @@ impl Target {
 
     /// The tiles of a sweep.
     pub(super) fn sweep(self, length: Length, vectors: Option<u8>) -> Vec<Block> {
-        let widest = self.widest(vectors);
-        let tile = |start: i64| match length.len - start {
-            rest if rest > widest.lanes => Block { start, len: widest.lanes, registers: widest },
-            len => Block { start, len, registers: self.last_tile(len, length) },
+        let (widest, register) = (self.widest(vectors), self.lanes());
+        let tile = |start: i64| {
+            let left = length.len - start;
+            let lends = widest > 2 * register && (widest + 1..=widest + register).contains(&left);
+            let len = if lends { widest - register } else { left.min(widest) };
+            (len > 0).then(|| Block { start, len, registers: self.narrowest_tile(len, length) })
         };
-        (0..length.len).step_by(widest.lanes as usize).map(tile).collect()
+        std::iter::successors(tile(0), |block| tile(block.start + block.len)).collect()
     }
 }
 
