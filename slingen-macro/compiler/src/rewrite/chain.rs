@@ -2,7 +2,7 @@
 
 use super::Rewriter;
 use super::graph::{Link, Node, Ref};
-use super::plan::{Equation, Formula, Operand, Operation, View};
+use super::plan::{Collect, Equation, Formula, Operand, Operation, View};
 use crate::math::{Dim, Extent, Half, Structure};
 
 /// What a size that only rustc knows counts for. It is far enough from 1 that vectors are multiplied first.
@@ -196,7 +196,7 @@ impl Rewriter<'_> {
             }
             (form, reciprocals) => {
                 let (operand, source) = (Operand { view: self.whole(coefficient), reciprocals }, self.source.clone());
-                self.emit(Operation::Solve(Equation::triangular(operand, form, unknown.clone(), right, source)));
+                self.push(Operation::Solve(Equation::triangular(operand, form, unknown.clone(), right, source)));
             }
         }
         self.narrowed(unknown, structure)

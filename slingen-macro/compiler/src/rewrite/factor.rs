@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::facts::Facts;
 use super::graph::{Graph, Link, Node, Ref};
-use super::plan::{Axis, Basic, Formula, Map, Operation, Reflectors, View};
+use super::plan::{Axis, Basic, Collect, Formula, Map, Operation, Reflectors, View};
 use crate::math::{Definiteness, Dim, Extent, Range, Structure};
 
 #[derive(Clone, Copy)]
@@ -98,7 +98,7 @@ impl Rewriter<'_> {
     pub(super) fn lu(&mut self, value: Ref) -> [Ref; 3] {
         let matrix = self.working_copy(value);
         let permutation = self.indices(&matrix.rows.extent);
-        self.emit(Operation::Lu {
+        self.push(Operation::Lu {
             matrix: matrix.clone(),
             permutation: permutation.clone(),
             source: self.source.clone(),
@@ -132,7 +132,7 @@ impl Rewriter<'_> {
         let side = &matrix.columns.extent;
         let (gram, weights) = (self.names.buffers.scratch(side, &Dim::Literal(4).into()), self.row_beside(side));
         let reflectors = Reflectors { matrix, gram, weights, source: self.source.clone() };
-        self.emit(Operation::Qr(reflectors.clone()));
+        self.push(Operation::Qr(reflectors.clone()));
         self.known.reflectors.insert(value, reflectors.clone());
         reflectors
     }
@@ -147,7 +147,7 @@ impl Rewriter<'_> {
         self.assign(&r, Formula::Read(signs.clone()).spread(Axis::Rows).times(Formula::Read(top)));
         let q = self.temporary(&reflectors.matrix.shape(), Structure::General);
         self.assign(&q, Formula::Read(signs).spread(Axis::Columns).masked(Structure::Diagonal, &0.into()));
-        self.emit(Operation::Reflect { reflectors, target: q.clone(), transposed: false });
+        self.push(Operation::Reflect { reflectors, target: q.clone(), transposed: false });
         [self.stored(&q, Facts::default()), self.stored(&r, upper.into())]
     }
 
@@ -159,7 +159,7 @@ impl Rewriter<'_> {
         let inverse = self.inverse(r);
         let target = self.working_copy(right);
         let projected = self.stored(&top_of(&target, &reflectors), Facts::default());
-        self.emit(Operation::Reflect { reflectors, target, transposed: true });
+        self.push(Operation::Reflect { reflectors, target, transposed: true });
         self.graph.product(&[inverse, projected])
     }
 }

@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::Ref;
-use super::plan::{Basic, Control, Formula, Indices, Map, Operation, Reduction, Step, View, Zip};
+use super::plan::{Basic, Collect, Control, Formula, Indices, Map, Reduction, View, Zip};
 use crate::check::Unary;
 use crate::math::{Definiteness, Dim, Extent};
 
@@ -39,14 +39,13 @@ impl Rewriter<'_> {
         let square = |formula: Formula| formula.clone().times(formula);
         let squares = self.reduce(Reduction::Sum, square(Formula::Read(view.clone())), view.shape());
         self.assign(&result, Formula::Read(squares.clone()).map(Map::Sqrt));
-        let careful = self.nested(|rewriter| {
+        self.nest(Control::UnlessModerate(squares), |rewriter| {
             let scale = rewriter.names.buffers.scalar();
-            rewriter.out.extend(Basic::measure(&scale, &view).map(|basic| Step::Do(Operation::Basic(basic))));
+            Basic::measure(&scale, &view).into_iter().for_each(|basic| rewriter.basic(basic));
             let scaled = Formula::Read(view.clone()).zip(Zip::Divide, Formula::Scalar(scale.clone()));
             let squares = rewriter.reduce(Reduction::Sum, square(scaled), view.shape());
             rewriter.assign(&result, Formula::Read(squares).map(Map::Sqrt).times(Formula::Read(scale)));
         });
-        self.out.push(Step::Nest(Control::UnlessModerate(squares), careful));
         result
     }
 

@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::facts::Facts;
 use super::graph::Ref;
-use super::plan::{Equation, Factor, Hlac, Operand, Operation, Slot, Term};
+use super::plan::{Collect, Equation, Factor, Hlac, Operand, Operation, Slot, Term};
 use super::polynomial::{Monomial, Piece, plain};
 use crate::math::Structure;
 
@@ -74,7 +74,7 @@ impl Rewriter<'_> {
         }
         let hlac = Hlac { slots, terms };
         let right = self.formula(problem.right, hlac.half());
-        self.emit(Operation::Solve(Equation { hlac, operands, scales, right, source: self.source.clone() }));
+        self.push(Operation::Solve(Equation { hlac, operands, scales, right, source: self.source.clone() }));
         values
     }
 }

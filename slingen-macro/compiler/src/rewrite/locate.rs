@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::{Node, Ref, ValueId};
-use super::plan::{Axis, Basic, BufferId, Formula, Home, Indices, Operation, Reflectors, View};
+use super::plan::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
 use crate::check::Unary;
 use crate::math::{Extent, Half, Structure};
 use std::collections::HashMap;
@@ -144,7 +144,7 @@ impl Rewriter<'_> {
         let target = self.like(&source);
         let inverse = permutation.transposed;
         let permutation = self.locate(permutation.untransposed());
-        self.emit(Operation::Permute { target: target.clone(), source, permutation, inverse });
+        self.push(Operation::Permute { target: target.clone(), source, permutation, inverse });
         target
     }
 

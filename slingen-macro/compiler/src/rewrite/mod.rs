@@ -29,7 +29,7 @@ use crate::check::{Program, StorageId};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::Arena;
 use graph::{Graph, ValueId};
-use plan::{Basic, Formula, Names, Operation, Plan, Source, Step, View};
+use plan::{Basic, Collect, Formula, Names, Operation, Plan, Source, Step, View};
 use std::collections::HashSet;
 
 /// Rewrites a checked program. With `fuse` off, every operation of a formula is a statement of its own.
@@ -97,22 +97,17 @@ impl<'a> Rewriter<'a> {
         if rewriter.errors.is_empty() { Ok(rewriter) } else { Err(rewriter.errors) }
     }
 
-    fn emit(&mut self, operation: Operation) {
-        self.out.push(Step::Do(operation));
-    }
-
     fn basic(&mut self, basic: Basic) {
-        self.emit(Operation::Basic(basic));
+        self.push(Operation::Basic(basic));
     }
 
     fn assign(&mut self, target: &View, value: Formula) {
-        self.emit(Operation::assign(target.clone(), value));
+        self.push(Operation::assign(target.clone(), value));
     }
+}
 
-    /// The steps that `build` emits.
-    fn nested(&mut self, build: impl FnOnce(&mut Self)) -> Vec<Step<Operation>> {
-        let outer = std::mem::take(&mut self.out);
-        build(self);
-        std::mem::replace(&mut self.out, outer)
+impl Collect<Operation> for Rewriter<'_> {
+    fn body(&mut self) -> &mut Vec<Step<Operation>> {
+        &mut self.out
     }
 }

@@ -6,7 +6,7 @@
 
 use super::facts::Facts;
 use super::graph::{Link, Node, Ref};
-use super::plan::{self, Basic, Control, Formula, Indices, Source, Step, View};
+use super::plan::{self, Basic, Collect, Control, Formula, Indices, Source, Step, View};
 use super::{Rewriter, usage};
 use crate::check::{Access, Action, Home, Loop, Statement, StorageId};
 use crate::math::{Dim, Extent, Range, Structure};
@@ -87,7 +87,7 @@ impl Rewriter<'_> {
         carried.iter().for_each(|storage| self.update_variable(*storage));
         carried.iter().for_each(|storage| self.renew(*storage));
         let known = self.known.clone();
-        let body = self.nested(|rewriter| {
+        let body = self.collect(|rewriter| {
             rewriter.statements(&inner.body);
             carried.iter().for_each(|storage| rewriter.update_variable(*storage));
         });

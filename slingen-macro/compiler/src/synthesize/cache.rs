@@ -80,7 +80,7 @@ impl Builder<'_> {
 
     /// An sBLAC with products, in blocks of the cache.
     pub(super) fn assign_in_blocks(&mut self, target: &View, value: &Formula) {
-        let turned = self.names.buffers.is_written_by_columns(&target);
+        let turned = self.names.buffers.is_written_by_columns(target);
         let (target, value) = (target.t_if(turned), value.t_if(turned));
         let [_, all] = target.whole();
         self.cache_blocks(&target.rows.extent, |builder, [before, rows, after]| {
