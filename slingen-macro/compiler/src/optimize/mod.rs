@@ -2,11 +2,13 @@
 //!
 //! One walk rebuilds a tile. It replaces cells by registers (`forward`), simplifies (`simplify`), computes equal
 //! values once and outside the loops that they do not depend on (`numbering`); then what is unused goes
-//! (`unused`). Last, edges of scratch become whole quads (`padding`). Loops over blocks are unrolled later, by the runtime's `blocks`, since only rustc knows their lengths.
+//! (`unused`), and roots share an instruction (`roots`). Last, edges of scratch become whole quads (`padding`).
+//! Loops over blocks are unrolled later, by the runtime's `blocks`, since only rustc knows their lengths.
 
 mod forward;
 mod numbering;
 mod padding;
+mod roots;
 mod simplify;
 mod unused;
 
@@ -46,6 +48,7 @@ fn optimize_tile(old: &Tile, forward: bool) -> Tile {
     let (values, body) = rebuild.new.finish();
     let mut tile = Tile { values, body, cells: if forward { Default::default() } else { old.cells.clone() } };
     unused::remove(&mut tile);
+    roots::pair(&mut tile);
     tile
 }
 
