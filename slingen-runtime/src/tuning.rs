@@ -46,11 +46,11 @@ pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {
     largest * size_of::<T>() <= 32 || largest <= 12 && !multiplies_matrices
 }
 
-/// Whether an operation on matrices of these `shapes` is blocked for the cache. One that factors in `panels` passes
-/// over its matrix many times, and so is blocked sooner.
+/// Whether a matrix of one of these `shapes` has more than so many `bytes`, and is to be blocked for the cache. That
+/// may take the heap.
 #[must_use]
-pub const fn outgrows_cache<T>(mut shapes: &[[usize; 2]], panels: bool) -> bool {
-    let most = if panels { 40 << 10 } else { 2 << 20 } / size_of::<T>();
+pub const fn outgrows_cache<T>(mut shapes: &[[usize; 2]], bytes: usize) -> bool {
+    let most = bytes / size_of::<T>();
     while let [[rows, columns], others @ ..] = shapes {
         if rows.saturating_mul(*columns) > most {
             return cfg!(feature = "std");

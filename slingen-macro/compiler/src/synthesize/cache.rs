@@ -1,4 +1,4 @@
-//! The version of an operation for operands that outgrow the second-level cache.
+//! The version of an operation for operands that outgrow the cache.
 //!
 //! It has one more level of blocks. An equation gets it from the same derived algorithms, applied once more, and a
 //! product is cut along all three of its dimensions.
@@ -27,6 +27,16 @@ pub fn gains(operation: &Operation) -> bool {
         _ => false,
     };
     is_cubic && operation.uses().iter().any(|(view, _)| view.shape().iter().all(is_long))
+}
+
+/// The size of an operand above which this version is the faster one. LU passes over its matrix for every quad, so
+/// for it the first-level cache counts.
+pub fn cached_bytes(operation: &Operation) -> usize {
+    match operation {
+        Operation::Lu { .. } => 40 << 10,
+        Operation::Qr(_) | Operation::Reflect { .. } => 512 << 10,
+        _ => 2 << 20,
+    }
 }
 
 /// The inner length of a term that is a product, or a number times one.

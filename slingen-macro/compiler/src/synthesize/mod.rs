@@ -20,6 +20,7 @@ mod unit;
 mod variant;
 
 pub use algorithm::{Algorithm, Work};
+pub(crate) use cache::cached_bytes;
 pub use database::{Database, Family};
 pub(crate) use database::{ScalarEquation, scalar_unknowns, solve_scalar};
 pub use invariant::{LoopInvariant, Task};

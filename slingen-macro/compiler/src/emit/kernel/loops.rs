@@ -28,6 +28,12 @@ impl Emitter<'_> {
                     quote!(#is_small #code)
                 })
             }
+            // Each step of a large block is a function of its own: rustc's time grows faster than a function's length.
+            Step::Nest(control @ Control::Blocks(_), body) => {
+                let parts = body.chunks(1).map(|step| self.steps(step, scope));
+                let body = quote!(#(S::outline(rt::closure(#[inline(always)] move || { #parts Ok(()) }))?;)*);
+                scope.control(control, &body)
+            }
             Step::Nest(control, body) => {
                 let body = self.steps(body, scope);
                 scope.control(control, &body)

@@ -5,7 +5,7 @@ use super::entry::{declare, outgrows_stack};
 use super::scope::Scope;
 use crate::math::Dim;
 use crate::rewrite::plan::Operation;
-use crate::synthesize::{Unit, Version};
+use crate::synthesize::{Unit, Version, cached_bytes};
 use crate::tile::Statement;
 use crate::tuning::{Backend, Choice, Element, Rule};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -96,14 +96,11 @@ impl Emitter<'_> {
         let shapes: BTreeSet<[Dim; 2]> =
             operation.uses().iter().map(|(view, _)| view.shape().map(|extent| extent.bound)).collect();
         let shapes: Vec<[TokenStream; 2]> = shapes.iter().map(|shape| shape.map(|side| scope.dim(side))).collect();
-        let (shapes, panels) = (
-            shapes.iter().map(|shape| quote!([#(#shape),*])),
-            !matches!(operation, Operation::Basic(_) | Operation::Solve(_)),
-        );
+        let (shapes, bytes) = (shapes.iter().map(|shape| quote!([#(#shape),*])), cached_bytes(operation));
         let may_allocate = outgrows_stack(&version.locals, scope).into_iter();
         quote! {
             #[cfg(not(debug_assertions))]
-            if const { rt::outgrows_cache::<T>(&[#(#shapes),*], #panels) #(&& #may_allocate)* } { return #call; }
+            if const { rt::outgrows_cache::<T>(&[#(#shapes),*], #bytes) #(&& #may_allocate)* } { return #call; }
         }
     }
 
