@@ -24,6 +24,10 @@ impl Numbering {
                 Some(self.numbered(width, self.op(value).clone()))
             }
             Op::Fold(value) if self.width(value) == Width::Quad => Some(value),
+            // A row of a transposition stays sealed without its splice: its spare lanes could hold the other rows'.
+            Op::Seal(value) if width == Width::One || matches!(self.op(value), Op::Constant(_) | Op::Load(_)) => {
+                Some(value)
+            }
             Op::Lane(value, lane) => self.lane(value, lane),
             Op::Splice([low, high], ref at) => match (at.literal(), width) {
                 _ if low == high => Some(low),
@@ -47,7 +51,7 @@ impl Numbering {
         match op {
             Op::Constant(_) => {}
             Op::Splat(number) => return Some(number),
-            Op::Head(wide) => return Some(of(self, wide)),
+            Op::Head(vector) | Op::Seal(vector) => return Some(of(self, vector)),
             Op::Splice([low, high], ref at) if at.literal().is_some() => {
                 return Some(of(self, if (lane as i64) < at.constant() { low } else { high }));
             }

@@ -212,13 +212,15 @@ impl<'a> Builder<'a> {
 
     fn evaluate_splice(&mut self, splice: &Splice, window: &Window) -> Vec<Value> {
         let (low, high) = (self.evaluate(&splice.low, window), self.evaluate(&splice.high, window));
+        let masks_memory = [&splice.low, &splice.high].iter().any(|side| matches!(side, Formula::Read(_)));
         let row = |(row, (low, high)): (usize, (Value, Value))| {
             let at = &splice.at - splice.slope[0] * row as i64;
-            match splice.slope[1] {
-                0 => self.splice(low, high, at * BEYOND_ALL_LANES),
+            let spliced = match splice.slope[1] {
+                0 => return self.splice(low, high, at * BEYOND_ALL_LANES),
                 1 => self.splice(low, high, at),
                 _ => self.splice(high, low, -at + 1),
-            }
+            };
+            if masks_memory { self.push(window.width, Op::Seal(spliced)) } else { spliced }
         };
         low.into_iter().zip(high).enumerate().map(row).collect()
     }

@@ -18,11 +18,6 @@ id! {
 /// More lanes than any tile has: a condition on a whole row is a splice that moves this far for each step.
 pub(super) const BEYOND_ALL_LANES: i64 = 64;
 
-/// Whether an [`Op::Splice`] at `at` always takes one of its values whole.
-pub(crate) fn is_guard(at: &Affine) -> bool {
-    at.is_multiple_of(BEYOND_ALL_LANES)
-}
-
 /// A statement of the tiled program.
 #[derive(Clone, Debug)]
 pub enum Statement {
@@ -134,6 +129,8 @@ pub enum Op {
     Row(Value, usize),
     /// The lanes before an index from the first value, and the others from the second.
     Splice([Value; 2], Affine),
+    /// The same value, with nothing of an unread half in any lane, whether or not that lane's result is stored.
+    Seal(Value),
     /// A function of each lane.
     Map(Map, Value),
     /// A function of each pair of lanes.
@@ -236,6 +233,7 @@ impl Op {
             | Self::Fold(a)
             | Self::Unstack(a)
             | Self::Row(a, _)
+            | Self::Seal(a)
             | Self::Map(_, a) => std::slice::from_mut(a),
             Self::WithHead(pair) | Self::Splice(pair, _) | Self::Zip(_, pair) => pair,
             Self::AddProduct(three, _) => three,

@@ -53,6 +53,7 @@ impl Print for Op {
                 write!(f, "v{} {} ({})*v{}", sums.index(), if *negated { '-' } else { '+' }, list(scales), row.index())
             }
             Self::Splice(_, at) => write!(f, "splice({operands}) at {}", names.show(at)),
+            Self::Seal(_) => write!(f, "seal({operands})"),
             Self::Map(function, _) => write!(f, "{}({operands})", format!("{function:?}").to_lowercase()),
             Self::Zip(function, _) => write!(f, "{}({operands})", format!("{function:?}").to_lowercase()),
             Self::AddProduct([sum, a, b], negated) => {

@@ -238,6 +238,7 @@ impl Frame<'_, '_> {
                     (self.typed(*pair, width)?, self.integer(at).clamp(0, registers.lanes) as usize);
                 out.extend(low[..at].iter().chain(&high[at..]));
             }
+            Op::Seal(value) => out.extend(self.typed([*value], width)?[0]),
             Op::Map(function, of) => {
                 out.extend(self.typed([*of], width)?[0].iter().map(|lane| lane.map(*function, flops)))
             }

@@ -4,7 +4,7 @@ use super::Emitter;
 use super::scope::{Scope, index_name};
 use crate::math::{Affine, Id};
 use crate::rewrite::plan::{Constant, Map, Zip};
-use crate::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width, is_guard};
+use crate::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
@@ -40,15 +40,6 @@ fn constant(constant: Constant) -> TokenStream {
         Constant::Tiny => quote!(S::TINY),
         Constant::Huge => quote!(S::HUGE),
     }
-}
-
-/// Whether a splice drops some lanes of what was loaded, which may lie in an unread half.
-fn masks_memory(op: &Op, tile: &Tile) -> bool {
-    let is_loaded = |value: &Value| match &tile.values[*value].1 {
-        Op::Row(rows, _) => matches!(tile.values[*rows].1, Op::Transpose(_)),
-        other => matches!(other, Op::Load(_)),
-    };
-    matches!(op, Op::Splice(pair, at) if !is_guard(at) && pair.iter().any(is_loaded))
 }
 
 impl Emitter<'_> {
@@ -180,16 +171,17 @@ impl Scope<'_> {
 
     fn load(&mut self, access: &Access, steps: Option<&Affine>, width: Width) -> TokenStream {
         let own = kind(width);
-        let load = match (self.whole_access(access, &own), steps) {
-            (_, Some(steps)) => {
-                let place = self.quads(access, steps, &own);
-                quote!(#own::load_quads(#place))
+        let load = if let Some(steps) = steps {
+            let place = self.quads(access, steps, &own);
+            quote!(#own::load_quads(#place))
+        } else {
+            match self.whole_access(access, &own) {
+                (address, Some(stride), len) => quote!(#own::gather(#address, #stride, #len)),
+                (address, None, len) if width == Width::Tile && self.loops > 0 => {
+                    quote!(#own::load_often(#address, #len, is_small))
+                }
+                (address, None, len) => quote!(#own::load(#address, #len)),
             }
-            ((address, Some(stride), len), None) => quote!(#own::gather(#address, #stride, #len)),
-            ((address, None, len), None) if width == Width::Tile && self.loops > 0 => {
-                quote!(#own::load_often(#address, #len, is_small))
-            }
-            ((address, None, len), None) => quote!(#own::load(#address, #len)),
         };
         self.guards(access).map_or(load.clone(), |guards| quote!(if #guards { #load } else { #own::constant(0.0) }))
     }
@@ -228,8 +220,7 @@ impl Scope<'_> {
                     _ => quote!(splice),
                 };
                 let at = self.affine(at);
-                let result = quote!(#own::#method(#arguments, #at));
-                return if masks_memory(op, tile) { quote!(#own::sealed(#result)) } else { result };
+                return quote!(#own::#method(#arguments, #at));
             }
             Op::Head(_) => return quote!(#theirs::head(#arguments)),
             Op::Fold(_) => return quote!(#theirs::fold(#arguments)),
@@ -253,6 +244,7 @@ impl Scope<'_> {
             Op::Map(Map::Sqrt, _) => quote!(sqrt),
             Op::Map(Map::Abs, _) => quote!(abs),
             Op::Map(Map::Negate, _) => quote!(neg),
+            Op::Seal(_) => quote!(sealed),
             Op::WithHead(_) => quote!(with_head),
             Op::Zip(Zip::Add, _) => quote!(add),
             Op::Zip(Zip::Subtract, _) => quote!(sub),
