@@ -63,7 +63,9 @@ struct Options {
     #[arg(short, long)]
     out: Option<PathBuf>,
     /// Measure build times and debug speed instead
-    #[arg(long, conflicts_with_all = ["workloads", "sizes", "variants", "all_variants", "peers", "no_peers", "no_slingen"])]
+    #[arg(long, conflicts_with_all = [
+        "workloads", "sizes", "variants", "all_variants", "peers", "no_peers", "no_slingen",
+    ])]
     build_time: bool,
 }
 

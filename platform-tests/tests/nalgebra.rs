@@ -62,7 +62,8 @@ macro_rules! agrees {
                 agrees!(matrix $first array $second $($program)*),
             ];
             for (mix, found) in mixes.iter().enumerate() {
-                let is_near = |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-11 * (1.0 + b.abs()) || a.is_nan() && b.is_nan();
+                let is_near =
+                    |(a, b): (&f64, &f64)| (a - b).abs() <= 1e-11 * (1.0 + b.abs()) || a.is_nan() && b.is_nan();
                 assert!(found.iter().zip(&expected).all(is_near), "mix {mix}: {found:?} is not {expected:?}");
             }
         }

@@ -168,7 +168,7 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
-    let first = stride::<T, S, VECTORS>(len);
+    let first = tile_width::<T, S, VECTORS>(len);
     // SAFETY: see the module.
     unsafe {
         narrowest_tile::<T, S, H, VECTORS>(head, 0, clamp(len, first))?;
@@ -183,7 +183,7 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
 /// The distance to the next tile when `left` lanes remain. The multipliers would wait on a last tile of one
 /// register, so the tile before it lends it another.
 #[inline(always)]
-const fn stride<T: Real, S: Simd<T>, const VECTORS: isize>(left: isize) -> isize {
+const fn tile_width<T: Real, S: Simd<T>, const VECTORS: isize>(left: isize) -> isize {
     let (width, register) = (const { widest::<T, S>(VECTORS) }, S::Wide::LANES);
     if width < left && left <= width + register && width > 2 * register { width - register } else { width }
 }
@@ -204,13 +204,13 @@ unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     end: isize,
 ) -> Outcome {
     while start < end {
-        let stride = stride::<T, S, VECTORS>(end - start);
+        let width = tile_width::<T, S, VECTORS>(end - start);
         // SAFETY: see the module.
-        unsafe { narrowest_tile::<T, S, B, VECTORS>(arguments, start, clamp(end - start, stride))? };
+        unsafe { narrowest_tile::<T, S, B, VECTORS>(arguments, start, clamp(end - start, width))? };
         if const { B::BOUND <= widest::<T, S>(VECTORS) } {
             break;
         }
-        start += stride;
+        start += width;
     }
     Ok(())
 }
@@ -219,7 +219,7 @@ unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
 const fn last_lens<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>() -> [isize; 2] {
     let width = widest::<T, S>(VECTORS);
     let rest = (B::BOUND - 1) % width + 1;
-    let before = if B::BOUND > width { stride::<T, S, VECTORS>(width + rest) } else { width };
+    let before = if B::BOUND > width { tile_width::<T, S, VECTORS>(width + rest) } else { width };
     if before == width { [0, rest] } else { [before, width + rest - before] }
 }
 

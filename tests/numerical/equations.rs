@@ -58,7 +58,8 @@ macro_rules! cut {
 }
 
 macro_rules! equations {
-    ($A:ident $B:ident $C:ident $X:ident $Y:ident; $($name:ident $givens:tt $unknowns:tt { $($program:tt)* } $error:expr;)*) => {$(
+    ($A:ident $B:ident $C:ident $X:ident $Y:ident;
+     $($name:ident $givens:tt $unknowns:tt { $($program:tt)* } $error:expr;)*) => {$(
         pub struct $name;
 
         #[allow(unused_variables, reason = "no equation has every operand")]
@@ -66,11 +67,18 @@ macro_rules! equations {
             const GIVENS: [Structure; 3] = $givens;
             const UNKNOWNS: &[Structure] = &$unknowns;
 
-            fn whole<T: Float, const N: usize>([$A, $B, $C]: &[Array<T, N>; 3], [$X, $Y]: &mut [Array<T, N>; 2]) -> Outcome {
+            fn whole<T: Float, const N: usize>(
+                [$A, $B, $C]: &[Array<T, N>; 3],
+                [$X, $Y]: &mut [Array<T, N>; 2],
+            ) -> Outcome {
                 cut!([] [] $($program)*)
             }
 
-            fn leading<T: Float>([$A, $B, $C]: &[Array<T, ROOM>; 3], [$X, $Y]: &mut [Array<T, ROOM>; 2], p: usize) -> Outcome {
+            fn leading<T: Float>(
+                [$A, $B, $C]: &[Array<T, ROOM>; 3],
+                [$X, $Y]: &mut [Array<T, ROOM>; 2],
+                p: usize,
+            ) -> Outcome {
                 cut!([(0:p, 0:p)] [] $($program)*)
             }
 

@@ -118,7 +118,8 @@ macro_rules! comparisons {
             }
             unsafe fn first_unfit(self) -> Option<isize> {
                 let (small, large) = (Self::splat(<$T>::UNINVERTIBLE).0, Self::splat(<$T>::MAX).0);
-                let lanes = $movemask($cmp::<_CMP_NGT_UQ>(self.0, small)) | $movemask($cmp::<_CMP_GT_OQ>(self.0, large));
+                let (below, above) = ($cmp::<_CMP_NGT_UQ>(self.0, small), $cmp::<_CMP_GT_OQ>(self.0, large));
+                let lanes = $movemask(below) | $movemask(above);
                 if lanes == 0 { None } else { Some(lanes.trailing_zeros() as isize) }
             }
             // The instruction gives its second argument if either is NaN.
@@ -171,8 +172,8 @@ macro_rules! transpose_singles {
 impl<const AVX2: bool> Lanes<f64> for F64x4<AVX2> {
     arithmetic!(f64 x 4, fused if AVX2, _mm256_set1_pd _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd
         _mm256_sqrt_pd _mm256_andnot_pd _mm256_fmadd_pd _mm256_fnmadd_pd);
-    comparisons!(f64 as i64 x 4 in __m256i,
-        _mm256_cmp_pd _mm256_blendv_pd _mm256_movemask_pd _mm256_min_pd _mm256_max_pd _mm256_loadu_pd _mm256_maskload_pd);
+    comparisons!(f64 as i64 x 4 in __m256i, _mm256_cmp_pd _mm256_blendv_pd
+        _mm256_movemask_pd _mm256_min_pd _mm256_max_pd _mm256_loadu_pd _mm256_maskload_pd);
     sealed!(ymm_reg, "avx");
 
     inline_always! {
@@ -271,8 +272,8 @@ impl<const AVX2: bool> F32x8<AVX2> {
 impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
     arithmetic!(f32 x 8, fused if AVX2, _mm256_set1_ps _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps
         _mm256_sqrt_ps _mm256_andnot_ps _mm256_fmadd_ps _mm256_fnmadd_ps);
-    comparisons!(f32 as i32 x 8 in __m256i,
-        _mm256_cmp_ps _mm256_blendv_ps _mm256_movemask_ps _mm256_min_ps _mm256_max_ps _mm256_loadu_ps _mm256_maskload_ps);
+    comparisons!(f32 as i32 x 8 in __m256i, _mm256_cmp_ps _mm256_blendv_ps
+        _mm256_movemask_ps _mm256_min_ps _mm256_max_ps _mm256_loadu_ps _mm256_maskload_ps);
     sealed!(ymm_reg, "avx");
     gather_halves!(f32, F32x4<AVX2>);
 

@@ -59,7 +59,9 @@ macro_rules! register {
 
         impl Stack<$T, $Half<true>> for Halves<$Register> {
             inline_always! {
-                unsafe fn new([a, b, c, d]: [$Half<true>; 4]) -> Self { Self([$Register::join(a, b), $Register::join(c, d)]) }
+                unsafe fn new([a, b, c, d]: [$Half<true>; 4]) -> Self {
+                    Self([$Register::join(a, b), $Register::join(c, d)])
+                }
                 unsafe fn rows(self) -> [$Half<true>; 4] {
                     [self.0[0].low(), self.0[0].high(), self.0[1].low(), self.0[1].high()]
                 }

@@ -45,14 +45,14 @@ impl Builder<'_> {
     /// Partitions an equation along its next side that is not yet one block, or else leaves it to the tile stage.
     fn refine(&mut self, equation: Equation, blocked: Blocked, variants: &[Option<usize>]) {
         let [rows, columns] = equation.shape();
-        let is_cached = self.is_cached && blocked == [false; 2];
-        let is_one_block = is_cached && !is_long(&rows) && !is_long(&columns);
+        let cuts_for_cache = self.is_large && blocked == [false; 2];
+        let is_one_block = cuts_for_cache && !is_long(&rows) && !is_long(&columns);
         let has_long_sums = equation.right.products().any(|product| is_long(&product.left.columns.extent));
         let equation = if is_one_block && has_long_sums { self.with_stored_right(equation) } else { equation };
         let hlac = &equation.hlac;
         let (axis, extent, grain) = match blocked {
-            _ if is_cached && is_long(&rows) => (Axis::Rows, rows, Grain::Cache),
-            _ if is_cached && is_long(&columns) => (Axis::Columns, columns, Grain::Cache),
+            _ if cuts_for_cache && is_long(&rows) => (Axis::Rows, rows, Grain::Cache),
+            _ if cuts_for_cache && is_long(&columns) => (Axis::Columns, columns, Grain::Cache),
             [false, _] => (Axis::Rows, rows, Grain::Quad),
             [true, false] if !hlac.is_tied() && rows.is_one() => (Axis::Columns, columns, Grain::Quad),
             [true, false] if !hlac.is_tied() && !hlac.is_free(Axis::Columns) => {
@@ -108,10 +108,10 @@ impl Builder<'_> {
             let updates: Vec<(bool, Formula)> = updates.iter().map(|term| self.update(iteration, term)).collect();
             let right = Formula::sum([(false, base.clone())].into_iter().chain(updates));
             let Some(own) = solve else {
-                let is_large =
+                let is_halved =
                     position[0] == position[1] && (position[0] != Some(1) || iteration.grain == Grain::Cache);
                 if let Formula::Read(work) = base {
-                    self.assign(covered(&work, equation.hlac.half().filter(|_| is_large)), right);
+                    self.assign(covered(&work, equation.hlac.half().filter(|_| is_halved)), right);
                 }
                 continue;
             };

@@ -5,7 +5,7 @@
 
 use super::Builder;
 use crate::math::{Dim, Extent, Range, Structure};
-use crate::rewrite::plan::{Basic, Blocks, Formula, Grain, Operation, View, Zip};
+use crate::rewrite::plan::{Basic, Formula, Grain, Operation, View, Zip};
 
 /// Whether a length can be more than one block of the cache.
 pub fn is_long(extent: &Extent) -> bool {
@@ -51,41 +51,13 @@ fn inner_extent(term: &Formula) -> Option<&Extent> {
 }
 
 impl Builder<'_> {
-    /// Builds the steps for each cache block of `extent`, given what lies before it, the block, and what lies after.
+    /// As [`Builder::each_block`], with blocks of the cache, and no loop if one will do.
     fn cache_blocks(&mut self, extent: &Extent, build: impl FnOnce(&mut Self, [Range; 3])) {
         if !is_long(extent) {
             let empty = Range::from(Dim::Literal(0));
             return build(self, [empty.clone(), extent.clone().into(), empty]);
         }
-        let blocks = Blocks::new(self.names, extent, Grain::Cache, false);
-        let parts = blocks.parts();
-        self.repeat(blocks, |builder| build(builder, parts));
-    }
-
-    /// Cuts the columns of a factorization into quads, within wider panels if this is the version for large
-    /// operands. `factor` gets each quad, and the columns after it in its panel; `update` each panel, and those after it.
-    pub(super) fn panels(
-        &mut self,
-        columns: &Extent,
-        factor: impl FnOnce(&mut Self, &Range, &Range),
-        update: impl FnOnce(&mut Self, &Range, &Range),
-    ) {
-        let quads = |builder: &mut Self, panel: &Range| {
-            let blocks = Blocks::new(builder.names, &panel.extent, Grain::Quad, false);
-            let [_, quad, rest] = blocks.parts().map(|part| panel.slice(&part));
-            let is_cached = std::mem::take(&mut builder.is_cached);
-            builder.repeat(blocks, |builder| factor(builder, &quad, &rest));
-            builder.is_cached = is_cached;
-        };
-        if !self.is_cached {
-            return quads(self, &columns.clone().into());
-        }
-        let blocks = Blocks::new(self.names, columns, Grain::Panel, false);
-        let [_, panel, beyond] = blocks.parts();
-        self.repeat(blocks, |builder| {
-            quads(builder, &panel);
-            update(builder, &panel, &beyond);
-        });
+        self.each_block(extent, Grain::Cache, false, build);
     }
 
     /// An sBLAC with products, in blocks of the cache.

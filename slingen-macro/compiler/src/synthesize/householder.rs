@@ -6,7 +6,7 @@
 use super::Builder;
 use crate::math::{Dim, Half, Range, Structure};
 use crate::rewrite::plan::{
-    Axis, Basic, Blocks, Collect, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip,
+    Axis, Basic, Collect, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip,
 };
 
 impl Builder<'_> {
@@ -28,10 +28,10 @@ impl Builder<'_> {
 
     /// Multiplies `target` by `Q`, or by its transpose.
     pub(super) fn reflect(&mut self, reflectors: &Reflectors, target: &View, transposed: bool) {
-        let grain = if self.is_cached { Grain::Panel } else { Grain::Quad };
-        let blocks = Blocks::new(self.names, &reflectors.matrix.columns.extent, grain, !transposed);
-        let [_, panel, _] = blocks.parts();
-        self.repeat(blocks, |builder| builder.reflect_by(reflectors, &panel, target, transposed));
+        let grain = if self.is_large { Grain::Panel } else { Grain::Quad };
+        self.each_block(&reflectors.matrix.columns.extent, grain, !transposed, |builder, [_, panel, _]| {
+            builder.reflect_by(reflectors, &panel, target, transposed);
+        });
     }
 
     /// A number that is computed once.
@@ -113,7 +113,7 @@ impl Builder<'_> {
         let form = Structure::triangular(if transposed { Half::Lower } else { Half::Upper });
         let reciprocals = Some(weights.raw_slice(&Range::unit(0), panel));
         let gram =
-            if self.is_cached { self.gram(parts.each_ref().map(|(v, _)| v)) } else { gram.raw_slice(panel, &side) };
+            if self.is_large { self.gram(parts.each_ref().map(|(v, _)| v)) } else { gram.raw_slice(panel, &side) };
         let coefficient = Operand { view: gram.t_if(!transposed), reciprocals };
         let projections =
             Formula::sum(parts.iter().map(|(v, rows)| (false, Formula::product(v.t(), rows.clone(), false))));

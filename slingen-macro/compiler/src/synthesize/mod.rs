@@ -4,7 +4,7 @@
 //! (`algorithm`); its sub-equations are derived in turn, down to scalars (`database`). Here the algorithms are
 //! applied with blocks of 4 or ν (`blocked`), within blocks that fit the cache if need be (`cache`). The tile stage
 //! applies them again with blocks of 1, in registers. Pivoted LU (`pivoting`) and QR (`householder`) branch on the
-//! data, and are not derived.
+//! data, and are not derived; both work in panels (`panel`).
 
 mod algorithm;
 mod blocked;
@@ -14,6 +14,7 @@ mod form;
 mod householder;
 mod invariant;
 mod obstacle;
+mod panel;
 mod pivoting;
 mod pme;
 mod unit;
@@ -29,9 +30,9 @@ pub use pme::{Block, BlockTerm, Cell, Part, Pme, Position, SubEquation};
 pub use unit::{Unit, Version};
 
 use crate::diagnostic::Diagnostic;
-use crate::math::IndexId;
+use crate::math::{Extent, IndexId, Range};
 use crate::rewrite::plan::{
-    Basic, Blocks, Collect, Control, Equation, Formula, Names, Operation, Plan, Print, Step, View, walk,
+    Basic, Blocks, Collect, Control, Equation, Formula, Grain, Names, Operation, Plan, Print, Step, View, walk,
 };
 use crate::tuning::Table;
 
@@ -71,8 +72,7 @@ pub fn synthesize(
         return Err(errors);
     }
     let body = Step::expand(body, &mut |operation| {
-        let mut builder =
-            Builder { names: &mut names, database, blocks: Vec::new(), is_cached: false, out: Vec::new() };
+        let mut builder = Builder { names: &mut names, database, blocks: Vec::new(), is_large: false, out: Vec::new() };
         vec![Step::Do(builder.unit(&operation, table))]
     });
     Ok(Plan { names, body })
@@ -85,7 +85,7 @@ struct Builder<'a> {
     /// For each open loop, the length of its blocks if they fit a tile.
     blocks: Vec<Option<IndexId>>,
     /// Whether this is the version for operands that outgrow the cache.
-    is_cached: bool,
+    is_large: bool,
     out: Vec<Step<Statement>>,
 }
 
@@ -99,7 +99,7 @@ impl Builder<'_> {
     fn operation(&mut self, operation: &Operation, variants: &[Option<usize>]) {
         match operation {
             Operation::Basic(Basic::Assign { target, value }) => self.assign(target.clone(), value.clone()),
-            Operation::Basic(Basic::AssignAcross { target, across, is_kept, value }) if self.is_cached => {
+            Operation::Basic(Basic::AssignAcross { target, across, is_kept, value }) if self.is_large => {
                 self.assign_then_transpose(target, across, *is_kept, value);
             }
             Operation::Basic(basic) => self.basic(basic.clone()),
@@ -115,7 +115,7 @@ impl Builder<'_> {
 
     /// An sBLAC.
     fn assign(&mut self, target: View, value: Formula) {
-        if self.is_cached && !target.is_line() && value.has_products() {
+        if self.is_large && !target.is_line() && value.has_products() {
             self.assign_in_blocks(&target, &value);
         } else {
             self.basic(Basic::Assign { target, value });
@@ -124,6 +124,13 @@ impl Builder<'_> {
 
     fn basic(&mut self, basic: Basic) {
         self.push(Statement::Basic(Box::new(basic)));
+    }
+
+    /// Builds the steps for each block of `extent`, given what lies before it, the block, and what lies after.
+    fn each_block(&mut self, extent: &Extent, grain: Grain, reversed: bool, build: impl FnOnce(&mut Self, [Range; 3])) {
+        let blocks = Blocks::new(self.names, extent, grain, reversed);
+        let parts = blocks.parts();
+        self.repeat(blocks, |builder| build(builder, parts));
     }
 
     fn repeat(&mut self, blocks: Blocks, build: impl FnOnce(&mut Self)) {

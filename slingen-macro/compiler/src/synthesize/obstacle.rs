@@ -32,6 +32,9 @@ impl Obstacle {
         let named: Option<Vec<String>> = hlac.unknowns().map(|slot| Some(format!("`{}`", name(slot)?))).collect();
         let unknowns = named.map_or_else(|| format!("the unknown of `{text}`"), |names| names.join(" and "));
         let is_triangle = |slot: usize| matches!(hlac.slots[slot].structure, Structure::Triangular { .. });
+        let shares_elements =
+            self == Self::SharedDiagonal && hlac.unknowns().filter(|it| !is_triangle(*it)).count() > 1;
+        let is_past_declaring = shares_elements || equation.unknown().is_line();
         let first = hlac.unknowns().find_map(name);
         let cause = match (self, full_coefficient.map(name), full_unknown.and_then(name)) {
             (Self::Coupled | Self::Underdetermined, _, Some(name)) => format!(
@@ -54,16 +57,13 @@ impl Obstacle {
                 "the blocks of {unknowns} each need another to be solved first; the triangles that act on its rows \
                  must all be lower or all upper, and likewise those that act on its columns"
             ),
-            (Self::Underdetermined | Self::SharedDiagonal, ..) if equation.unknown().is_line() => {
+            (Self::Underdetermined | Self::SharedDiagonal, ..) if is_past_declaring => {
                 format!("it does not determine {unknowns}; give all but one of them a value first")
             }
             (Self::Underdetermined, ..) => format!(
                 "it does not determine {unknowns}: each element off the diagonal must belong to just one unknown, \
                  as with one `LoTri` and one `UpTri`"
             ),
-            (Self::SharedDiagonal, ..) if hlac.unknowns().filter(|slot| !is_triangle(*slot)).count() > 1 => {
-                format!("it does not determine {unknowns}; give all but one of them a value first")
-            }
             (Self::SharedDiagonal, ..) => format!(
                 "it does not determine the diagonals of {unknowns}; only one may have a diagonal of its own, so add \
                  `UnitDiag` to the declaration of a triangular one"

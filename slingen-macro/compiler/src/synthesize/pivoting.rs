@@ -1,7 +1,7 @@
 //! LU with partial pivoting. It branches on the data, so it is given here and not derived.
 
 use super::Builder;
-use crate::math::{Affine, Dim, Range, Structure};
+use crate::math::{Affine, Range, Structure};
 use crate::rewrite::plan::{
     Axis, Basic, Collect, Control, Equation, Formula, Indices, Map, Operand, Source, View, Zip,
 };
@@ -60,17 +60,6 @@ impl Builder<'_> {
             Formula::Read(matrix.raw_slice(below, &at).t()).zip(Zip::Divide, Formula::Scalar(pivot)).spread(Axis::Rows);
         let pivot_row = Formula::Read(matrix.raw_slice(&at, panel));
         self.sweep_column(&matrix.raw_slice(below, panel), column, multipliers, pivot_row);
-    }
-
-    /// Sets one column of some rows of a panel to `multipliers`, and subtracts their product with `row` from the
-    /// columns after it. One multiply-add does both, for a whole row.
-    pub(super) fn sweep_column(&mut self, rows: &View, column: i64, multipliers: Formula, row: Formula) {
-        let around =
-            |before: Formula, own, after| before.until_column(column, Formula::until_column(own, column + 1, after));
-        let factors = self.names.buffers.scratch(&Dim::ONE.into(), &rows.columns.extent);
-        self.assign(factors.clone(), around(Formula::ZERO, Formula::number(-1.0), row));
-        let others = around(Formula::Read(rows.clone()), Formula::ZERO, Formula::Read(rows.clone()));
-        self.assign(rows.clone(), others.minus(multipliers.times(Formula::Read(factors).spread(Axis::Columns))));
     }
 
     /// Moves each row of `source` to its place in `target`.

@@ -74,15 +74,15 @@ impl Builder<'_> {
             rules.push((rule, version));
         }
         let versions = variants.iter().map(|variant| self.version(operation, variant)).collect();
-        self.is_cached = super::cache::gains(operation);
-        let large = self.is_cached.then(|| self.version(operation, &[]));
+        self.is_large = super::cache::gains(operation);
+        let large = self.is_large.then(|| self.version(operation, &[]));
         Unit { operation: operation.clone(), form, sides, rules, versions, large }
     }
 
     fn version(&mut self, operation: &Operation, variants: &[Option<usize>]) -> Version<Statement> {
         let first = self.names.buffers.len();
         self.operation(operation, variants);
-        let is_local = |buffer: &BufferId| self.is_cached || self.names.buffers[*buffer].is_small();
+        let is_local = |buffer: &BufferId| self.is_large || self.names.buffers[*buffer].is_small();
         let locals = (first..self.names.buffers.len()).map(BufferId::at).filter(is_local).collect();
         Version { locals, body: std::mem::take(&mut self.out) }
     }

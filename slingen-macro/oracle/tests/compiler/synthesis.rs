@@ -102,7 +102,8 @@ solved! {
         ["LoTri, UnitDiag", "Diag"] "X*Y*X^T = S" "X^T*Y*X = S"
         ["LoTri, UnitDiag", "Diag", "UpTri, UnitDiag"] "X*Y*Z = A";
     every_variant_of_triangular_solves:
-        [""] "L*X = B" "U*X = B" "L^T*X = B" "U^T*X = B" "J*X = B" "X*M = B" "X*V = B" "X*M^T = B" "X*V^T = B" "L*X^T = B"
+        [""] "L*X = B" "U*X = B" "L^T*X = B" "U^T*X = B" "J*X = B" "X*M = B" "X*V = B" "X*M^T = B" "X*V^T = B"
+        "L*X^T = B"
         ["LoTri"] "L*X = I" "X*L = K"
         ["UpSym"] "L*X*L^T = S";
     every_variant_of_sylvester:
