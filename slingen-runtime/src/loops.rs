@@ -171,7 +171,7 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     let first = tile_width::<T, S, VECTORS>(len);
     // SAFETY: see the module.
     unsafe {
-        narrowest_tile::<T, S, H, VECTORS>(head, 0, clamp(len, first))?;
+        narrowest_tile::<T, S, H, VECTORS, true>(head, 0, clamp(len, first))?;
         if const { B::BOUND > widest::<T, S>(VECTORS) } {
             ragged::<T, S, B, VECTORS>(arguments, first, len)
         } else {
@@ -206,7 +206,7 @@ unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     while start < end {
         let width = tile_width::<T, S, VECTORS>(end - start);
         // SAFETY: see the module.
-        unsafe { narrowest_tile::<T, S, B, VECTORS>(arguments, start, clamp(end - start, width))? };
+        unsafe { narrowest_tile::<T, S, B, VECTORS, false>(arguments, start, clamp(end - start, width))? };
         if const { B::BOUND <= widest::<T, S>(VECTORS) } {
             break;
         }
@@ -239,7 +239,7 @@ unsafe fn exact<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(argum
         if const { last_lens::<T, S, B, VECTORS>()[0] > 0 } {
             whole_tile::<T, S, B, VECTORS, 1>(arguments, B::BOUND - before - last)?;
         }
-        narrowest_tile::<T, S, B, VECTORS>(arguments, B::BOUND - last, last)
+        narrowest_tile::<T, S, B, VECTORS, false>(arguments, B::BOUND - last, last)
     }
 }
 
@@ -267,9 +267,16 @@ const fn is_possible<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     if B::IS_EXACT { above < last && last <= lanes } else { above < B::BOUND && above < widest::<T, S>(VECTORS) }
 }
 
-/// The narrowest tile that holds `len` lanes. Only an exact length ends in a narrow register, to keep code small.
+/// Whether a tile may end in a narrow register. Unless the length is exact that doubles the code, which pays for the
+/// first tiles of a factorization, since they do most of its work, and only while they have no other edges.
+const fn may_end_narrow<T: Real, S: Simd<T>, B: Block<T, S>>(is_head: bool) -> bool {
+    let has_narrow = <S::Narrow as Simd<T>>::Wide::LANES < S::Wide::LANES;
+    B::IS_EXACT || is_head && has_narrow && B::BOUND % 4 == 0 && !IS_DEBUG
+}
+
+/// The narrowest tile that holds `len` lanes.
 #[inline(always)]
-unsafe fn narrowest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
+unsafe fn narrowest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, const IS_HEAD: bool>(
     arguments: B::Arguments,
     start: isize,
     len: isize,
@@ -287,14 +294,19 @@ unsafe fn narrowest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isi
             }
         };
     }
+    macro_rules! narrow_end {
+        () => {
+            may_end_narrow::<T, S, B>(IS_HEAD)
+        };
+    }
     macro_rules! tiles_after {
         ($($V:ty),*) => {$(
-            tile!(Pair<$V, <S::Narrow as Simd<T>>::Wide, S::NarrowStack>, above <$V>::LANES, if B::IS_EXACT);
+            tile!(Pair<$V, <S::Narrow as Simd<T>>::Wide, S::NarrowStack>, above <$V>::LANES, if narrow_end!());
             tile!(Pair<$V, S::Wide>, above <$V>::LANES, if true);
         )*};
     }
     tile!(S::Quad, above 0, if B::IS_EXACT || B::BOUND <= 4);
-    tile!(<S::Narrow as Simd<T>>::Wide, above 0, if B::IS_EXACT || B::BOUND <= <S::Narrow as Simd<T>>::Wide::LANES);
+    tile!(<S::Narrow as Simd<T>>::Wide, above 0, if narrow_end!() || B::BOUND <= <S::Narrow as Simd<T>>::Wide::LANES);
     tile!(S::Wide, above 0, if true);
     tiles_after!(S::Wide, Two<S::Wide>, Three<S::Wide>);
     Ok(())
