@@ -31,12 +31,29 @@ pub const fn is_outlined(largest: usize, writes_matrix: bool) -> bool {
     IS_DEBUG || writes_matrix && largest > 12
 }
 
-/// Starts an inlined operation that reads a matrix. Unless that is tiny, LLVM is kept from reusing what earlier
-/// operations have loaded of it, which the registers could not hold.
+/// Starts an operation that reads a matrix, and that may need more than the registers. LLVM is kept from reusing what
+/// earlier operations have loaded, which it would have to spill.
 #[inline(always)]
-pub fn limit_reuse(largest: usize, writes_matrix: bool) {
+pub fn prologue(largest: usize, writes_matrix: bool) {
+    if largest > 4 {
+        align_frame();
+    }
     if largest > if writes_matrix { 5 } else { 8 } {
         compiler_fence(Ordering::SeqCst);
+    }
+}
+
+/// Starts the caller's frame on a cache line. LLVM would otherwise spill registers across lines, and at some depths of
+/// the stack across pages, which can double the time of a small kernel.
+#[inline(always)]
+fn align_frame() {
+    #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
+    {
+        let line = core::mem::MaybeUninit::<crate::scratch::Row<u8, 1>>::uninit();
+        // SAFETY: the assembly is a comment.
+        unsafe {
+            core::arch::asm!("/* {0} */", in(reg) line.as_ptr().addr(), options(nomem, nostack, preserves_flags))
+        };
     }
 }
 

@@ -59,13 +59,20 @@ pub(super) fn opaque(mut lane: isize) -> isize {
     lane
 }
 
-/// Defines [`Lanes::sealed`] for a class of registers.
+/// Defines [`Lanes::sealed`] and [`Lanes::pinned`] for a class of registers.
 macro_rules! sealed {
     ($class:ident, $feature:literal) => {
         #[inline]
         #[target_feature(enable = $feature)]
         unsafe fn sealed(mut self) -> Self {
             core::arch::asm!("/* {0} */", inout($class) self.0, options(pure, nomem, nostack, preserves_flags));
+            self
+        }
+
+        #[inline]
+        #[target_feature(enable = $feature)]
+        unsafe fn pinned(self) -> Self {
+            core::arch::asm!("/* {0} */", in($class) self.0, options(nomem, nostack, preserves_flags));
             self
         }
     };

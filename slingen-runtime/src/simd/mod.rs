@@ -164,6 +164,13 @@ pub trait Lanes<T>: Copy {
         self
     }
 
+    /// `self`, computed here. LLVM would otherwise put the arithmetic off until after a later loop, and keep all that
+    /// it has loaded for it on the stack.
+    #[inline(always)]
+    unsafe fn pinned(self) -> Self {
+        self
+    }
+
     /// `-self`.
     #[inline(always)]
     unsafe fn neg(self) -> Self {

@@ -81,6 +81,12 @@ macro_rules! quad {
                     Self::from_lanes([element(0), element(1), element(2), element(3)])
                 }
                 unsafe fn sealed(self) -> Self { Self(self.0.map(|register| sealed!(register))) }
+                unsafe fn pinned(self) -> Self {
+                    for register in self.0 {
+                        core::arch::asm!("/* {0:v} */", in(vreg) register, options(nomem, nostack, preserves_flags));
+                    }
+                    self
+                }
                 unsafe fn splice(self, high: Self, at: isize) -> Self { self.select_before(high, at) }
                 unsafe fn first_unfit(self) -> Option<isize> {
                     if self.is_between(<$T>::UNINVERTIBLE, <$T>::INFINITY) {

@@ -27,7 +27,8 @@ impl<T: Copy, A: Lanes<T>, B: Lanes<T>, Z: Copy> Lanes<T> for Pair<A, B, Z> {
     const LANES: isize = A::LANES + B::LANES;
     const PADS: bool = B::PADS;
 
-    on_both!(add(b) sub(b) mul(b) div(b) min(b) max(b) add_product(a, b) sub_product(a, b) sqrt() abs() sealed());
+    on_both!(add(b) sub(b) mul(b) div(b) min(b) max(b) add_product(a, b) sub_product(a, b));
+    on_both!(sqrt() abs() sealed() pinned());
 
     inline_always! {
         unsafe fn constant(value: f64) -> Self { pair(A::constant(value), B::constant(value)) }

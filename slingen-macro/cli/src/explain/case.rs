@@ -124,7 +124,8 @@ impl<'a> Case<'a> {
     pub fn choice<'u>(&self, unit: &'u Unit) -> (Choice, &'u Version<Statement>) {
         let size = self.sizes.largest(&unit.sides).value;
         let rule = unit.rules.iter().find(|(rule, _)| rule.holds(self.element, self.backend, size));
-        rule.map_or((Choice::default(), &unit.versions[0]), |(rule, version)| (rule.choice, &unit.versions[*version]))
+        let (choice, version) = rule.map_or((Choice::default(), 0), |(rule, version)| (rule.choice, *version));
+        (unit.completed(choice), &unit.versions[version])
     }
 
     /// The entries that hold for `unit`.

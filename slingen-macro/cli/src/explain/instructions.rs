@@ -102,6 +102,10 @@ impl Counter<'_> {
         for phase in &inner.phases {
             let stride = match phase.stride {
                 Stride::Count(count) => count,
+                Stride::CountIf(count, [least, end]) if (least..end).contains(&(run.lanes / self.tiling.lanes)) => {
+                    count
+                }
+                Stride::CountIf(..) => continue,
                 Stride::Lanes(width, _) => self.lanes(width, run),
                 Stride::Rest(_) => (end - at).max(1),
             };

@@ -21,6 +21,8 @@ pub struct Target {
     variants: Vec<String>,
     /// Whether it has tiles whose width is a choice.
     has_sweep: bool,
+    /// The width of those tiles, if the cost model's does not depend on the back end.
+    vectors: Option<u8>,
     /// The grains of its loops over blocks.
     grains: Vec<Grain>,
 }
@@ -45,6 +47,7 @@ pub fn targets(plan: &Tiled, sizes: &Sizes, element: Element, backend: Backend) 
             size: Some(sizes.largest(&unit.sides)).filter(|size| size.value > 0)?,
             variants: others.collect(),
             has_sweep: steps.iter().any(|step| matches!(step, Step::Do(Statement::Sweep(sweep)) if !sweep.is_slim)),
+            vectors: unit.completed(Choice::default()).vectors,
             grains: steps.iter().filter_map(grain).collect(),
         })
     };
@@ -89,7 +92,7 @@ impl Target {
     pub fn neighbours(&self, best: &Entry, coordinate: Coordinate, own: &[Entry]) -> Vec<Entry> {
         let (now, size) = (best.rule.choice, self.size.value);
         let with = |choice: Choice| Entry { rule: Rule { choice, ..best.rule.clone() }, ..best.clone() };
-        let tiling = Tiling::new(self.element, self.backend, now);
+        let tiling = Tiling::new(self.element, self.backend, Choice { vectors: now.vectors.or(self.vectors), ..now });
         match coordinate {
             Coordinate::Known => self.chosen_by(own).into_iter().chain([self.untuned()]).collect(),
             Coordinate::Unroll => {

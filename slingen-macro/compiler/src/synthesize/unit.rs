@@ -35,6 +35,16 @@ pub struct Version<L> {
 }
 
 impl<L> Unit<L> {
+    /// Whether any of its results is more than a vector.
+    pub fn writes_matrix(&self) -> bool {
+        self.operation.uses().iter().any(|(view, role)| role.writes() && !view.is_line())
+    }
+
+    /// `choice`, with what the cost model decides before it knows the back end: a tile of one row is as wide as any.
+    pub fn completed(&self, choice: Choice) -> Choice {
+        Choice { vectors: choice.vectors.or_else(|| (!self.writes_matrix()).then_some(4)), ..choice }
+    }
+
     /// The same unit with other statements.
     pub fn map<M>(self, mut change: impl FnMut(Vec<Step<L>>) -> Vec<Step<M>>) -> Unit<M> {
         let mut version = |version: Version<L>| Version { locals: version.locals, body: change(version.body) };

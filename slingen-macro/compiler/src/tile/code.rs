@@ -131,6 +131,8 @@ pub enum Op {
     Splice([Value; 2], Affine),
     /// The same value, with nothing of an unread half in any lane, whether or not that lane's result is stored.
     Seal(Value),
+    /// The same value, computed before any later loop starts.
+    Pin(Value),
     /// A function of each lane.
     Map(Map, Value),
     /// A function of each pair of lanes.
@@ -203,6 +205,9 @@ pub struct Phase {
 pub enum Stride {
     /// So many.
     Count(i64),
+    /// So many, in tiles whose whole registers number from the first bound to below the second. Any other tile
+    /// skips the phase, and leaves its work to the later ones.
+    CountIf(i64, [i64; 2]),
     /// The lanes of a width; the index is set to their number.
     Lanes(Width, IndexId),
     /// To the end, if it has not been reached; the index is set to the distance.
@@ -234,6 +239,7 @@ impl Op {
             | Self::Unstack(a)
             | Self::Row(a, _)
             | Self::Seal(a)
+            | Self::Pin(a)
             | Self::Map(_, a) => std::slice::from_mut(a),
             Self::WithHead(pair) | Self::Splice(pair, _) | Self::Zip(_, pair) => pair,
             Self::AddProduct(three, _) => three,
@@ -266,7 +272,7 @@ impl Stride {
     /// The index that holds the stride.
     pub fn index(self) -> Option<IndexId> {
         match self {
-            Self::Count(_) => None,
+            Self::Count(_) | Self::CountIf(..) => None,
             Self::Lanes(_, index) | Self::Rest(index) => Some(index),
         }
     }

@@ -54,6 +54,7 @@ impl Print for Op {
             }
             Self::Splice(_, at) => write!(f, "splice({operands}) at {}", names.show(at)),
             Self::Seal(_) => write!(f, "seal({operands})"),
+            Self::Pin(_) => write!(f, "pin({operands})"),
             Self::Map(function, _) => write!(f, "{}({operands})", format!("{function:?}").to_lowercase()),
             Self::Zip(function, _) => write!(f, "{}({operands})", format!("{function:?}").to_lowercase()),
             Self::AddProduct([sum, a, b], negated) => {
@@ -99,6 +100,7 @@ impl Tile {
                     for phase in &inner.phases {
                         let stride = match phase.stride {
                             Stride::Count(count) => count.to_string(),
+                            Stride::CountIf(count, [least, end]) => format!("{count}, if {least}..{end} registers"),
                             Stride::Lanes(width, _) => format!("{width:?}"),
                             Stride::Rest(_) => "the rest".to_owned(),
                         };

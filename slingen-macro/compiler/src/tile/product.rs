@@ -66,9 +66,9 @@ impl Builder<'_> {
         };
         // Two products of a row need not wait for each other.
         if sets == 4 && matches!(self.tile.values[sum[0]].1, Op::Zip(Zip::Add, _)) {
-            let nothing = self.constant(window.width, -0.0);
+            let (first, nothing) = (self.push(window.width, Op::Pin(sum[0])), self.constant(window.width, -0.0));
             let own = self.add_matrix_product(&[nothing], negated, product, window);
-            return vec![self.zip(Zip::Add, sum[0], own[0])];
+            return vec![self.zip(Zip::Add, first, own[0])];
         }
         let (index, range) = (self.names.index("k"), inner_range(product));
         let is_reversed = product.reversed && range.iter().all(|bounds| bounds.len() == 1);
@@ -79,10 +79,17 @@ impl Builder<'_> {
         if is_stacked {
             initial = initial.as_chunks().0.iter().map(|rows| self.push(Width::Stack, Op::Stack(*rows))).collect();
         }
-        let strides = [Stride::Count(sets as i64), Stride::Count(1)];
-        let mut sums = self.repeat(index, range, &initial, &strides[..sets.min(2)], |builder, stride, sums| {
+        // A wide tile has sums enough with fewer sets.
+        let mut strides = match (sets, window.width) {
+            (1, _) => Vec::new(),
+            _ if is_stacked => vec![Stride::CountIf(2, [0, 2])],
+            (4, Width::Tile) => vec![Stride::CountIf(4, [0, 3]), Stride::CountIf(2, [3, 5])],
+            _ => vec![Stride::Count(sets as i64)],
+        };
+        strides.push(Stride::Count(1));
+        let mut sums = self.repeat(index, range, &initial, &strides, |builder, stride, sums| {
             let mut sums = sums.to_vec();
-            let count = if stride == Stride::Count(1) { 1 } else { sets };
+            let count = if let Stride::Count(count) | Stride::CountIf(count, _) = stride { count as usize } else { 1 };
             for (set, sums) in sums.chunks_mut(initial.len() / sets).take(count).enumerate() {
                 let inner = Affine::from(index) + set as i64;
                 let inner = if is_reversed { &product.left.columns.extent.len - inner - 1 } else { inner };

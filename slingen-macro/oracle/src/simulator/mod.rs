@@ -130,7 +130,8 @@ impl Simulator<'_> {
         let large = unit.large.as_ref().filter(|_| target.cache.is_some());
         let chosen = unit.rules.iter().find(holds).filter(|_| large.is_none());
         let (choice, version) = chosen.map_or((Choice::default(), 0), |(rule, version)| (rule.choice, *version));
-        (self.target, self.vectors) = (if choice.narrow { target.narrow() } else { target }, choice.vectors);
+        (self.target, self.vectors) =
+            (if choice.narrow { target.narrow() } else { target }, unit.completed(choice).vectors);
         let version = large.unwrap_or(&unit.versions[version]);
         version.locals.iter().for_each(|local| self.store.forget(*local));
         self.steps(&version.body, Self::statement)?;

@@ -105,6 +105,10 @@ impl Frame<'_, '_> {
         for phase in &inner.phases {
             let stride = match phase.stride {
                 Stride::Count(count) => count,
+                Stride::CountIf(count, [least, end]) => {
+                    let registers = self.registers(Width::Tile)?.lanes / self.registers(Width::Wide)?.lanes;
+                    if (least..end).contains(&registers) { count } else { continue }
+                }
                 Stride::Lanes(width, _) => self.registers(width)?.lanes,
                 Stride::Rest(_) => (end - index).max(1),
             };
@@ -238,7 +242,7 @@ impl Frame<'_, '_> {
                     (self.typed(*pair, width)?, self.integer(at).clamp(0, registers.lanes) as usize);
                 out.extend(low[..at].iter().chain(&high[at..]));
             }
-            Op::Seal(value) => out.extend(self.typed([*value], width)?[0]),
+            Op::Seal(value) | Op::Pin(value) => out.extend(self.typed([*value], width)?[0]),
             Op::Map(function, of) => {
                 out.extend(self.typed([*of], width)?[0].iter().map(|lane| lane.map(*function, flops)))
             }

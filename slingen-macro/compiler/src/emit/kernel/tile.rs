@@ -109,14 +109,16 @@ impl Emitter<'_> {
                 carried.iter().zip(phase.next.iter().copied().map(name)).filter(|(carried, next)| *carried != next);
             let updates = next.map(|(carried, next)| quote!(#carried = #next;));
             let body = quote!(#body #(#updates)*);
+            let by = |count: i64| {
+                let count = Literal::i64_unsuffixed(count);
+                quote!(while #index + #count <= end { #body #index += #count; })
+            };
             phases.push(match phase.stride {
                 Stride::Count(1) => quote!(while #index < end { #body #index += 1; }),
-                Stride::Count(count) => {
-                    let count = Literal::i64_unsuffixed(count);
-                    let run = quote!(while #index + #count <= end { #body #index += #count; });
-                    // The next phase can do all the work. A tile of several rows and registers has sums enough there.
-                    let is_optional = tile.values[inner.carried[0][0]].0 == Width::Stack;
-                    if is_optional { quote!(if const { V::LANES < 2 * S::Wide::LANES } { #run }) } else { run }
+                Stride::Count(count) => by(count),
+                Stride::CountIf(count, registers) => {
+                    let (run, [least, end]) = (by(count), registers.map(Literal::i64_unsuffixed));
+                    quote!(if const { #least * S::Wide::LANES <= V::LANES && V::LANES < #end * S::Wide::LANES } { #run })
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));
@@ -245,6 +247,7 @@ impl Scope<'_> {
             Op::Map(Map::Abs, _) => quote!(abs),
             Op::Map(Map::Negate, _) => quote!(neg),
             Op::Seal(_) => quote!(sealed),
+            Op::Pin(_) => quote!(pinned),
             Op::WithHead(_) => quote!(with_head),
             Op::Zip(Zip::Add, _) => quote!(add),
             Op::Zip(Zip::Subtract, _) => quote!(sub),

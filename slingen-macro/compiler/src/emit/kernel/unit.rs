@@ -63,20 +63,19 @@ impl Emitter<'_> {
         let (rules, table): (Vec<TokenStream>, _) = (unit.rules.iter().map(&mut number).collect(), self.fresh("RULES"));
         self.items.extend((!rules.is_empty()).then(|| quote!(const #table: &[rt::Rule] = &[#(#rules),*];)));
         let tuned = choices.iter().enumerate().skip(1).map(|(at, (choice, version))| {
-            let call = functions[*version].call(*choice);
+            let call = functions[*version].call(unit.completed(*choice));
             quote!(if const { rt::choice::<T, S>(#table, #largest) == #at } { #call } else)
         });
-        let untuned = functions[0].call(Choice::default());
+        let untuned = functions[0].call(unit.completed(Choice::default()));
         let large = unit.large.as_ref().map(|version| self.large(version, &unit.operation, &mut scope));
-        let uses = unit.operation.uses();
-        let writes_matrix = uses.iter().any(|(view, role)| role.writes() && !view.is_line());
-        let has_matrix = uses.iter().any(|(view, _)| !view.is_line());
-        let fence = has_matrix.then(|| quote!(rt::limit_reuse(const { #largest }, #writes_matrix);));
+        let writes_matrix = unit.writes_matrix();
+        let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
+        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #largest }, #writes_matrix);));
         self.function(
             &scope,
             outer,
             &quote!(const { rt::is_outlined(#largest, #writes_matrix) }),
-            &quote!({ #fence #large #(#tuned)* { #untuned } }),
+            &quote!({ #prologue #large #(#tuned)* { #untuned } }),
         )
     }
 
