@@ -57,6 +57,14 @@ fn align_frame() {
     }
 }
 
+/// The constant end of a product's inner loop. At these lengths LLVM would unroll it within blocks that are unrolled
+/// too, and then hold whole matrices in registers that it does not have.
+#[inline(always)]
+#[must_use]
+pub const fn product_end(end: isize) -> isize {
+    if 8 < end && end < 12 { core::hint::black_box(end) } else { end }
+}
+
 /// Whether a program gains nothing from 512 bits: its rows fit 256, or are short and it waits on latency anyway.
 #[must_use]
 pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {

@@ -136,6 +136,9 @@ impl Emitter<'_> {
             bounds.iter().map(|bound| scope.affine(bound)).reduce(|a, b| quote!(::core::cmp::#function(#a, #b)))
         };
         let (start, end) = (extreme(&inner.starts, quote!(max)), extreme(&inner.ends, quote!(min)));
+        let is_stacked = inner.carried.iter().any(|[carried, _]| tile.values[*carried].0 == Width::Stack);
+        let is_static = inner.starts.iter().chain(&inner.ends).all(Affine::is_static);
+        let end = if is_stacked && is_static { quote!(rt::product_end(#end)) } else { quote!(#end) };
         quote! {
             #(let mut #carried = #initial;)*
             { let mut #index = #start; let end = #end; #(#phases)* }
