@@ -2,12 +2,12 @@
 
 use crate::backend::{BUILT_FOR, IS_DETECTED};
 use crate::simd::{self, Simd};
-use crate::{Backend, Outcome, Real};
+use crate::{Backend, Breadth, Outcome, Real};
 
 /// A generated program with its arguments.
 pub trait Kernel<T>: Copy {
     /// Whether the program is held to 256 bits. Two back ends then share one copy of it.
-    const IS_NARROW: bool;
+    const BREADTH: Breadth;
 
     /// Runs the program.
     ///
@@ -49,7 +49,7 @@ const fn is_built_for(backend: Backend) -> bool {
 unsafe fn enter<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
     // SAFETY: the caller's promise; `S::Narrow` needs no instruction that `S` does not.
     unsafe {
-        if const { K::IS_NARROW } {
+        if const { matches!(K::BREADTH, Breadth::Narrow) } {
             S::Narrow::outline(
                 #[inline(always)]
                 move || kernel.run::<S::Narrow>(),
@@ -72,7 +72,8 @@ macro_rules! dispatch_for {
                 unsafe {
                     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                     if const { IS_DETECTED } {
-                        match crate::backend() {
+                        let is_short = const { matches!(K::BREADTH, Breadth::Short) };
+                        match if is_short { crate::backend::for_short_rows() } else { crate::backend() } {
                             Backend::Avx512 => return enter::<$T, simd::Avx512, K>(kernel),
                             Backend::Avx2 => return enter::<$T, simd::Avx2, K>(kernel),
                             _ => {}

@@ -65,10 +65,26 @@ pub const fn product_end(end: isize) -> isize {
     if 8 < end && end < 12 { core::hint::black_box(end) } else { end }
 }
 
-/// Whether a program gains nothing from 512 bits: its rows fit 256, or are short and it waits on latency anyway.
+/// What a program gains from registers of 512 bits.
+#[derive(Clone, Copy)]
+pub enum Breadth {
+    /// Nothing: its rows fit 256 bits, or are short and it waits on latency anyway.
+    Narrow,
+    /// Nothing where they are worked on in halves: the lanes that its short rows leave idle then take time.
+    Short,
+    /// Speed, on any processor.
+    Wide,
+}
+
+/// That of a program whose longest side is `largest`.
 #[must_use]
-pub const fn is_narrow<T>(largest: usize, multiplies_matrices: bool) -> bool {
-    largest * size_of::<T>() <= 32 || largest <= 12 && !multiplies_matrices
+pub const fn breadth<T>(largest: usize, multiplies_matrices: bool) -> Breadth {
+    match largest {
+        _ if largest * size_of::<T>() <= 32 => Breadth::Narrow,
+        ..=12 if !multiplies_matrices => Breadth::Narrow,
+        ..=12 if size_of::<T>() == 8 => Breadth::Short,
+        _ => Breadth::Wide,
+    }
 }
 
 /// Whether a matrix of one of these `shapes` has more than so many `bytes`, and is to be blocked for the cache. That

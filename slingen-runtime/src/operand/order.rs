@@ -126,7 +126,7 @@ struct Transposition<T, const LINES: usize, const LEN: usize> {
 }
 
 impl<T: Real, const LINES: usize, const LEN: usize> Kernel<T> for Transposition<T, LINES, LEN> {
-    const IS_NARROW: bool = true;
+    const BREADTH: crate::Breadth = crate::Breadth::Narrow;
 
     #[inline(always)]
     unsafe fn run<S: Simd<T>>(self) -> Outcome {

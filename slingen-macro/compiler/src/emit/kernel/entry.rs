@@ -112,7 +112,7 @@ pub fn entry(
         type Memory<T, #parameters> = (#(#scratch_types,)* [T; 0],);
 
         impl<T: rt::Real, #parameters> rt::Kernel<T> for Program<T, #generics> {
-            const IS_NARROW: bool = rt::is_narrow::<T>(rt::largest(&[#(#sides),*]), #multiplies);
+            const BREADTH: rt::Breadth = rt::breadth::<T>(rt::largest(&[#(#sides),*]), #multiplies);
 
             #[inline(always)]
             unsafe fn run<S: rt::Simd<T>>(self) -> rt::Outcome {
