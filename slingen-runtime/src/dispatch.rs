@@ -3,6 +3,7 @@
 use crate::backend::{BUILT_FOR, IS_DETECTED};
 use crate::simd::{self, Simd};
 use crate::{Backend, Breadth, Outcome, Real};
+use core::mem::MaybeUninit;
 
 /// A generated program with its arguments.
 pub trait Kernel<T>: Copy {
@@ -50,9 +51,44 @@ unsafe fn enter<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
     // SAFETY: the caller's promise; `S::Narrow` needs no instruction that `S` does not.
     unsafe {
         if const { matches!(K::BREADTH, Breadth::Narrow) } {
-            S::Narrow::outline(
+            call::<T, S::Narrow, K>(kernel)
+        } else {
+            call::<T, S, K>(kernel)
+        }
+    }
+}
+
+/// Any bytes, as many as Rust passes in two registers.
+type TwoWords = (MaybeUninit<*mut ()>, MaybeUninit<*mut ()>);
+
+/// A kernel's arguments, seen as the words that they are made of.
+#[repr(C)]
+union Arguments<K: Copy> {
+    kernel: K,
+    words: [TwoWords; 6],
+}
+
+/// Calls the kernel's function for `S`. A tiny one would spend a good part of its time on fetching its pointers from
+/// memory, so they are passed one by one if they are few.
+///
+/// # Safety
+///
+/// As for [`Kernel::run`].
+#[inline(always)]
+unsafe fn call<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
+    // SAFETY: the caller's promise. The words may hold anything, and they carry every byte of the kernel.
+    unsafe {
+        if const { size_of::<K>() <= size_of::<[TwoWords; 6]>() } {
+            let [a, b, c, d, e, f] = Arguments { kernel }.words;
+            S::outline_with(
+                a,
+                b,
+                c,
+                d,
+                e,
+                f,
                 #[inline(always)]
-                move || kernel.run::<S::Narrow>(),
+                |words| Arguments::<K> { words }.kernel.run::<S>(),
             )
         } else {
             S::outline(

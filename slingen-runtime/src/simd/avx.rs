@@ -26,11 +26,7 @@ macro_rules! backend {
             type Narrow = Self;
             type NarrowStack = [Self::Wide; 4];
 
-            #[inline(never)]
-            #[target_feature(enable = $features)]
-            unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {
-                body()
-            }
+            outlines!($features);
         }
     };
 }

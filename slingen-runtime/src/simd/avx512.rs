@@ -40,11 +40,7 @@ macro_rules! register {
             type Narrow = Avx2;
             type NarrowStack = Halves<$Register>;
 
-            #[inline(never)]
-            #[target_feature(enable = "avx2,fma,avx512f,avx512vl,avx512dq")]
-            unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {
-                body()
-            }
+            outlines!("avx2,fma,avx512f,avx512vl,avx512dq");
         }
 
         impl $Register {

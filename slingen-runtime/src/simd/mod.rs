@@ -14,6 +14,23 @@ macro_rules! inline_always {
     ($($function:item)*) => { $(#[inline(always)] $function)* };
 }
 
+/// Defines [`Simd::outline`] and [`Simd::outline_with`] for a back end that needs these target features.
+macro_rules! outlines {
+    ($($features:literal)?) => {
+        #[inline(never)]
+        $(#[target_feature(enable = $features)])?
+        unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {
+            body()
+        }
+
+        #[inline(never)]
+        $(#[target_feature(enable = $features)])?
+        unsafe fn outline_with<A, R>(a: A, b: A, c: A, d: A, e: A, f: A, body: impl FnOnce([A; 6]) -> R) -> R {
+            body([a, b, c, d, e, f])
+        }
+    };
+}
+
 /// The items of [`Vector`], but for the transposition, for a type that is one quad.
 macro_rules! one_quad {
     ($T:ty) => {
@@ -82,6 +99,8 @@ pub trait Simd<T>: Sized {
 
     /// Runs `body` in a function of its own that may use this back end's instructions.
     unsafe fn outline<R>(body: impl FnOnce() -> R) -> R;
+    /// As [`Simd::outline`], with arguments that can travel in registers. What a closure captures goes through memory.
+    unsafe fn outline_with<A, R>(a: A, b: A, c: A, d: A, e: A, f: A, body: impl FnOnce([A; 6]) -> R) -> R;
 }
 
 /// What a number and a vector of numbers can both do. Arithmetic is lane by lane.

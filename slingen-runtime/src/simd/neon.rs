@@ -52,10 +52,7 @@ macro_rules! quad {
             type Narrow = Self;
             type NarrowStack = [Self::Wide; 4];
 
-            #[inline(never)]
-            unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {
-                body()
-            }
+            outlines!();
         }
 
         impl $Quad {

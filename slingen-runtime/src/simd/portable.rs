@@ -74,10 +74,7 @@ macro_rules! portable {
             type Narrow = Self;
             type NarrowStack = [Self::Wide; 4];
 
-            #[inline(never)]
-            unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {
-                body()
-            }
+            outlines!();
         }
     )*};
 }
