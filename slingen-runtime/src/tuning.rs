@@ -31,14 +31,12 @@ pub const fn is_outlined(largest: usize, writes_matrix: bool) -> bool {
     IS_DEBUG || writes_matrix && largest > 12
 }
 
-/// Starts an operation that reads a matrix, and that may need more than the registers. LLVM is kept from reusing what
-/// earlier operations have loaded, which it would have to spill.
+/// Starts an operation that reads a matrix. Unless that is tiny, LLVM is kept from reusing what earlier operations
+/// have loaded of it, which the registers could not hold.
 #[inline(always)]
-pub fn prologue(largest: usize, writes_matrix: bool) {
+pub fn prologue(largest: usize) {
     if largest > 4 {
         align_frame();
-    }
-    if largest > if writes_matrix { 5 } else { 8 } {
         compiler_fence(Ordering::SeqCst);
     }
 }

@@ -70,7 +70,7 @@ impl Emitter<'_> {
         let large = unit.large.as_ref().map(|version| self.large(version, &unit.operation, &mut scope));
         let writes_matrix = unit.writes_matrix();
         let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
-        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #largest }, #writes_matrix);));
+        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #largest });));
         self.function(
             &scope,
             outer,
