@@ -150,11 +150,12 @@ fn mirror<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref pag
     assert_eq!(Dense::of(A), S);
 }
 
-/// The sizes leave every remainder of a quad in each precision, and the largest need loops over the widest tiles.
+/// The sizes leave every remainder of a quad in each precision. The medium one ends tiles in a narrow register, and
+/// the largest need loops over the widest tiles.
 macro_rules! at_every_size {
     ($($program:ident)*) => {$(
         mod $program {
-            at_every_size!($program: f64_tiny f64 3 1, f64_small f64 8 6, f64_large f64 37 15);
+            at_every_size!($program: f64_tiny f64 3 1, f64_small f64 8 6, f64_medium f64 28 10, f64_large f64 37 15);
             at_every_size!($program: f32_tiny f32 4 2, f32_large f32 71 13);
         }
     )*};

@@ -66,7 +66,8 @@ impl Builder<'_> {
         };
         // Two products of a row need not wait for each other.
         if sets == 4 && matches!(self.tile.values[sum[0]].1, Op::Zip(Zip::Add, _)) {
-            let (first, nothing) = (self.push(window.width, Op::Pin(sum[0])), self.constant(window.width, -0.0));
+            let first = if window.width == Width::Tile { self.push(Width::Tile, Op::Pin(sum[0])) } else { sum[0] };
+            let nothing = self.constant(window.width, -0.0);
             let own = self.add_matrix_product(&[nothing], negated, product, window);
             return vec![self.zip(Zip::Add, first, own[0])];
         }
