@@ -150,12 +150,11 @@ fn mirror<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref pag
     assert_eq!(Dense::of(A), S);
 }
 
-/// The sizes leave every remainder of a quad in each precision. The medium one ends tiles in a narrow register, and
-/// the largest need loops over the widest tiles.
+/// The sizes leave every remainder of a quad in each precision, and the largest need loops over the widest tiles.
 macro_rules! at_every_size {
     ($($program:ident)*) => {$(
         mod $program {
-            at_every_size!($program: f64_tiny f64 3 1, f64_small f64 8 6, f64_medium f64 28 10, f64_large f64 37 15);
+            at_every_size!($program: f64_tiny f64 3 1, f64_small f64 8 6, f64_large f64 37 15);
             at_every_size!($program: f32_tiny f32 4 2, f32_large f32 71 13);
         }
     )*};
@@ -172,3 +171,9 @@ macro_rules! at_every_size {
     )*};
 }
 at_every_size!(kalman cholesky inverse lu qr sylvester structured functions mirror);
+
+/// The first tile of each row ends in a narrow register, and the inner loops of the filter's update are kept rolled.
+mod whole_quads {
+    at_every_size!(cholesky: f64_cholesky f64 36 1, f32_cholesky f32 40 1);
+    at_every_size!(kalman: f64_kalman f64 12 10);
+}
