@@ -55,6 +55,14 @@ fn align_frame() {
     }
 }
 
+/// Whether a row of type `V` has at least `least` whole registers and fewer than `end`. Four lanes of portable code
+/// take at least two.
+#[must_use]
+pub const fn has_registers<T, S: Simd<T>, V: Lanes<T>>(least: isize, end: isize) -> bool {
+    let registers = if matches!(S::BACKEND, Backend::Portable) { 2 } else { V::LANES / S::Wide::LANES };
+    least <= registers && registers < end
+}
+
 /// The constant end of a product's inner loop. At these lengths LLVM would unroll it within blocks that are unrolled
 /// too, and then hold whole matrices in registers that it does not have.
 #[inline(always)]

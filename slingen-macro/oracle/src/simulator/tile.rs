@@ -7,6 +7,7 @@ use super::{Halt, Simulator, ensure};
 use slingen_compiler::math::{Affine, Arena};
 use slingen_compiler::rewrite::plan::{Constant, Zip};
 use slingen_compiler::tile::{Access, CellId, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
+use slingen_compiler::tuning::Backend;
 
 /// A tile as it runs.
 struct Frame<'s, 'a> {
@@ -107,6 +108,7 @@ impl Frame<'_, '_> {
                 Stride::Count(count) => count,
                 Stride::CountIf(count, [least, end]) => {
                     let registers = self.registers(Width::Tile)?.lanes / self.registers(Width::Wide)?.lanes;
+                    let registers = if self.simulator.target.backend == Backend::Portable { 2 } else { registers };
                     if (least..end).contains(&registers) { count } else { continue }
                 }
                 Stride::Lanes(width, _) => self.registers(width)?.lanes,

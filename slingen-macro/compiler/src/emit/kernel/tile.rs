@@ -118,7 +118,7 @@ impl Emitter<'_> {
                 Stride::Count(count) => by(count),
                 Stride::CountIf(count, registers) => {
                     let (run, [least, end]) = (by(count), registers.map(Literal::i64_unsuffixed));
-                    quote!(if const { #least * S::Wide::LANES <= V::LANES && V::LANES < #end * S::Wide::LANES } { #run })
+                    quote!(if const { rt::has_registers::<T, S, V>(#least, #end) } { #run })
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));
