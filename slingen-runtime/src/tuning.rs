@@ -31,12 +31,15 @@ pub const fn is_outlined(largest: usize, writes_matrix: bool) -> bool {
     IS_DEBUG || writes_matrix && largest > 12
 }
 
-/// Starts an operation that reads a matrix. Unless that is tiny, LLVM is kept from reusing what earlier operations
-/// have loaded of it, which the registers could not hold.
+/// Starts an operation that reads a matrix, with which the program has written so many `matrices`. Unless it is tiny,
+/// LLVM is kept from reusing what earlier operations have loaded, which the registers could not hold.
 #[inline(always)]
-pub fn prologue(largest: usize) {
-    if largest > 4 {
+pub fn prologue(largest: usize, matrices: usize) {
+    // Four matrices of four rows are all of AVX2's registers.
+    if largest > 4 || largest == 4 && matrices >= 4 {
         align_frame();
+    }
+    if largest > 4 {
         compiler_fence(Ordering::SeqCst);
     }
 }

@@ -29,7 +29,7 @@ const MOST_STEPS: usize = 32;
 /// The items that define `run`, in a module that has the runtime as `rt`.
 pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
     let names = &plan.names;
-    let mut emitter = Emitter { names, items: Vec::new(), sites: BTreeMap::new(), count: 0 };
+    let mut emitter = Emitter { names, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
     let mut scope = Scope::new(names);
     let body = emitter.program(&plan.body, &mut scope, 0);
     let Emitter { items, sites, .. } = emitter;
@@ -54,6 +54,8 @@ struct Emitter<'a> {
     sites: BTreeMap<(bool, Rc<str>), Ident>,
     /// How many fresh names have been made.
     count: usize,
+    /// How many of the units so far write a matrix.
+    matrices: usize,
 }
 
 impl Emitter<'_> {

@@ -70,7 +70,9 @@ impl Emitter<'_> {
         let large = unit.large.as_ref().map(|version| self.large(version, &unit.operation, &mut scope));
         let writes_matrix = unit.writes_matrix();
         let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
-        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #largest });));
+        self.matrices += usize::from(writes_matrix);
+        let matrices = self.matrices;
+        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #largest }, #matrices);));
         self.function(
             &scope,
             outer,
