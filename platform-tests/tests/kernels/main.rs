@@ -177,3 +177,8 @@ mod whole_quads {
     at_every_size!(cholesky: f64_cholesky f64 36 1, f32_cholesky f32 40 1);
     at_every_size!(kalman: f64_kalman f64 12 10);
 }
+
+/// LLVM would load a short column of scratch as a whole row, with the stale end of that row.
+mod short_columns {
+    at_every_size!(lu: f32_lu f32 3 1);
+}

@@ -75,7 +75,8 @@ macro_rules! quad {
                 unsafe fn store(self, to: *mut $T, len: isize) { self.store_first(to, len) }
                 unsafe fn gather(from: *const $T, stride: isize, len: isize) -> Self {
                     let element = |i| if i < len { *from.offset(i * stride) } else { 0.0 };
-                    Self::from_lanes([element(0), element(1), element(2), element(3)])
+                    let gathered = Self::from_lanes([element(0), element(1), element(2), element(3)]);
+                    if len < 4 { gathered.sealed() } else { gathered }
                 }
                 unsafe fn sealed(self) -> Self { Self(self.0.map(|register| sealed!(register))) }
                 unsafe fn pinned(self) -> Self {
