@@ -47,6 +47,17 @@ unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>
     }
 }
 
+/// Runs `body`. In an unoptimized build its temporaries then do not add to those of its caller.
+///
+/// # Safety
+///
+/// The processor has the instructions of `S`.
+#[inline(always)]
+pub unsafe fn with_own_frame<T, S: Simd<T>>(body: impl FnOnce() -> Outcome) -> Outcome {
+    // SAFETY: the caller's promise.
+    if const { IS_DEBUG } { unsafe { S::outline(body) } } else { body() }
+}
+
 /// Runs `B` on blocks of 4, from the last one down if `REVERSED`, and hands it `V` as the type of its tiles. A length
 /// of up to `UNROLL` blocks, at most 4, is unrolled.
 #[inline(always)]

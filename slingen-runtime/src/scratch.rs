@@ -6,7 +6,7 @@ use core::mem::{ManuallyDrop, MaybeUninit};
 /// The bytes of scratch that an optimized kernel may put on the stack. The rest of its 256 KiB is for call frames.
 const OPTIMIZED_BYTES: usize = 224 << 10;
 
-/// The same for this build. Unoptimized frames hold every register of a tile, and reach 140 KiB in a QR.
+/// The same for this build. Unoptimized frames hold every register of a tile, and reach 95 KiB in a Kalman step.
 const STACK_BYTES: usize = if IS_DEBUG { 96 << 10 } else { OPTIMIZED_BYTES };
 
 /// A row that starts on a cache line where there are vector units, so that its vectors are aligned.

@@ -143,6 +143,7 @@ pub const DEFAULT_UNROLL: isize = 2;
 pub(crate) const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
     let vectors = match (vectors, S::BACKEND) {
         (_, Backend::Portable) => 1,
+        (_, Backend::Avx512) if IS_DEBUG => 1,
         _ if IS_DEBUG => 2,
         (1..=4, _) => vectors,
         (_, backend) => default_vectors(backend),

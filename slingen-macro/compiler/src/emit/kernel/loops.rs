@@ -34,6 +34,12 @@ impl Emitter<'_> {
                 let body = quote!(#(S::outline(rt::closure(#[inline(always)] move || { #parts Ok(()) }))?;)*);
                 scope.control(control, &body)
             }
+            // LU and QR have a long branch for each column of a panel.
+            Step::Nest(control @ Control::If(_), body) => {
+                let body = self.steps(body, scope);
+                let body = quote!(rt::with_own_frame::<T, S>(#[inline(always)] move || { #body Ok(()) })?;);
+                scope.control(control, &body)
+            }
             Step::Nest(control, body) => {
                 let body = self.steps(body, scope);
                 scope.control(control, &body)

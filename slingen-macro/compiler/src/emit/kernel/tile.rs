@@ -118,7 +118,8 @@ impl Emitter<'_> {
                 Stride::Count(count) => by(count),
                 Stride::CountIf(count, registers) => {
                     let (run, [least, end]) = (by(count), registers.map(Literal::i64_unsuffixed));
-                    quote!(if const { rt::has_registers::<T, S, V>(#least, #end) } { #run })
+                    // Even a branch that is never taken has its variables in an unoptimized frame.
+                    quote!(#[cfg(not(debug_assertions))] if const { rt::has_registers::<T, S, V>(#least, #end) } { #run })
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));
