@@ -85,12 +85,14 @@ pub enum Breadth {
     Wide,
 }
 
-/// That of a program whose longest side is `largest`.
+/// That of a program whose longest side is `largest`, and that writes so many `matrices`.
 #[must_use]
-pub const fn breadth<T>(largest: usize, multiplies_matrices: bool) -> Breadth {
+pub const fn breadth<T>(largest: usize, multiplies_matrices: bool, matrices: usize) -> Breadth {
     match largest {
         _ if largest * size_of::<T>() <= 32 => Breadth::Narrow,
         ..=12 if !multiplies_matrices => Breadth::Narrow,
+        // Each row is one register, and no later operation waits for it.
+        ..=8 if matrices <= 1 => Breadth::Wide,
         ..=12 if size_of::<T>() == 8 => Breadth::Short,
         _ => Breadth::Wide,
     }

@@ -70,6 +70,7 @@ fn on_stack(names: &Names, buffer: BufferId) -> TokenStream {
 /// `run`, and what leads from it to `body`, which uses the buffers `used`.
 pub fn entry(
     plan: &Plan<Unit<Statement>>,
+    matrices: usize,
     used: &BTreeSet<BufferId>,
     prelude: &TokenStream,
     body: &TokenStream,
@@ -112,7 +113,7 @@ pub fn entry(
         type Memory<T, #parameters> = (#(#scratch_types,)* [T; 0],);
 
         impl<T: rt::Real, #parameters> rt::Kernel<T> for Program<T, #generics> {
-            const BREADTH: rt::Breadth = rt::breadth::<T>(rt::largest(&[#(#sides),*]), #multiplies);
+            const BREADTH: rt::Breadth = rt::breadth::<T>(rt::largest(&[#(#sides),*]), #multiplies, #matrices);
 
             #[inline(always)]
             unsafe fn run<S: rt::Simd<T>>(self) -> rt::Outcome {

@@ -32,12 +32,12 @@ pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
     let mut emitter = Emitter { names, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
     let mut scope = Scope::new(names);
     let body = emitter.program(&plan.body, &mut scope, 0);
-    let Emitter { items, sites, .. } = emitter;
+    let Emitter { items, sites, matrices, .. } = emitter;
     let sites = sites.into_iter().map(|((is_root, statement), name)| {
         let (kind, statement) = (if is_root { quote!(NotPositiveDefinite) } else { quote!(Singular) }, &*statement);
         quote!(static #name: rt::Site = rt::Site { kind: rt::ErrorKind::#kind, statement: #statement };)
     });
-    let entry = entry::entry(plan, &scope.buffers, &scope.prelude(), &body);
+    let entry = entry::entry(plan, matrices, &scope.buffers, &scope.prelude(), &body);
     quote! {
         use rt::{Lanes as _, Number as _, Simd as _, Stack as _, Vector as _};
         #entry
