@@ -118,8 +118,9 @@ impl Emitter<'_> {
                 Stride::Count(count) => by(count),
                 Stride::CountIf(count, registers) => {
                     let (run, [least, end]) = (by(count), registers.map(Literal::i64_unsuffixed));
+                    let applies = quote!(const { rt::has_registers::<T, S, V>(#least, #end) });
                     // Even a branch that is never taken has its variables in an unoptimized frame.
-                    quote!(#[cfg(not(debug_assertions))] if const { rt::has_registers::<T, S, V>(#least, #end) } { #run })
+                    quote!(#[cfg(not(debug_assertions))] if #applies { #run })
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));
