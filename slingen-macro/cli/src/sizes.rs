@@ -3,8 +3,8 @@
 use crate::size_option::{self, Sample, SizeOption};
 use anyhow::{Result, bail};
 use slingen_compiler::check::{Action, Program, Requirement};
+use slingen_compiler::ir::{Control, Step};
 use slingen_compiler::math::{Affine, Arena, Dim, IndexId, SizeId, Symbol};
-use slingen_compiler::rewrite::plan::{Control, Step};
 
 /// A value for each size of a program, and for each `usize` variable that it reads.
 #[derive(Clone, Debug)]

@@ -1,7 +1,7 @@
 //! The tuning table: its files, and what it does to the generated code.
 
 use proptest::prelude::*;
-use slingen_compiler::rewrite::plan::Step;
+use slingen_compiler::ir::Step;
 use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::{Backend, Choice, Document, Element, Entry, FILE_NAME, Files, Form, Rule, shipped};
 use slingen_compiler::{Options, check, emit, lower};

@@ -3,9 +3,9 @@
 use crate::simulator::{Kernel, Target};
 use slingen_compiler::check::{Program, check_text};
 use slingen_compiler::diagnostic::Diagnostic;
-use slingen_compiler::rewrite::plan::{Step, walk};
-use slingen_compiler::synthesize::Unit;
-use slingen_compiler::tile::Statement;
+use slingen_compiler::ir::Unit;
+use slingen_compiler::ir::tile::Statement;
+use slingen_compiler::ir::{Step, walk};
 use slingen_compiler::tuning::{Choice, Rule, Table};
 use slingen_compiler::{Options, lower_for};
 use std::collections::BTreeSet;

@@ -6,10 +6,11 @@ use crate::host;
 use crate::sizes::Sizes;
 use crate::source::{Program, Tiled};
 use slingen_compiler::check::{Home, Kind, Operand};
+use slingen_compiler::ir::Version;
+use slingen_compiler::ir::tile::Statement;
+use slingen_compiler::ir::{Control, Names, Step};
 use slingen_compiler::math::{Affine, Definiteness, Half, Structure};
-use slingen_compiler::rewrite::plan::{Control, Names, Step};
-use slingen_compiler::synthesize::{Database, Version};
-use slingen_compiler::tile::Statement;
+use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::{Backend, Choice, Element, Entry, Table};
 
 /// A program as rustc instantiates it.

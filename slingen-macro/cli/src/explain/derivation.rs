@@ -3,7 +3,7 @@
 use super::algebra::{Algebra, Cut};
 use super::page::{self, Page, counted, listed};
 use super::{Case, Unit, case};
-use slingen_compiler::rewrite::plan::{Axis, Equation, Operation};
+use slingen_compiler::ir::{Axis, Equation, Operation};
 use slingen_compiler::synthesize::{Algorithm, BlockTerm, Cell, Database, Family, Task, Work};
 
 /// Writes the section on step `number`, if it needs an algorithm.

@@ -1,8 +1,8 @@
 //! Flops as a textbook counts them: nothing for a zero that the structure implies, or for a mirrored element.
 
 use super::trace::{Counted, Trace};
+use slingen_compiler::ir::{Axis, Basic, Equation, Factor, Formula, Map, Operation, Term, View};
 use slingen_compiler::math::{Half, Structure};
-use slingen_compiler::rewrite::plan::{Axis, Basic, Equation, Factor, Formula, Map, Operation, Term, View};
 use std::ops::Range;
 
 /// The flops of one run of `operation`.

@@ -2,9 +2,9 @@
 
 use super::trace::{Counted, Trace};
 use crate::host::Tiling;
+use slingen_compiler::ir::tile::{Access, Instruction, Loop, Op, Statement, Stride, Sweep, Tile, Value, Width};
+use slingen_compiler::ir::{Buffers, Map, Step, Zip};
 use slingen_compiler::math::Id;
-use slingen_compiler::rewrite::plan::{Buffers, Map, Step, Zip};
-use slingen_compiler::tile::{Access, Instruction, Loop, Op, Statement, Stride, Sweep, Tile, Value, Width};
 
 /// Counts of instructions, each on one register.
 #[derive(Clone, Copy, Debug, Default)]

@@ -20,7 +20,7 @@ use page::Page;
 use slingen_compiler::tuning::{Backend, Element};
 use std::path::PathBuf;
 
-type Unit = slingen_compiler::synthesize::Unit<slingen_compiler::tile::Statement>;
+type Unit = slingen_compiler::ir::Unit<slingen_compiler::ir::tile::Statement>;
 
 /// The value of every size, if none is given.
 const USUAL_SIZE: i64 = 16;

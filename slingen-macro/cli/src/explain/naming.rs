@@ -1,8 +1,8 @@
 //! A name for every buffer that a reader can follow.
 
 use super::Unit;
+use slingen_compiler::ir::{Basic, BufferId, Formula, Home, Names, Operation, View};
 use slingen_compiler::math::Dim;
-use slingen_compiler::rewrite::plan::{Basic, BufferId, Formula, Home, Names, Operation, View};
 use std::collections::{HashMap, HashSet};
 
 /// `names`, with the temporaries of `units` numbered as they appear, and no name that stands for two places in memory.

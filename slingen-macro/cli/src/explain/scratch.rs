@@ -2,8 +2,8 @@
 
 use super::Case;
 use crate::host;
-use slingen_compiler::rewrite::plan::{BufferId, Home, Step, walk};
-use slingen_compiler::tile::{Instruction, Op, Statement, Tile};
+use slingen_compiler::ir::tile::{Instruction, Op, Statement, Tile};
+use slingen_compiler::ir::{BufferId, Home, Step, walk};
 use slingen_compiler::tuning::Backend;
 use std::collections::BTreeSet;
 

@@ -1,8 +1,8 @@
 //! Follows the control flow of a plan for given sizes, without its numbers.
 
 use crate::sizes::Sizes;
+use slingen_compiler::ir::{Blocks, Control, Grain, Step};
 use slingen_compiler::math::{Affine, Id, IndexId, Symbol};
-use slingen_compiler::rewrite::plan::{Blocks, Control, Grain, Step};
 
 /// The steps of counting after which it is given up: a few seconds' worth.
 const PATIENCE: i64 = 300_000_000;

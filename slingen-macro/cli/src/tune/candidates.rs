@@ -4,9 +4,10 @@ use crate::host::{self, Tiling};
 use crate::size_option::Sample;
 use crate::sizes::Sizes;
 use crate::source::Tiled;
-use slingen_compiler::rewrite::plan::{Control, Grain, Step, walk};
-use slingen_compiler::synthesize::{Database, Unit};
-use slingen_compiler::tile::Statement;
+use slingen_compiler::ir::Unit;
+use slingen_compiler::ir::tile::Statement;
+use slingen_compiler::ir::{Control, Grain, Step, walk};
+use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::{Backend, Choice, Element, Entry, Form, Rule};
 
 /// What one entry of the table is for.

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use slingen_compiler::check::Program;
-use slingen_compiler::rewrite::plan::{Plan, Step};
+use slingen_compiler::ir::{Plan, Step};
 use slingen_compiler::tuning::{Backend, Element};
 use std::path::Path;
 

@@ -33,6 +33,7 @@ pub mod suggest;
 #[cfg(test)]
 mod tests;
 
+pub use crate::ir::{Index, Requirement, Size, StorageId};
 pub use bindings::*;
 pub use program::*;
 

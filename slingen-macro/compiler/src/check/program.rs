@@ -1,16 +1,12 @@
 //! The checked program: what every later stage may rely on.
 
 use crate::diagnostic::Location;
+use crate::ir::{Index, Requirement, Size, StorageId};
 use crate::math::{Affine, Arena, Definiteness, Dim, Extent, IndexId, Range, SizeId, Structure, id};
 
 id! {
     /// A name of the program.
     OperandId
-}
-
-id! {
-    /// The memory behind one name, or behind several that `ow` joins.
-    StorageId
 }
 
 /// A program with no mistake that the check stage can see.
@@ -29,22 +25,6 @@ pub struct Program {
     pub operands: Arena<OperandId, Operand>,
     /// The statements. Each part of the tail is an assignment to a [`Home::Tail`] at the end.
     pub body: Vec<Statement>,
-}
-
-/// A size that only rustc knows.
-#[derive(Clone, Debug)]
-pub struct Size {
-    /// The user's name for it, or else a short one that is unique in the program.
-    pub name: String,
-}
-
-/// An integer known at run time. It is never negative.
-#[derive(Clone, Debug)]
-pub struct Index {
-    /// The user's name for it.
-    pub name: String,
-    /// Whether it is a Rust variable, which the kernel takes as an argument, rather than a loop index.
-    pub is_argument: bool,
 }
 
 /// The memory behind one or more operands.
@@ -174,19 +154,6 @@ pub struct Loop {
     pub reversed: bool,
     /// The statements.
     pub body: Vec<Statement>,
-}
-
-/// A condition on sizes and indices that the macro cannot decide.
-///
-/// Outside loops, one on sizes alone is a compile error if it fails. Any other panics.
-#[derive(Clone, Debug)]
-pub struct Requirement {
-    /// Must be zero if `exact`, and otherwise not negative.
-    pub value: Affine,
-    /// See `value`.
-    pub exact: bool,
-    /// The text of the error or the panic.
-    pub message: String,
 }
 
 /// An operand, or a slice of one.

@@ -1,10 +1,8 @@
 //! Removes a copy by computing its source in the memory of its target, where that destroys nothing that is
 //! still read and nothing that a failure must preserve.
 
+use crate::ir::{Basic, BufferId, Buffers, Formula, Home, Indices, Operation, Plan, Step, Use, View, remove_marked};
 use crate::math::{Arena, Dim, Range, Structure};
-use crate::rewrite::plan::{
-    Basic, BufferId, Buffers, Formula, Home, Indices, Operation, Plan, Step, Use, View, remove_marked,
-};
 use std::collections::HashMap;
 
 /// Later copies go first, so that a result reaches the caller's memory through a whole chain of them.

@@ -14,8 +14,8 @@ mod turn;
 
 pub use order::{ordered, take_by_columns};
 
+use crate::ir::{Operation, Plan};
 use crate::rewrite::hoist;
-use crate::rewrite::plan::{Operation, Plan};
 
 /// Lays out the buffers of a plan.
 pub fn lay_out(mut plan: Plan<Operation>) -> Plan<Operation> {

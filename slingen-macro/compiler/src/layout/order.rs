@@ -1,8 +1,8 @@
 //! The caller's matrices, which lie by rows or by columns.
 
 use crate::check::{Home, Program, Storage, StorageId};
+use crate::ir::{self, Buffers};
 use crate::math::{Dim, Structure};
-use crate::rewrite::plan::{self, Buffers};
 
 /// The caller's storages whose order matters. It does not for one line, nor where both halves hold the same.
 pub fn ordered(program: &Program) -> Vec<StorageId> {
@@ -17,7 +17,7 @@ pub fn ordered(program: &Program) -> Vec<StorageId> {
 /// Turns the buffers of the caller's matrices, for the kernel that takes columns. The tail stays by rows.
 pub fn take_by_columns(program: &Program, buffers: &mut Buffers) {
     for buffer in buffers.ids().collect::<Vec<_>>() {
-        if let plan::Home::Argument { storage, .. } = buffers[buffer].home {
+        if let ir::Home::Argument { storage, .. } = buffers[buffer].home {
             buffers[buffer].by_columns |= is_callers_matrix(&program.storages[storage]);
         }
     }

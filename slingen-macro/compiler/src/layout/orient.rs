@@ -1,9 +1,7 @@
 //! Chooses for each temporary whether it is stored by rows or by columns.
 
+use crate::ir::{Axis, Basic, BufferId, Buffers, Equation, Formula, Home, Operation, Plan, Step, Use, View, walk};
 use crate::math::Structure;
-use crate::rewrite::plan::{
-    Axis, Basic, BufferId, Buffers, Equation, Formula, Home, Operation, Plan, Step, Use, View, walk,
-};
 use std::collections::{BTreeMap, BTreeSet};
 
 // Costs are in rough units of half a transposition of a matrix.

@@ -2,8 +2,8 @@
 //! That costs O(n²) beside the product's O(n³), so products with a vector never pack.
 
 use super::orient::lies_across;
+use crate::ir::{Basic, Buffers, Equation, Formula, Home, Operation, Plan, Step, View};
 use crate::math::Structure;
-use crate::rewrite::plan::{Basic, Buffers, Equation, Formula, Home, Operation, Plan, Step, View};
 use std::collections::HashMap;
 
 /// Inserts the copies. One serves all later statements of its block.

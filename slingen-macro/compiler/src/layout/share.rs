@@ -1,7 +1,7 @@
 //! Lets temporaries share scratch when their lives do not overlap, which keeps it in cache.
 
+use crate::ir::{BufferId, Buffers, Home, Operation, Plan, Step};
 use crate::math::Dim;
-use crate::rewrite::plan::{BufferId, Buffers, Home, Operation, Plan, Step};
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 /// The first and the last step, in the order of the text, at which a buffer's contents matter.

@@ -1,8 +1,8 @@
 //! Transposes a product as it is stored, in place of a pass of its own. The shuffles then run beside the next
 //! tile's multiplications, and the result is not read back.
 
+use crate::ir::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, View, remove_marked};
 use crate::math::{Arena, Structure};
-use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, View, remove_marked};
 use std::collections::HashMap;
 
 /// Moves each mirroring of a product, and each transposed copy of one, into the statement that computes it.

@@ -2,7 +2,7 @@
 //! become nothing, a shuffle, or a blend.
 
 use super::numbering::Numbering;
-use crate::tile::{CellId, Op, Value, Width};
+use crate::ir::tile::{CellId, Op, Value, Width};
 use std::collections::HashMap;
 use std::ops::Range;
 

@@ -12,9 +12,9 @@ mod roots;
 mod simplify;
 mod unused;
 
-use crate::rewrite::plan::{Plan, Step};
-use crate::synthesize::Unit;
-use crate::tile::{Instruction, Loop, Op, Phase, Statement, Tile, Value};
+use crate::ir::Unit;
+use crate::ir::tile::{Instruction, Loop, Op, Phase, Statement, Tile, Value};
+use crate::ir::{Plan, Step};
 use forward::Cells;
 use numbering::Numbering;
 use std::collections::HashMap;

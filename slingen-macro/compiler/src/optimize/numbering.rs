@@ -1,9 +1,9 @@
 //! Value numbering: an operation that has been computed is not computed again, and each is placed in the
 //! outermost loop that has all it needs.
 
+use crate::ir::BufferId;
+use crate::ir::tile::{Instruction, Loop, Op, Pivot, Value, Width};
 use crate::math::{Arena, IndexId};
-use crate::rewrite::plan::BufferId;
-use crate::tile::{Instruction, Loop, Op, Pivot, Value, Width};
 use std::collections::{HashMap, HashSet};
 
 /// The tile itself, or a loop body in it.

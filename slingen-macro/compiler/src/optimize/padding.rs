@@ -4,9 +4,9 @@
 //! statement to the next. Lines of scratch have room to spare. So if every store to a buffer can also write zeros
 //! after the end of a line, then every load from it can read them.
 
+use crate::ir::tile::{Access, Instruction, Op, Statement, Stride, Tile, Width};
+use crate::ir::{Basic, BufferId, Buffers, Control, Home, Step};
 use crate::math::{Affine, Dim, IndexId, Symbol};
-use crate::rewrite::plan::{Basic, BufferId, Buffers, Control, Home, Step};
-use crate::tile::{Access, Instruction, Op, Statement, Stride, Tile, Width};
 use std::collections::HashSet;
 
 /// Marks the accesses that are [padded](Access::is_padded). `bodies` are all that can run.

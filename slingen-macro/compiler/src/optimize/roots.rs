@@ -1,8 +1,8 @@
 //! Takes the first two square roots of a tile with one instruction. A tiny factorization is bound by the divider,
 //! and nothing waits for those two as it does for the later ones.
 
-use crate::rewrite::plan::Map;
-use crate::tile::{Instruction, Op, Tile, Value, Width};
+use crate::ir::Map;
+use crate::ir::tile::{Instruction, Op, Tile, Value, Width};
 use std::collections::HashSet;
 
 /// The instruction at `at`, which makes `value` the root of the number `square`.

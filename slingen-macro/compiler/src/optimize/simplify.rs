@@ -1,9 +1,9 @@
 //! Rules on single operations. Most shorten the serial chain from one pivot to the next.
 
 use super::numbering::Numbering;
+use crate::ir::tile::{Access, Op, Value, Width};
+use crate::ir::{Constant, Map, Zip};
 use crate::math::Affine;
-use crate::rewrite::plan::{Constant, Map, Zip};
-use crate::tile::{Access, Op, Value, Width};
 
 impl Numbering {
     /// The value of `op`, or of something simpler that is equal up to rounding.

@@ -1,7 +1,7 @@
 //! Removes the values that nothing stores or tests.
 
+use crate::ir::tile::{Instruction, Op, Tile, Value, Width};
 use crate::math::Arena;
-use crate::tile::{Instruction, Op, Tile, Value, Width};
 
 pub fn remove(tile: &mut Tile) {
     let mut is_used = tile.values.map(|_| false);

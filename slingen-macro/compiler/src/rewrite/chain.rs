@@ -2,7 +2,7 @@
 
 use super::Rewriter;
 use super::graph::{Link, Node, Ref};
-use super::plan::{Collect, Equation, Formula, Operand, Operation, View};
+use crate::ir::{Collect, Equation, Formula, Operand, Operation, View};
 use crate::math::{Dim, Extent, Half, Structure};
 
 /// What a size that only rustc knows counts for. It is far enough from 1 that vectors are multiplied first.

@@ -3,8 +3,8 @@
 
 use super::Rewriter;
 use super::graph::{Link, Node, Ref};
-use super::plan::{Axis, Formula, View, Zip};
 use crate::check::Unary;
+use crate::ir::{Axis, Formula, View, Zip};
 use crate::math::Structure;
 
 impl Rewriter<'_> {

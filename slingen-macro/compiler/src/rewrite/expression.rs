@@ -2,8 +2,8 @@
 
 use super::Rewriter;
 use super::graph::{Node, Ref};
-use super::plan::{Map, Zip};
 use crate::check::{self, Access, Binary, Expr, Kind, Operand, Unary};
+use crate::ir::{Map, Zip};
 use crate::math::Structure;
 
 impl Rewriter<'_> {

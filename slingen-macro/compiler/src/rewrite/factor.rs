@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::facts::Facts;
 use super::graph::{Graph, Link, Node, Ref};
-use super::plan::{Axis, Basic, Collect, Formula, Map, Operation, Reflectors, View};
+use crate::ir::{Axis, Basic, Collect, Formula, Map, Operation, Reflectors, View};
 use crate::math::{Definiteness, Dim, Extent, Range, Structure};
 
 #[derive(Clone, Copy)]

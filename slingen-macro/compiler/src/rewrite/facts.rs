@@ -1,8 +1,8 @@
 //! What can be proved of a value: its structure and its definiteness.
 
 use super::graph::{Graph, Link, Node, Ref};
-use super::plan::{Constant, Map, Zip};
 use crate::check::Unary;
+use crate::ir::{Constant, Map, Zip};
 use crate::math::{Definiteness, Half, Structure};
 
 #[derive(Clone, Copy, Debug, Default)]

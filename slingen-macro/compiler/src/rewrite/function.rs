@@ -3,8 +3,8 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::Ref;
-use super::plan::{Basic, Collect, Control, Formula, Indices, Map, Reduction, View, Zip};
 use crate::check::Unary;
+use crate::ir::{Basic, Collect, Control, Formula, Indices, Map, Reduction, View, Zip};
 use crate::math::{Definiteness, Dim, Extent};
 
 impl Rewriter<'_> {

@@ -1,8 +1,8 @@
 //! Values. Equal expressions are one value, and a transpose is a flag on a reference to it.
 
 use super::facts::Facts;
-use super::plan::{Constant, Map, Zip};
 use crate::check::Unary;
+use crate::ir::{Constant, Map, Zip};
 use crate::math::{Arena, Definiteness, Dim, Extent, Range, Structure, id};
 use std::collections::{HashMap, HashSet};
 

@@ -3,8 +3,8 @@
 use super::Rewriter;
 use super::facts::Facts;
 use super::graph::Ref;
-use super::plan::{Collect, Equation, Factor, Hlac, Operand, Operation, Slot, Term};
 use super::polynomial::{Monomial, Piece, plain};
+use crate::ir::{Collect, Equation, Factor, Hlac, Operand, Operation, Slot, Term};
 use crate::math::Structure;
 
 /// `Σ terms = right`.

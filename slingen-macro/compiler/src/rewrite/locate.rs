@@ -3,8 +3,8 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::{Node, Ref, ValueId};
-use super::plan::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
 use crate::check::Unary;
+use crate::ir::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
 use crate::math::{Extent, Half, Structure};
 use std::collections::HashMap;
 

@@ -18,7 +18,6 @@ mod hlac;
 mod locate;
 mod passes;
 mod patterns;
-pub mod plan;
 mod polynomial;
 mod statement;
 mod usage;
@@ -27,9 +26,9 @@ pub(crate) use passes::hoist;
 
 use crate::check::{Program, StorageId};
 use crate::diagnostic::{Diagnostic, Location};
+use crate::ir::{Basic, Collect, Formula, Names, Operation, Plan, Source, Step, View};
 use crate::math::Arena;
 use graph::{Graph, ValueId};
-use plan::{Basic, Collect, Formula, Names, Operation, Plan, Source, Step, View};
 use std::collections::HashSet;
 
 /// Rewrites a checked program. With `fuse` off, every operation of a formula is a statement of its own.

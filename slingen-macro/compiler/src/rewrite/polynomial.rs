@@ -2,9 +2,9 @@
 
 use super::Rewriter;
 use super::graph::Ref;
-use super::plan::Zip;
 use crate::check::{Access, Binary, Expr, Kind, Node, Unary};
 use crate::diagnostic::Diagnostic;
+use crate::ir::Zip;
 
 /// The most terms that hold an unknown, and the most factors in one. They bound the effort of a derivation.
 const MOST_TERMS: usize = 16;

@@ -6,9 +6,9 @@
 
 use super::facts::Facts;
 use super::graph::{Link, Node, Ref};
-use super::plan::{self, Basic, Collect, Control, Formula, Indices, Source, Step, View};
 use super::{Rewriter, usage};
 use crate::check::{Access, Action, Home, Loop, Statement, StorageId};
+use crate::ir::{self, Basic, Collect, Control, Formula, Indices, Source, Step, View};
 use crate::math::{Dim, Extent, Range, Structure};
 
 /// How many `let` names in a row may wait to be computed. It bounds the recursion.
@@ -35,7 +35,7 @@ impl Rewriter<'_> {
         for (id, storage) in self.program.storages.iter().filter(|(_, storage)| storage.home != Home::Local) {
             let preserved = matches!(storage.home, Home::Caller { preserved: true, .. });
             let view = self.memory_for(id);
-            self.names.buffers[view.buffer].home = plan::Home::Argument { storage: id, preserved };
+            self.names.buffers[view.buffer].home = ir::Home::Argument { storage: id, preserved };
             self.storages[id].argument = Some(view.clone());
             if storage.home != Home::Tail {
                 let value = self.graph.stored(self.shape_of(id), self.plain_facts(id));
@@ -56,7 +56,7 @@ impl Rewriter<'_> {
             let (Some(argument), held) = (self.storages[id].argument.clone(), self.held(id)) else { continue };
             let value = self.graph.part(held, self.storages[id].unfinished);
             let mut view = self.stored_form(value, &argument);
-            if let plan::Home::Argument { storage, .. } = self.names.buffers[view.buffer].home
+            if let ir::Home::Argument { storage, .. } = self.names.buffers[view.buffer].home
                 && is_result(self.program.storages[storage].home)
             {
                 view = self.snapshot(&view);

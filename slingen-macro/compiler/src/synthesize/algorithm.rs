@@ -2,7 +2,7 @@
 
 use super::invariant::LoopInvariant;
 use super::pme::{Block, BlockTerm, Pme, Position, SubEquation};
-use crate::rewrite::plan::{Axis, Hlac};
+use crate::ir::{Axis, Hlac};
 
 /// A loop over the blocks of a dimension. Part 1 is the present block, 0 lies before it and 2 after it.
 #[derive(Clone, Debug)]

@@ -3,12 +3,12 @@
 //! A block's updates are not applied on their own: they become the right side of its sub-equation, and so reach
 //! the tile that solves it. That tile is then loaded once and stored once.
 
+use super::Builder;
 use super::algorithm::{Algorithm, Work};
 use super::cache::is_long;
 use super::pme::{Block, BlockTerm, Part, Position};
-use super::{Builder, Statement};
+use crate::ir::{Axis, Blocks, Collect, Equation, Factor, Formula, Grain, Hlac, Operand, Statement, View};
 use crate::math::{Dim, Extent, Half, Range, Structure};
-use crate::rewrite::plan::{Axis, Blocks, Collect, Equation, Factor, Formula, Grain, Hlac, Operand, View};
 
 /// Whether the rows, and the columns, of an equation are one block.
 type Blocked = [bool; 2];

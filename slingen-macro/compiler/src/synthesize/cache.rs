@@ -4,8 +4,8 @@
 //! product is cut along all three of its dimensions.
 
 use super::Builder;
+use crate::ir::{Basic, Formula, Grain, Operation, View, Zip};
 use crate::math::{Dim, Extent, Range, Structure};
-use crate::rewrite::plan::{Basic, Formula, Grain, Operation, View, Zip};
 
 /// Whether a length can be more than one block of the cache.
 pub fn is_long(extent: &Extent) -> bool {

@@ -4,7 +4,7 @@ use super::Obstacle;
 use super::algorithm::Algorithm;
 use super::invariant::LoopInvariant;
 use super::pme::Pme;
-use crate::rewrite::plan::{Axis, Hlac, Term};
+use crate::ir::{Axis, Hlac, Term};
 use std::collections::{BTreeSet, HashMap};
 use std::rc::Rc;
 

@@ -1,7 +1,7 @@
 //! The key under which the tuning table knows an operation.
 
+use crate::ir::{Basic, Buffers, Factor, Hlac, Operation};
 use crate::math::{Half, Structure};
-use crate::rewrite::plan::{Basic, Buffers, Factor, Hlac, Operation};
 use crate::tuning::Form;
 
 /// The canonical form of an operation, as it runs along memory. It does not depend on names or sizes.

@@ -4,10 +4,8 @@
 //! and a derived triangular solve.
 
 use super::Builder;
+use crate::ir::{Axis, Basic, Collect, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip};
 use crate::math::{Dim, Half, Range, Structure};
-use crate::rewrite::plan::{
-    Axis, Basic, Collect, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip,
-};
 
 impl Builder<'_> {
     pub(super) fn qr(&mut self, reflectors: &Reflectors) {

@@ -1,7 +1,7 @@
 //! *Loop invariants*: the parts of a 2×2 PME that can be true before and after every iteration.
 
 use super::pme::{BlockTerm, Pme, Position};
-use crate::rewrite::plan::Hlac;
+use crate::ir::Hlac;
 use std::collections::BTreeSet;
 
 /// One step of evaluating a PME.

@@ -17,8 +17,8 @@ mod obstacle;
 mod panel;
 mod pivoting;
 mod pme;
-mod unit;
 mod variant;
+mod versions;
 
 pub use algorithm::{Algorithm, Work};
 pub(crate) use cache::cached_bytes;
@@ -27,32 +27,13 @@ pub(crate) use database::{ScalarEquation, scalar_unknowns, solve_scalar};
 pub use invariant::{LoopInvariant, Task};
 pub use obstacle::Obstacle;
 pub use pme::{Block, BlockTerm, Cell, Part, Pme, Position, SubEquation};
-pub use unit::{Unit, Version};
 
 use crate::diagnostic::Diagnostic;
-use crate::math::{Extent, IndexId, Range};
-use crate::rewrite::plan::{
-    Basic, Blocks, Collect, Control, Equation, Formula, Grain, Names, Operation, Plan, Print, Step, View, walk,
+use crate::ir::{
+    Basic, Blocks, Collect, Control, Formula, Grain, Names, Operation, Plan, Statement, Step, Unit, View, walk,
 };
+use crate::math::{Extent, IndexId, Range};
 use crate::tuning::Table;
-
-/// A statement of a *basic* program, one without loops left to derive.
-#[derive(Clone, Debug)]
-pub enum Statement {
-    /// An sBLAC or the like.
-    Basic(Box<Basic>),
-    /// An equation of at most four rows. Its columns are one block, or do not depend on each other.
-    Solve(Box<Equation>),
-}
-
-impl Print for Statement {
-    fn print(&self, names: &Names, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self {
-            Self::Basic(basic) => basic.print(names, f),
-            Self::Solve(equation) => equation.print(names, f),
-        }
-    }
-}
 
 /// Replaces each operation by the versions of it that `table` and the cost model choose.
 pub fn synthesize(

@@ -1,8 +1,8 @@
 //! What stops a derivation, and how to tell the user.
 
 use crate::diagnostic::Diagnostic;
+use crate::ir::{Buffers, Equation, Home};
 use crate::math::Structure;
-use crate::rewrite::plan::{Buffers, Equation, Home};
 
 /// Why an equation has no algorithm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! What pivoted LU and QR share: both factor a panel of columns at a time, and then update the columns after it.
 
 use super::Builder;
+use crate::ir::{Axis, Formula, Grain, View};
 use crate::math::{Dim, Extent, Range};
-use crate::rewrite::plan::{Axis, Formula, Grain, View};
 
 impl Builder<'_> {
     /// Cuts the columns of a factorization into quads, within wider panels if this is the version for large operands.

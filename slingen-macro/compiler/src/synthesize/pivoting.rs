@@ -1,10 +1,8 @@
 //! LU with partial pivoting. It branches on the data, so it is given here and not derived.
 
 use super::Builder;
+use crate::ir::{Axis, Basic, Collect, Control, Equation, Formula, Indices, Map, Operand, Source, View, Zip};
 use crate::math::{Affine, Range, Structure};
-use crate::rewrite::plan::{
-    Axis, Basic, Collect, Control, Equation, Formula, Indices, Map, Operand, Source, View, Zip,
-};
 
 impl Builder<'_> {
     /// Right-looking, in panels of columns.

@@ -4,8 +4,8 @@
 //! or mirrors, and that a block on the diagonal keeps the structure of its matrix.
 
 use super::Obstacle;
+use crate::ir::{Axis, Factor, Hlac, Slot, Term};
 use crate::math::Structure;
-use crate::rewrite::plan::{Axis, Factor, Hlac, Slot, Term};
 
 /// Which of the parts of a dimension, or `None` if the dimension is not partitioned.
 pub type Part = Option<u8>;

@@ -1,7 +1,7 @@
 //! The names of algorithms. A tuning table holds them, so they follow from the loop invariant and never change.
 
 use super::{Database, Family, LoopInvariant, Position, Task};
-use crate::rewrite::plan::{Axis, Buffers, Operation};
+use crate::ir::{Axis, Buffers, Operation};
 use std::collections::BTreeSet;
 use std::rc::Rc;
 

@@ -1,8 +1,8 @@
 //! Appends instructions to a tile, and evaluates formulas in its registers.
 
-use super::code::{Access, BEYOND_ALL_LANES, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
+use crate::ir::tile::{Access, BEYOND_ALL_LANES, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
+use crate::ir::{Axis, Formula, Map, Names, Splice, View, Zip};
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
-use crate::rewrite::plan::{Axis, Formula, Map, Names, Splice, View, Zip};
 
 /// The shape of the registers that hold a formula.
 #[derive(Clone)]

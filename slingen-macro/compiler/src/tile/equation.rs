@@ -2,10 +2,10 @@
 
 use super::Tiler;
 use super::builder::{Builder, Window};
-use super::code::{Op, Statement, Value, Width};
 use super::solver::{Solver, Unknowns};
+use crate::ir::tile::{Op, Statement, Value, Width};
+use crate::ir::{Axis, Collect, Equation, Operand, View};
 use crate::math::{Extent, Range, Structure};
-use crate::rewrite::plan::{Axis, Collect, Equation, Operand, View};
 use crate::synthesize::Database;
 
 impl Tiler<'_> {

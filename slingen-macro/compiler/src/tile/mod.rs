@@ -4,24 +4,23 @@
 //! it is emitted once, and rustc instantiates it for each back end, element type and edge.
 
 mod builder;
-mod code;
+
 mod equation;
-mod print;
+
 mod product;
 mod reduce;
 mod sblac;
 mod solver;
 
-pub use code::*;
-
+use crate::ir::tile::{Statement, Tile, Width};
+use crate::ir::{self, Blocks, Collect, Control, Grain, Names, Plan, Step, Unit};
 use crate::math::{Extent, IndexId};
-use crate::rewrite::plan::{Blocks, Collect, Control, Grain, Names, Plan, Step};
-use crate::synthesize::{self, Database, Unit};
+use crate::synthesize::Database;
 use builder::Builder;
 
 /// Tiles every unit. With `fuse` off, a diagonal block and the rows beside it are separate tiles.
 pub fn tile(
-    Plan { mut names, body }: Plan<Unit<synthesize::Statement>>,
+    Plan { mut names, body }: Plan<Unit<ir::Statement>>,
     database: &Database,
     fuse: bool,
 ) -> Plan<Unit<Statement>> {
@@ -51,16 +50,16 @@ impl Collect<Statement> for Tiler<'_> {
 }
 
 impl Tiler<'_> {
-    fn steps(&mut self, steps: Vec<Step<synthesize::Statement>>) {
+    fn steps(&mut self, steps: Vec<Step<ir::Statement>>) {
         let mut steps = steps.into_iter().peekable();
         while let Some(step) = steps.next() {
             match step {
                 Step::Require(requirement) => self.out.push(Step::Require(requirement)),
                 Step::Nest(Control::Blocks(blocks), body) => self.repeat(blocks, |tiler| tiler.steps(body)),
                 Step::Nest(control, body) => self.nest(control, |tiler| tiler.steps(body)),
-                Step::Do(synthesize::Statement::Basic(basic)) => self.basic(*basic),
-                Step::Do(synthesize::Statement::Solve(own)) => {
-                    if let Some(Step::Do(synthesize::Statement::Solve(panel))) = steps.peek().filter(|_| self.fuse)
+                Step::Do(ir::Statement::Basic(basic)) => self.basic(*basic),
+                Step::Do(ir::Statement::Solve(own)) => {
+                    if let Some(Step::Do(ir::Statement::Solve(panel))) = steps.peek().filter(|_| self.fuse)
                         && let Some(joined) = equation::join(&own, panel)
                     {
                         self.diagonal_and_panel(&own, panel, &joined);

@@ -2,9 +2,9 @@
 //! a vector meets a matrix that lies across them.
 
 use super::builder::{Builder, Window, guard, unrolled};
-use super::code::{BEYOND_ALL_LANES, Op, Stride, Value, Width};
+use crate::ir::tile::{BEYOND_ALL_LANES, Op, Stride, Value, Width};
+use crate::ir::{Buffers, Formula, Product, View, Zip};
 use crate::math::{Affine, Dim, Half, Range};
-use crate::rewrite::plan::{Buffers, Formula, Product, View, Zip};
 
 /// Whether a product of one row is computed as inner products, four at a time.
 pub fn is_inner(product: &Product, buffers: &Buffers) -> bool {

@@ -2,9 +2,9 @@
 
 use super::Tiler;
 use super::builder::{Builder, Window};
-use super::code::{Statement, Stride, Value, Width};
+use crate::ir::tile::{Statement, Stride, Value, Width};
+use crate::ir::{Collect, Formula, Reduction, View, Zip};
 use crate::math::{Dim, Extent, Range};
-use crate::rewrite::plan::{Collect, Formula, Reduction, View, Zip};
 
 impl Tiler<'_> {
     pub(super) fn reduce(

@@ -1,10 +1,10 @@
 //! Cuts sBLACs into register tiles. A structured result gets no work on its zero or mirrored tiles.
 
 use super::builder::{Builder, Window};
-use super::code::{Instruction, Pivot, Statement, Sweep, Tile, Value, Width};
 use super::{Tiler, product};
+use crate::ir::tile::{Instruction, Pivot, Statement, Sweep, Tile, Value, Width};
+use crate::ir::{Basic, Blocks, Collect, Formula, Grain, Map, Source, View, Zip};
 use crate::math::{Dim, Extent, Half, Range, Structure};
-use crate::rewrite::plan::{Basic, Blocks, Collect, Formula, Grain, Map, Source, View, Zip};
 
 /// Stores the registers of a window, given its rows and columns.
 type Storer<'a> = dyn Fn(&mut Builder<'_>, [&Range; 2], &Window, &[Value]) + 'a;

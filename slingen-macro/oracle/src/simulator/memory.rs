@@ -4,8 +4,8 @@ use super::Halt;
 use crate::Matrix;
 use crate::instance::{Instance, Memory};
 use slingen_compiler::check::{self, Program};
+use slingen_compiler::ir::{BufferId, Buffers, Home};
 use slingen_compiler::math::{Arena, Id};
-use slingen_compiler::rewrite::plan::{BufferId, Buffers, Home};
 
 /// An element, by its buffer, row and column.
 pub type Place = (BufferId, [i64; 2]);

@@ -10,10 +10,10 @@ pub use target::Target;
 use crate::instance::{Instance, Integers, Memory};
 use memory::{Place, Store};
 use slingen_compiler::check::{Program, Requirement};
+use slingen_compiler::ir::Unit;
+use slingen_compiler::ir::tile::{Statement, Sweep};
+use slingen_compiler::ir::{Blocks, Control, Grain, Indices, Plan, Step, View};
 use slingen_compiler::math::{Dim, Extent, IndexId};
-use slingen_compiler::rewrite::plan::{Blocks, Control, Grain, Indices, Plan, Step, View};
-use slingen_compiler::synthesize::Unit;
-use slingen_compiler::tile::{Statement, Sweep};
 use slingen_compiler::tuning::{Choice, Rule};
 use target::{Block, Length, Registers};
 

@@ -1,6 +1,6 @@
 //! Vectors, and the count of the flops on them.
 
-use slingen_compiler::rewrite::plan::{Map, Zip};
+use slingen_compiler::ir::{Map, Zip};
 
 /// One lane of a register.
 #[derive(Clone, Copy, Debug)]

@@ -4,9 +4,9 @@ use super::memory::Place;
 use super::register::Lane;
 use super::target::Registers;
 use super::{Halt, Simulator, ensure};
+use slingen_compiler::ir::tile::{Access, CellId, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
+use slingen_compiler::ir::{Constant, Zip};
 use slingen_compiler::math::{Affine, Arena};
-use slingen_compiler::rewrite::plan::{Constant, Zip};
-use slingen_compiler::tile::{Access, CellId, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
 use slingen_compiler::tuning::Backend;
 
 /// A tile as it runs.

@@ -1,7 +1,7 @@
 //! How much arithmetic the generated code does, counted on the lanes that hold data.
 
 use crate::compiled;
-use slingen_compiler::rewrite::plan::{Basic, Operation, Step, walk};
+use slingen_compiler::ir::{Basic, Operation, Step, walk};
 use slingen_oracle::Instance;
 use slingen_oracle::simulator::{Kernel, Target, simulate};
 

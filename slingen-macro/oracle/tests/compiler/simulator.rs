@@ -1,9 +1,9 @@
 //! The simulator and the judge notice each kind of fault, here made by damaging a kernel that is right.
 
 use crate::compiled;
+use slingen_compiler::ir::tile::{Instruction, Statement};
+use slingen_compiler::ir::{Buffer, Home, Step};
 use slingen_compiler::math::Dim;
-use slingen_compiler::rewrite::plan::{Buffer, Home, Step};
-use slingen_compiler::tile::{Instruction, Statement};
 use slingen_oracle::Instance;
 use slingen_oracle::judge::try_out;
 use slingen_oracle::simulator::{Kernel, Target};

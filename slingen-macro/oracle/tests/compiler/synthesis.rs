@@ -2,7 +2,7 @@
 
 use crate::compiled;
 use slingen_compiler::Options;
-use slingen_compiler::rewrite::plan::{Axis, Operation, Step, walk};
+use slingen_compiler::ir::{Axis, Operation, Step, walk};
 use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::Choice;
 use slingen_oracle::simulator::{Kernel, Target, simulate};
@@ -39,7 +39,7 @@ fn program(unknowns: &[&str], equation: &str) -> String {
 fn family_sizes(kernel: &Kernel) -> Vec<[usize; 2]> {
     let mut database = Database::default();
     let sizes = |step: &Step<_>| {
-        let Step::Do(slingen_compiler::synthesize::Unit { operation: Operation::Solve(equation), .. }) = step else {
+        let Step::Do(slingen_compiler::ir::Unit { operation: Operation::Solve(equation), .. }) = step else {
             return None;
         };
         database.derive(&equation.hlac).unwrap();

@@ -2,7 +2,7 @@
 
 use super::scope::{Precision, Scope, index_name};
 use crate::check::Requirement;
-use crate::rewrite::plan::{Blocks, Control, Indices};
+use crate::ir::{Blocks, Control, Indices};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 

@@ -1,10 +1,10 @@
 //! From `run` to the program's body: dispatch on the back end, and memory for scratch.
 
 use super::scope::{self, Scope, const_dim, index_name, pointer_name, size_name};
+use crate::ir::Unit;
+use crate::ir::tile::Statement;
+use crate::ir::{BufferId, Formula, Home, Names, Operation, Plan, Step, walk};
 use crate::math::{Dim, Id};
-use crate::rewrite::plan::{BufferId, Formula, Home, Names, Operation, Plan, Step, walk};
-use crate::synthesize::Unit;
-use crate::tile::Statement;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;

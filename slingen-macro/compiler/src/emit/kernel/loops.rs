@@ -2,9 +2,9 @@
 
 use super::Emitter;
 use super::scope::{Scope, index_name};
+use crate::ir::tile::{Statement, Sweep, Tile};
+use crate::ir::{Blocks, Control, Grain, Step};
 use crate::math::{Extent, IndexId};
-use crate::rewrite::plan::{Blocks, Control, Grain, Step};
-use crate::tile::{Statement, Sweep, Tile};
 use proc_macro2::TokenStream;
 use quote::quote;
 

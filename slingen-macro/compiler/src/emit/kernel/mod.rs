@@ -14,9 +14,9 @@ mod scope;
 mod tile;
 mod unit;
 
-use crate::rewrite::plan::{Names, Plan, Step};
-use crate::synthesize::Unit;
-use crate::tile::{Pivot, Statement};
+use crate::ir::Unit;
+use crate::ir::tile::{Pivot, Statement};
+use crate::ir::{Names, Plan, Step};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use scope::Scope;

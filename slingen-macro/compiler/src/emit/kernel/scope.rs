@@ -1,7 +1,7 @@
 //! Integers and addresses in one emitted function, and what that function therefore needs from its caller.
 
+use crate::ir::{BufferId, Home, Names, View};
 use crate::math::{Affine, Dim, Extent, Id, IndexId, SizeId, Symbol};
-use crate::rewrite::plan::{BufferId, Home, Names, View};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeSet;

@@ -2,9 +2,9 @@
 
 use super::Emitter;
 use super::scope::{Scope, index_name};
+use crate::ir::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
+use crate::ir::{Constant, Map, Zip};
 use crate::math::{Affine, Id};
-use crate::rewrite::plan::{Constant, Map, Zip};
-use crate::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 

@@ -3,10 +3,10 @@
 use super::Emitter;
 use super::entry::{declare, outgrows_stack};
 use super::scope::Scope;
+use crate::ir::tile::Statement;
+use crate::ir::{Operation, Unit, Version};
 use crate::math::Dim;
-use crate::rewrite::plan::Operation;
-use crate::synthesize::{Unit, Version, cached_bytes};
-use crate::tile::Statement;
+use crate::synthesize::cached_bytes;
 use crate::tuning::{Backend, Choice, Element, Rule};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};

@@ -2,8 +2,8 @@
 //!
 //! Only the part that the reader uses is then computed, such as the half that a factorization reads.
 
+use crate::ir::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, remove_marked};
 use crate::math::{Arena, Half, Structure};
-use crate::rewrite::plan::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, remove_marked};
 use std::collections::HashMap;
 
 /// The most leaves that fusion lets a formula have, so that a tile stays small.

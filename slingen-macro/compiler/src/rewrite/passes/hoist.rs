@@ -1,7 +1,7 @@
 //! Moves out of a loop what is the same in every iteration, such as the factorization of a fixed matrix.
 
+use crate::ir::{Basic, BufferId, Buffers, Control, Formula, Operation, Plan, Step, Use, View};
 use crate::math::{Affine, IndexId};
-use crate::rewrite::plan::{Basic, BufferId, Buffers, Control, Formula, Operation, Plan, Step, Use, View};
 use std::collections::HashSet;
 
 /// Hoisted statements run only if the loop does, so a loop of no iterations still cannot fail.

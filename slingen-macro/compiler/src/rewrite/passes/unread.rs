@@ -1,6 +1,6 @@
 //! Drops the work whose result nobody reads. A test of pivots stays: its failure is a result.
 
-use crate::rewrite::plan::{Basic, BufferId, Home, Indices, Operation, Plan, Step, walk};
+use crate::ir::{Basic, BufferId, Home, Indices, Operation, Plan, Step, walk};
 use std::collections::HashMap;
 
 /// Removes each statement that writes only buffers on which no argument and no test depends.

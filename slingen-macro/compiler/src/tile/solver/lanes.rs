@@ -6,9 +6,9 @@
 
 use super::operands::Place;
 use super::{Columns, Problem, Solver};
+use crate::ir::tile::{Op, Stride, Value};
+use crate::ir::{Axis, Formula, Term, Zip};
 use crate::math::{Affine, Range};
-use crate::rewrite::plan::{Axis, Formula, Term, Zip};
-use crate::tile::code::{Op, Stride, Value};
 
 impl Solver<'_, '_> {
     pub(super) fn along_lanes(&mut self, problem: &Problem<'_>, right: &[Value]) {

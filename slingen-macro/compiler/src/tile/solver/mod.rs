@@ -11,9 +11,9 @@ mod scalar;
 pub use operands::Unknowns;
 
 use super::builder::{Builder, Window, guard, unrolled};
-use super::code::{CellId, Instruction, Op, Value, Width};
+use crate::ir::tile::{CellId, Instruction, Op, Value, Width};
+use crate::ir::{Axis, Equation, Factor, Hlac, Term, Zip};
 use crate::math::Structure;
-use crate::rewrite::plan::{Axis, Equation, Factor, Hlac, Term, Zip};
 use crate::synthesize::{Block, BlockTerm, Database, Part};
 use operands::Matrix;
 use std::ops::Range;

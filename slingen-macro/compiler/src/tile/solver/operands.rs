@@ -1,10 +1,10 @@
 //! The operands of a tile's equation: known ones in memory, unknown ones in cells.
 
 use super::{Columns, Solver, is_touched};
+use crate::ir::tile::{CellId, Instruction, Op, Value, Width};
+use crate::ir::{BufferId, Equation, Formula, View};
 use crate::math::{Dim, Range, Structure};
-use crate::rewrite::plan::{BufferId, Equation, Formula, View};
 use crate::tile::builder::{Builder, Window, guard};
-use crate::tile::code::{CellId, Instruction, Op, Value, Width};
 
 /// An operand, as it stands in a term.
 #[derive(Clone)]

@@ -2,11 +2,11 @@
 
 use super::operands::{Matrix, Place};
 use super::{Columns, Problem, Solver};
+use crate::ir::tile::{Instruction, Pivot, Value, Width};
+use crate::ir::{Map, Term, Zip};
 use crate::math::Range;
-use crate::rewrite::plan::{Map, Term, Zip};
 use crate::synthesize::{ScalarEquation, scalar_unknowns, solve_scalar};
 use crate::tile::builder::guard;
-use crate::tile::code::{Instruction, Pivot, Value, Width};
 
 impl Solver<'_, '_> {
     /// Solves a problem of one row whose columns do not depend on each other.

@@ -1,7 +1,7 @@
 //! Rectangles of buffers.
 
-use super::{BufferId, Formula};
-use crate::math::{Affine, Extent, Half, Range, Structure};
+use super::{Buffer, BufferId, Buffers, Home};
+use crate::math::{Affine, Dim, Extent, Half, Range, Structure};
 
 /// A rectangle of a buffer or of its transpose.
 ///
@@ -109,25 +109,13 @@ impl View {
     }
 
     /// The elements across the diagonal from these.
-    fn mirrored(&self) -> Self {
+    pub(super) fn mirrored(&self) -> Self {
         Self { transposed: !self.transposed, ..self.raw() }
     }
 
     /// The column in which the diagonal of the whole matrix crosses the view's first row.
     pub fn diagonal_offset(&self) -> Affine {
         &self.rows.start - &self.columns.start
-    }
-
-    /// The view's elements in terms of plain memory, if memory does not hold them all.
-    pub fn spelled_out(&self) -> Option<Formula> {
-        let stored = || Formula::Read(self.raw());
-        match self.structure {
-            _ if self.filled => None,
-            Structure::Symmetric { stored: Some(half) } => {
-                Some(Formula::halves(half, &self.diagonal_offset(), stored(), Formula::Read(self.mirrored())))
-            }
-            structure => Some(stored().masked(structure, &self.diagonal_offset())),
-        }
     }
 
     /// Whether the two views provably have no memory in common, given that their buffers are one.
@@ -137,5 +125,46 @@ impl View {
         let apart = |a: &Range, b: &Range| before(a, b) || before(b, a);
         let mirrors = self.structure.is_symmetric() || other.structure.is_symmetric();
         !mirrors && (apart(&self.rows, &other.rows) || apart(&self.columns, &other.columns))
+    }
+}
+
+impl Buffers {
+    /// New scratch that can hold a `rows` by `columns` matrix, and the view of that matrix.
+    pub fn scratch(&mut self, rows: &Extent, columns: &Extent) -> View {
+        let buffer = self.push(Buffer {
+            name: None,
+            home: Home::Scratch,
+            shape: [rows.bound, columns.bound],
+            by_columns: columns.bound == Dim::ONE,
+            holds_indices: false,
+            is_variable: false,
+        });
+        let (rows, columns) = (Range::from(rows.clone()), Range::from(columns.clone()));
+        View { buffer, transposed: false, rows, columns, structure: Structure::General, filled: true }
+    }
+
+    /// New scratch for one number.
+    pub fn scalar(&mut self) -> View {
+        self.scratch(&Dim::ONE.into(), &Dim::ONE.into())
+    }
+
+    /// Whether the elements of a row of `view` are consecutive in memory.
+    pub fn has_contiguous_rows(&self, view: &View) -> bool {
+        view.transposed == self[view.buffer].by_columns
+    }
+
+    /// `view`, read from the mirrored elements if it is symmetric and that makes its rows contiguous.
+    pub fn along_rows(&self, view: &View) -> View {
+        let mirror = view.structure == Structure::SYMMETRIC && !self.has_contiguous_rows(view);
+        View { transposed: view.transposed != mirror, ..view.clone() }
+    }
+
+    /// Whether a statement that writes `target` is transposed, so that its vectors lie along memory.
+    pub fn is_written_by_columns(&self, target: &View) -> bool {
+        match (target.rows.extent.is_one(), target.columns.extent.is_one()) {
+            (true, _) => false,
+            (false, true) => true,
+            (false, false) => !self.has_contiguous_rows(target),
+        }
     }
 }

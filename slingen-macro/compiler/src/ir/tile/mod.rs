@@ -1,7 +1,9 @@
 //! The code of one register tile: straight-line operations on registers, and loops that carry registers.
 
+mod print;
+
+use crate::ir::{Blocks, BufferId, Constant, Indices, Map, Zip};
 use crate::math::{Affine, Arena, Extent, IndexId, id};
-use crate::rewrite::plan::{Blocks, BufferId, Constant, Indices, Map, Zip};
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -16,7 +18,7 @@ id! {
 }
 
 /// More lanes than any tile has: a condition on a whole row is a splice that moves this far for each step.
-pub(super) const BEYOND_ALL_LANES: i64 = 64;
+pub(crate) const BEYOND_ALL_LANES: i64 = 64;
 
 /// A statement of the tiled program.
 #[derive(Clone, Debug)]

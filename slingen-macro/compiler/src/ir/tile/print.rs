@@ -1,8 +1,8 @@
 //! The printed form of tiles.
 
-use super::code::{Access, Instruction, Op, Statement, Stride, Tile, Value};
+use super::{Access, Instruction, Op, Statement, Stride, Tile, Value};
+use crate::ir::{Basic, Control, Formula, Names, Print};
 use crate::math::{Affine, Id};
-use crate::rewrite::plan::{Basic, Control, Formula, Names, Print};
 use std::fmt::{self, Formatter};
 
 fn list(values: &[Value]) -> String {

@@ -1,18 +1,8 @@
 //! The statements of a plan, and the memory that each one uses.
 
-use super::{Constant, Equation, Formula, Map, Step, View, Zip, walk};
-use crate::diagnostic::Location;
-use crate::math::Extent;
-use std::rc::Rc;
+use super::{Constant, Equation, Formula, Map, Source, Step, Use, View, Zip, walk};
 
-/// The user's statement that a pivot belongs to.
-#[derive(Clone, Debug)]
-pub struct Source {
-    /// Its tokens.
-    pub location: Location,
-    /// How a failure quotes it.
-    pub text: Rc<str>,
-}
+use crate::math::Extent;
 
 /// A statement of the rewritten program.
 #[derive(Clone, Debug)]
@@ -147,48 +137,6 @@ pub enum Indices {
     Copy([View; 2]),
     /// Writes the determinant of the second view to the first, which is a number.
     Sign([View; 2]),
-}
-
-/// How a statement uses a view.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Use {
-    /// Each element is read only for the same element of the result, and before that is written.
-    Element,
-    /// Read in any order.
-    Read,
-    /// Written.
-    Write,
-    /// Read and written.
-    Update,
-}
-
-impl Use {
-    /// Whether the memory's earlier contents matter.
-    pub fn reads(self) -> bool {
-        self != Self::Write
-    }
-
-    /// Whether the memory changes.
-    pub fn writes(self) -> bool {
-        matches!(self, Self::Write | Self::Update)
-    }
-}
-
-impl Formula {
-    /// The views that it reads.
-    pub fn uses(&self) -> Vec<(&View, Use)> {
-        let mut uses = Vec::new();
-        for leaf in self.leaves() {
-            match leaf {
-                Self::Read(view) if view.filled || !view.structure.is_symmetric() => uses.push((view, Use::Element)),
-                Self::Read(view) | Self::Scalar(view) | Self::Diagonal(view) => uses.push((view, Use::Read)),
-                Self::Spread(_, row) => uses.extend(row.uses().into_iter().map(|(view, _)| (view, Use::Read))),
-                Self::Product(product) => uses.extend([(&product.left, Use::Read), (&product.right, Use::Read)]),
-                _ => {}
-            }
-        }
-        uses
-    }
 }
 
 impl Basic {

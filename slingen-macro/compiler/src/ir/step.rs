@@ -1,8 +1,9 @@
 //! Control flow, which is the same in every stage.
 
 use super::{Names, View};
-use crate::check::Requirement;
+use crate::diagnostic::Location;
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
+use std::rc::Rc;
 
 /// A statement of type `L`, or control flow around such statements.
 #[derive(Clone, Debug)]
@@ -13,6 +14,28 @@ pub enum Step<L> {
     Require(Requirement),
     /// Steps that run as often as the control says.
     Nest(Control, Vec<Step<L>>),
+}
+
+/// A condition on sizes and indices that the macro cannot decide.
+///
+/// Outside loops, one on sizes alone is a compile error if it fails. Any other panics.
+#[derive(Clone, Debug)]
+pub struct Requirement {
+    /// Must be zero if `exact`, and otherwise not negative.
+    pub value: Affine,
+    /// See `value`.
+    pub exact: bool,
+    /// The text of the error or the panic.
+    pub message: String,
+}
+
+/// The user's statement that a pivot belongs to.
+#[derive(Clone, Debug)]
+pub struct Source {
+    /// Its tokens.
+    pub location: Location,
+    /// How a failure quotes it.
+    pub text: Rc<str>,
 }
 
 /// How often a [`Step::Nest`] runs, and with which indices.

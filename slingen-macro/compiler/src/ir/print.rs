@@ -1,7 +1,7 @@
 //! The printed form of a plan, in the notation of the language.
 
 use super::*;
-use crate::check::Requirement;
+
 use crate::math::{Affine, Half, Id, Range, Structure, Symbol};
 use std::fmt::{self, Display, Formatter, Write};
 
@@ -249,5 +249,20 @@ impl<L: Print> Print for [Step<L>] {
             }
         }
         Ok(())
+    }
+}
+
+impl Print for Statement {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Basic(basic) => basic.print(names, f),
+            Self::Solve(equation) => equation.print(names, f),
+        }
+    }
+}
+
+impl<L: Print> Print for Unit<L> {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        self.versions[0].body.print(names, f)
     }
 }

@@ -353,3 +353,59 @@ impl Splice {
         }
     }
 }
+
+/// How a statement uses a view.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Use {
+    /// Each element is read only for the same element of the result, and before that is written.
+    Element,
+    /// Read in any order.
+    Read,
+    /// Written.
+    Write,
+    /// Read and written.
+    Update,
+}
+
+impl Use {
+    /// Whether the memory's earlier contents matter.
+    pub fn reads(self) -> bool {
+        self != Self::Write
+    }
+
+    /// Whether the memory changes.
+    pub fn writes(self) -> bool {
+        matches!(self, Self::Write | Self::Update)
+    }
+}
+
+impl Formula {
+    /// The views that it reads.
+    pub fn uses(&self) -> Vec<(&View, Use)> {
+        let mut uses = Vec::new();
+        for leaf in self.leaves() {
+            match leaf {
+                Self::Read(view) if view.filled || !view.structure.is_symmetric() => uses.push((view, Use::Element)),
+                Self::Read(view) | Self::Scalar(view) | Self::Diagonal(view) => uses.push((view, Use::Read)),
+                Self::Spread(_, row) => uses.extend(row.uses().into_iter().map(|(view, _)| (view, Use::Read))),
+                Self::Product(product) => uses.extend([(&product.left, Use::Read), (&product.right, Use::Read)]),
+                _ => {}
+            }
+        }
+        uses
+    }
+}
+
+impl View {
+    /// The view's elements in terms of plain memory, if memory does not hold them all.
+    pub fn spelled_out(&self) -> Option<Formula> {
+        let stored = || Formula::Read(self.raw());
+        match self.structure {
+            _ if self.filled => None,
+            Structure::Symmetric { stored: Some(half) } => {
+                Some(Formula::halves(half, &self.diagonal_offset(), stored(), Formula::Read(self.mirrored())))
+            }
+            structure => Some(stored().masked(structure, &self.diagonal_offset())),
+        }
+    }
+}

@@ -1,10 +1,12 @@
 //! Memory.
 
-use super::View;
-use crate::check::StorageId;
-use crate::math::{Arena, Dim, Extent, Range, Structure, id};
+use crate::math::{Arena, Dim, id};
 use std::collections::BTreeSet;
 
+id! {
+/// The memory behind one name of the source program, or behind several that `ow` joins.
+StorageId
+}
 id! {
     /// A matrix in memory.
     BufferId
@@ -65,25 +67,6 @@ impl Buffer {
 }
 
 impl Buffers {
-    /// New scratch that can hold a `rows` by `columns` matrix, and the view of that matrix.
-    pub fn scratch(&mut self, rows: &Extent, columns: &Extent) -> View {
-        let buffer = self.push(Buffer {
-            name: None,
-            home: Home::Scratch,
-            shape: [rows.bound, columns.bound],
-            by_columns: columns.bound == Dim::ONE,
-            holds_indices: false,
-            is_variable: false,
-        });
-        let (rows, columns) = (Range::from(rows.clone()), Range::from(columns.clone()));
-        View { buffer, transposed: false, rows, columns, structure: Structure::General, filled: true }
-    }
-
-    /// New scratch for one number.
-    pub fn scalar(&mut self) -> View {
-        self.scratch(&Dim::ONE.into(), &Dim::ONE.into())
-    }
-
     /// The buffer that owns the memory of `buffer`.
     pub fn owner(&self, mut buffer: BufferId) -> BufferId {
         while let Home::Shared(other) = self[buffer].home {
@@ -97,25 +80,5 @@ impl Buffers {
         let may_share = !self[owner].is_line();
         let sharers = self.ids().take_while(|_| may_share).filter(|buffer| self.owner(*buffer) == owner);
         sharers.chain([owner]).map(|buffer| self[buffer].lines()).collect()
-    }
-
-    /// Whether the elements of a row of `view` are consecutive in memory.
-    pub fn has_contiguous_rows(&self, view: &View) -> bool {
-        view.transposed == self[view.buffer].by_columns
-    }
-
-    /// `view`, read from the mirrored elements if it is symmetric and that makes its rows contiguous.
-    pub fn along_rows(&self, view: &View) -> View {
-        let mirror = view.structure == Structure::SYMMETRIC && !self.has_contiguous_rows(view);
-        View { transposed: view.transposed != mirror, ..view.clone() }
-    }
-
-    /// Whether a statement that writes `target` is transposed, so that its vectors lie along memory.
-    pub fn is_written_by_columns(&self, target: &View) -> bool {
-        match (target.rows.extent.is_one(), target.columns.extent.is_one()) {
-            (true, _) => false,
-            (false, true) => true,
-            (false, false) => !self.has_contiguous_rows(target),
-        }
     }
 }
