@@ -1,4 +1,5 @@
-//! Operands that outgrow the cache get kernels with one more level of blocks. Only optimized builds have those.
+//! Operands that outgrow the cache get kernels with one more level of blocks. Only optimized builds have those, and
+//! others would take minutes.
 #![cfg(all(target_arch = "x86_64", feature = "std", not(debug_assertions)))]
 #![allow(non_snake_case)]
 

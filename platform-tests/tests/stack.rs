@@ -11,9 +11,9 @@ use std::hint::black_box;
 
 const LIMIT: usize = 256 << 10;
 
-/// The middle size of each test takes much of the scratch that may go on the stack, which is less in a debug build.
-const IS_DEBUG: bool = cfg!(debug_assertions);
-const SCRATCH: usize = if IS_DEBUG { 96 << 10 } else { 224 << 10 };
+/// The middle size of each test takes most of one of the two limits on scratch: 96 KiB, which holds for unoptimized
+/// code, or 224 KiB. Between them the builds of CI try both, with and without the optimizer.
+const TRIES_LOWER_LIMIT: bool = cfg!(debug_assertions);
 
 thread_local!(static ALLOCATED: Cell<usize> = const { Cell::new(0) });
 
@@ -74,12 +74,19 @@ fn measure(kernel: &mut dyn FnMut()) -> Usage {
     Usage { stack: job.top - stack[deepest..].as_ptr().addr(), heap: job.heap }
 }
 
+/// Whether this test is optimized, so that a dead variable takes no stack.
+fn is_optimized() -> bool {
+    const DEAD_BYTES: usize = 64 << 10;
+    measure(&mut || _ = [0u8; DEAD_BYTES].as_mut_slice()).stack < DEAD_BYTES
+}
+
 #[track_caller]
 fn check(name: &str, kernel: &mut dyn FnMut()) {
     let usage = measure(kernel);
     println!("{name}: {usage:?}");
     assert!(usage.stack <= LIMIT, "{name} takes too much stack: {usage:?}");
-    assert!(usage.heap == 0 || usage.heap > SCRATCH, "{name} allocates what would fit the stack: {usage:?}");
+    let most_scratch = if is_optimized() { 224 << 10 } else { 96 << 10 };
+    assert!(usage.heap == 0 || usage.heap > most_scratch, "{name} allocates what would fit the stack: {usage:?}");
 }
 
 /// `value` times the identity, made without a copy on the stack.
@@ -100,7 +107,7 @@ fn kalman<const N: usize>() {
 #[test]
 fn the_kalman_step() {
     kalman::<6>();
-    kalman::<{ if IS_DEBUG { 36 } else { 60 } }>();
+    kalman::<{ if TRIES_LOWER_LIMIT { 36 } else { 60 } }>();
     kalman::<124>();
 }
 
@@ -113,7 +120,7 @@ fn lu<const N: usize>() {
 #[test]
 fn lu_with_pivoting() {
     lu::<7>();
-    lu::<{ if IS_DEBUG { 100 } else { 160 } }>();
+    lu::<{ if TRIES_LOWER_LIMIT { 100 } else { 160 } }>();
     lu::<400>();
 }
 
@@ -126,7 +133,7 @@ fn qr<const N: usize>() {
 #[test]
 fn householder_qr() {
     qr::<7>();
-    qr::<{ if IS_DEBUG { 72 } else { 108 } }>();
+    qr::<{ if TRIES_LOWER_LIMIT { 72 } else { 108 } }>();
     qr::<200>();
 }
 
@@ -173,7 +180,7 @@ fn a_large_tail() {
     println!("try_la! with a tail of {value}: {fallible:?}");
     assert!(plain.stack <= value + LIMIT, "{plain:?}");
     // An unoptimized `Ok(value)` goes through a temporary.
-    assert!(fallible.stack <= (1 + usize::from(IS_DEBUG)) * value + LIMIT, "{fallible:?}");
+    assert!(fallible.stack <= (1 + usize::from(!is_optimized())) * value + LIMIT, "{fallible:?}");
 }
 
 /// The copies of matrices in the other order count as scratch.

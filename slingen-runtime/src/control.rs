@@ -77,7 +77,7 @@ pub unsafe fn largest_at<T: Real, S: Simd<T>>(first: *const T, stride: isize, le
     unsafe {
         let (mut best, mut largest, mut at) = (0, S::One::load(first, 1).abs().lane(0), 1);
         while at < len {
-            let magnitude = S::One::load(first.offset(at * stride), 1).abs().lane(0);
+            let magnitude = S::One::load(first.wrapping_offset(at * stride), 1).abs().lane(0);
             if magnitude > largest {
                 cold();
                 (best, largest) = (at, magnitude);

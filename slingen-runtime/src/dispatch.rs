@@ -9,6 +9,8 @@ use core::mem::MaybeUninit;
 pub trait Kernel<T>: Copy {
     /// Whether the program is held to 256 bits. Two back ends then share one copy of it.
     const BREADTH: Breadth;
+    /// Whether it has tiles of more than two registers of 512 bits, whose frames are too large unless optimized.
+    const HAS_WIDE_TILES: bool;
 
     /// Runs the program.
     ///
@@ -110,8 +112,11 @@ macro_rules! dispatch_for {
                     if const { IS_DETECTED } {
                         let is_short = const { matches!(K::BREADTH, Breadth::Short) };
                         match if is_short { crate::backend::for_short_rows() } else { crate::backend() } {
-                            Backend::Avx512 => return enter::<$T, simd::Avx512, K>(kernel),
-                            Backend::Avx2 => return enter::<$T, simd::Avx2, K>(kernel),
+                            // A generic kernel may be expanded in an optimized crate and instantiated in another.
+                            Backend::Avx512 if !K::HAS_WIDE_TILES || crate::is_optimized() => {
+                                return enter::<$T, simd::Avx512, K>(kernel);
+                            }
+                            Backend::Avx512 | Backend::Avx2 => return enter::<$T, simd::Avx2, K>(kernel),
                             _ => {}
                         }
                     } else if const { is_built_for(Backend::Avx512) } {

@@ -8,7 +8,7 @@
 //! Every `unsafe fn` here needs what [`Block::run`] needs, for all blocks within `0..len`, and rests on no more.
 
 use crate::simd::{Lanes, Pair, Simd, Vector};
-use crate::tuning::{IS_DEBUG, unrolled_blocks, widest};
+use crate::tuning::{unrolled_blocks, widest};
 use crate::{Outcome, Real};
 
 /// The body of a loop over blocks.
@@ -19,6 +19,8 @@ pub trait Block<T: Real, S: Simd<T>> {
     const BOUND: isize;
     /// Whether the loop's length is `BOUND`.
     const IS_EXACT: bool;
+    /// Whether the crate that expanded the macro is optimized.
+    const IS_OPTIMIZED: bool;
 
     /// Processes `start..start + len`, where `0 < len <= V::LANES` and only the last register of `V` may be partial.
     ///
@@ -28,6 +30,7 @@ pub trait Block<T: Real, S: Simd<T>> {
     unsafe fn run<V: Vector<T, Quad = S::Quad>>(arguments: Self::Arguments, start: isize, len: isize) -> Outcome;
 }
 
+/// Runs a block. The module [`frame`](crate::frame) says why the call is indirect.
 #[inline(always)]
 unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>>(
     at: B::Arguments,
@@ -35,27 +38,7 @@ unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>
     len: isize,
 ) -> Outcome {
     // SAFETY: see the module.
-    unsafe {
-        if const { IS_DEBUG } {
-            S::outline(
-                #[inline(always)]
-                move || B::run::<V>(at, start, len),
-            )
-        } else {
-            B::run::<V>(at, start, len)
-        }
-    }
-}
-
-/// Runs `body`. In an unoptimized build its temporaries then do not add to those of its caller.
-///
-/// # Safety
-///
-/// The processor has the instructions of `S`.
-#[inline(always)]
-pub unsafe fn with_own_frame<T, S: Simd<T>>(body: impl FnOnce() -> Outcome) -> Outcome {
-    // SAFETY: the caller's promise.
-    if const { IS_DEBUG } { unsafe { S::outline(body) } } else { body() }
+    unsafe { [B::run::<V> as unsafe fn(_, _, _) -> _][S::OPAQUE_ZERO](at, start, len) }
 }
 
 /// Runs `B` on blocks of 4, from the last one down if `REVERSED`, and hands it `V` as the type of its tiles. A length
@@ -134,7 +117,7 @@ unsafe fn equal_blocks<
     // SAFETY: see the module.
     unsafe {
         edge!(REVERSED);
-        if const { B::BOUND / Step::LANES <= unrolled_blocks(UNROLL, S::BACKEND) } {
+        if const { B::BOUND / Step::LANES <= unrolled_blocks(UNROLL, S::BACKEND, B::IS_OPTIMIZED) } {
             unrolled!(0 1 2 3);
         } else {
             let mut k = 0;
@@ -179,11 +162,11 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
-    let first = tile_width::<T, S, VECTORS>(len);
+    let first = tile_width::<T, S, B, VECTORS>(len);
     // SAFETY: see the module.
     unsafe {
         narrowest_tile::<T, S, H, VECTORS, true>(head, 0, clamp(len, first))?;
-        if const { B::BOUND > widest::<T, S>(VECTORS) } {
+        if const { B::BOUND > widest::<T, S>(VECTORS, B::IS_OPTIMIZED) } {
             ragged::<T, S, B, VECTORS>(arguments, first, len)
         } else {
             Ok(())
@@ -194,8 +177,8 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
 /// The distance to the next tile when `left` lanes remain. The multipliers would wait on a last tile of one
 /// register, so the tile before it lends it another.
 #[inline(always)]
-const fn tile_width<T: Real, S: Simd<T>, const VECTORS: isize>(left: isize) -> isize {
-    let (width, register) = (const { widest::<T, S>(VECTORS) }, S::Wide::LANES);
+const fn tile_width<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(left: isize) -> isize {
+    let (width, register) = (const { widest::<T, S>(VECTORS, B::IS_OPTIMIZED) }, S::Wide::LANES);
     if width < left && left <= width + register && width > 2 * register { width - register } else { width }
 }
 
@@ -215,10 +198,10 @@ unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
     end: isize,
 ) -> Outcome {
     while start < end {
-        let width = tile_width::<T, S, VECTORS>(end - start);
+        let width = tile_width::<T, S, B, VECTORS>(end - start);
         // SAFETY: see the module.
         unsafe { narrowest_tile::<T, S, B, VECTORS, false>(arguments, start, clamp(end - start, width))? };
-        if const { B::BOUND <= widest::<T, S>(VECTORS) } {
+        if const { B::BOUND <= widest::<T, S>(VECTORS, B::IS_OPTIMIZED) } {
             break;
         }
         start += width;
@@ -228,9 +211,9 @@ unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
 
 /// The lengths of the last two tiles of an exact sweep, of which the first may be empty. All before are the widest.
 const fn last_lens<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>() -> [isize; 2] {
-    let width = widest::<T, S>(VECTORS);
+    let width = widest::<T, S>(VECTORS, B::IS_OPTIMIZED);
     let rest = (B::BOUND - 1) % width + 1;
-    let before = if B::BOUND > width { tile_width::<T, S, VECTORS>(width + rest) } else { width };
+    let before = if B::BOUND > width { tile_width::<T, S, B, VECTORS>(width + rest) } else { width };
     if before == width { [0, rest] } else { [before, width + rest - before] }
 }
 
@@ -244,7 +227,7 @@ unsafe fn exact<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(argum
         if const { B::BOUND > last_lens::<T, S, B, VECTORS>()[0] + last_lens::<T, S, B, VECTORS>()[1] } {
             while start < B::BOUND - before - last {
                 whole_tile::<T, S, B, VECTORS, 0>(arguments, start)?;
-                start += const { widest::<T, S>(VECTORS) };
+                start += const { widest::<T, S>(VECTORS, B::IS_OPTIMIZED) };
             }
         }
         if const { last_lens::<T, S, B, VECTORS>()[0] > 0 } {
@@ -262,7 +245,7 @@ unsafe fn whole_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, 
 ) -> Outcome {
     macro_rules! first_that_fits {
         ($($V:ty),*) => {$(
-            if const { widest::<T, S>(VECTORS) - LESS * S::Wide::LANES == <$V>::LANES } {
+            if const { widest::<T, S>(VECTORS, B::IS_OPTIMIZED) - LESS * S::Wide::LANES == <$V>::LANES } {
                 // SAFETY: see the module.
                 return unsafe { call::<T, S, B, $V>(at, start, <$V>::LANES) };
             }
@@ -275,14 +258,18 @@ unsafe fn whole_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, 
 /// Whether [`narrowest_tile`] can be given more than `above` and at most `lanes` lanes.
 const fn is_possible<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(above: isize, lanes: isize) -> bool {
     let [_, last] = last_lens::<T, S, B, VECTORS>();
-    if B::IS_EXACT { above < last && last <= lanes } else { above < B::BOUND && above < widest::<T, S>(VECTORS) }
+    if B::IS_EXACT {
+        above < last && last <= lanes
+    } else {
+        above < B::BOUND && above < widest::<T, S>(VECTORS, B::IS_OPTIMIZED)
+    }
 }
 
 /// Whether a tile may end in a narrow register. Unless the length is exact that doubles the code, which pays for the
 /// first tiles of a factorization, since they do most of its work, and only while they have no other edges.
 const fn may_end_narrow<T: Real, S: Simd<T>, B: Block<T, S>>(is_head: bool) -> bool {
     let has_narrow = <S::Narrow as Simd<T>>::Wide::LANES < S::Wide::LANES;
-    B::IS_EXACT || is_head && has_narrow && B::BOUND % 4 == 0 && !IS_DEBUG
+    B::IS_EXACT || is_head && has_narrow && B::BOUND % 4 == 0 && B::IS_OPTIMIZED
 }
 
 /// The narrowest tile that holds `len` lanes.
@@ -295,7 +282,7 @@ unsafe fn narrowest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isi
     macro_rules! tile {
         ($V:ty, above $above:expr, if $allowed:expr) => {
             if const { $allowed && is_possible::<T, S, B, VECTORS>($above, <$V>::LANES) } {
-                if const { B::IS_EXACT || <$V>::LANES >= B::BOUND || <$V>::LANES >= widest::<T, S>(VECTORS) } {
+                if const { B::IS_EXACT || <$V>::LANES >= B::BOUND || <$V>::LANES >= widest::<T, S>(VECTORS, B::IS_OPTIMIZED) } {
                     // SAFETY: see the module; narrower tiles have been ruled out, so only the last register is partial.
                     return unsafe { call::<T, S, B, $V>(arguments, start, len) };
                 } else if len <= <$V>::LANES {

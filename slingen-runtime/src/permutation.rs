@@ -9,7 +9,7 @@
 pub unsafe fn reset(entries: *mut usize, len: isize) {
     for i in 0..len {
         // SAFETY: `i < len`.
-        unsafe { entries.offset(i).write(i as usize) };
+        unsafe { entries.add(i as usize).write(i as usize) };
     }
 }
 

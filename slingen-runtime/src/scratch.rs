@@ -1,13 +1,13 @@
 //! Memory for temporaries.
 
-use crate::tuning::IS_DEBUG;
+use crate::frame::is_optimized;
 use core::mem::{ManuallyDrop, MaybeUninit};
 
 /// The bytes of scratch that an optimized kernel may put on the stack. The rest of its 256 KiB is for call frames.
 const OPTIMIZED_BYTES: usize = 224 << 10;
 
-/// The same for this build. Unoptimized frames hold every register of a tile, and reach 95 KiB in a Kalman step.
-const STACK_BYTES: usize = if IS_DEBUG { 96 << 10 } else { OPTIMIZED_BYTES };
+/// The same for an unoptimized kernel, whose frames hold every temporary of a tile.
+const UNOPTIMIZED_BYTES: usize = 96 << 10;
 
 /// A row that starts on a cache line where there are vector units, so that its vectors are aligned.
 #[repr(C)]
@@ -40,23 +40,30 @@ pub const fn stride<T, const COLUMNS: usize>() -> isize {
     ((bytes + if bytes.is_multiple_of(CRITICAL_STRIDE) { SKEW } else { 0 }) / size_of::<T>()) as isize
 }
 
-/// Whether `bytes` of scratch go on the stack.
+/// Whether `bytes` of scratch go on the stack of an optimized kernel.
 ///
 /// # Panics
 ///
 /// At compile time, if they are too many and there is no heap.
 #[must_use]
 pub const fn fits_stack(bytes: usize) -> bool {
-    if cfg!(feature = "std") {
-        return bytes <= STACK_BYTES;
-    }
-    // What compiles must not depend on the profile.
     assert!(
-        bytes <= OPTIMIZED_BYTES,
+        cfg!(feature = "std") || bytes <= OPTIMIZED_BYTES,
         "this program needs more scratch than the 256 KiB of stack that a kernel may use; \
          enable the `std` feature of slingen to put it on the heap, or use smaller sizes"
     );
-    true
+    bytes <= OPTIMIZED_BYTES
+}
+
+/// Whether they go on the stack of an unoptimized kernel too. Without a heap they must: what compiles does not depend
+/// on the profile.
+///
+/// # Panics
+///
+/// As [`fits_stack`].
+#[must_use]
+pub const fn fits_any_stack(bytes: usize) -> bool {
+    fits_stack(bytes) && (bytes <= UNOPTIMIZED_BYTES || !cfg!(feature = "std"))
 }
 
 /// Scratch that is too large for the stack. It is never made without `std`: see [`fits_stack`].
@@ -93,8 +100,14 @@ pub fn with_room<M, S, V>(body: impl FnOnce(*mut M) -> V) -> V {
     fn on_stack<M, V>(body: impl FnOnce(*mut M) -> V) -> V {
         body(MaybeUninit::uninit().as_mut_ptr())
     }
-    if const { size_of::<M>() == 0 || fits_stack(size_of::<M>() + size_of::<S>()) } {
+    #[inline(never)]
+    fn on_stack_in_own_frame<M, V>(body: impl FnOnce(*mut M) -> V) -> V {
         on_stack(body)
+    }
+    if const { size_of::<M>() == 0 || fits_any_stack(size_of::<M>() + size_of::<S>()) } {
+        on_stack(body)
+    } else if const { fits_stack(size_of::<M>() + size_of::<S>()) } && is_optimized() {
+        on_stack_in_own_frame(body)
     } else {
         body(Heap::allocate().as_mut_ptr())
     }

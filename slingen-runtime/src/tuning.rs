@@ -7,10 +7,6 @@ use core::sync::atomic::{Ordering, compiler_fence};
 /// A choice that the tuning table leaves open.
 pub const UNTUNED: isize = -1;
 
-/// Unoptimized code keeps every temporary in its frame, and gains nothing from unrolling. So there each block
-/// gets a frame of its own, and as few versions as will do.
-pub(crate) const IS_DEBUG: bool = cfg!(debug_assertions);
-
 /// The largest of `sizes`, or 0.
 #[must_use]
 pub const fn largest(sizes: &[usize]) -> usize {
@@ -28,7 +24,7 @@ pub const fn largest(sizes: &[usize]) -> usize {
 /// that writes only vectors is short at any size, and a call would be much of its time.
 #[must_use]
 pub const fn is_outlined(largest: usize, writes_matrix: bool) -> bool {
-    IS_DEBUG || writes_matrix && largest > 12
+    writes_matrix && largest > 12
 }
 
 /// Starts an operation that reads a matrix, with which the program has written so many `matrices`. Unless it is tiny,
@@ -48,7 +44,7 @@ pub fn prologue(largest: usize, matrices: usize) {
 /// the stack across pages, which can double the time of a small kernel.
 #[inline(always)]
 fn align_frame() {
-    #[cfg(all(target_arch = "x86_64", not(debug_assertions)))]
+    #[cfg(target_arch = "x86_64")]
     {
         let line = core::mem::MaybeUninit::<crate::scratch::Row<u8, 1>>::uninit();
         // SAFETY: the assembly is a comment.
@@ -98,6 +94,13 @@ pub const fn breadth<T>(largest: usize, multiplies_matrices: bool, matrices: usi
     }
 }
 
+/// Whether a side of `largest` elements spans more than two registers of 512 bits. The unoptimized frame of such a
+/// tile can pass the stack limit alone.
+#[must_use]
+pub const fn needs_wide_tiles<T>(largest: usize) -> bool {
+    largest > 128 / size_of::<T>()
+}
+
 /// Whether a matrix of one of these `shapes` has more than so many `bytes`, and is to be blocked for the cache. That
 /// may take the heap.
 #[must_use]
@@ -141,12 +144,12 @@ pub const fn default_vectors(backend: Backend) -> isize {
 /// The most whole blocks that are unrolled, where the table is silent.
 pub const DEFAULT_UNROLL: isize = 2;
 
-/// The lanes of a sweep's widest tile.
-pub(crate) const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
+/// The lanes of a sweep's widest tile. Unoptimized code gets as few types of tile as will do.
+pub(crate) const fn widest<T, S: Simd<T>>(vectors: isize, is_optimized: bool) -> isize {
     let vectors = match (vectors, S::BACKEND) {
         (_, Backend::Portable) => 1,
-        (_, Backend::Avx512) if IS_DEBUG => 1,
-        _ if IS_DEBUG => 2,
+        (_, Backend::Avx512) if !is_optimized => 1,
+        _ if !is_optimized => 2,
         (1..=4, _) => vectors,
         (_, backend) => default_vectors(backend),
     };
@@ -154,9 +157,9 @@ pub(crate) const fn widest<T, S: Simd<T>>(vectors: isize) -> isize {
 }
 
 /// The most whole blocks that are unrolled.
-pub(crate) const fn unrolled_blocks(unroll: isize, backend: Backend) -> isize {
+pub(crate) const fn unrolled_blocks(unroll: isize, backend: Backend, is_optimized: bool) -> isize {
     match (unroll, backend) {
-        _ if IS_DEBUG => 1,
+        _ if !is_optimized => 1,
         (0..=4, _) => unroll,
         // A block is four times as many instructions here.
         (_, Backend::Portable) => 1,

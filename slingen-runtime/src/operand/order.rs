@@ -127,6 +127,7 @@ struct Transposition<T, const LINES: usize, const LEN: usize> {
 
 impl<T: Real, const LINES: usize, const LEN: usize> Kernel<T> for Transposition<T, LINES, LEN> {
     const BREADTH: crate::Breadth = crate::Breadth::Narrow;
+    const HAS_WIDE_TILES: bool = false;
 
     #[inline(always)]
     unsafe fn run<S: Simd<T>>(self) -> Outcome {

@@ -5,7 +5,7 @@
 
 use super::float::Float;
 use super::scalar::One;
-use super::{Lanes, Simd, Vector};
+use super::{Lanes, Simd, Vector, unaligned};
 use crate::Backend;
 use core::arch::x86_64::*;
 use core::mem::transmute;
@@ -106,17 +106,18 @@ macro_rules! arithmetic {
 
 /// The operations that rest on a comparison, whose result is a register here.
 macro_rules! comparisons {
-    ($T:ident as $Bits:ident x $lanes:literal in $Mask:ty,
-     $cmp:ident $blendv:ident $movemask:ident $min:ident $max:ident $loadu:ident $maskload:ident) => {
+    ($T:ident as $Bits:ident x $lanes:literal,
+     $cmp:ident $blendv:ident $movemask:ident $min:ident $max:ident $maskload:ident) => {
         inline_always! {
             unsafe fn splice(self, high: Self, at: isize) -> Self {
                 const MASKS: &[[$Bits; $lanes]; 2] = &[[0; $lanes], [-1; $lanes]];
                 let at = if at < 0 { 0 } else if at > $lanes { $lanes } else { at };
-                Self($blendv(self.0, high.0, $loadu(MASKS.as_ptr().cast::<$Bits>().offset($lanes - at).cast())))
+                let mask = unaligned::load(MASKS.as_ptr().cast::<$Bits>().add(($lanes - at) as usize));
+                Self($blendv(self.0, high.0, mask))
             }
             unsafe fn load_masked(from: *const $T, len: isize) -> Self {
                 const MASKS: &[[$Bits; $lanes]; 2] = &[[-1; $lanes], [0; $lanes]];
-                let mask = MASKS.as_ptr().cast::<$Bits>().offset($lanes - len).cast::<$Mask>().read_unaligned();
+                let mask = unaligned::load(MASKS.as_ptr().cast::<$Bits>().add(($lanes - len) as usize));
                 Self($maskload(from, mask)).sealed()
             }
             unsafe fn first_unfit(self) -> Option<isize> {
@@ -139,7 +140,7 @@ macro_rules! comparisons {
 /// Element `$i` of a gather.
 macro_rules! element {
     ($from:ident, $stride:ident, $len:ident, $i:literal) => {
-        if $i < $len { *$from.offset($i * $stride) } else { 0.0 }
+        if $i < $len { $from.wrapping_offset($i * $stride).read() } else { 0.0 }
     };
 }
 
@@ -175,29 +176,29 @@ macro_rules! transpose_singles {
 impl<const AVX2: bool> Lanes<f64> for F64x4<AVX2> {
     arithmetic!(f64 x 4, fused if AVX2, _mm256_set1_pd _mm256_add_pd _mm256_sub_pd _mm256_mul_pd _mm256_div_pd
         _mm256_sqrt_pd _mm256_andnot_pd _mm256_fmadd_pd _mm256_fnmadd_pd);
-    comparisons!(f64 as i64 x 4 in __m256i, _mm256_cmp_pd _mm256_blendv_pd
-        _mm256_movemask_pd _mm256_min_pd _mm256_max_pd _mm256_loadu_pd _mm256_maskload_pd);
+    comparisons!(f64 as i64 x 4, _mm256_cmp_pd _mm256_blendv_pd
+        _mm256_movemask_pd _mm256_min_pd _mm256_max_pd _mm256_maskload_pd);
     sealed!(ymm_reg, "avx");
 
     inline_always! {
         unsafe fn load(from: *const f64, len: isize) -> Self {
             Self(match len & 3 {
                 1 => _mm256_zextpd128_pd256(_mm_load_sd(from)),
-                2 => _mm256_zextpd128_pd256(_mm_loadu_pd(from)),
-                3 => _mm256_set_m128d(_mm_load_sd(from.add(2)), _mm_loadu_pd(from)),
-                _ => return Self(_mm256_loadu_pd(from)),
+                2 => _mm256_zextpd128_pd256(unaligned::load(from)),
+                3 => _mm256_set_m128d(_mm_load_sd(from.add(2)), unaligned::load(from)),
+                _ => return Self(unaligned::load(from)),
             })
             .sealed()
         }
         unsafe fn store(self, to: *mut f64, len: isize) {
             match len & 3 {
                 1 => _mm_store_sd(to, _mm256_castpd256_pd128(self.0)),
-                2 => _mm_storeu_pd(to, _mm256_castpd256_pd128(self.0)),
+                2 => unaligned::store(to, _mm256_castpd256_pd128(self.0)),
                 3 => {
-                    _mm_storeu_pd(to, _mm256_castpd256_pd128(self.0));
+                    unaligned::store(to, _mm256_castpd256_pd128(self.0));
                     _mm_store_sd(to.add(2), _mm256_extractf128_pd::<1>(self.0));
                 }
-                _ => _mm256_storeu_pd(to, self.0),
+                _ => unaligned::store(to, self.0),
             }
         }
         unsafe fn gather(p: *const f64, s: isize, n: isize) -> Self {
@@ -227,29 +228,29 @@ impl<const AVX2: bool> Vector<f64> for F64x4<AVX2> {
 impl<const AVX2: bool> Lanes<f32> for F32x4<AVX2> {
     arithmetic!(f32 x 4, fused if AVX2, _mm_set1_ps _mm_add_ps _mm_sub_ps _mm_mul_ps _mm_div_ps
         _mm_sqrt_ps _mm_andnot_ps _mm_fmadd_ps _mm_fnmadd_ps);
-    comparisons!(f32 as i32 x 4 in __m128i,
-        _mm_cmp_ps _mm_blendv_ps _mm_movemask_ps _mm_min_ps _mm_max_ps _mm_loadu_ps _mm_maskload_ps);
+    comparisons!(f32 as i32 x 4,
+        _mm_cmp_ps _mm_blendv_ps _mm_movemask_ps _mm_min_ps _mm_max_ps _mm_maskload_ps);
     sealed!(xmm_reg, "avx");
 
     inline_always! {
         unsafe fn load(from: *const f32, len: isize) -> Self {
             Self(match len & 3 {
                 1 => _mm_load_ss(from),
-                2 => _mm_castsi128_ps(_mm_loadu_si64(from.cast())),
-                3 => _mm_movelh_ps(_mm_castsi128_ps(_mm_loadu_si64(from.cast())), _mm_load_ss(from.add(2))),
-                _ => return Self(_mm_loadu_ps(from)),
+                2 => _mm_castsi128_ps(_mm_set_epi64x(0, unaligned::load(from))),
+                3 => _mm_movelh_ps(_mm_castsi128_ps(_mm_set_epi64x(0, unaligned::load(from))), _mm_load_ss(from.add(2))),
+                _ => return Self(unaligned::load(from)),
             })
             .sealed()
         }
         unsafe fn store(self, to: *mut f32, len: isize) {
             match len & 3 {
                 1 => _mm_store_ss(to, self.0),
-                2 => _mm_storeu_si64(to.cast(), _mm_castps_si128(self.0)),
+                2 => unaligned::store(to, _mm_cvtsi128_si64(_mm_castps_si128(self.0))),
                 3 => {
-                    _mm_storeu_si64(to.cast(), _mm_castps_si128(self.0));
+                    unaligned::store(to, _mm_cvtsi128_si64(_mm_castps_si128(self.0)));
                     _mm_store_ss(to.add(2), _mm_movehl_ps(self.0, self.0));
                 }
-                _ => _mm_storeu_ps(to, self.0),
+                _ => unaligned::store(to, self.0),
             }
         }
         unsafe fn gather(p: *const f32, s: isize, n: isize) -> Self {
@@ -275,15 +276,15 @@ impl<const AVX2: bool> F32x8<AVX2> {
 impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
     arithmetic!(f32 x 8, fused if AVX2, _mm256_set1_ps _mm256_add_ps _mm256_sub_ps _mm256_mul_ps _mm256_div_ps
         _mm256_sqrt_ps _mm256_andnot_ps _mm256_fmadd_ps _mm256_fnmadd_ps);
-    comparisons!(f32 as i32 x 8 in __m256i, _mm256_cmp_ps _mm256_blendv_ps
-        _mm256_movemask_ps _mm256_min_ps _mm256_max_ps _mm256_loadu_ps _mm256_maskload_ps);
+    comparisons!(f32 as i32 x 8, _mm256_cmp_ps _mm256_blendv_ps
+        _mm256_movemask_ps _mm256_min_ps _mm256_max_ps _mm256_maskload_ps);
     sealed!(ymm_reg, "avx");
     gather_halves!(f32, F32x4<AVX2>);
 
     inline_always! {
         unsafe fn load(from: *const f32, len: isize) -> Self {
             if len >= 8 {
-                Self(_mm256_loadu_ps(from))
+                Self(unaligned::load(from))
             } else if len > 4 {
                 Self::join(F32x4::load(from, 4), F32x4::load(from.add(4), len))
             } else {
@@ -292,7 +293,7 @@ impl<const AVX2: bool> Lanes<f32> for F32x8<AVX2> {
         }
         unsafe fn store(self, to: *mut f32, len: isize) {
             if len >= 8 {
-                _mm256_storeu_ps(to, self.0);
+                unaligned::store(to, self.0);
             } else if len > 4 {
                 self.head().store(to, 4);
                 self.high().store(to.add(4), len);

@@ -4,7 +4,7 @@ use super::avx::{Avx2, F32x4, F32x8, F64x4, opaque};
 use super::float::Float;
 use super::scalar::One;
 use super::stack::accumulate;
-use super::{Lanes, Simd, Stack, Vector};
+use super::{Lanes, Simd, Stack, Vector, unaligned};
 use crate::Backend;
 use core::arch::x86_64::*;
 use core::mem::transmute;
@@ -86,7 +86,7 @@ macro_rules! register {
             inline_always! {
                 unsafe fn load(from: *const $T, len: isize) -> Self {
                     if len >= $lanes {
-                        from.cast::<Self>().read_unaligned()
+                        unaligned::load(from)
                     } else if len > $lanes / 2 {
                         Self::join($Half::load(from, $lanes / 2), $Half::load(from.add($lanes / 2), len - $lanes / 2))
                     } else {
@@ -98,7 +98,7 @@ macro_rules! register {
                 }
                 unsafe fn store(self, to: *mut $T, len: isize) {
                     if len >= $lanes {
-                        to.cast::<Self>().write_unaligned(self);
+                        unaligned::store(to, self);
                     } else if len > $lanes / 2 {
                         self.low().store(to, $lanes / 2);
                         self.high().store(to.add($lanes / 2), len - $lanes / 2);

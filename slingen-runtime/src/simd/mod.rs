@@ -64,6 +64,11 @@ mod pair;
 mod portable;
 mod scalar;
 mod stack;
+#[cfg(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")
+))]
+mod unaligned;
 
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 pub use neon::Neon;
@@ -85,6 +90,9 @@ pub trait Simd<T>: Sized {
     const HUGE: f64 = if Self::IS_SINGLE { f32::MAX as f64 } else { f64::MAX };
     /// A sum of squares between this and its reciprocal is far from underflow and overflow.
     const MODERATE: f64 = if Self::IS_SINGLE { 1e-12 } else { 1e-100 };
+    /// The index for a call that is inlined only in optimized code, as the module `frame` explains. rustc optimizes
+    /// generic code before it knows `Self`, so it cannot make that call direct.
+    const OPAQUE_ZERO: usize = 0;
 
     /// One number.
     type One: Number<T>;
@@ -201,7 +209,7 @@ pub trait Lanes<T>: Copy {
     unsafe fn scatter(self, to: *mut T, stride: isize, len: isize) {
         let mut lane = 0;
         while lane < len {
-            to.offset(lane * stride).write(self.lane(lane));
+            to.wrapping_offset(lane * stride).write(self.lane(lane));
             lane += 1;
         }
     }

@@ -2,7 +2,7 @@
 
 use super::float::Float;
 use super::scalar::One;
-use super::{Lanes, Simd, Vector};
+use super::{Lanes, Simd, Vector, unaligned};
 use crate::Backend;
 use core::arch::aarch64::*;
 use core::mem::transmute;
@@ -74,7 +74,7 @@ macro_rules! quad {
                 unsafe fn load(from: *const $T, len: isize) -> Self { Self::load_first(from, len) }
                 unsafe fn store(self, to: *mut $T, len: isize) { self.store_first(to, len) }
                 unsafe fn gather(from: *const $T, stride: isize, len: isize) -> Self {
-                    let element = |i| if i < len { *from.offset(i * stride) } else { 0.0 };
+                    let element = |i| if i < len { from.wrapping_offset(i * stride).read() } else { 0.0 };
                     let gathered = Self::from_lanes([element(0), element(1), element(2), element(3)]);
                     if len < 4 { gathered.sealed() } else { gathered }
                 }
@@ -121,26 +121,26 @@ impl F32x4 {
             let zero = vdupq_n_f32(0.0);
             Self([match len {
                 1 => sealed!(vld1q_lane_f32::<0>(from, zero)),
-                2 => sealed!(vcombine_f32(vld1_f32(from), vget_low_f32(zero))),
-                3 => sealed!(vld1q_lane_f32::<2>(from.add(2), vcombine_f32(vld1_f32(from), vget_low_f32(zero)))),
-                _ => vld1q_f32(from),
+                2 => sealed!(vcombine_f32(unaligned::load(from), vget_low_f32(zero))),
+                3 => sealed!(vld1q_lane_f32::<2>(from.add(2), vcombine_f32(unaligned::load(from), vget_low_f32(zero)))),
+                _ => unaligned::load(from),
             }])
         }
         unsafe fn store_first(self, to: *mut f32, len: isize) {
             let [register] = self.0;
             match len {
                 1 => vst1q_lane_f32::<0>(to, register),
-                2 => vst1_f32(to, vget_low_f32(register)),
+                2 => unaligned::store(to, vget_low_f32(register)),
                 3 => {
-                    vst1_f32(to, vget_low_f32(register));
+                    unaligned::store(to, vget_low_f32(register));
                     vst1q_lane_f32::<2>(to.add(2), register);
                 }
-                _ => vst1q_f32(to, register),
+                _ => unaligned::store(to, register),
             }
         }
         unsafe fn select_before(self, high: Self, at: isize) -> Self {
             let at = if at < 0 { 0 } else if at > 4 { 4 } else { at as u32 };
-            let is_before = vcltq_u32(vld1q_u32([0, 1, 2, 3].as_ptr()), vdupq_n_u32(at));
+            let is_before = vcltq_u32(unaligned::load([0u32, 1, 2, 3].as_ptr()), vdupq_n_u32(at));
             Self([vbslq_f32(is_before, self.0[0], high.0[0])])
         }
     }
@@ -174,25 +174,25 @@ impl F64x4 {
             let zero = vdupq_n_f64(0.0);
             Self(match len {
                 1 => [sealed!(vld1q_lane_f64::<0>(from, zero)), zero],
-                2 => [vld1q_f64(from), zero],
-                3 => [vld1q_f64(from), sealed!(vld1q_lane_f64::<0>(from.add(2), zero))],
-                _ => [vld1q_f64(from), vld1q_f64(from.add(2))],
+                2 => [unaligned::load(from), zero],
+                3 => [unaligned::load(from), sealed!(vld1q_lane_f64::<0>(from.add(2), zero))],
+                _ => [unaligned::load(from), unaligned::load(from.add(2))],
             })
         }
         unsafe fn store_first(self, to: *mut f64, len: isize) {
             let [low, high] = self.0;
-            if len == 1 { vst1q_lane_f64::<0>(to, low) } else { vst1q_f64(to, low) }
+            if len == 1 { vst1q_lane_f64::<0>(to, low) } else { unaligned::store(to, low) }
             match len {
                 1 | 2 => {}
                 3 => vst1q_lane_f64::<0>(to.add(2), high),
-                _ => vst1q_f64(to.add(2), high),
+                _ => unaligned::store(to.add(2), high),
             }
         }
         unsafe fn select_before(self, high: Self, at: isize) -> Self {
             let at = vdupq_n_s64(at as i64);
             Self([
-                vbslq_f64(vcltq_s64(vld1q_s64([0, 1].as_ptr()), at), self.0[0], high.0[0]),
-                vbslq_f64(vcltq_s64(vld1q_s64([2, 3].as_ptr()), at), self.0[1], high.0[1]),
+                vbslq_f64(vcltq_s64(unaligned::load([0i64, 1].as_ptr()), at), self.0[0], high.0[0]),
+                vbslq_f64(vcltq_s64(unaligned::load([2i64, 3].as_ptr()), at), self.0[1], high.0[1]),
             ])
         }
     }

@@ -39,7 +39,10 @@ impl<T: Copy, N: Lanes<T>> Lanes<T> for Quad<N> {
         unsafe fn lane(self, lane: isize) -> T { self.0[lane as usize & 3].lane(0) }
         unsafe fn load(from: *const T, len: isize) -> Self { Self::gather(from, 1, len) }
         unsafe fn gather(from: *const T, stride: isize, len: isize) -> Self {
-            each!(i => if (i as isize) < len { N::load(from.offset(i as isize * stride), 1) } else { N::constant(0.0) })
+            each!(i => match i as isize {
+                lane if lane < len => N::load(from.wrapping_offset(lane * stride), 1),
+                _ => N::constant(0.0),
+            })
         }
         unsafe fn store(self, to: *mut T, len: isize) {
             each!(i => if (i as isize) < len { self.0[i].store(to.add(i), 1) });

@@ -38,9 +38,9 @@ macro_rules! scalar {
                 unsafe fn constant(value: f64) -> Self { Self(value as $T) }
                 unsafe fn splat(value: $T) -> Self { Self(value) }
                 unsafe fn lane(self, _: isize) -> $T { self.0 }
-                unsafe fn load(from: *const $T, _: isize) -> Self { Self(*from) }
-                unsafe fn gather(from: *const $T, _: isize, _: isize) -> Self { Self(*from) }
-                unsafe fn store(self, to: *mut $T, _: isize) { *to = self.0 }
+                unsafe fn load(from: *const $T, _: isize) -> Self { Self(from.read()) }
+                unsafe fn gather(from: *const $T, _: isize, _: isize) -> Self { Self(from.read()) }
+                unsafe fn store(self, to: *mut $T, _: isize) { to.write(self.0) }
                 unsafe fn splice(self, high: Self, at: isize) -> Self { if at > 0 { self } else { high } }
                 // One comparison in the integer unit, which a chain of pivots leaves idle.
                 unsafe fn first_unfit(self) -> Option<isize> {

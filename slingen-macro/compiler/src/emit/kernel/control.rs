@@ -29,7 +29,7 @@ impl Scope<'_> {
             }
             Control::UnlessModerate(view) => {
                 let squares = self.corner(view);
-                return quote!(if !rt::is_moderate::<T, S>(*#squares) { #body });
+                return quote!(if !rt::is_moderate::<T, S>(#squares.read()) { #body });
             }
             Control::Blocks(Blocks { start, len, extent, grain, reversed }) => {
                 self.indices.retain(|index| index != start && index != len);
@@ -50,7 +50,7 @@ impl Scope<'_> {
             }
             Control::Entry(index, view) => {
                 let entry = self.corner(view);
-                (index, quote!(*#entry as isize))
+                (index, quote!(#entry.read() as isize))
             }
         };
         self.indices.remove(index);

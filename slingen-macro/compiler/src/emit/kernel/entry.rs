@@ -94,8 +94,9 @@ pub fn entry(
     let sides: BTreeSet<Dim> =
         names.buffers.ids().filter(is_used).flat_map(|buffer| names.buffers[buffer].shape).collect();
     let multiplies = multiplies_matrices(plan);
-    let sides = sides.into_iter().map(const_dim);
+    let sides = Vec::from_iter(sides.into_iter().map(const_dim));
     let (parameters, generics) = (quote!(#(const #sizes: usize,)*), quote!(#(#sizes,)*));
+    let bytes = quote!(::core::mem::size_of::<Memory<T, #generics>>());
     let signature = quote!(<T: rt::Real, S: rt::Simd<T>, #parameters>);
     quote! {
         #[inline(always)]
@@ -114,11 +115,14 @@ pub fn entry(
 
         impl<T: rt::Real, #parameters> rt::Kernel<T> for Program<T, #generics> {
             const BREADTH: rt::Breadth = rt::breadth::<T>(rt::largest(&[#(#sides),*]), #multiplies, #matrices);
+            const HAS_WIDE_TILES: bool = IS_OPTIMIZED && rt::needs_wide_tiles::<T>(rt::largest(&[#(#sides),*]));
 
             #[inline(always)]
             unsafe fn run<S: rt::Simd<T>>(self) -> rt::Outcome {
-                if const { rt::fits_stack(::core::mem::size_of::<Memory<T, #generics>>()) } {
+                if const { rt::fits_any_stack(#bytes) } {
                     unsafe { with_stack::<T, S, #generics>(self) }
+                } else if const { rt::fits_stack(#bytes) } && rt::is_optimized() {
+                    unsafe { S::outline(rt::closure(#[inline(always)] move || with_stack::<T, S, #generics>(self))) }
                 } else {
                     let mut heap = rt::Heap::<Memory<T, #generics>>::allocate();
                     let memory = heap.as_mut_ptr();

@@ -37,7 +37,7 @@ impl Emitter<'_> {
             // LU and QR have a long branch for each column of a panel.
             Step::Nest(control @ Control::If(_), body) => {
                 let body = self.steps(body, scope);
-                let body = quote!(rt::with_own_frame::<T, S>(#[inline(always)] move || { #body Ok(()) })?;);
+                let body = quote!(rt::with_own_frame::<T, S, _>(#[inline(always)] move || { #body Ok(()) })?;);
                 scope.control(control, &body)
             }
             Step::Nest(control, body) => {
@@ -111,6 +111,7 @@ impl Emitter<'_> {
                 type Arguments = (#(#types,)*);
                 const BOUND: isize = #most;
                 const IS_EXACT: bool = #is_exact;
+                const IS_OPTIMIZED: bool = IS_OPTIMIZED;
 
                 #[inline(always)]
                 unsafe fn run<V: rt::Vector<T, Quad = S::Quad>>(

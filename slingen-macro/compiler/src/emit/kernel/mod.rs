@@ -14,6 +14,7 @@ mod scope;
 mod tile;
 mod unit;
 
+use super::OptLevel;
 use crate::ir::Unit;
 use crate::ir::tile::{Pivot, Statement};
 use crate::ir::{Names, Plan, Step};
@@ -28,8 +29,14 @@ const MOST_STEPS: usize = 32;
 
 /// The items that define `run`, in a module that has the runtime as `rt`.
 pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
+    kernel_for(plan, OptLevel::Optimized)
+}
+
+/// As [`kernel`], without the code that would gain nothing at this `level`.
+pub fn kernel_for(plan: &Plan<Unit<Statement>>, level: OptLevel) -> TokenStream {
+    let is_optimized = level == OptLevel::Optimized;
     let names = &plan.names;
-    let mut emitter = Emitter { names, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
+    let mut emitter = Emitter { names, is_optimized, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
     let mut scope = Scope::new(names);
     let body = emitter.program(&plan.body, &mut scope, 0);
     let Emitter { items, sites, matrices, .. } = emitter;
@@ -40,6 +47,7 @@ pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
     let entry = entry::entry(plan, matrices, &scope.buffers, &scope.prelude(), &body);
     quote! {
         use rt::{Lanes as _, Number as _, Simd as _, Stack as _, Vector as _};
+        const IS_OPTIMIZED: bool = #is_optimized;
         #entry
         #(#sites)*
         #(#items)*
@@ -48,6 +56,8 @@ pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
 
 struct Emitter<'a> {
     names: &'a Names,
+    /// Whether the kernel is for an optimized build.
+    is_optimized: bool,
     /// The functions, types and constants that have been defined.
     items: Vec<TokenStream>,
     /// The static for each failure, by whether it is of a root and by its statement.
@@ -95,7 +105,8 @@ impl Emitter<'_> {
                 }
             }
         });
-        quote!(#name::<T, S, #(#sizes),*>(#(#parameters),*)?;)
+        // The runtime's module `frame` says why the call is indirect.
+        quote!([#name::<T, S, #(#sizes),*> as unsafe fn(#(#types),*) -> rt::Outcome][S::OPAQUE_ZERO](#(#parameters),*)?;)
     }
 
     /// The calls of units, and the control flow around them. `depth` counts the nests that are open.

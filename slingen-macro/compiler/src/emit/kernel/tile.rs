@@ -116,11 +116,11 @@ impl Emitter<'_> {
             phases.push(match phase.stride {
                 Stride::Count(1) => quote!(while #index < end { #body #index += 1; }),
                 Stride::Count(count) => by(count),
+                // Even a branch that is never taken has its variables in an unoptimized frame.
+                Stride::CountIf(..) if !self.is_optimized => TokenStream::new(),
                 Stride::CountIf(count, registers) => {
                     let (run, [least, end]) = (by(count), registers.map(Literal::i64_unsuffixed));
-                    let applies = quote!(const { rt::has_registers::<T, S, V>(#least, #end) });
-                    // Even a branch that is never taken has its variables in an unoptimized frame.
-                    quote!(#[cfg(not(debug_assertions))] if #applies { #run })
+                    quote!(if const { rt::has_registers::<T, S, V>(#least, #end) } { #run })
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));

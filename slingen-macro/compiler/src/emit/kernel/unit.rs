@@ -67,7 +67,8 @@ impl Emitter<'_> {
             quote!(if const { rt::choice::<T, S>(#table, #largest) == #at } { #call } else)
         });
         let untuned = functions[0].call(unit.completed(Choice::default()));
-        let large = unit.large.as_ref().map(|version| self.large(version, &unit.operation, &mut scope));
+        let large = unit.large.as_ref().filter(|_| self.is_optimized);
+        let large = large.map(|version| self.large(version, &unit.operation, &mut scope));
         let writes_matrix = unit.writes_matrix();
         let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
         self.matrices += usize::from(writes_matrix);
@@ -81,26 +82,16 @@ impl Emitter<'_> {
         )
     }
 
-    /// Leaves for the large version if that applies. An unoptimized build would gain nothing, so it need not even
-    /// check its types. A version that needs the heap applies only where the stack could not hold the kernel anyway.
+    /// Leaves for the large version if that applies. A version that needs the heap applies only where the stack could
+    /// not hold the kernel anyway.
     fn large(&mut self, version: &Version<Statement>, operation: &Operation, scope: &mut Scope<'_>) -> TokenStream {
-        let (outer, module) = (std::mem::take(&mut self.items), self.fresh("large"));
-        let function = self.version(version, scope);
-        let (items, name, call) =
-            (std::mem::replace(&mut self.items, outer), &function.name, function.call(Choice::default()));
-        self.items.push(quote! {
-            #[cfg(not(debug_assertions))]
-            mod #module { use super::*; #(#items)* }
-            #[cfg(not(debug_assertions))]
-            use #module::#name;
-        });
+        let call = self.version(version, scope).call(Choice::default());
         let shapes: BTreeSet<[Dim; 2]> =
             operation.uses().iter().map(|(view, _)| view.shape().map(|extent| extent.bound)).collect();
         let shapes: Vec<[TokenStream; 2]> = shapes.iter().map(|shape| shape.map(|side| scope.dim(side))).collect();
         let (shapes, bytes) = (shapes.iter().map(|shape| quote!([#(#shape),*])), cached_bytes(operation));
         let may_allocate = outgrows_stack(&version.locals, scope).into_iter();
         quote! {
-            #[cfg(not(debug_assertions))]
             if const { rt::outgrows_cache::<T>(&[#(#shapes),*], #bytes) #(&& #may_allocate)* } { return #call; }
         }
     }
@@ -115,7 +106,7 @@ impl Emitter<'_> {
             (self.fresh("unit"), scope.size_names(), scope.parameters(), scope.prelude());
         self.items.push(quote! {
             #[inline(always)]
-            pub unsafe fn #name<
+            unsafe fn #name<
                 T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*
             >(
                 #(#parameters: #types),*
