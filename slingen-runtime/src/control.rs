@@ -55,17 +55,6 @@ pub const fn require(value: i128, exact: bool, message: &'static str) {
     assert!(if exact { value == 0 } else { value >= 0 }, "{}", message);
 }
 
-/// Whether a sum of squares is far from underflow and overflow.
-///
-/// # Safety
-///
-/// The processor has the instructions of `S`.
-#[inline(always)]
-pub unsafe fn is_moderate<T: Real, S: Simd<T>>(squares: T) -> bool {
-    // SAFETY: the caller's promise.
-    unsafe { S::One::constant(S::MODERATE).lane(0) < squares && squares < S::One::constant(1.0 / S::MODERATE).lane(0) }
-}
-
 /// Which of `len` elements, `stride` apart, is the first of the largest magnitude.
 ///
 /// # Safety

@@ -93,7 +93,7 @@ impl<'a> Signature<'a> {
         let arguments = checked.indices.values().filter(|index| index.is_argument);
         let indices =
             arguments.map(|index| (scope.fresh(index.name.trim_start_matches("self.")), &*index.name)).collect();
-        let has_numbers = passed(checked).any(|(_, storage)| !storage.is_permutation);
+        let has_numbers = passed(checked).any(|(_, storage)| !storage.is_permutation && !storage.is_bool);
         let element = element.or((!has_numbers).then_some(Element::F64)).map_or_else(
             || {
                 generics.push(quote!(T: ::slingen::Real));
@@ -125,13 +125,29 @@ impl<'a> Signature<'a> {
                 _ => quote!(#name: &#kind),
             }
         });
-        let parameters = operands.chain(self.indices.iter().map(|(name, _)| quote!(#name: usize)));
+        let is_bool = checked.indices.values().filter(|index| index.is_argument).map(|index| index.is_bool);
+        let arguments = Vec::from_iter(self.indices.iter().zip(is_bool));
+        let parameters = operands.chain(
+            arguments
+                .iter()
+                .map(|((name, _), is_bool)| if *is_bool { quote!(#name: bool) } else { quote!(#name: usize) }),
+        );
         let tails: Vec<&Ident> = bindings.tails.iter().map(|(tail, _)| &storages[*tail]).collect();
         let kinds: Vec<TokenStream> = bindings.tails.iter().map(|(tail, kind)| self.rust_type(*tail, *kind)).collect();
         let result = call_site::value_of(bindings, kinds.iter().cloned());
-        let value = call_site::value_of(bindings, tails.iter().map(|tail| quote!(#tail.assume_init())));
+        // The kernel computes a `bool` as a number.
+        let part = |((tail, name), kind): ((&(StorageId, Kind), &&Ident), &TokenStream)| match checked.storages[tail.0]
+            .is_bool
+        {
+            true => (element.clone(), quote!(#name.assume_init() > <#element>::default())),
+            false => (kind.clone(), quote!(#name.assume_init())),
+        };
+        let (kinds, parts): (Vec<_>, Vec<_>) = bindings.tails.iter().zip(&tails).zip(&kinds).map(part).unzip();
+        let value = call_site::value_of(bindings, parts.into_iter());
         let pointers: Vec<TokenStream> = passed(checked).map(|(id, _)| self.pointer(id)).collect();
-        let indices = self.indices.iter().map(|(name, text)| quote!(#module::rt::operand::index(#name, #text)));
+        let indices = arguments.iter().map(|((name, text), is_bool)| {
+            if *is_bool { quote!(usize::from(#name)) } else { quote!(#module::rt::operand::index(#name, #text)) }
+        });
         let sizes: Vec<TokenStream> = self.sizes.values().cloned().collect();
         let call = call(module, element, &sizes, &pointers, &Vec::from_iter(indices));
         let body = if tails.is_empty() { call } else { quote!(#call?; Ok(#value)) };

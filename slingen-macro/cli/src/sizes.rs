@@ -3,7 +3,7 @@
 use crate::size_option::{self, Sample, SizeOption};
 use anyhow::{Result, bail};
 use slingen_compiler::check::{Action, Program, Requirement};
-use slingen_compiler::ir::{Control, Step};
+use slingen_compiler::ir::Step;
 use slingen_compiler::math::{Affine, Arena, Dim, IndexId, SizeId, Symbol};
 
 /// A value for each size of a program, and for each `usize` variable that it reads.
@@ -67,11 +67,18 @@ impl Sizes {
     pub fn units<'a, L>(&self, steps: &'a [Step<L>]) -> Vec<&'a L> {
         let units = |step: &'a Step<L>| match step {
             Step::Do(unit) => vec![unit],
-            Step::Nest(Control::If(value), _) if self.fixed(value).is_some_and(|value| value <= 0) => Vec::new(),
-            Step::Nest(_, body) => self.units(body),
-            Step::Require(_) => Vec::new(),
+            _ => match self.settled_arm(step) {
+                Some(arm) => self.units(arm),
+                None => step.bodies().iter().flat_map(|body| self.units(body)).collect(),
+            },
         };
         steps.iter().flat_map(units).collect()
+    }
+
+    /// The arm that runs, if `step` is a branch that these sizes settle.
+    pub fn settled_arm<'a, L>(&self, step: &'a Step<L>) -> Option<&'a [Step<L>]> {
+        let Step::If(condition, arms) = step else { return None };
+        condition.decide(&|value| self.fixed(value)).map(|holds| &arms[usize::from(!holds)][..])
     }
 
     /// Fails if the program would not compile with these sizes.

@@ -57,15 +57,29 @@ pub fn checked(programs: &[Program]) -> Vec<&check::Program> {
 }
 
 fn outline(body: &[check::Statement], names: &Names) -> Vec<String> {
+    let headed = |head: String, block: &check::Block| {
+        Vec::from_iter(
+            [head + ":"].into_iter().chain(outline(&block.statements, names).iter().map(|line| format!("    {line}"))),
+        )
+    };
     let lines = |statement: &check::Statement| match &statement.action {
         Action::Require(_) => Vec::new(),
-        Action::For(inner) => {
-            let body = outline(&inner.body, names).into_iter().map(|line| format!("    {line}"));
-            let check::Loop { index, start, end, step, reversed, .. } = inner.clone();
-            let control = Control::For { index, start, end, step, reversed };
-            [format!("{}:", names.show(&control))].into_iter().chain(body).collect()
+        Action::For(check::Loop { index, start, end, step, reversed, body }) => {
+            let control = Control::For {
+                index: *index,
+                start: start.clone(),
+                end: end.clone(),
+                step: *step,
+                reversed: *reversed,
+            };
+            headed(names.show(&control).to_string(), body)
         }
-        Action::Assign { .. } | Action::Solve { .. } => vec![statement.text.clone()],
+        Action::Loop(body) => headed(names.show(&Control::Loop).to_string(), body),
+        Action::If(_, [then, otherwise]) if otherwise.statements.is_empty() => headed(statement.text.clone(), then),
+        Action::If(_, [then, otherwise]) => {
+            [headed(statement.text.clone(), then), headed("else".to_owned(), otherwise)].concat()
+        }
+        _ => vec![statement.text.clone()],
     };
     body.iter().flat_map(lines).collect()
 }

@@ -80,6 +80,11 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
+    /// A broken invariant of the compiler, met while it compiled the statement at `location`.
+    pub fn internal(location: &Location, fault: impl fmt::Display) -> Self {
+        Self::new(location, format!("internal error in slingen: {fault}; please report it, with this program"))
+    }
+
     /// A mistake at `location`.
     pub fn new(location: &Location, message: impl Into<String>) -> Self {
         Self { location: location.clone(), message: message.into() }

@@ -15,14 +15,16 @@ pub struct Options {
     pub fusion: bool,
     /// Whether load/store analysis runs.
     pub forwarding: bool,
+    /// Whether the IR is verified after each stage. A build of the macro spares its user that time.
+    pub verify: bool,
     /// The measured choices.
     pub table: Table,
 }
 
 impl Default for Options {
-    /// Every optimization, and an empty table.
+    /// Every optimization, the verifier, and an empty table.
     fn default() -> Self {
-        Self { fusion: true, forwarding: true, table: Table::default() }
+        Self { fusion: true, forwarding: true, verify: true, table: Table::default() }
     }
 }
 
@@ -32,7 +34,7 @@ impl Options {
     /// # Errors
     /// If a table is malformed, or the environment asks for what does not exist.
     pub fn from_environment(tables: &Files) -> Result<Self, Vec<Diagnostic>> {
-        let mut options = Self { table: tables.load().map_err(|error| vec![error])?, ..Self::default() };
+        let mut options = Self { table: tables.load().map_err(|error| vec![error])?, verify: false, ..Self::default() };
         for name in std::env::var(DISABLE).unwrap_or_default().split(',').map(str::trim).filter(|name| !name.is_empty())
         {
             match name {

@@ -24,6 +24,15 @@ macro_rules! numbers {
 }
 numbers!(f32, f64, usize);
 
+impl Numbers for bool {
+    fn read(input: &mut Input) -> Self {
+        usize::read(input) != 0
+    }
+    fn print(&self) {
+        usize::from(*self).print();
+    }
+}
+
 impl<T: Numbers, const N: usize> Numbers for [T; N] {
     fn read(input: &mut Input) -> Self {
         std::array::from_fn(|_| T::read(input))

@@ -2,7 +2,7 @@
 
 use crate::matrix::{Matrix, is_stored};
 use fastrand::Rng;
-use slingen_compiler::check::{Action, Home, Program, Properties, Statement, Storage, StorageId};
+use slingen_compiler::check::{Home, Program, Properties, Storage, StorageId, walk};
 use slingen_compiler::math::{Affine, Arena, Definiteness, Dim, Id, IndexId, SizeId, Structure, Symbol};
 
 /// What each storage holds. A permutation is a column of indices.
@@ -15,6 +15,31 @@ pub struct Instance {
     pub integers: Integers,
     /// The operands on entry. Those that are not the caller's are zero.
     pub memory: Memory,
+}
+
+/// A square operand that is known by the start of its name.
+#[derive(Clone, Copy)]
+pub enum Special {
+    /// An input whose elements double with each step of elimination.
+    Growing,
+    /// An input whose last row is a multiple of its first.
+    Dependent,
+    /// A result that must have no negative number on its diagonal, however much it depends on rounding.
+    Posterior,
+}
+
+impl Special {
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Self::Growing => "Growing",
+            Self::Dependent => "Dependent",
+            Self::Posterior => "Posterior",
+        }
+    }
+
+    pub fn names(self, storage: &Storage) -> bool {
+        storage.name.starts_with(self.prefix())
+    }
 }
 
 /// The values of sizes, and of the indices that are in scope.
@@ -73,6 +98,8 @@ impl Instance {
                 _ if storage.is_permutation => permutation(rows, &mut random),
                 Home::Local | Home::Tail => Matrix::new(rows, columns, |_, _| 0.0),
                 Home::Caller { .. } if is_pure_output(program, id) => Matrix::new(rows, columns, |_, _| f64::NAN),
+                Home::Caller { .. } if Special::Growing.names(storage) => growing(rows),
+                Home::Caller { .. } if Special::Dependent.names(storage) => dependent(rows, &mut random),
                 Home::Caller { .. } => operand(shape, owner.expect("an owner").properties, &mut random),
             }
         };
@@ -84,18 +111,32 @@ impl Instance {
 fn is_pure_output(program: &Program, storage: StorageId) -> bool {
     program.storages[storage].home == Home::Caller { written: true, preserved: false }
         && program.operands.values().filter(|operand| operand.storage == storage).count() == 1
-        && !writes_slice(program, &program.body, storage)
+        && !writes_slice(program, storage)
 }
 
-fn writes_slice(program: &Program, statements: &[Statement], storage: StorageId) -> bool {
-    statements.iter().any(|statement| {
-        let targets = match &statement.action {
-            Action::Assign { target, .. } => std::slice::from_ref(target),
-            Action::Solve { unknowns, .. } => unknowns,
-            Action::For(inner) => return writes_slice(program, &inner.body, storage),
-            Action::Require(_) => &[],
-        };
-        targets.iter().any(|target| target.slice.is_some() && program.operands[target.operand].storage == storage)
+fn writes_slice(program: &Program, storage: StorageId) -> bool {
+    let mut targets = walk(&program.body).into_iter().flat_map(|statement| statement.action.targets());
+    targets.any(|target| target.slice.is_some() && program.operands[target.operand].storage == storage)
+}
+
+/// Ones on the diagonal and in the last column, and nearly -1 below the diagonal.
+fn growing(side: usize) -> Matrix {
+    Matrix::new(
+        side,
+        side,
+        |row, column| if column < row { -0.9375 } else { f64::from(column == row || column + 1 == side) },
+    )
+}
+
+fn dependent(side: usize, random: &mut Rng) -> Matrix {
+    let (multiple, corner) = (f64::from(random.u8(3..10)), f64::from(random.u8(1..10)));
+    Matrix::new(side, side, |row, column| {
+        let first = if column == 0 { corner } else { f64::from(column + 1 == side) };
+        match row {
+            0 => first,
+            _ if row + 1 == side => multiple * first,
+            _ => f64::from(row == column),
+        }
     })
 }
 

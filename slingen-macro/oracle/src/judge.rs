@@ -1,5 +1,6 @@
 //! Compares what a kernel did with what its program means.
 
+use crate::instance::Special;
 use crate::matrix::with_stored_half;
 use crate::reference::{Results, Stop, interpret};
 use crate::simulator::{Halt, Kernel, Target, simulate};
@@ -37,6 +38,7 @@ impl<'a> Expectation<'a> {
         // Results that it moves by more than `chaos` are not compared.
         let (noise, floor, chaos) = if element == Element::F64 { (1e-12, 1e-10, 1e-8) } else { (1e-5, 1e-4, 1e-3) };
         let results = match (interpret(program, instance, 0.0), interpret(program, instance, noise)) {
+            (Ok(exact), Ok(_)) if element == Element::F32 && exact.needs_f64 => Err(Stop::Unspecified),
             (Ok(exact), Ok(noisy)) => {
                 let is_stable =
                     |id| distance(&exact.memory[id], &noisy.memory[id]) <= chaos * exact.memory[id].largest().max(1e-3);
@@ -58,6 +60,13 @@ impl<'a> Expectation<'a> {
     /// # Errors
     /// What is wrong with it.
     pub fn judge(&self, outcome: &Result<(), Halt>, memory: &Memory) -> Result<Verdict, String> {
+        for (id, storage) in
+            self.program.storages.iter().filter(|(_, it)| outcome.is_ok() && Special::Posterior.names(it))
+        {
+            if let Some(variance) = memory[id].diagonal().find(|variance| *variance < 0.0) {
+                return Err(format!("`{}` holds a variance of {variance:e}", storage.name));
+            }
+        }
         match (outcome, &self.results) {
             (Err(Halt::Fault(fault)), _) => Err(fault.clone()),
             (Ok(()), Ok(results)) => {

@@ -5,7 +5,7 @@
 
 use crate::backends::BACKENDS;
 use crate::judge::{Expectation, Verdict};
-use crate::random::{Case, cases, runner};
+use crate::random::{Case, FLAG, cases, runner};
 use crate::simulator::Halt;
 use crate::{Instance, Memory};
 use proptest::strategy::{Strategy, ValueTree};
@@ -43,6 +43,7 @@ impl Trial {
     fn function(&self, number: usize) -> String {
         let real = if self.element == Element::F32 { "f32" } else { "f64" };
         let (mut before, mut after) = (format!("let p = {}_usize;\n", self.case.integers["p"]), String::new());
+        before += &format!("let {FLAG} = {};\n", self.case.integers[FLAG] == 1);
         for id in self.operands() {
             let (storage, held) = (&self.program.storages[id], &self.instance.memory[id]);
             let owner = self.program.operands.values().find(|operand| operand.storage == id);
@@ -86,7 +87,8 @@ fn trials(count: usize, seed: u64) -> Vec<Trial> {
         let Ok(case) = strategy.new_tree(&mut runner).map(|tree| tree.current()) else { continue };
         let Ok(program) = check_text(&case.text) else { continue };
         let (instance, element) = (case.instance(&program), [Element::F64, Element::F32][trials.len() % 2]);
-        let has_numbers = program.storages.values().any(|it| it.home != Home::Local && !it.is_permutation);
+        let has_numbers =
+            program.storages.values().any(|it| it.home != Home::Local && !it.is_permutation && !it.is_bool);
         if has_numbers && Expectation::new(&program, &instance, element).has_results() {
             trials.push(Trial { case, program, instance, element });
         }

@@ -88,8 +88,12 @@ pub trait Simd<T>: Sized {
     const TINY: f64 = if Self::IS_SINGLE { f32::MIN_POSITIVE as f64 } else { f64::MIN_POSITIVE };
     /// The largest finite number.
     const HUGE: f64 = if Self::IS_SINGLE { f32::MAX as f64 } else { f64::MAX };
-    /// A sum of squares between this and its reciprocal is far from underflow and overflow.
-    const MODERATE: f64 = if Self::IS_SINGLE { 1e-12 } else { 1e-100 };
+    /// The distance from 1 to the next larger number.
+    const EPSILON: f64 = if Self::IS_SINGLE { f32::EPSILON as f64 } else { f64::EPSILON };
+    /// The least sum of squares that is far from underflow.
+    const LEAST_SAFE_SQUARE: f64 = if Self::IS_SINGLE { 1e-12 } else { 1e-100 };
+    /// The greatest sum of squares that is far from overflow.
+    const GREATEST_SAFE_SQUARE: f64 = 1.0 / Self::LEAST_SAFE_SQUARE;
     /// The index for a call that is inlined only in optimized code, as the module `frame` explains. rustc optimizes
     /// generic code before it knows `Self`, so it cannot make that call direct.
     const OPAQUE_ZERO: usize = 0;

@@ -8,7 +8,7 @@ use crate::source::{Program, Tiled};
 use slingen_compiler::check::{Home, Kind, Operand};
 use slingen_compiler::ir::Version;
 use slingen_compiler::ir::tile::Statement;
-use slingen_compiler::ir::{Control, Names, Step};
+use slingen_compiler::ir::{Names, Step};
 use slingen_compiler::math::{Affine, Definiteness, Half, Structure};
 use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::{Backend, Choice, Element, Entry, Table};
@@ -75,16 +75,22 @@ impl<'a> Case<'a> {
 
     fn steps(&self, steps: &[Step<Unit>], depth: usize) -> Vec<String> {
         let (names, indent) = (&self.names, "    ".repeat(depth));
+        let headed = |head: String, body: &[Step<Unit>]| {
+            [vec![format!("    {indent}{head}:")], self.steps(body, depth + 1)].concat()
+        };
         let lines = |step: &Step<Unit>| match step {
             Step::Do(unit) => vec![format!("{:>2}. {indent}{}", self.place(unit) + 1, names.show(&unit.operation))],
             Step::Require(_) => Vec::new(),
-            Step::Nest(Control::If(value), body) if value.is_static() => match self.sizes.fixed(value) {
-                Some(1..) => self.steps(body, depth),
-                _ => Vec::new(),
+            Step::Jump(jump) => vec![format!("    {indent}{}", names.show(jump))],
+            Step::If(condition, [then, otherwise]) => match self.sizes.settled_arm(step) {
+                Some(arm) => self.steps(arm, depth),
+                None => {
+                    let otherwise =
+                        if otherwise.is_empty() { Vec::new() } else { headed("else".to_owned(), otherwise) };
+                    [headed(format!("if {}", names.show(condition)), then), otherwise].concat()
+                }
             },
-            Step::Nest(control, body) => {
-                [vec![format!("    {indent}{}:", names.show(control))], self.steps(body, depth + 1)].concat()
-            }
+            Step::Nest(control, body) => headed(names.show(control).to_string(), body),
         };
         steps.iter().flat_map(lines).collect()
     }

@@ -18,6 +18,8 @@ pub struct Bindings {
     pub agreements: Vec<Agreement>,
     /// One for each index that is an argument, in id order.
     pub arguments: Vec<Place>,
+    /// The names of those that are first met in a comparison, where a scalar could have been meant.
+    pub compared: Vec<String>,
     /// The first `I` that is taken for the identity.
     pub identity: Option<Place>,
     /// One for each storage whose home is the tail, in id order.

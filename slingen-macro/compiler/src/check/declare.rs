@@ -1,4 +1,4 @@
-//! Declarations. One holds for the whole program, wherever it stands, unless it makes a local of a loop.
+//! Declarations. One holds for the whole program, wherever it stands, unless it makes a local of a block.
 
 use super::attributes::{Attributes, Direction};
 use super::names::{Meaning, Origin};
@@ -17,16 +17,16 @@ struct Declared<'t, 'a> {
 }
 
 impl Checker<'_> {
-    /// Takes in the declarations that hold in all of the program.
-    pub(super) fn declare_all(&mut self, body: &[syntax::Statement]) {
-        let mut declarations = Vec::new();
-        gather(body, false, &mut declarations);
-        self.declare(&declarations);
+    /// Takes in the declarations that hold in all of the program, or of a function.
+    pub(super) fn declare_all(&mut self, body: &syntax::Block) {
+        let mut found = Vec::new();
+        gather(body, false, &mut found);
+        self.declare(&found);
     }
 
-    /// Takes in the declarations that hold only in the body of a loop.
-    pub(super) fn declare_locals(&mut self, body: &[syntax::Statement]) {
-        let locals = body.iter().filter_map(|statement| match &statement.form {
+    /// Takes in the declarations that hold only in one block.
+    pub(super) fn declare_locals(&mut self, body: &syntax::Block) {
+        let locals = body.statements.iter().filter_map(|statement| match &statement.form {
             Form::Declaration(declaration) if is_local(declaration) => Some(declaration),
             _ => None,
         });
@@ -81,7 +81,8 @@ impl Checker<'_> {
 
     fn declare_operand(&mut self, declared: &Declared<'_, '_>) -> Option<()> {
         let Declared { place, kind, attributes, .. } = *declared;
-        let is_local = attributes.direction == Some(Direction::Tmp) || attributes.host.is_some();
+        let is_in_function = !self.calls.is_empty();
+        let is_local = attributes.direction == Some(Direction::Tmp) || attributes.host.is_some() || is_in_function;
         if is_local && place.is_path() {
             return self
                 .fail(&place.location, format!("`{}` is a Rust place, and a local has a plain name", place.text));
@@ -92,8 +93,15 @@ impl Checker<'_> {
         };
         self.memories[storage].is_permutation = attributes.is_permutation;
         let operand = self.new_operand(place, kind, storage, Origin::Declaration, attributes);
-        self.declared_sizes(declared, storage)?;
-        self.shape_from_properties(operand, declared)
+        if is_in_function && attributes.host.is_none() {
+            self.operands[operand].direction.get_or_insert(Direction::Tmp);
+            // A size that comes from an argument may be the length of a slice.
+            self.memories[storage].shape.iter().for_each(|side| self.sizes.loosen(side));
+        }
+        let outcome =
+            self.declared_sizes(declared, storage).and_then(|()| self.shape_from_properties(operand, declared));
+        self.sizes.end_statement();
+        outcome
     }
 
     fn hosted(&mut self, declared: &Declared<'_, '_>, host: &Place) -> Option<StorageId> {
@@ -147,7 +155,7 @@ impl Checker<'_> {
             Node::Place(place) if matches!(self.names.get(&place.text), Some(Meaning::Index(_))) => {
                 self.fail(&size.location, "a loop index is not a size: leave the sizes out, and they follow from use")
             }
-            // Only the local of a loop is declared so late.
+            // Only the local of a block is declared so late.
             Node::Place(place) if self.names.arguments.contains_key(&place.text) => {
                 let message = format!("`{}` is a size here, but a Rust variable above: rename one", place.text);
                 self.fail(&size.location, message)
@@ -175,14 +183,12 @@ impl Checker<'_> {
     }
 }
 
-fn gather<'t>(body: &'t [syntax::Statement], in_loop: bool, found: &mut Vec<&'t Declaration>) {
-    for statement in body {
-        match &statement.form {
-            Form::Declaration(declaration) if !(in_loop && is_local(declaration)) => found.push(declaration),
-            Form::For(inner) => gather(&inner.body, true, found),
-            _ => {}
-        }
-    }
+fn gather<'t>(block: &'t syntax::Block, is_inner: bool, found: &mut Vec<&'t Declaration>) {
+    found.extend(block.statements.iter().filter_map(|statement| match &statement.form {
+        Form::Declaration(declaration) if !(is_inner && is_local(declaration)) => Some(declaration),
+        _ => None,
+    }));
+    block.inner_blocks().into_iter().for_each(|inner| gather(inner, true, found));
 }
 
 fn is_local(declaration: &Declaration) -> bool {

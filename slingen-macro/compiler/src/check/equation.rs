@@ -23,7 +23,7 @@ struct Mention {
 
 impl Checker<'_> {
     pub(super) fn equal(&mut self, left: &syntax::Expr, right: &syntax::Expr, at: &Location) -> Option<Action> {
-        let sides = (self.factor(left), self.factor(right));
+        let sides = (self.factor(left), if left.place().is_some() { self.assigned(right) } else { self.factor(right) });
         let sides = [sides.0?, sides.1?];
         if matches!(sides[0].node, Node::Identity) && self.mentions(&sides).iter().all(|each| !self.awaits(each)) {
             return self.fail(&left.location, "`I` is the identity; to write your own `I`, declare `Mat I;`");
@@ -81,7 +81,7 @@ impl Checker<'_> {
     /// Whether `mention` cannot have a value yet. A slice in a loop can, if a later statement of the loop assigns it.
     fn awaits(&self, mention: &Mention) -> bool {
         let entry = &self.operands[mention.access.operand];
-        let may_be_carried = !self.loops.is_empty() && self.assigned_in_loop.contains(&*entry.operand.name);
+        let may_be_carried = !self.loops.is_empty() && self.assigned_in_loop.contains(&entry.operand.name);
         entry.awaits_value() && !(mention.access.slice.is_some() && may_be_carried)
     }
 

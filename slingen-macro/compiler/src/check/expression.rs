@@ -33,7 +33,12 @@ impl Expr {
     /// The arguments of the operation.
     pub fn children(&self) -> &[Self] {
         match &self.node {
-            Node::Read(_) | Node::Unknown(_) | Node::Literal(_) | Node::Identity => &[],
+            Node::Read(_)
+            | Node::Unknown(_)
+            | Node::Literal(_)
+            | Node::Constant(_)
+            | Node::Integer(_)
+            | Node::Identity => &[],
             Node::Sum(children) | Node::Product(children) => children,
             Node::Unary(_, child) | Node::Negate(child) => std::slice::from_ref(child),
             Node::Binary(_, children) => &children[..],
@@ -41,17 +46,32 @@ impl Expr {
     }
 
     /// The arguments of the operation, to change them.
-    pub(super) fn children_mut(&mut self) -> &mut [Self] {
+    pub fn children_mut(&mut self) -> &mut [Self] {
         match &mut self.node {
-            Node::Read(_) | Node::Unknown(_) | Node::Literal(_) | Node::Identity => &mut [],
+            Node::Read(_)
+            | Node::Unknown(_)
+            | Node::Literal(_)
+            | Node::Constant(_)
+            | Node::Integer(_)
+            | Node::Identity => &mut [],
             Node::Sum(children) | Node::Product(children) => children,
             Node::Unary(_, child) | Node::Negate(child) => std::slice::from_mut(child),
             Node::Binary(_, children) => &mut children[..],
         }
     }
 
+    /// This expression and the arguments of its operations, at any depth.
+    pub fn parts(&self) -> Vec<&Self> {
+        let (mut all, mut pending) = (Vec::new(), vec![self]);
+        while let Some(part) = pending.pop() {
+            all.push(part);
+            pending.extend(part.children().iter().rev());
+        }
+        all
+    }
+
     /// The operand or slice, if this expression only reads one.
-    pub(super) fn access(&self) -> Option<&Access> {
+    pub fn access(&self) -> Option<&Access> {
         match &self.node {
             Node::Read(access) => Some(access),
             _ => None,
@@ -67,8 +87,19 @@ impl Checker<'_> {
 
     /// An expression, or a permutation.
     pub(super) fn factor(&mut self, source: &syntax::Expr) -> Option<Expr> {
+        self.deeper(&source.location, |checker| checker.primitive(source).or_else(|| checker.operation(source)))
+    }
+
+    fn operation(&mut self, source: &syntax::Expr) -> Option<Expr> {
         let location = &source.location;
         match &source.node {
+            syntax::Node::Apply(place, _) if self.is_function(place) => self.item_as_numbers(source),
+            syntax::Node::Place(place) if self.bool_local(place).is_some() => self.item_as_numbers(source),
+            syntax::Node::If(_)
+            | syntax::Node::Truth(_)
+            | syntax::Node::Compare(..)
+            | syntax::Node::Not(_)
+            | syntax::Node::Join(..) => self.item_as_numbers(source),
             syntax::Node::Number(number) => Some(Expr::scalar(Node::Literal(number.value), location)),
             syntax::Node::Place(place) => self.read(place),
             syntax::Node::Apply(place, arguments) => self.apply(source, place, arguments),
@@ -79,7 +110,21 @@ impl Checker<'_> {
                 self.factor(base).and_then(|value| self.power(base, value, *exponent, location))
             }
             syntax::Node::Parenthesized(inner) => self.factor(inner),
-            syntax::Node::Tuple(_) => self.fail(location, "a tuple can only be the value of the whole program"),
+            syntax::Node::Tuple(_) => {
+                self.fail(location, "a tuple can only be all of a value: of the program, a function or an `if`")
+            }
+        }
+    }
+
+    fn item_as_numbers(&mut self, source: &syntax::Expr) -> Option<Expr> {
+        self.item(source).and_then(|item| self.expect_numbers(source, item))
+    }
+
+    /// As [`Checker::factor`], for all of the right side of an assignment.
+    pub(super) fn assigned(&mut self, source: &syntax::Expr) -> Option<Expr> {
+        match source.bare().node {
+            syntax::Node::If(_) => self.whole_item(source).and_then(|item| self.expect_numbers(source, item)),
+            _ => self.factor(source),
         }
     }
 
@@ -91,10 +136,7 @@ impl Checker<'_> {
             self.sizes.loosen(&side);
             return Some(Expr::identity(side, &location));
         }
-        let operand = self.operand(place)?;
-        let [rows, columns] = self.use_operand(operand);
-        let kind = self.operands[operand].operand.kind;
-        Some(Expr { node: Node::Read(Access { operand, slice: None }), kind, rows, columns, location })
+        self.operand(place).map(|operand| self.whole(operand, &location))
     }
 
     fn sum(&mut self, sources: &[(Sign, syntax::Expr)], location: &Location) -> Option<Expr> {

@@ -3,23 +3,21 @@
 use super::attributes::Direction;
 use super::names::{Memory, Origin};
 use super::sizes::Class;
-use super::{
-    Access, Action, Binding, Bindings, Checker, Expr, Home, Node, Program, Size, Statement, Storage, StorageId, prove,
-};
+use super::{Binding, Bindings, Checker, Home, OperandId, Program, Size, Storage, StorageId, Substitution, prove};
 use crate::diagnostic::Diagnostic;
-use crate::math::{Affine, Arena, Dim, Extent, Range, SizeId, Symbol};
+use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 use crate::syntax::limits;
 use std::collections::{HashMap, HashSet};
 
 pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
-    let mut body = std::mem::take(&mut checker.body);
+    let mut body = std::mem::take(&mut checker.block.statements);
     let mut errors = std::mem::take(&mut checker.errors);
     let mut bindings = std::mem::take(&mut checker.bindings);
     let is_complete = errors.is_empty();
 
     let mut finisher = Finisher { checker: &checker, ids: HashMap::new(), classes: Arena::default() };
     let storages = checker.memories.map(|memory| finisher.storage(memory));
-    finisher.statements(&mut body);
+    finisher.apply(&mut body);
     let (body, failures) = prove::settle(body);
     errors.extend(failures);
     finisher.check_tails(&bindings, &mut errors);
@@ -48,11 +46,7 @@ struct Finisher<'c, 'a> {
     classes: Arena<SizeId, &'c Class>,
 }
 
-impl Finisher<'_, '_> {
-    fn size(&mut self, root: SizeId) -> SizeId {
-        *self.ids.entry(root).or_insert_with(|| self.classes.push(self.checker.sizes.class(root)))
-    }
-
+impl Substitution for Finisher<'_, '_> {
     fn affine(&mut self, affine: &Affine) -> Affine {
         self.checker.sizes.resolve(affine).substitute(|symbol| match symbol {
             Symbol::Size(root) => Symbol::Size(self.size(root)).into(),
@@ -68,6 +62,20 @@ impl Finisher<'_, '_> {
         Extent { len: self.affine(&extent.len), bound }
     }
 
+    fn index(&mut self, index: IndexId) -> IndexId {
+        index
+    }
+
+    fn shape(&self, operand: OperandId) -> [Extent; 2] {
+        self.checker.memory(operand).shape.clone()
+    }
+}
+
+impl Finisher<'_, '_> {
+    fn size(&mut self, root: SizeId) -> SizeId {
+        *self.ids.entry(root).or_insert_with(|| self.classes.push(self.checker.sizes.class(root)))
+    }
+
     fn storage(&mut self, memory: &Memory) -> Storage {
         let owner = &self.checker.operands[memory.names[0]];
         let is_given_up =
@@ -75,7 +83,8 @@ impl Finisher<'_, '_> {
         let is_state = match owner.direction {
             Some(Direction::InOut) => true,
             Some(Direction::Out) => false,
-            _ => memory.read_on_entry,
+            // What only some paths write keeps its value on the others.
+            _ => memory.read_on_entry || memory.written_conditionally && !owner.flow.is_covered,
         };
         let preserved = is_state && !is_given_up;
         let home = match (&memory.place, owner.origin) {
@@ -87,52 +96,18 @@ impl Finisher<'_, '_> {
         let is_idle = home == Home::Local && !memory.used;
         let [rows, columns] =
             memory.shape.each_ref().map(|side| if is_idle { Dim::ONE } else { self.extent(side).bound });
-        let Memory { is_permutation, read_on_entry, .. } = *memory;
+        let Memory { is_permutation, is_bool, is_branch_value, read_on_entry, .. } = *memory;
         let is_read_on_entry = read_on_entry && memory.place.is_some();
-        Storage { name: owner.operand.name.clone(), home, rows, columns, is_permutation, is_read_on_entry }
-    }
-
-    fn statements(&mut self, statements: &mut [Statement]) {
-        for statement in statements {
-            match &mut statement.action {
-                Action::Assign { target, value } => {
-                    self.access(target);
-                    self.expression(value);
-                }
-                Action::Solve { unknowns, left, right } => {
-                    unknowns.iter_mut().for_each(|unknown| self.access(unknown));
-                    self.expression(left);
-                    self.expression(right);
-                }
-                Action::For(inner) => {
-                    (inner.start, inner.end) = (self.affine(&inner.start), self.affine(&inner.end));
-                    self.statements(&mut inner.body);
-                }
-                Action::Require(requirement) => requirement.value = self.affine(&requirement.value),
-            }
+        Storage {
+            name: owner.operand.name.clone(),
+            home,
+            rows,
+            columns,
+            is_permutation,
+            is_bool,
+            is_branch_value,
+            is_read_on_entry,
         }
-    }
-
-    fn expression(&mut self, value: &mut Expr) {
-        (value.rows, value.columns) = (self.extent(&value.rows), self.extent(&value.columns));
-        if let Node::Read(access) = &mut value.node {
-            self.access(access);
-        }
-        value.children_mut().iter_mut().for_each(|child| self.expression(child));
-    }
-
-    fn access(&mut self, access: &mut Access) {
-        access.slice = match &access.slice {
-            Some(ranges) => Some(
-                ranges
-                    .each_ref()
-                    .map(|range| Range { start: self.affine(&range.start), extent: self.extent(&range.extent) }),
-            ),
-            None => {
-                let shape = self.checker.memory(access.operand).shape.each_ref().map(|side| self.extent(side));
-                shape.iter().any(|side| side.len != side.bound.into()).then(|| shape.map(Range::from))
-            }
-        };
     }
 
     fn check_tails(&self, bindings: &Bindings, errors: &mut Vec<Diagnostic>) {

@@ -62,6 +62,10 @@ const ELSEWHERE: [(&[&str], &str); 15] = [
     (&["zeros", "ones"], "make such an array in Rust, before the macro"),
 ];
 
+pub(super) fn is_built_in(name: &str) -> bool {
+    FUNCTIONS.iter().any(|(known, _)| *known == name)
+}
+
 impl Checker<'_> {
     pub(super) fn apply(&mut self, source: &syntax::Expr, place: &Place, arguments: &[Argument]) -> Option<Expr> {
         let name = place.text.as_str();

@@ -3,7 +3,7 @@
 use super::names::Meaning;
 use super::{Access, Checker, Expr, Index, Kind, Node, OperandId, Witness, all};
 use crate::diagnostic::Location;
-use crate::math::{Affine, Dim, Extent, Range, SizeId, Symbol};
+use crate::math::{Affine, Dim, Extent, IndexId, Range, SizeId, Symbol};
 use crate::syntax::{self, Argument, Number, Operator, Place, Sign, limits};
 
 const NOT_AFFINE: &str = "an index is a sum of integers, sizes, loop indices and `usize` variables, each perhaps times \
@@ -63,16 +63,30 @@ impl Checker<'_> {
             _ if self.is_spoiled(name) => None,
             Some(_) => self.fail(&place.location, format!("`{name}` is an operand, not an index")),
             None if is_constant(place) => Some(Dim::Size(self.size_name(place)).into()),
-            None => {
-                if !self.names.arguments.contains_key(name) {
-                    self.magnitudes.push(limits::INTEGER.into());
-                    let index = self.indices.push(Index { name: name.clone(), is_argument: true });
-                    self.names.arguments.insert(name.clone(), index);
-                    self.bindings.arguments.push(place.clone());
-                }
-                Some(self.names.arguments[name].into())
+            None if self.is_bool_argument(place) => {
+                self.fail(&place.location, format!("`{name}` is a `bool`, not an index"))
             }
+            None => self.rust_argument(place, false).map(Affine::from),
         }
+    }
+
+    /// The index that stands for a Rust variable: a `bool`, or else a `usize`.
+    pub(super) fn rust_argument(&mut self, place: &Place, is_bool: bool) -> Option<IndexId> {
+        let name = &place.text;
+        if self.is_spoiled(name) {
+            return None;
+        }
+        if let Some(message) = self.out_of_sight(place) {
+            self.spoiled.insert(name.clone());
+            return self.fail(&place.location, message);
+        }
+        if !self.names.arguments.contains_key(name) {
+            self.magnitudes.push(limits::INTEGER.into());
+            let index = self.indices.push(Index { name: name.clone(), is_argument: true, is_bool });
+            self.names.arguments.insert(name.clone(), index);
+            self.bindings.arguments.push(place.clone());
+        }
+        Some(self.names.arguments[name])
     }
 
     /// A bound on the absolute value of `affine`, and of each of its partial sums.
@@ -145,6 +159,6 @@ impl Checker<'_> {
     }
 }
 
-fn is_constant(place: &Place) -> bool {
+pub(super) fn is_constant(place: &Place) -> bool {
     !place.is_path() && place.text.starts_with(char::is_uppercase)
 }

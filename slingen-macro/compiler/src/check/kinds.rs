@@ -1,8 +1,6 @@
-//! Kinds: the one that a name implies, and the errors where two do not fit.
+//! Kinds: the one that a name implies, and how messages call them.
 
-use super::names::Origin;
-use super::{Checker, Expr, Kind};
-use crate::diagnostic::Location;
+use super::{Expr, Kind};
 use crate::syntax;
 
 const GREEK: [&str; 24] = [
@@ -70,49 +68,4 @@ pub(super) type Checked<'a> = (&'a syntax::Expr, &'a Expr);
 /// "`x` is a vector".
 pub(super) fn is((source, value): Checked<'_>) -> String {
     format!("`{}` is {}", source.quote(), value.kind.noun())
-}
-
-impl Checker<'_> {
-    /// Reports kinds that do not fit. Each of `remedies` is an expression with the kind that would fit; where it
-    /// has its kind only from the spelling of a name, the error offers the declaration.
-    pub(super) fn wrong_kind<T>(
-        &mut self,
-        location: &Location,
-        mut message: String,
-        remedies: &[(Checked<'_>, Kind)],
-    ) -> Option<T> {
-        let mut suspects = Vec::new();
-        for &((source, value), wanted) in remedies {
-            // No declaration of `x` makes a scalar of `A*x`.
-            let has_matrix = value.children().iter().any(|child| child.kind == Kind::Matrix);
-            if wanted == Kind::Scalar && value.kind != Kind::Matrix && has_matrix {
-                continue;
-            }
-            source.visit_places(&mut |place| {
-                let Some(entry) = self.names.operand(&place.text).map(|operand| &self.operands[operand]) else {
-                    return;
-                };
-                let direction = match entry.origin {
-                    Origin::Use => "",
-                    Origin::Unknown => " <Tmp>",
-                    _ => return,
-                };
-                if suspects.len() <= 2 && entry.operand.kind == value.kind && wanted != Kind::Row {
-                    let (name, noun, keyword) = (&place.text, wanted.noun(), wanted.keyword());
-                    let suspect =
-                        (name.clone(), format!("; if `{name}` is {noun}, declare `{keyword} {name}{direction};`"));
-                    suspects.extend((!suspects.contains(&suspect)).then_some(suspect));
-                }
-            });
-        }
-        // One missing declaration would otherwise be reported at each use.
-        if suspects.iter().any(|(name, _)| self.suspected.contains(name)) {
-            return None;
-        }
-        for (name, advice) in suspects.into_iter().take(2) {
-            self.suspected.insert(name);
-            message += &advice;
-        }
-        self.fail(location, message)
-    }
 }

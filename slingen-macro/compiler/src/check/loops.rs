@@ -1,38 +1,36 @@
-//! Loops.
+//! Loops, and the jumps out of their passes.
 
-use super::flow::LoopFrame;
 use super::names::Meaning;
-use super::{Action, Checker, Index, Loop};
+use super::{Action, Block, Checker, Index, Loop, Statement};
 use crate::diagnostic::Location;
-use crate::math::Affine;
+use crate::ir::Condition;
+use crate::math::{Affine, IndexId};
 use crate::syntax::{self, Form, LoopRange};
-use std::collections::HashSet;
 
-impl<'a> Checker<'a> {
-    pub(super) fn for_loop(&mut self, source: &'a syntax::Loop, location: &Location) -> Option<Action> {
+impl Checker<'_> {
+    pub(super) fn for_loop(&mut self, source: &syntax::Loop, location: &Location) -> Option<Action> {
         let syntax::Loop { index: name, range, body } = source;
         let bounds = self.bounds(range, &name.text);
         let (start, end, step) = bounds.clone().unwrap_or((0.into(), 1.into(), 1));
-        self.magnitudes.push(self.magnitude(&start).max(self.magnitude(&end)).max(1));
-        let index = self.indices.push(Index { name: name.text.clone(), is_argument: false });
+        let index = self.new_index(&name.text, self.magnitude(&start).max(self.magnitude(&end)).max(1));
         // Steps from the top reach other values than steps from the bottom, so such an index is mirrored.
         let value = if range.from_top { &start + &end - 1 - index } else { index.into() };
 
-        if self.loops.is_empty() {
-            self.assigned_in_loop.clear();
-            assigned_names(body, &mut self.assigned_in_loop);
-        }
-        let (scope, outer) = (self.names.enter(), std::mem::take(&mut self.body));
-        self.names.bind(&name.text, if bounds.is_some() { Meaning::Index(value) } else { Meaning::Spoiled });
-        self.loops.push(LoopFrame::default());
-        self.declare_locals(body);
-        self.statements(body);
-        self.end_loop(index, &(&end - &start - 1));
-        self.names.leave(scope);
-        let body = std::mem::replace(&mut self.body, outer);
+        self.enter_loop(body);
+        let body = self.block(location, |checker| {
+            checker.names.bind(&name.text, if bounds.is_some() { Meaning::Index(value) } else { Meaning::Spoiled });
+            checker.local_statements(body);
+        });
+        self.end_loop(Some((index, &end - &start - 1)));
 
         self.require(start.clone(), location, &format!("the loop index `{}` starts below zero", name.text))?;
         bounds.map(|_| Action::For(Loop { index, start, end, step, reversed: range.reversed, body }))
+    }
+
+    /// An index that the kernel computes, and whose absolute value is at most `magnitude`.
+    pub(super) fn new_index(&mut self, name: &str, magnitude: i128) -> IndexId {
+        self.magnitudes.push(magnitude);
+        self.indices.push(Index { name: name.to_owned(), is_argument: false, is_bool: false })
     }
 
     /// The start, the end and the step.
@@ -50,14 +48,56 @@ impl<'a> Checker<'a> {
         };
         Some((start?, end? + i64::from(range.inclusive), step))
     }
-}
 
-fn assigned_names<'a>(body: &'a [syntax::Statement], names: &mut HashSet<&'a str>) {
-    for statement in body {
-        match &statement.form {
-            Form::Equal(target, _) | Form::Update(target, ..) => names.extend(target.place().map(|place| &*place.text)),
-            Form::For(inner) => assigned_names(&inner.body, names),
-            _ => {}
+    pub(super) fn while_loop(&mut self, test: &syntax::Expr, body: &syntax::Block, at: &Location) -> Option<Action> {
+        let errors = self.errors.len();
+        self.enter_loop(body);
+        let body = self.block(at, |checker| {
+            let goes_on = checker.condition(test).unwrap_or(Condition::constant(false));
+            if goes_on.decide(&Affine::literal) != Some(true) {
+                checker.leave_unless(goes_on, test);
+            }
+            checker.local_statements(body);
+        });
+        let can_end = self.loops.last().is_some_and(|frame| frame.has_break());
+        self.end_loop(None);
+        if !can_end && self.errors.len() == errors {
+            return self.fail(at, "this loop never ends: give it a condition or a `break`");
+        }
+        Some(Action::Loop(body))
+    }
+
+    /// Appends `if !goes_on { break; }`.
+    fn leave_unless(&mut self, goes_on: Condition<super::Expr>, test: &syntax::Expr) {
+        self.leave_pass(true);
+        self.is_reachable = true;
+        let leave = Statement { action: Action::Break, location: test.location.clone(), text: "break".to_owned() };
+        let arms = [Block { locals: Vec::new(), statements: vec![leave] }, Block::default()];
+        self.push_statement(
+            Some(Action::If(goes_on.negated(), arms)),
+            &test.location,
+            format!("if !({})", test.quote()),
+        );
+    }
+
+    fn enter_loop(&mut self, body: &syntax::Block) {
+        if self.loops.is_empty() {
+            let target = |statement: &syntax::Statement| match &statement.form {
+                Form::Equal(target, _) | Form::Update(target, ..) => target.place().map(|place| place.text.clone()),
+                _ => None,
+            };
+            self.assigned_in_loop = body.all_statements().filter_map(target).collect();
+        }
+        self.start_loop();
+    }
+
+    /// `break`, or else `continue`.
+    pub(super) fn jump(&mut self, is_break: bool, at: &Location) -> Option<Action> {
+        let (word, action) = if is_break { ("break", Action::Break) } else { ("continue", Action::Continue) };
+        match self.leave_pass(is_break) {
+            Some(()) => Some(action),
+            None if self.calls.is_empty() => self.fail(at, format!("this `{word}` is in no loop of the program")),
+            None => self.fail(at, format!("this `{word}` is in no loop of its function")),
         }
     }
 }

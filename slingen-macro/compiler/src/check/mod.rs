@@ -12,6 +12,9 @@
 
 mod attributes;
 mod bindings;
+mod branch;
+mod call;
+mod condition;
 mod declare;
 mod equation;
 mod expression;
@@ -19,16 +22,22 @@ mod finish;
 mod flow;
 mod function;
 mod index;
+mod item;
 mod kinds;
 mod loops;
+mod mismatch;
 mod names;
+mod paths;
 mod permutation;
+mod primitive;
 mod product;
 mod program;
 mod prove;
 mod shapes;
 mod sizes;
+mod state;
 mod statement;
+mod substitute;
 pub mod suggest;
 #[cfg(test)]
 mod tests;
@@ -36,23 +45,24 @@ mod tests;
 pub use crate::ir::{Index, Requirement, Size, StorageId};
 pub use bindings::*;
 pub use program::*;
+pub(crate) use substitute::Substitution;
 
 use crate::diagnostic::{Diagnostic, Location};
-use crate::math::{Affine, Arena, IndexId};
-use crate::syntax::{self, Tree};
-use std::collections::HashSet;
+use crate::math::{Affine, Arena, IndexId, SizeId};
+use crate::syntax::{self, Function, Tree, limits};
+use std::collections::{HashMap, HashSet};
 
 /// Checks a parsed program.
 ///
 /// # Errors
 /// Every mistake, those of the parser first.
 pub fn check(tree: &Tree) -> Result<(Program, Bindings), Vec<Diagnostic>> {
-    let mut checker = Checker::new(tree);
-    checker.declare_all(&tree.body);
-    checker.statements(&tree.body);
-    checker.tail(tree.tail.as_ref());
-    checker.check_outputs();
-    finish::finish(checker)
+    Checker::new(tree).program(&tree.block, &[])
+}
+
+/// Checks a function of the compiler's library, as a program whose caller's operands are the parameters.
+pub(crate) fn check_library(tree: &Tree, function: &Function) -> Result<(Program, Bindings), Vec<Diagnostic>> {
+    Checker { is_library: true, ..Checker::new(tree) }.program(&function.body, &function.parameters)
 }
 
 /// Parses and checks the text of a program, for tests and tools. Included files start at the current directory.
@@ -79,11 +89,34 @@ struct Checker<'a> {
     /// A bound on the value of each index.
     magnitudes: Arena<IndexId, i128>,
     /// The loops around the current statement, outermost first.
-    loops: Vec<flow::LoopFrame>,
+    loops: Vec<paths::LoopFrame>,
     /// The names on the left of an `=` anywhere in the outermost of those loops.
-    assigned_in_loop: HashSet<&'a str>,
-    /// The statements of the current block so far.
-    body: Vec<Statement>,
+    assigned_in_loop: HashSet<String>,
+    /// The current block so far.
+    block: Block,
+    /// How many blocks are around it.
+    nesting: usize,
+    /// How many blocks, calls and operations are around what is being checked.
+    depth: usize,
+    /// Each change of an operand's state, with the state before it.
+    journal: Vec<(OperandId, state::Flow)>,
+    /// Counts writes and the starts of loops, to tell which came first.
+    clock: usize,
+    /// Whether a path leads to the current statement.
+    is_reachable: bool,
+    /// Whether a condition or a jump may keep the program from reaching it.
+    is_conditional: bool,
+    /// The names that the program uses as conditions.
+    tested: HashSet<String>,
+    functions: HashMap<&'a str, &'a Function>,
+    /// The functions that are being expanded, outermost first.
+    calls: Vec<String>,
+    /// The sizes that were in scope at the outermost of those calls.
+    program_sizes: Option<HashMap<String, SizeId>>,
+    /// The tokens of all calls so far.
+    expanded_tokens: usize,
+    /// Whether the [primitives](primitive) are in scope.
+    is_library: bool,
     bindings: Bindings,
 }
 
@@ -102,9 +135,46 @@ impl<'a> Checker<'a> {
             magnitudes: Arena::default(),
             loops: Vec::new(),
             assigned_in_loop: HashSet::new(),
-            body: Vec::new(),
+            block: Block::default(),
+            nesting: 0,
+            depth: 0,
+            journal: Vec::new(),
+            clock: 0,
+            is_reachable: true,
+            is_conditional: false,
+            tested: condition::tested_names(&tree.block),
+            functions: HashMap::new(),
+            calls: Vec::new(),
+            program_sizes: None,
+            expanded_tokens: 0,
+            is_library: false,
             bindings: Bindings { files: tree.files.clone(), ..Bindings::default() },
         }
+    }
+
+    fn program(
+        mut self,
+        body: &syntax::Block,
+        parameters: &[syntax::Name],
+    ) -> Result<(Program, Bindings), Vec<Diagnostic>> {
+        self.define_functions();
+        self.declare_all(body);
+        parameters.iter().for_each(|parameter| _ = self.operand(&parameter.into()));
+        self.statements(&body.statements);
+        self.tail(body.value.as_ref());
+        self.check_outputs();
+        finish::finish(self)
+    }
+
+    /// Runs `check` one level deeper. The parser bounds the depth of each function, but not that of all calls.
+    fn deeper<T>(&mut self, at: &Location, check: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
+        if self.depth >= limits::TOTAL_NESTING && !self.calls.is_empty() {
+            return self.fail(at, format!("with its calls this nests more than {} levels deep", limits::TOTAL_NESTING));
+        }
+        self.depth += 1;
+        let result = check(self);
+        self.depth -= 1;
+        result
     }
 
     fn report(&mut self, location: &Location, message: impl Into<String>) {
@@ -119,16 +189,20 @@ impl<'a> Checker<'a> {
     /// Makes what follows rest on `value` not being negative.
     fn require(&mut self, value: Affine, location: &Location, message: &str) -> Option<()> {
         match self.sizes.resolve(&value).literal() {
-            Some(..0) => return self.fail(location, message),
-            Some(_) => {}
-            None => self.push_requirement(Requirement { value, exact: false, message: message.to_owned() }, location),
+            Some(..0) if !self.is_conditional => return self.fail(location, message),
+            Some(0..) => {}
+            _ => self.push_requirement(Requirement { value, exact: false, message: message.to_owned() }, location),
         }
         Some(())
     }
 
     fn push_requirement(&mut self, requirement: Requirement, location: &Location) {
         let text = requirement.message.clone();
-        self.body.push(Statement { action: Action::Require(requirement), location: location.clone(), text });
+        self.append(Action::Require(requirement), location, text);
+    }
+
+    fn append(&mut self, action: Action, location: &Location, text: String) {
+        self.block.statements.push(Statement { action, location: location.clone(), text });
     }
 }
 

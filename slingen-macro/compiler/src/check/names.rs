@@ -1,7 +1,7 @@
 //! What the names of a program stand for.
 
 use super::attributes::{Attributes, Direction, Sharing};
-use super::flow::Value;
+use super::state::{Flow, Value};
 use super::{Axis, Checker, Kind, Operand, OperandId, StorageId, Witness, kinds};
 use crate::diagnostic::Location;
 use crate::math::{Affine, Dim, Extent, Id, IndexId, SizeId};
@@ -17,7 +17,7 @@ pub(super) struct Names {
     bound: Vec<String>,
     /// The size names and constants.
     pub sizes: HashMap<String, SizeId>,
-    /// The Rust `usize` variables.
+    /// The Rust `usize` and `bool` variables.
     pub arguments: HashMap<String, IndexId>,
 }
 
@@ -31,6 +31,11 @@ pub(super) enum Meaning {
 }
 
 impl Names {
+    /// The scope at the start of a function.
+    pub fn with_sizes(sizes: HashMap<String, SizeId>) -> Self {
+        Self { sizes, ..Self::default() }
+    }
+
     pub fn get(&self, name: &str) -> Option<&Meaning> {
         self.meanings.get(name)?.last()
     }
@@ -67,7 +72,9 @@ pub(super) struct Entry {
     pub direction: Option<Direction>,
     /// How it came to live in the storage of another.
     pub sharing: Option<Sharing>,
-    pub value: Value,
+    pub flow: Flow,
+    /// Whether it is declared in a block or a function, and not for all of the program.
+    pub is_scoped: bool,
     /// Whether a statement has named it.
     pub used: bool,
     pub location: Location,
@@ -97,7 +104,7 @@ impl Entry {
 
     /// Whether it is an unknown of any equation that names it.
     pub fn awaits_value(&self) -> bool {
-        self.is_output() && self.value == Value::Missing
+        self.is_output() && self.flow.value == Value::Missing
     }
 }
 
@@ -109,13 +116,17 @@ pub(super) struct Memory {
     pub place: Option<Place>,
     pub shape: [Extent; 2],
     pub is_permutation: bool,
-    /// How many loops are around its declaration.
+    pub is_bool: bool,
+    pub is_branch_value: bool,
+    /// How many loops are around its declaration, within its function.
     pub depth: usize,
+    /// How many blocks are around its declaration.
+    pub nesting: usize,
     /// Whether a statement has named it.
     pub used: bool,
     pub written: bool,
-    /// Whether all of it is sure to have been written by now.
-    pub covered: bool,
+    /// Whether a write to it stands under a condition or after a jump.
+    pub written_conditionally: bool,
     pub read_on_entry: bool,
 }
 
@@ -142,10 +153,16 @@ impl Checker<'_> {
             return Some(operand);
         }
         let is_size = self.names.sizes.contains_key(name) || self.names.arguments.contains_key(name);
-        let mistake = if self.names.get(name).is_some() {
+        let mistake = if self.is_bool_argument(place) {
+            format!(
+                "`{name}` is a `bool`, which a program only tests: for a number write `if {name} {{ 1 }} else {{ 0 }}`"
+            )
+        } else if self.names.get(name).is_some() {
             format!("`{name}` is a loop index: it can stand in a slice or a loop bound, but not as a number")
         } else if is_size {
             format!("`{name}` is a size or an index, not a number: convert it before the macro, and declare that `Sca`")
+        } else if let Some(message) = self.out_of_sight(place) {
+            message
         } else if let Some(base) = self.transposed_by_field(place) {
             format!("the transpose of `{base}` is `{base}^T`; if `T` is a field, declare `Mat {name};`")
         } else {
@@ -155,6 +172,14 @@ impl Checker<'_> {
         };
         self.spoiled.insert(name.clone());
         self.fail(&place.location, mistake)
+    }
+
+    /// The error for a Rust variable that a function names.
+    pub(super) fn out_of_sight(&self, place: &Place) -> Option<String> {
+        let (function, name) = (self.calls.last()?, &place.text);
+        Some(format!(
+            "`{function}` sees only its parameters and its own locals: pass `{name}` to it, or write `let {name};`"
+        ))
     }
 
     /// The `A` of NumPy's `A.T`, if it looks like an operand rather than a struct.
@@ -180,15 +205,20 @@ impl Checker<'_> {
     }
 
     pub(super) fn memory_of_shape(&mut self, shape: [Extent; 2], place: Option<Place>) -> StorageId {
+        let (depth, nesting) = if place.is_some() { (0, 0) } else { (self.loops.len(), self.nesting) };
+        self.block.locals.extend(place.is_none().then(|| StorageId::at(self.memories.len())));
         self.memories.push(Memory {
             names: Vec::new(),
-            depth: if place.is_some() { 0 } else { self.loops.len() },
+            depth,
+            nesting,
+            is_bool: false,
+            is_branch_value: false,
             place,
             shape,
             is_permutation: false,
             used: false,
             written: false,
-            covered: false,
+            written_conditionally: false,
             read_on_entry: false,
         })
     }
@@ -208,13 +238,14 @@ impl Checker<'_> {
             origin,
             direction: attributes.direction,
             sharing: attributes.host.map(|(_, sharing)| sharing),
-            value: Value::Missing,
+            flow: Flow::new(Value::Missing),
+            is_scoped: self.nesting > 0 || !self.calls.is_empty(),
             used: false,
             location: place.location.clone(),
         };
         if !entry.is_output() {
-            entry.value = match memory.names.first() {
-                Some(owner) => self.operands[*owner].value.clone(),
+            entry.flow.value = match memory.names.first() {
+                Some(owner) => self.operands[*owner].flow.value.clone(),
                 None if memory.place.is_some() => Value::Whole,
                 None => Value::Missing,
             };
@@ -241,7 +272,7 @@ impl Checker<'_> {
     pub(super) fn use_operand(&mut self, operand: OperandId) -> [Extent; 2] {
         self.operands[operand].used = true;
         let memory = &mut self.memories[self.operands[operand].operand.storage];
-        if !std::mem::replace(&mut memory.used, true) && memory.depth == self.loops.len() && !memory.is_permutation {
+        if !std::mem::replace(&mut memory.used, true) && memory.nesting == self.nesting && !memory.is_permutation {
             memory.shape.iter().for_each(|extent| self.sizes.loosen(extent));
         }
         memory.shape.clone()

@@ -1,7 +1,7 @@
 //! The checked program: what every later stage may rely on.
 
 use crate::diagnostic::Location;
-use crate::ir::{Index, Requirement, Size, StorageId};
+use crate::ir::{Condition, Constant, Index, Requirement, Size, StorageId};
 use crate::math::{Affine, Arena, Definiteness, Dim, Extent, IndexId, Range, SizeId, Structure, id};
 
 id! {
@@ -40,6 +40,10 @@ pub struct Storage {
     pub columns: Dim,
     /// Whether it is a `[usize; rows]` that stands for a permutation matrix.
     pub is_permutation: bool,
+    /// Whether it is a number, 1 or 0, that stands for `true` or `false`.
+    pub is_bool: bool,
+    /// Whether it is the value of an `if`: each arm ends by writing it, and nothing else does.
+    pub is_branch_value: bool,
     /// Whether a statement may read what the caller left in it.
     pub is_read_on_entry: bool,
 }
@@ -133,10 +137,144 @@ pub enum Action {
         /// The right side.
         right: Expr,
     },
-    /// A loop.
+    /// A loop over an index.
     For(Loop),
+    /// A loop that only a `break` ends. That of a `while` starts with `if !condition { break; }`.
+    Loop(Block),
+    /// A branch, with the block for when the condition holds and the one for when it does not.
+    If(Condition<Expr>, [Block; 2]),
+    /// Leaves the innermost loop.
+    Break,
+    /// Starts the next pass of the innermost loop.
+    Continue,
+    /// Fails as a singular pivot in this row does. Only the library has it.
+    Fail(Affine),
+    /// Reads an entry of a permutation as an index. Only the library has it.
+    Lookup(Lookup),
     /// A condition that the statements after it rest on, for memory safety too.
     Require(Requirement),
+}
+
+impl Action {
+    /// What it writes, outside its blocks.
+    pub fn targets(&self) -> &[Access] {
+        match self {
+            Self::Assign { target, .. } => std::slice::from_ref(target),
+            Self::Solve { unknowns, .. } => unknowns,
+            _ => &[],
+        }
+    }
+
+    /// What it evaluates, outside its blocks.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Assign { value, .. } => vec![value],
+            Self::Solve { left, right, .. } => vec![left, right],
+            Self::If(condition, _) => condition.numbers().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    /// Calls `visit` on each of its [`Action::expressions`], to change it.
+    pub fn visit_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
+        match self {
+            Self::Assign { value, .. } => visit(value),
+            Self::Solve { left, right, .. } => [left, right].into_iter().for_each(visit),
+            Self::If(condition, _) => condition.visit_mut(&mut |comparison| {
+                if let Condition::Numbers(_, pair) = comparison {
+                    pair.iter_mut().for_each(&mut *visit);
+                }
+            }),
+            _ => {}
+        }
+    }
+
+    /// The blocks directly within it.
+    pub fn blocks(&self) -> &[Block] {
+        match self {
+            Self::For(Loop { body, .. }) | Self::Loop(body) | Self::Lookup(Lookup { body, .. }) => {
+                std::slice::from_ref(body)
+            }
+            Self::If(_, arms) => arms,
+            _ => &[],
+        }
+    }
+
+    /// As [`Action::blocks`].
+    pub fn blocks_mut(&mut self) -> &mut [Block] {
+        match self {
+            Self::For(Loop { body, .. }) | Self::Loop(body) | Self::Lookup(Lookup { body, .. }) => {
+                std::slice::from_mut(body)
+            }
+            Self::If(_, arms) => arms,
+            _ => &mut [],
+        }
+    }
+
+    /// Whether it is a loop of either form.
+    pub fn is_loop(&self) -> bool {
+        matches!(self, Self::For(_) | Self::Loop(_))
+    }
+
+    /// Whether it holds a `break` or a `continue` of a loop around it.
+    pub fn can_jump(&self) -> bool {
+        matches!(self, Self::Break | Self::Continue) || !self.is_loop() && self.blocks().iter().any(Block::can_jump)
+    }
+
+    /// Whether the statement after it can be reached.
+    pub fn falls_through(&self) -> bool {
+        match self {
+            Self::Break | Self::Continue | Self::Fail(_) => false,
+            Self::If(_, arms) => arms.iter().any(Block::falls_through),
+            _ => true,
+        }
+    }
+}
+
+/// The body of a loop, or an arm of a branch.
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    /// The storages that are declared in it. Each time that it runs they are new, and zero.
+    pub locals: Vec<StorageId>,
+    /// The statements. All but the last fall through.
+    pub statements: Vec<Statement>,
+}
+
+impl Block {
+    /// Whether some path reaches its end.
+    pub fn falls_through(&self) -> bool {
+        self.statements.last().is_none_or(|last| last.action.falls_through())
+    }
+
+    /// Whether it holds a `break` or a `continue` of a loop around it.
+    pub fn can_jump(&self) -> bool {
+        self.statements.iter().any(|statement| statement.action.can_jump())
+    }
+}
+
+/// All statements at any depth, in order; each comes before those in its blocks.
+pub fn walk(statements: &[Statement]) -> Vec<&Statement> {
+    let (mut all, mut pending) = (Vec::new(), Vec::from_iter(statements.iter().rev()));
+    while let Some(statement) = pending.pop() {
+        all.push(statement);
+        pending.extend(statement.action.blocks().iter().flat_map(|block| &block.statements).rev());
+    }
+    all
+}
+
+/// `let index = permutation(position);`, with the statements after it.
+#[derive(Clone, Debug)]
+pub struct Lookup {
+    /// The index that gets the entry.
+    pub index: IndexId,
+    /// The permutation.
+    pub permutation: OperandId,
+    /// Its length, which the entry is below.
+    pub len: Affine,
+    /// Which entry.
+    pub position: Affine,
+    /// The statements that see the index.
+    pub body: Block,
 }
 
 /// `index` takes the values `start, start + step, …` below `end`.
@@ -153,7 +291,7 @@ pub struct Loop {
     /// Whether the same values are taken from the highest down.
     pub reversed: bool,
     /// The statements.
-    pub body: Vec<Statement>,
+    pub body: Block,
 }
 
 /// An operand, or a slice of one.
@@ -190,6 +328,10 @@ pub enum Node {
     Unknown(usize),
     /// A finite number.
     Literal(f64),
+    /// A number that depends on the element type. Only the library has it.
+    Constant(Constant),
+    /// A size or an index as a number. Only the library has it.
+    Integer(Affine),
     /// `I`.
     Identity,
     /// Two or more terms of one shape, added from the left. A subtracted term is a [`Node::Negate`].
@@ -224,6 +366,8 @@ pub enum Unary {
     Sum,
     /// `norm`.
     Norm,
+    /// `max_abs`: the largest magnitude of an element, or 0. Only the library has it.
+    LargestMagnitude,
     /// `trace`.
     Trace,
     /// `det`.

@@ -2,9 +2,13 @@
 //!
 //! An affine function of a loop index is lowest at one end of the index's range. Putting that end in for each
 //! index, from the innermost loop out, leaves a lower bound in sizes and arguments, none of which is negative.
+//!
+//! A requirement under a condition, or in a loop with a jump, may not be reached. It stays where it is, and it is no
+//! error even if it cannot hold.
 
-use super::{Action, Loop, Requirement, Statement};
+use super::{Action, Expr, Lookup, Loop, Requirement, Statement};
 use crate::diagnostic::Diagnostic;
+use crate::ir::{Condition, Junction};
 use crate::math::{Affine, IndexId, Symbol};
 use std::collections::HashMap;
 
@@ -12,7 +16,7 @@ use std::collections::HashMap;
 /// where that changes nothing but how early they fail.
 pub(super) fn settle(body: Vec<Statement>) -> (Vec<Statement>, Vec<Diagnostic>) {
     let mut prover = Prover::default();
-    let body = prover.block(body);
+    let body = prover.block(body, Vec::new());
     // One slice may break several requirements, whose messages start alike.
     prover.errors.dedup_by(|later, earlier| later.message.starts_with(&earlier.message));
     (body, prover.errors)
@@ -20,9 +24,11 @@ pub(super) fn settle(body: Vec<Statement>) -> (Vec<Statement>, Vec<Diagnostic>) 
 
 #[derive(Default)]
 struct Prover {
-    /// The loops around the current statement, outermost first.
-    ranges: Vec<IndexRange>,
-    /// The program, and the body of each of those loops.
+    /// The blocks around the current statement, outermost first, each with its index if it has one.
+    ranges: Vec<Option<IndexRange>>,
+    /// How many of those are around, or are, the innermost one whose statements may not be reached.
+    conditional: usize,
+    /// The program, and each of those blocks.
     blocks: Vec<Block>,
     errors: Vec<Diagnostic>,
 }
@@ -68,16 +74,12 @@ impl IndexRange {
 }
 
 impl Prover {
-    fn block(&mut self, body: Vec<Statement>) -> Vec<Statement> {
+    /// Settles a block in which none of `facts` is negative.
+    fn block(&mut self, body: Vec<Statement>, facts: Vec<Affine>) -> Vec<Statement> {
         self.blocks.push(Block::default());
+        facts.into_iter().for_each(|fact| self.record(fact, self.ranges.len()));
         for mut statement in body {
             let depth = match &mut statement.action {
-                Action::For(inner) => {
-                    self.ranges.push(IndexRange::of(inner));
-                    inner.body = self.block(std::mem::take(&mut inner.body));
-                    self.ranges.pop();
-                    self.ranges.len()
-                }
                 Action::Require(requirement) => match self.decide(requirement) {
                     Verdict::Holds => continue,
                     Verdict::CheckAt(depth) => depth,
@@ -86,11 +88,38 @@ impl Prover {
                         continue;
                     }
                 },
-                Action::Assign { .. } | Action::Solve { .. } => self.ranges.len(),
+                action => {
+                    self.within(action);
+                    self.ranges.len()
+                }
             };
             self.blocks[depth].statements.push(statement);
         }
         self.blocks.pop().unwrap_or_default().statements
+    }
+
+    /// Settles the blocks of `action`.
+    fn within(&mut self, action: &mut Action) {
+        let outer = self.conditional;
+        let (range, facts, is_conditional) = match &*action {
+            Action::For(inner) => (Some(IndexRange::of(inner)), Default::default(), inner.body.can_jump()),
+            Action::Lookup(Lookup { index, len, .. }) => (
+                Some(IndexRange { index: *index, first: 0.into(), last: len - 1, takes_last: false }),
+                Default::default(),
+                true,
+            ),
+            Action::If(condition, _) => (None, [true, false].map(|holds| implied(condition, holds)), true),
+            _ => (None, Default::default(), true),
+        };
+        self.ranges.push(range);
+        if is_conditional {
+            self.conditional = self.ranges.len();
+        }
+        for (block, facts) in action.blocks_mut().iter_mut().zip(facts) {
+            block.statements = self.block(std::mem::take(&mut block.statements), facts);
+        }
+        self.ranges.pop();
+        self.conditional = outer;
     }
 
     fn decide(&mut self, requirement: &mut Requirement) -> Verdict {
@@ -99,9 +128,14 @@ impl Prover {
             return Verdict::Holds;
         }
         // Anything follows from the bounds of a loop that never runs, so they cannot show a fault.
-        let running = self.ranges.iter().take_while(|range| !(-range.runs() - 1).is_at_least(0)).count();
+        let running = self
+            .ranges
+            .iter()
+            .take_while(|range| !range.as_ref().is_some_and(|range| (-range.runs() - 1).is_at_least(0)))
+            .count();
         let is_positive = |value: Affine| self.is_evident(&(value - 1), running);
-        if is_positive(-value.clone()) || requirement.exact && is_positive(value.clone()) {
+        let is_reached = self.conditional == 0 || requirement.exact && value.is_static();
+        if is_reached && (is_positive(-value.clone()) || requirement.exact && is_positive(value.clone())) {
             return Verdict::Fails;
         }
         if requirement.exact {
@@ -109,9 +143,11 @@ impl Prover {
             depth = if value.is_static() { 0 } else { depth };
             self.record(-value.clone(), depth);
         }
-        while let Some(range) = self.ranges[..depth].last().filter(|_| !requirement.exact) {
+        while let Some(Some(range)) =
+            self.ranges[self.conditional.min(depth)..depth].last().filter(|_| !requirement.exact)
+        {
             let (lowest, true) = range.lowest(value.clone()) else { break };
-            if (-lowest.clone() - 1).is_at_least(0) {
+            if is_reached && (-lowest.clone() - 1).is_at_least(0) {
                 return Verdict::Fails;
             }
             // Before the loop, `lowest` says the same if the loop is sure to run, or if it holds when it does not.
@@ -144,16 +180,34 @@ impl Prover {
         /// How many of the innermost loops are used for the fact that they run.
         const WITNESSES: usize = 4;
         let ranges = &self.ranges[..depth];
-        let bounded = |value| ranges.iter().rev().fold(value, |value, range| range.lowest(value).0).is_at_least(0);
+        let bounded =
+            |value| ranges.iter().flatten().rev().fold(value, |value, range| range.lowest(value).0).is_at_least(0);
         value.is_at_least(0)
             || bounded(value.clone())
-            || ranges.iter().rev().take(WITNESSES).any(|range| bounded(value - range.runs()))
+            || ranges.iter().flatten().rev().take(WITNESSES).any(|range| bounded(value - range.runs()))
+    }
+}
+
+/// The integers that are not negative where `condition` `holds`, or else where it does not.
+fn implied(condition: &Condition<Expr>, holds: bool) -> Vec<Affine> {
+    match condition {
+        Condition::Numbers(..) => Vec::new(),
+        Condition::Not(inner) => implied(inner, !holds),
+        Condition::Join(junction, parts) if holds == (*junction == Junction::And) => {
+            parts.iter().flat_map(|part| implied(part, holds)).collect()
+        }
+        Condition::Join(..) => Vec::new(),
+        Condition::Integer(relation, value) => {
+            let [below, zero, above] = [-1, 0, 1].map(|sign| relation.holds(sign, 0) == holds);
+            let bounds = [(!below).then(|| value.clone()), (!above).then(|| -value.clone())];
+            bounds.into_iter().flatten().map(|bound| bound - i64::from(!zero)).collect()
+        }
     }
 }
 
 enum Verdict {
     Holds,
     Fails,
-    /// It must be checked inside this many of the loops around it.
+    /// It must be checked inside this many of the blocks around it.
     CheckAt(usize),
 }

@@ -51,6 +51,14 @@ impl Sizes {
         size
     }
 
+    /// A new variable that a function calls `name`, and that stands for `extent`.
+    pub fn alias(&mut self, name: &str, location: &Location, extent: &Extent) -> SizeId {
+        let size = self.fresh(name, location, None);
+        self.pin(extent);
+        self.class_mut(size).value = Some(extent.clone());
+        size
+    }
+
     /// Makes the class of `size` the number `value`.
     pub fn set(&mut self, size: SizeId, value: i64) {
         self.class_mut(size).value = Some(Dim::Literal(value).into());
@@ -75,6 +83,29 @@ impl Sizes {
     pub fn end_statement(&mut self) {
         for size in std::mem::take(&mut self.flexible) {
             self.class_mut(size).flexible = false;
+        }
+    }
+
+    /// Fixes the flexible classes while the statements within an expression are checked, and returns them.
+    pub fn suspend(&mut self) -> Vec<SizeId> {
+        let flexible = self
+            .flexible
+            .iter()
+            .copied()
+            .filter(|size| self.class(*size).flexible)
+            .map(|size| self.root(size))
+            .collect();
+        self.end_statement();
+        flexible
+    }
+
+    /// Goes on with the statement that [`Self::suspend`] interrupted.
+    pub fn resume(&mut self, flexible: Vec<SizeId>) {
+        self.end_statement();
+        // A class that was joined to another in between may no longer take any length.
+        let is_alone = |size: &SizeId| self.variables[*size].parent.is_none() && self.class(*size).value.is_none();
+        for size in Vec::from_iter(flexible.into_iter().filter(is_alone)) {
+            self.loosen(&Dim::Size(size).into());
         }
     }
 

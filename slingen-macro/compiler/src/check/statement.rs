@@ -1,44 +1,68 @@
 //! Assignments, `let` and the tail.
 
 use super::attributes::Attributes;
+use super::item::Item;
 use super::kinds::{self, Checked};
 use super::names::{Meaning, Origin};
-use super::{Access, Action, Checker, Expr, Node, OperandId, Statement};
+use super::{Access, Action, Checker, Expr, Node, Operand};
 use crate::diagnostic::Location;
 use crate::syntax::{self, Form, Name, Place, Sign};
 
-impl<'a> Checker<'a> {
-    pub(super) fn statements(&mut self, statements: &'a [syntax::Statement]) {
-        for statement in statements {
-            let location = &statement.location;
-            let action = match &statement.form {
-                Form::Declaration(_) => continue,
-                Form::Unknowns(names) => {
-                    names.iter().for_each(|name| self.let_unknown(name));
-                    continue;
-                }
-                Form::Let(name, value) => self.let_value(name, value),
-                Form::Equal(left, right) => self.equal(left, right, location).or_else(|| self.spoil([left, right])),
-                Form::Update(target, sign, value) => self.update(target, *sign, value, location),
-                Form::For(inner) => self.for_loop(inner, location),
-            };
-            self.push_statement(action, location, statement.quote());
+impl Checker<'_> {
+    /// Appends the statements, as far as a path leads.
+    pub(super) fn statements(&mut self, statements: &[syntax::Statement]) {
+        for (at, statement) in statements.iter().enumerate() {
+            if !self.is_reachable {
+                return;
+            }
+            if let Some(lookup) = self.lookup(statement, &statements[at + 1..]) {
+                return self.push_statement(Some(lookup), &statement.location, statement.quote());
+            }
+            let text = statement.quote();
+            let action = self.statement(statement, &text);
+            self.push_statement(action, &statement.location, text);
         }
     }
 
-    fn push_statement(&mut self, action: Option<Action>, location: &Location, text: String) {
+    /// The action that is left to append, if any.
+    fn statement(&mut self, statement: &syntax::Statement, text: &str) -> Option<Action> {
+        let location = &statement.location;
+        match &statement.form {
+            Form::Declaration(_) => {}
+            Form::Unknowns(names) => names.iter().for_each(|name| self.let_unknown(name)),
+            Form::Let(name, value) => self.let_value(name, value, text),
+            Form::LetTuple(names, value) => self.let_tuple(names, value, text),
+            Form::Equal(left, right) if self.is_condition(left) => self.assign_truth(left, right, text)?,
+            Form::Equal(left, right) => return self.equal(left, right, location).or_else(|| self.spoil([left, right])),
+            Form::Update(target, sign, value) => return self.update(target, *sign, value, location),
+            Form::For(inner) => return self.for_loop(inner, location),
+            Form::While(condition, body) => return self.while_loop(condition, body, location),
+            Form::If(branch) => self.if_statement(branch, location, text),
+            Form::Break => return self.jump(true, location),
+            Form::Continue => return self.jump(false, location),
+            Form::Call(call) if call.place().is_some_and(|place| self.is_function(place)) => _ = self.item(call),
+            Form::Call(call) => {
+                let failure = self.failure(call);
+                self.errors.extend(failure.is_none().then(|| syntax::unused(call)));
+                return failure;
+            }
+        }
+        None
+    }
+
+    pub(super) fn push_statement(&mut self, action: Option<Action>, location: &Location, text: String) {
         self.sizes.end_statement();
-        self.body.extend(action.map(|action| Statement { action, location: location.clone(), text }));
+        if let Some(action) = action {
+            self.append(action, location, text);
+        }
     }
 
     /// After a statement that failed, nobody knows whether its outputs have a value.
     fn spoil<T>(&mut self, sides: [&syntax::Expr; 2]) -> Option<T> {
-        for side in sides {
-            side.visit_places(&mut |place| {
-                if self.names.operand(&place.text).is_some_and(|operand| self.operands[operand].awaits_value()) {
-                    self.spoiled.insert(place.text.clone());
-                }
-            });
+        for place in sides.into_iter().flat_map(syntax::Expr::places) {
+            if self.names.operand(&place.text).is_some_and(|operand| self.operands[operand].awaits_value()) {
+                self.spoiled.insert(place.text.clone());
+            }
         }
         None
     }
@@ -50,13 +74,44 @@ impl<'a> Checker<'a> {
         self.new_operand(&place, kind, storage, Origin::Unknown, &Attributes::default());
     }
 
-    fn let_value(&mut self, name: &Name, source: &syntax::Expr) -> Option<Action> {
-        let Some(value) = self.expression(source).filter(|value| self.read_all(value).is_some()) else {
+    fn let_value(&mut self, name: &Name, source: &syntax::Expr, text: &str) {
+        let item = self.whole_item(source);
+        self.bind_item(name, item, text);
+    }
+
+    fn let_tuple(&mut self, names: &[Name], source: &syntax::Expr, text: &str) {
+        let parts = self.whole_item(source).and_then(|item| match item {
+            Item::Tuple(parts) if parts.len() == names.len() => Some(parts),
+            _ => {
+                let (value, noun, count) = (source.quote(), item.noun(), names.len());
+                self.fail(&source.location, format!("`{value}` is {noun}, but the `let` takes a tuple of {count}"))
+            }
+        });
+        let mut parts = parts.into_iter().flatten();
+        names.iter().for_each(|name| self.bind_item(name, parts.next(), text));
+    }
+
+    /// Gives `item` a name. Without an item, the name is spoiled.
+    fn bind_item(&mut self, name: &Name, item: Option<Item>, text: &str) {
+        let operand = item.and_then(|item| {
+            self.shadow(name);
+            let item = if let Item::Numbers(value) = item { Item::Numbers(self.numbers(value)) } else { item };
+            self.define(&name.into(), Origin::Let, item, text)
+        });
+        if operand.is_none() {
             self.names.bind(&name.text, Meaning::Spoiled);
-            return None;
+        }
+    }
+
+    /// `left = right`, where `left` is a condition.
+    fn assign_truth(&mut self, left: &syntax::Expr, right: &syntax::Expr, text: &str) -> Option<()> {
+        let Some(operand) = left.place().and_then(|place| self.bool_local(place)) else {
+            let message =
+                "only a `let` name can be assigned a condition; to hand one to Rust, make it the program's value";
+            return self.fail(&left.location, message);
         };
-        self.shadow(name);
-        Some(self.define(&name.into(), Origin::Let, value)?.1)
+        let condition = self.condition(right)?;
+        self.store(operand, Item::Truth(condition), &left.location, text)
     }
 
     /// Reports a `let` that hides what only declarations have named so far: they were surely meant for the `let`.
@@ -78,16 +133,6 @@ impl<'a> Checker<'a> {
         let advice = format!("declare `{declaration}` and leave out the `let`");
         self.report(location, format!("this `let` makes a new `{text}`, which {which}, {advice}"));
         self.spoiled.insert(text.clone());
-    }
-
-    /// A new local that holds `value`.
-    fn define(&mut self, place: &Place, origin: Origin, value: Expr) -> Option<(OperandId, Action)> {
-        let storage = self.memory_of_shape([value.rows.clone(), value.columns.clone()], None);
-        self.memories[storage].used = true;
-        let operand = self.new_operand(place, value.kind, storage, origin, &Attributes::default());
-        let target = Access { operand, slice: None };
-        self.write(&target, &place.location)?;
-        Some((operand, Action::Assign { target, value }))
     }
 
     /// `left = right`, where `old`, the value of `left`, reads `target`.
@@ -123,7 +168,7 @@ impl<'a> Checker<'a> {
     }
 
     fn update(&mut self, place: &syntax::Expr, sign: Sign, source: &syntax::Expr, at: &Location) -> Option<Action> {
-        let sides = (self.factor(place), self.expression(source));
+        let sides = (self.factor(place), self.assigned(source).map(|change| self.numbers(change)));
         let (old, change) = (sides.0?, sides.1?);
         if self.is_indices(&old) {
             return self.not_indices(place, at);
@@ -141,30 +186,38 @@ impl<'a> Checker<'a> {
     }
 
     pub(super) fn tail(&mut self, tail: Option<&syntax::Expr>) {
-        let (parts, is_tuple) = match tail.map(syntax::Expr::bare) {
-            None => (&[][..], true),
-            Some(syntax::Expr { node: syntax::Node::Tuple(parts), .. }) => (&parts[..], true),
-            Some(only) => (std::slice::from_ref(only), false),
+        self.bindings.is_tuple = true;
+        let Some(tail) = tail else { return };
+        // The parts of a written tuple are evaluated in turn, so that a failure quotes its own.
+        let parts: Vec<(&syntax::Expr, Option<Item>)> = match &tail.bare().node {
+            syntax::Node::Tuple(parts) => parts.iter().map(|part| (part, None)).collect(),
+            _ => match self.whole_item(tail) {
+                Some(Item::Tuple(parts)) => parts.into_iter().map(|part| (tail.bare(), Some(part))).collect(),
+                Some(only) => {
+                    self.bindings.is_tuple = false;
+                    vec![(tail.bare(), Some(only))]
+                }
+                None => return,
+            },
         };
-        self.bindings.is_tuple = is_tuple;
-        for (at, part) in parts.iter().enumerate() {
+        for (at, (source, item)) in parts.into_iter().enumerate() {
             // Named so that it hides no operand from the parts after it.
-            let action = self.tail_part(if is_tuple { format!("return.{at}") } else { "return".to_owned() }, part);
-            self.push_statement(action, &part.location, part.quote());
+            let name = if self.bindings.is_tuple { format!("return.{at}") } else { "return".to_owned() };
+            self.tail_part(&name, source, item);
         }
     }
 
-    fn tail_part(&mut self, name: String, source: &syntax::Expr) -> Option<Action> {
-        let value = self.factor(source)?;
-        let (kind, is_permutation) = (value.kind, self.is_indices(&value));
-        let value = if is_permutation { value } else { self.numbers(value) };
-        self.read_all(&value)?;
-        let root = proc_macro2::Ident::new("return", source.location.first);
-        let place = Place { text: name, root, fields: Default::default(), location: source.location.clone() };
-        let (operand, action) = self.define(&place, Origin::Tail, value)?;
-        let storage = self.operands[operand].operand.storage;
-        self.memories[storage].is_permutation = is_permutation;
+    fn tail_part(&mut self, name: &str, source: &syntax::Expr, item: Option<Item>) -> Option<()> {
+        let item = item.or_else(|| self.item(source))?;
+        if let Item::Tuple(_) = item {
+            return self.fail(
+                &source.location,
+                "the program's value holds no tuple within a tuple: name its parts with `let`",
+            );
+        }
+        let operand = self.define(&Place::made_up(name, &source.location), Origin::Tail, item, &source.quote())?;
+        let Operand { storage, kind, .. } = self.operands[operand].operand;
         self.bindings.tails.push((storage, kind));
-        Some(action)
+        Some(())
     }
 }

@@ -1,5 +1,6 @@
 //! Memory.
 
+use crate::diagnostic::Location;
 use crate::math::{Arena, Dim, id};
 use std::collections::BTreeSet;
 
@@ -27,6 +28,8 @@ pub struct Buffer {
     pub holds_indices: bool,
     /// Whether it is written again once it has been read. Any other buffer holds one value.
     pub is_variable: bool,
+    /// The statement that gives it its value, for an internal error to point at.
+    pub origin: Option<Location>,
 }
 
 /// Whose memory a [`Buffer`] is.

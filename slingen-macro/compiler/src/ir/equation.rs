@@ -54,6 +54,8 @@ pub struct Equation {
     pub scales: Vec<Formula>,
     /// The right side. Only the part that the unknowns cover is computed.
     pub right: Formula,
+    /// Whether it factors a matrix that is promised to be definite, so that every pivot must be positive.
+    pub is_definite: bool,
     /// The statement that it comes from.
     pub source: Source,
 }
@@ -153,6 +155,7 @@ impl Equation {
             hlac: Hlac { slots, terms: vec![Term { negated: false, scale: None, factors }] },
             operands: vec![coefficient, Operand { view: unknown, reciprocals: None }],
             scales: Vec::new(),
+            is_definite: false,
             right,
             source,
         }

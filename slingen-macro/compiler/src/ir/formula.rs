@@ -8,6 +8,8 @@ use crate::math::{Affine, Half, Range, Structure};
 pub enum Formula {
     /// One number everywhere.
     Constant(Constant),
+    /// An integer as a number, everywhere.
+    Integer(Affine),
     /// The elements of a view.
     Read(View),
     /// The one element of a view, everywhere.
@@ -37,6 +39,23 @@ pub enum Constant {
     Tiny,
     /// The largest finite number.
     Huge,
+    /// The distance from 1 to the next larger number.
+    Epsilon,
+    /// The least sum of squares that is far from underflow.
+    LeastSafeSquare,
+    /// The greatest sum of squares that is far from overflow.
+    GreatestSafeSquare,
+}
+
+impl Constant {
+    /// Those that depend on the element type, as the library and the printer spell them.
+    pub const NAMED: [(&str, Self); 5] = [
+        ("TINY", Self::Tiny),
+        ("HUGE", Self::Huge),
+        ("EPSILON", Self::Epsilon),
+        ("LEAST_SAFE_SQUARE", Self::LeastSafeSquare),
+        ("GREATEST_SAFE_SQUARE", Self::GreatestSafeSquare),
+    ];
 }
 
 impl From<f64> for Constant {

@@ -5,24 +5,29 @@
 //! [tiles](tile::Statement). This module depends on no stage.
 
 mod buffer;
+mod condition;
 mod equation;
 mod formula;
+mod invariance;
 mod names;
 mod operation;
 mod print;
 mod step;
 pub mod tile;
 mod unit;
+pub mod verify;
 mod view;
 
 pub use buffer::{Buffer, BufferId, Buffers, Home, StorageId};
+pub use condition::{Condition, Junction, Number, Relation};
 pub use equation::{Equation, Factor, Hlac, Operand, Slot, Term};
 pub use formula::{Axis, Constant, Formula, Map, Product, Splice, Use, Zip};
+pub(crate) use invariance::Variance;
 pub use names::{Index, Names, Size};
 pub use operation::{Basic, Indices, Operation, Reduction, Reflectors};
 pub use print::{Context, Print};
 pub(crate) use step::remove_marked;
-pub use step::{Blocks, Collect, Control, Grain, Requirement, Source, Step, walk};
+pub use step::{Blocks, Collect, Control, Grain, Jump, Pivot, Requirement, Source, Step, falls_through, walk};
 pub use unit::{Statement, Unit, Version};
 pub use view::View;
 

@@ -17,7 +17,7 @@ pub struct Names {
 impl Names {
     /// A new index for a generated loop.
     pub fn index(&mut self, name: &str) -> IndexId {
-        self.indices.push(Index { name: name.to_owned(), is_argument: false })
+        self.indices.push(Index { name: name.to_owned(), is_argument: false, is_bool: false })
     }
 }
 
@@ -35,4 +35,6 @@ pub struct Index {
     pub name: String,
     /// Whether it is a Rust variable, which the kernel takes as an argument, rather than a loop index.
     pub is_argument: bool,
+    /// Whether that variable is a `bool`, which the kernel takes as 0 or 1.
+    pub is_bool: bool,
 }

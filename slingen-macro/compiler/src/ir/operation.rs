@@ -1,6 +1,6 @@
 //! The statements of a plan, and the memory that each one uses.
 
-use super::{Constant, Equation, Formula, Map, Source, Step, Use, View, Zip, walk};
+use super::{Control, Equation, Formula, Jump, Source, Step, Use, View, walk};
 
 use crate::math::Extent;
 
@@ -140,18 +140,6 @@ pub enum Indices {
 }
 
 impl Basic {
-    /// Sets `scale` to the largest magnitude in `view`, or to the nearest number that is safe to divide by.
-    pub(crate) fn measure(scale: &View, view: &View) -> [Self; 2] {
-        let value = Formula::Read(view.clone()).map(Map::Abs);
-        let clamped = Formula::Read(scale.clone())
-            .zip(Zip::Max, Formula::Constant(Constant::Tiny))
-            .zip(Zip::Min, Formula::Constant(Constant::Huge));
-        [
-            Self::Reduce { target: scale.clone(), reduction: Reduction::Max, value, shape: view.shape() },
-            Self::Assign { target: scale.clone(), value: clamped },
-        ]
-    }
-
     /// The views that it reads and writes.
     pub fn uses(&self) -> Vec<(&View, Use)> {
         match self {
@@ -255,8 +243,8 @@ impl Step<Operation> {
         for step in walk(std::slice::from_ref(self)) {
             match step {
                 Self::Do(operation) => uses.extend(operation.uses()),
-                Self::Nest(control, _) => uses.extend(control.view().map(|view| (view, Use::Read))),
-                Self::Require(_) => {}
+                Self::Nest(Control::Once(flag), _) => uses.push((flag, Use::Update)),
+                _ => uses.extend(step.controlling_views().into_iter().map(|view| (view, Use::Read))),
             }
         }
         uses
@@ -264,6 +252,9 @@ impl Step<Operation> {
 
     /// Whether it tests pivots, at any depth.
     pub fn can_fail(&self) -> bool {
-        walk(std::slice::from_ref(self)).iter().any(|step| matches!(step, Self::Do(operation) if operation.can_fail()))
+        walk(std::slice::from_ref(self)).iter().any(|step| match step {
+            Self::Do(operation) => operation.can_fail(),
+            _ => matches!(step, Self::Jump(Jump::Fail(_))),
+        })
     }
 }

@@ -86,6 +86,49 @@ impl Print for View {
     }
 }
 
+impl Display for Constant {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match *self {
+            // The debug form of a very large or small number has an exponent.
+            Self::Number(bits) => f.write_str(format!("{:?}", f64::from_bits(bits)).trim_end_matches(".0")),
+            _ => f.write_str(Self::NAMED.iter().find(|(_, constant)| constant == self).map_or("?", |(name, _)| name)),
+        }
+    }
+}
+
+impl Print for Condition {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Numbers(relation, pair) => {
+                let [a, b] = pair.each_ref().map(|number| match number {
+                    Number::Constant(constant) => constant.to_string(),
+                    Number::Element(view) => names.show(view).to_string(),
+                });
+                write!(f, "{a} {} {b}", relation.symbol())
+            }
+            Self::Integer(relation, value) => write!(f, "{} {} 0", names.show(value), relation.symbol()),
+            Self::Not(inner) => write!(f, "!({})", names.show(&**inner)),
+            Self::Join(junction, parts) => {
+                let part = |part: &Self| match part {
+                    Self::Join(..) => format!("({})", names.show(part)),
+                    _ => names.show(part).to_string(),
+                };
+                f.write_str(&Vec::from_iter(parts.iter().map(part)).join(&format!(" {} ", junction.symbol())))
+            }
+        }
+    }
+}
+
+impl Print for Jump {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Break => f.write_str("break"),
+            Self::Continue => f.write_str("continue"),
+            Self::Fail(pivot) => write!(f, "fail at pivot {}", names.show(&pivot.row)),
+        }
+    }
+}
+
 impl Print for Formula {
     fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
         let operand = |formula: &Self| match formula {
@@ -93,8 +136,8 @@ impl Print for Formula {
             _ => names.show(formula).to_string(),
         };
         match self {
-            Self::Constant(Constant::Number(bits)) => write!(f, "{}", f64::from_bits(*bits)),
-            Self::Constant(constant) => write!(f, "{constant:?}"),
+            Self::Constant(constant) => constant.fmt(f),
+            Self::Integer(value) => write!(f, "({})", names.show(value)),
             Self::Read(view) | Self::Scalar(view) => view.print(names, f),
             Self::Diagonal(view) => write!(f, "diag({})^T", names.show(view)),
             Self::Spread(Axis::Columns, row) => row.print(names, f),
@@ -223,8 +266,8 @@ impl Print for Control {
                 };
                 write!(f, "for each block {} of {grain} in 0:{end}{}", names.show(&block), down(blocks.reversed))
             }
-            Self::If(value) => write!(f, "if {} > 0", names.show(value)),
-            Self::UnlessModerate(view) => write!(f, "if {} is near underflow or overflow", names.show(view)),
+            Self::Loop => f.write_str("loop"),
+            Self::Once(_) => f.write_str("the first time only"),
             Self::Largest(index, view) => write!(f, "with {} at the largest of {}", name(*index), names.show(view)),
             Self::Entry(index, view) => write!(f, "with {} = {}", name(*index), names.show(view)),
         }
@@ -233,6 +276,9 @@ impl Print for Control {
 
 impl<L: Print> Print for [Step<L>] {
     fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let indented = |body: &Self, f: &mut Formatter<'_>| {
+            names.show(body).to_string().lines().try_for_each(|line| write!(f, "\n    {line}"))
+        };
         for (at, step) in self.iter().enumerate() {
             if at > 0 {
                 f.write_char('\n')?;
@@ -244,8 +290,17 @@ impl<L: Print> Print for [Step<L>] {
                 }
                 Step::Nest(control, body) => {
                     write!(f, "{}:", names.show(control))?;
-                    names.show(body.as_slice()).to_string().lines().try_for_each(|line| write!(f, "\n    {line}"))?;
+                    indented(body, f)?;
                 }
+                Step::If(condition, [then, otherwise]) => {
+                    write!(f, "if {}:", names.show(condition))?;
+                    indented(then, f)?;
+                    if !otherwise.is_empty() {
+                        f.write_str("\nelse:")?;
+                        indented(otherwise, f)?;
+                    }
+                }
+                Step::Jump(jump) => jump.print(names, f)?,
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Control flow, which is the same in every stage.
 
-use super::{Names, View};
+use super::{Condition, Names, View};
 use crate::diagnostic::Location;
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
 use std::rc::Rc;
@@ -14,6 +14,34 @@ pub enum Step<L> {
     Require(Requirement),
     /// Steps that run as often as the control says.
     Nest(Control, Vec<Step<L>>),
+    /// The steps for when the condition holds, and those for when it does not.
+    If(Condition, [Vec<Step<L>>; 2]),
+    /// Leaves the body that it ends.
+    Jump(Jump),
+}
+
+/// Where a [`Step::Jump`] goes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Jump {
+    /// Out of the innermost [`Control::For`] or [`Control::Loop`].
+    Break,
+    /// To the next iteration of that loop.
+    Continue,
+    /// Out of the kernel, with an error.
+    Fail(Pivot),
+}
+
+/// What a numerical failure reports.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct Pivot {
+    /// Whether it is under a root.
+    pub is_root: bool,
+    /// The user's statement.
+    pub statement: Rc<str>,
+    /// Its row.
+    pub row: Affine,
+    /// Whether the failing lane is added to the row.
+    pub by_lane: bool,
 }
 
 /// A condition on sizes and indices that the macro cannot decide.
@@ -56,10 +84,10 @@ pub enum Control {
     },
     /// For each block of a length.
     Blocks(Blocks),
-    /// Once, if the value is positive.
-    If(Affine),
-    /// Once, unless the sum of squares in the view is far from underflow and overflow.
-    UnlessModerate(View),
+    /// Until a [`Jump`] leaves it.
+    Loop,
+    /// Only if the flag in the view is zero, which it then sets. The results outlast the loop around it.
+    Once(View),
     /// Once, with `index` at the first element of largest magnitude in a column that is not empty.
     Largest(IndexId, View),
     /// Once, with `index` set to the one entry of a permutation that the view holds.
@@ -138,19 +166,76 @@ impl Control {
     /// The view that decides how the steps run.
     pub fn view(&self) -> Option<&View> {
         match self {
-            Self::UnlessModerate(view) | Self::Largest(_, view) | Self::Entry(_, view) => Some(view),
-            Self::For { .. } | Self::Blocks(_) | Self::If(_) => None,
+            Self::Once(view) | Self::Largest(_, view) | Self::Entry(_, view) => Some(view),
+            Self::For { .. } | Self::Loop | Self::Blocks(_) => None,
+        }
+    }
+
+    /// Whether it is a loop that a [`Jump::Break`] can leave.
+    pub fn is_loop(&self) -> bool {
+        matches!(self, Self::For { .. } | Self::Loop)
+    }
+
+    /// The indices that it binds.
+    pub fn indices(&self) -> Vec<IndexId> {
+        match self {
+            Self::For { index, .. } | Self::Largest(index, _) | Self::Entry(index, _) => vec![*index],
+            Self::Blocks(blocks) => vec![blocks.start, blocks.len],
+            Self::Loop | Self::Once(_) => Vec::new(),
         }
     }
 }
 
 impl<L> Step<L> {
+    /// `body`, if `condition` holds.
+    pub fn when(condition: Condition, body: Vec<Self>) -> Self {
+        Self::If(condition, [body, Vec::new()])
+    }
+
+    /// The lists of steps directly within this one.
+    pub fn bodies(&self) -> &[Vec<Self>] {
+        match self {
+            Self::Nest(_, body) => std::slice::from_ref(body),
+            Self::If(_, arms) => arms,
+            Self::Do(_) | Self::Require(_) | Self::Jump(_) => &[],
+        }
+    }
+
+    /// As [`Step::bodies`].
+    pub fn bodies_mut(&mut self) -> &mut [Vec<Self>] {
+        match self {
+            Self::Nest(_, body) => std::slice::from_mut(body),
+            Self::If(_, arms) => arms,
+            Self::Do(_) | Self::Require(_) | Self::Jump(_) => &mut [],
+        }
+    }
+
+    /// The views that decide how its bodies run.
+    pub fn controlling_views(&self) -> Vec<&View> {
+        match self {
+            Self::Nest(control, _) => control.view().into_iter().collect(),
+            Self::If(condition, _) => condition.views().collect(),
+            Self::Do(_) | Self::Require(_) | Self::Jump(_) => Vec::new(),
+        }
+    }
+
+    /// Whether it holds a `break` or a `continue` of a loop around it.
+    pub fn can_jump(&self) -> bool {
+        match self {
+            Self::Jump(jump) => !matches!(jump, Jump::Fail(_)),
+            Self::Nest(control, _) if control.is_loop() => false,
+            _ => self.bodies().iter().flatten().any(Self::can_jump),
+        }
+    }
+
     /// Replaces each statement by any number of steps.
     pub fn expand<M>(steps: Vec<Self>, change: &mut dyn FnMut(L) -> Vec<Step<M>>) -> Vec<Step<M>> {
         let expand = |step| match step {
             Self::Do(statement) => change(statement),
             Self::Require(requirement) => vec![Step::Require(requirement)],
             Self::Nest(control, body) => vec![Step::Nest(control, Self::expand(body, change))],
+            Self::If(condition, arms) => vec![Step::If(condition, arms.map(|arm| Self::expand(arm, change)))],
+            Self::Jump(jump) => vec![Step::Jump(jump)],
         };
         steps.into_iter().flat_map(expand).collect()
     }
@@ -178,6 +263,12 @@ pub trait Collect<L>: Sized {
         let steps = self.collect(build);
         self.body().push(Step::Nest(control, steps));
     }
+
+    /// Appends the steps of `build`, to run if `condition` holds.
+    fn when(&mut self, condition: Condition, build: impl FnOnce(&mut Self)) {
+        let steps = self.collect(build);
+        self.body().push(Step::when(condition, steps));
+    }
 }
 
 /// All steps at any depth, in order; a nest comes before its body.
@@ -185,11 +276,18 @@ pub fn walk<L>(steps: &[Step<L>]) -> Vec<&Step<L>> {
     let (mut all, mut pending) = (Vec::new(), steps.iter().rev().collect::<Vec<_>>());
     while let Some(step) = pending.pop() {
         all.push(step);
-        if let Step::Nest(_, body) = step {
-            pending.extend(body.iter().rev());
-        }
+        pending.extend(step.bodies().iter().flatten().rev());
     }
     all
+}
+
+/// Whether some path through `steps` reaches their end.
+pub fn falls_through<L>(steps: &[Step<L>]) -> bool {
+    match steps.last() {
+        Some(Step::Jump(_)) => false,
+        Some(Step::If(_, arms)) => arms.iter().any(|arm| falls_through(arm)),
+        _ => true,
+    }
 }
 
 /// Removes each step whose mark is `true`.

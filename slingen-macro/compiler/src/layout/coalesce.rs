@@ -1,7 +1,9 @@
 //! Removes a copy by computing its source in the memory of its target, where that destroys nothing that is
 //! still read and nothing that a failure must preserve.
 
-use crate::ir::{Basic, BufferId, Buffers, Formula, Home, Indices, Operation, Plan, Step, Use, View, remove_marked};
+use crate::ir::{
+    Basic, BufferId, Buffers, Control, Formula, Home, Indices, Operation, Plan, Step, Use, View, remove_marked,
+};
 use crate::math::{Arena, Dim, Range, Structure};
 use std::collections::HashMap;
 
@@ -27,6 +29,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
         }
     }
     let failures: Vec<usize> = (0..steps.len()).filter(|at| steps[*at].can_fail()).collect();
+    let jumps: Vec<usize> = (0..steps.len()).filter(|at| steps[*at].can_jump()).collect();
     let mut is_removed = vec![false; steps.len()];
     for at in (0..steps.len()).rev() {
         let Some([target, source]) = plain_copy(&steps[at], buffers) else { continue };
@@ -35,12 +38,13 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             let (Some(ours), Some(theirs)) = (touches.get(&moved), touches.get(&owner)) else { continue };
             let is_preserved = matches!(buffers[owner].home, Home::Argument { preserved: true, .. });
             let first = ours.iter().map(|touch| touch.at).min().unwrap_or(at);
-            let next_failure = failures.get(failures.partition_point(|failure| *failure < first));
-            let can_fail_between = next_failure.is_some_and(|failure| *failure < at);
+            let is_between =
+                |exits: &[usize]| exits.get(exits.partition_point(|exit| *exit < first)).is_some_and(|exit| *exit < at);
             let is_movable = buffers[moved].home == Home::Scratch
+                && !matches!(steps[first], Step::Nest(Control::Once(_), _))
                 && !(buffers[moved].is_line() && is_reread_product(ours, [first, at], &steps[first]))
                 && ours.iter().filter(|touch| touch.view.buffer == moved).count() == counts[moved]
-                && !(is_preserved && can_fail_between)
+                && !(is_preserved && is_between(&failures) || is_between(&jumps))
                 && can_overlap(ours, theirs, [first, at], &steps[first], buffers);
             if !is_movable {
                 continue;
@@ -53,11 +57,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
         touches.entry(owner).or_default().retain(|touch| touch.at != at);
     }
     remove_marked(steps, is_removed);
-    for step in steps {
-        if let Step::Nest(_, body) = step {
-            block(body, counts, buffers);
-        }
-    }
+    steps.iter_mut().flat_map(Step::bodies_mut).for_each(|body| block(body, counts, buffers));
 }
 
 /// Whether `writer`, at `first`, computes a product that is read again before its copy at `copy`.

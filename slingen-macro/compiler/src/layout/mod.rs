@@ -3,9 +3,11 @@
 //! Vectors are loaded along memory, so a product wants the rows of its right factor contiguous. This stage
 //! turns temporaries to suit their users (`orient`), copies what still lies across (`pack`), computes results
 //! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
-//! (`turn`), and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`).
+//! (`turn`), keeps invariant results between iterations (`once`),
+//! and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`).
 
 mod coalesce;
+mod once;
 mod order;
 mod orient;
 mod pack;
@@ -22,8 +24,10 @@ pub fn lay_out(mut plan: Plan<Operation>) -> Plan<Operation> {
     orient::orient(&mut plan);
     pack::pack(&mut plan);
     hoist(&mut plan);
+    once::run_once(&mut plan);
     coalesce::coalesce(&mut plan);
     turn::turn(&mut plan);
+
     share::share(&mut plan);
     plan
 }

@@ -21,8 +21,10 @@ struct Packer<'a> {
 fn block(steps: Vec<Step<Operation>>, copies: HashMap<View, View>, buffers: &mut Buffers) -> Vec<Step<Operation>> {
     let mut packer = Packer { buffers, copies, out: Vec::new() };
     for mut step in steps {
+        for body in step.bodies_mut() {
+            *body = block(std::mem::take(body), packer.copies.clone(), packer.buffers);
+        }
         match &mut step {
-            Step::Nest(_, body) => *body = block(std::mem::take(body), packer.copies.clone(), packer.buffers),
             Step::Do(Operation::Basic(Basic::Assign { target, value })) if !target.is_line() => {
                 packer.formula(value, target)
             }

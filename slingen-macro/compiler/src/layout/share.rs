@@ -42,10 +42,11 @@ fn lives(steps: &[Step<Operation>], clock: &mut usize, buffers: &Buffers) -> Liv
     for step in steps {
         *clock += 1;
         let start = *clock;
-        let inner = match step {
-            Step::Nest(_, body) => lives(body, clock, buffers),
-            _ => Lives::new(),
-        };
+        let mut inner = Lives::new();
+        for (buffer, [first, last]) in step.bodies().iter().flat_map(|body| lives(body, clock, buffers)) {
+            inner.entry(buffer).or_insert([first, last])[1] = last;
+        }
+        step.controlling_views().iter().for_each(|view| _ = inner.remove(&buffers.owner(view.buffer)));
         for (view, _) in step.uses() {
             let owner = buffers.owner(view.buffer);
             let span = spans.entry(owner).or_insert([start, *clock]);

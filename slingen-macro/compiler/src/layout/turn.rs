@@ -17,9 +17,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
     let mut is_moved = vec![false; steps.len()];
     for (at, is_moved) in is_moved.iter_mut().enumerate() {
         let (earlier, [step, ..]) = steps.split_at_mut(at) else { break };
-        if let Step::Nest(_, body) = step {
-            block(body, counts, buffers);
-        }
+        step.bodies_mut().iter_mut().for_each(|body| block(body, counts, buffers));
         if let Some((source, across)) = transposition(step, buffers)
             && let Some(Step::Do(Operation::Basic(producer))) =
                 products.remove(&source.buffer).map(|at| &mut earlier[at])

@@ -34,8 +34,7 @@ fn versions(steps: &mut [Step<Unit<Statement>>]) -> Vec<&mut Vec<Step<Statement>
     for step in steps {
         match step {
             Step::Do(unit) => bodies.extend(unit.versions.iter_mut().chain(&mut unit.large).map(|it| &mut it.body)),
-            Step::Nest(_, body) => bodies.extend(versions(body)),
-            Step::Require(_) => {}
+            _ => bodies.extend(step.bodies_mut().iter_mut().flat_map(|body| versions(body))),
         }
     }
     bodies

@@ -62,8 +62,7 @@ impl Walk<'_> {
                 Step::Nest(Control::Blocks(blocks), body) => {
                     self.within(Some(cut(blocks.start, blocks.len, &blocks.extent.len)), |walk| walk.steps(body));
                 }
-                Step::Nest(_, body) => self.steps(body),
-                Step::Require(_) => {}
+                _ => step.bodies_mut().iter_mut().for_each(|body| self.steps(body)),
             }
         }
     }

@@ -76,7 +76,7 @@ impl Rewriter<'_> {
                 let (mut cost, split) = costs.reduce(|a, b| if b.0 <= a.0 { b } else { a }).unwrap_or((0.0, 0));
                 if self.is_inverse(run) {
                     cost += FORMED_INVERSE;
-                } else if self.known.has(value) || self.foreseen.contains(&value.id) {
+                } else if self.known.has(value) || self.shared.foreseen.contains(&value.id) {
                     cost = 0.0;
                 }
                 row.push(Run { value, cost, split });
@@ -100,12 +100,29 @@ impl Rewriter<'_> {
             Some(Side::Right) => flops + left.cost,
             None => {
                 let share = if self.graph.structure(value) == Structure::SYMMETRIC { 0.5 } else { 1.0 };
-                let operands = if left.value.id == right.value.id { left.cost } else { left.cost + right.cost };
-                // Between the two factors of an inverse, both sides are solves that other products may share.
-                let bonus = if links[split - 1].inverted && links[split].inverted { 0.5 } else { 0.0 };
+                let is_halved = self.is_scaled_mirror(links, split);
+                let operands =
+                    if left.value.id == right.value.id || is_halved { left.cost } else { left.cost + right.cost };
+                // Between the factors of an inverse, both sides are solves that other products may share.
+                let bonus = if is_halved {
+                    1.0
+                } else if links[split - 1].inverted && links[split].inverted {
+                    0.5
+                } else {
+                    0.0
+                };
                 flops * share + operands - bonus
             }
         }
+    }
+
+    /// Whether `links` are `W^T*D^-1*W` for a diagonal `D`, split before `D`. The right operand is then the transpose of
+    /// the left one, with its rows scaled.
+    fn is_scaled_mirror(&self, links: &[Link], split: usize) -> bool {
+        links.len() == 2 * split + 1
+            && links[split].inverted
+            && self.graph.structure(links[split].of) == Structure::Diagonal
+            && self.graph.mirrored(links) == links
     }
 
     /// Which operand of a split is a lone inverted factor, to be solved with. `U^-1*U^-T` is a product instead.
@@ -137,6 +154,11 @@ impl Rewriter<'_> {
         } else {
             let (left, right) = (runs[split - 1][first].value, runs[len - split - 1][first + split].value);
             let side = self.solved_side(own, split, left, right);
+            if side.is_none() && self.is_scaled_mirror(own, split) && !self.known.has(right) {
+                self.compute_run(links, runs, first, split, self.graph.structure(left));
+                let scaled = self.solve_with(own[split].of, self.graph.t(left), self.graph.structure(right));
+                self.known.place(right, &scaled);
+            }
             for (at, len, operand, skipped) in
                 [(first, split, left, Side::Left), (first + split, len - split, right, Side::Right)]
             {
@@ -153,7 +175,7 @@ impl Rewriter<'_> {
             }
         };
         if own.iter().any(|link| link.inverted) && !self.graph.shape(value).iter().any(Extent::is_one) {
-            self.solved.insert(value.id);
+            self.shared.solved.insert(value.id);
         }
         self.known.place(value, &view);
         view

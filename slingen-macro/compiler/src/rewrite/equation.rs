@@ -12,7 +12,7 @@ use crate::math::{Extent, Structure};
 impl Rewriter<'_> {
     pub(super) fn equation(&mut self, unknowns: &[Access], left: &Expr, right: &Expr) {
         let values = self.solutions(unknowns, left, right).unwrap_or_else(|error| {
-            self.errors.push(error);
+            self.shared.errors.push(error);
             Vec::new()
         });
         for (unknown, value) in unknowns.iter().zip(values) {
@@ -54,7 +54,7 @@ impl Rewriter<'_> {
             None => {
                 self.infer_structure(&mut problem, unknowns);
                 self.check_factors(&problem, unknowns, &flipped)?;
-                self.solve_as_hlac(&problem)
+                self.solve_written(&problem)
             }
         };
         Ok(values.into_iter().zip(flipped).map(|(value, flipped)| self.graph.t_if(value, flipped)).collect())

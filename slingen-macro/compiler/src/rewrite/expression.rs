@@ -7,14 +7,20 @@ use crate::ir::{Map, Zip};
 use crate::math::Structure;
 
 impl Rewriter<'_> {
-    /// The value of an expression without unknowns. Factorizations are emitted at once, so that their failures
-    /// name this statement; all else waits until it is needed.
+    /// The value of an expression without unknowns. Factorizations and calls of the library are emitted at once,
+    /// so that their failures name this statement; all else waits until it is needed.
     pub(super) fn value(&mut self, expr: &Expr) -> Ref {
         let shape = [expr.rows.clone(), expr.columns.clone()];
         match &expr.node {
             check::Node::Read(access) => self.read(access),
             check::Node::Literal(value) => self.graph.constant(*value),
-            check::Node::Identity | check::Node::Unknown(_) => self.graph.identity(&expr.rows),
+            check::Node::Constant(constant) => self.graph.add(Node::Constant(*constant), shape),
+            check::Node::Integer(value) => self.graph.add(Node::Integer(value.clone()), shape),
+            check::Node::Identity => self.graph.identity(&expr.rows),
+            check::Node::Unknown(_) => {
+                self.internal_error("an unknown is read as a value");
+                self.graph.add(Node::Zeros(shape.clone()), shape)
+            }
             check::Node::Sum(terms) => {
                 let terms: Vec<(bool, Ref)> = terms.iter().map(|term| (false, self.value(term))).collect();
                 self.graph.sum(&terms)
@@ -36,7 +42,7 @@ impl Rewriter<'_> {
                     _ => Node::Call(*function, inner),
                 };
                 let value = self.graph.add(node, shape);
-                if matches!(function, Unary::Det | Unary::LogDet) {
+                if matches!(function, Unary::Det | Unary::LogDet | Unary::Norm) {
                     self.locate(value);
                 }
                 value

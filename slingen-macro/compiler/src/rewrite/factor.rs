@@ -4,12 +4,15 @@ use super::Rewriter;
 use super::facts::Facts;
 use super::graph::{Graph, Link, Node, Ref};
 use crate::ir::{Axis, Basic, Collect, Formula, Map, Operation, Reflectors, View};
+use crate::library::Function;
 use crate::math::{Definiteness, Dim, Extent, Range, Structure};
 
 #[derive(Clone, Copy)]
 pub enum Factors {
     /// `U` in `U^T*U`.
     Cholesky(Ref),
+    /// `U`, with a unit diagonal, and `D` in `U^T*D*U`.
+    RootFree([Ref; 2]),
     /// `P`, `L` and `U` in `P*A = L*U`.
     Lu([Ref; 3]),
 }
@@ -20,14 +23,15 @@ impl Factors {
         let inverted = |of| Link { of, inverted: true };
         match self {
             Self::Cholesky(upper) => vec![inverted(upper), inverted(graph.t(upper))],
+            Self::RootFree([upper, pivots]) => vec![inverted(upper), inverted(pivots), inverted(graph.t(upper))],
             Self::Lu([rows, lower, upper]) => vec![inverted(upper), inverted(lower), rows.into()],
         }
     }
 
     /// The factor whose diagonal holds the pivots.
-    pub fn upper(self) -> Ref {
-        let (Self::Cholesky(upper) | Self::Lu([_, _, upper])) = self;
-        upper
+    pub fn pivots(self) -> Ref {
+        let (Self::Cholesky(factor) | Self::RootFree([_, factor]) | Self::Lu([_, _, factor])) = self;
+        factor
     }
 }
 
@@ -60,10 +64,20 @@ impl Rewriter<'_> {
             return self.inverse_by_substitution(value);
         }
         let plain = value.untransposed();
-        let upper = self.factors(plain, is_definite).upper();
-        self.reciprocals(upper);
+        let factors = self.factors(plain, is_definite);
+        self.test_pivots(plain, factors);
         let inverse = self.graph.add(Node::Inverse(plain), self.graph.shape(plain));
         self.graph.t_if(inverse, value.transposed)
+    }
+
+    /// Tests the pivots of the `factors` of `value`, unless that has been done.
+    pub(super) fn test_pivots(&mut self, value: Ref, factors: Factors) {
+        if let Factors::Lu([rows, lower, upper]) = factors
+            && !self.known.reciprocals.contains_key(&upper.id)
+        {
+            self.call_library(Function::TestPivots, &[value, rows, lower, upper]);
+        }
+        self.reciprocals(factors.pivots());
     }
 
     /// The tested reciprocals of the diagonal of a triangular value, unless that is all ones.
@@ -89,13 +103,21 @@ impl Rewriter<'_> {
         if let Some(factors) = self.known.factors.get(&value.id) {
             return *factors;
         }
-        let factors = if is_definite { Factors::Cholesky(self.cholesky(value)) } else { Factors::Lu(self.lu(value)) };
+        let factors = match is_definite {
+            true if self.shared.is_root_free && !self.is_triangular(value) => {
+                Factors::RootFree(self.root_free_cholesky(value))
+            }
+            true => Factors::Cholesky(self.cholesky(value)),
+            false => Factors::Lu(self.lu(value)),
+        };
         self.known.factors.insert(value.id, factors);
         factors
     }
 
     /// `P`, `L` and `U` in `P*value = L*U`.
     pub(super) fn lu(&mut self, value: Ref) -> [Ref; 3] {
+        // The pivots are compared with the elements that they come from.
+        self.sliceable(value);
         let matrix = self.working_copy(value);
         let permutation = self.indices(&matrix.rows.extent);
         self.push(Operation::Lu {
@@ -156,11 +178,15 @@ impl Rewriter<'_> {
         let reflectors = self.reflectors(matrix);
         let top = self.stored(&top_of(&reflectors.matrix, &reflectors), Facts::default());
         let r = self.graph.part(top, Structure::UPPER);
+        self.call_library(Function::TestRank, &[matrix, r]);
         let inverse = self.inverse(r);
         let target = self.working_copy(right);
         let projected = self.stored(&top_of(&target, &reflectors), Facts::default());
         self.push(Operation::Reflect { reflectors, target, transposed: true });
-        self.graph.product(&[inverse, projected])
+        let solution = self.graph.product(&[inverse, projected]);
+        self.locate(solution);
+        self.call_library(Function::TestSolution, &[solution, right]);
+        solution
     }
 }
 

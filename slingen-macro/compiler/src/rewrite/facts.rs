@@ -1,8 +1,5 @@
 //! What can be proved of a value: its structure and its definiteness.
 
-use super::graph::{Graph, Link, Node, Ref};
-use crate::check::Unary;
-use crate::ir::{Constant, Map, Zip};
 use crate::math::{Definiteness, Half, Structure};
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -20,7 +17,20 @@ impl Facts {
         Self { structure, definiteness, is_permutation: false }
     }
 
-    fn sign(definiteness: Definiteness) -> Self {
+    /// What holds of a value that is one of two.
+    pub fn common(self, other: Self) -> Self {
+        let structure = match (self.structure, other.structure) {
+            (a, b) if a == b => a,
+            (a, b) if a.is_symmetric() && b.is_symmetric() => Structure::SYMMETRIC,
+            (a, b) => {
+                let is_shared = |half: &Half| a.is_zero_outside(*half) && b.is_zero_outside(*half);
+                [Half::Lower, Half::Upper].into_iter().find(is_shared).map_or(Structure::General, Structure::triangular)
+            }
+        };
+        Self::new(structure, self.definiteness.min(other.definiteness))
+    }
+
+    pub fn sign(definiteness: Definiteness) -> Self {
         Self { definiteness, ..Self::default() }
     }
 }
@@ -28,130 +38,5 @@ impl Facts {
 impl From<Structure> for Facts {
     fn from(structure: Structure) -> Self {
         Self::new(structure, Definiteness::Unknown)
-    }
-}
-
-/// The zeros that all of `structures` share, as those of their sum or their product.
-fn shared_zeros(structures: &[Structure]) -> Option<Structure> {
-    if structures.iter().all(|structure| *structure == Structure::Diagonal) {
-        return Some(Structure::Diagonal);
-    }
-    let is_shared = |half: &Half| structures.iter().all(|structure| structure.is_zero_outside(*half));
-    [Half::Lower, Half::Upper].into_iter().find(is_shared).map(Structure::triangular)
-}
-
-impl Graph {
-    fn definiteness(&self, value: Ref) -> Definiteness {
-        self[value].facts.definiteness
-    }
-
-    pub(super) fn prove(&self, node: &Node) -> Facts {
-        use Definiteness::{Definite, Semidefinite, Unknown};
-        match *node {
-            Node::Constant(Constant::Number(bits)) => match f64::from_bits(bits) {
-                value if value > 0.0 => Facts::sign(Definite),
-                0.0 => Facts::sign(Semidefinite),
-                _ => Facts::default(),
-            },
-            Node::Identity(_) => Facts::new(Structure::Diagonal, Definite),
-            Node::Sum(ref terms) => self.prove_sum(terms),
-            Node::Chain(ref links) => self.prove_chain(links),
-            Node::Scaled(a, b) | Node::Zip(Zip::Multiply, [a, b]) if a == b && self.is_scalar(a) => {
-                Facts::sign(self.definiteness(a).max(Semidefinite))
-            }
-            Node::Scaled(scalar, value) => self.prove_scaled(scalar, value),
-            Node::Zip(Zip::Multiply | Zip::Divide, [value, scalar]) if self.is_scalar(scalar) => {
-                self.prove_scaled(scalar, value)
-            }
-            Node::Zip(Zip::Max, [a, b]) if self.is_scalar(a) && self.is_scalar(b) => {
-                Facts::sign(self.definiteness(a).max(self.definiteness(b)))
-            }
-            Node::Zip(Zip::Min, [a, b]) if self.is_scalar(a) && self.is_scalar(b) => {
-                Facts::sign(self.definiteness(a).min(self.definiteness(b)))
-            }
-            Node::Zip(_, [a, b]) if self.structure(a).is_symmetric() && self.structure(b).is_symmetric() => {
-                Structure::SYMMETRIC.into()
-            }
-            // A semidefinite matrix that has been factored is definite.
-            Node::Inverse(of) => {
-                Facts::new(self.structure(of), if self.definiteness(of) > Unknown { Definite } else { Unknown })
-            }
-            Node::Part(_, structure) => structure.into(),
-            Node::Signed(of, definiteness) => Facts::new(self.structure(of), definiteness),
-            Node::Slice(of, [ref rows, ref columns]) if rows == columns => {
-                Facts::new(self.structure(of), self.definiteness(of))
-            }
-            Node::Map(Map::Exp, of) if self.is_scalar(of) => Facts::sign(Definite),
-            Node::Map(Map::Sqrt | Map::Abs, of) if self.is_scalar(of) => {
-                Facts::sign(self.definiteness(of).max(Semidefinite))
-            }
-            Node::Call(Unary::Norm, _) => Facts::sign(Semidefinite),
-            Node::Call(Unary::Trace | Unary::Det, of) => Facts::sign(self.definiteness(of)),
-            Node::Call(Unary::DiagonalMatrix, of) => Facts::new(Structure::Diagonal, self.least_element(of)),
-            _ => Facts::default(),
-        }
-    }
-
-    /// The sign of every element of a vector.
-    fn least_element(&self, vector: Ref) -> Definiteness {
-        match self[vector].node {
-            Node::Map(Map::Exp, _) => Definiteness::Definite,
-            Node::Map(Map::Sqrt | Map::Abs, _) => Definiteness::Semidefinite,
-            Node::Zip(Zip::Multiply, [a, b]) if a == b => Definiteness::Semidefinite,
-            Node::Call(Unary::DiagonalOf, matrix) => self.definiteness(matrix),
-            _ => Definiteness::Unknown,
-        }
-    }
-
-    fn prove_scaled(&self, scalar: Ref, value: Ref) -> Facts {
-        let structure = match self.structure(value) {
-            Structure::Triangular { half, .. } => Structure::triangular(half),
-            other => other,
-        };
-        Facts::new(structure, self.definiteness(scalar).min(self.definiteness(value)))
-    }
-
-    fn prove_sum(&self, terms: &[(bool, Ref)]) -> Facts {
-        let structures: Vec<Structure> = terms.iter().map(|term| self.structure(term.1)).collect();
-        let sorted = |transposed: bool| {
-            let mut terms: Vec<_> =
-                terms.iter().map(|&(negated, term)| (negated, self.t_if(term, transposed))).collect();
-            terms.sort_unstable();
-            terms
-        };
-        let symmetric = || if sorted(false) == sorted(true) { Structure::SYMMETRIC } else { Structure::General };
-        let signs = || {
-            terms.iter().map(|&(negated, term)| if negated { Definiteness::Unknown } else { self.definiteness(term) })
-        };
-        let definiteness = signs().max().filter(|_| signs().all(|sign| sign > Definiteness::Unknown));
-        Facts::new(shared_zeros(&structures).unwrap_or_else(symmetric), definiteness.unwrap_or_default())
-    }
-
-    /// A product that equals its transpose is a congruence `A*M*A^T`, or `A*A^T`.
-    fn prove_chain(&self, links: &[Link]) -> Facts {
-        let structures: Vec<Structure> = links.iter().map(|link| self.structure(link.of)).collect();
-        let is_congruence = self.mirrored(links) == links;
-        let structure = match shared_zeros(&structures) {
-            Some(Structure::Triangular { half, .. }) => {
-                Structure::Triangular { half, unit: structures.iter().all(|structure| structure.is_unit()) }
-            }
-            Some(diagonal) => diagonal,
-            None if is_congruence => Structure::SYMMETRIC,
-            None => Structure::General,
-        };
-        let middle = match links.get(links.len() / 2).filter(|_| !links.len().is_multiple_of(2)) {
-            // A semidefinite matrix whose pivots have been tested is definite.
-            Some(link) if !link.inverted || self.definiteness(link.of) == Definiteness::Unknown => {
-                self.definiteness(link.of)
-            }
-            _ => Definiteness::Definite,
-        };
-        let is_regular = |link: &Link| link.inverted || self.definiteness(link.of) == Definiteness::Definite;
-        let definiteness = match is_congruence {
-            true if links[..links.len() / 2].iter().all(is_regular) => middle,
-            true => middle.min(Definiteness::Semidefinite),
-            false => Definiteness::Unknown,
-        };
-        Facts::new(structure, definiteness)
     }
 }

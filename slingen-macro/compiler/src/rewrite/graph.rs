@@ -3,7 +3,7 @@
 use super::facts::Facts;
 use crate::check::Unary;
 use crate::ir::{Constant, Map, Zip};
-use crate::math::{Arena, Definiteness, Dim, Extent, Range, Structure, id};
+use crate::math::{Affine, Arena, Definiteness, Dim, Extent, Range, Structure, id};
 use std::collections::{HashMap, HashSet};
 
 id! {
@@ -43,6 +43,8 @@ pub enum Node {
     /// What some memory holds: an input, a factor, or a variable between two writes. They are numbered in order.
     Stored(usize),
     Constant(Constant),
+    /// A size or an index, as a number.
+    Integer(Affine),
     Zeros([Extent; 2]),
     Identity(Extent),
     /// Those marked `true` are subtracted.
@@ -227,15 +229,22 @@ impl Graph {
         self.t_if(scaled, value.transposed)
     }
 
-    /// The product of at least one conforming factor, with its signs and scalars taken out.
+    /// The product of at least one conforming factor, with its signs taken out. A scalar stays on its factor, where it
+    /// may keep the product from overflowing; one on the identity moves to the factor beside it.
     pub fn product(&mut self, factors: &[Ref]) -> Ref {
-        let (mut links, mut scalars, mut negated) = (Vec::new(), Vec::new(), false);
+        let (mut links, mut negated, mut pending) = (Vec::<Link>::new(), false, None);
         for &factor in factors {
             let (sign, mut factor) = self.without_sign(factor);
             negated ^= sign;
-            while let Some(&Node::Scaled(scalar, inner)) = self.open(factor).filter(|_| scalars.len() < LONGEST_CHAIN) {
-                scalars.push(scalar);
-                factor = self.t_if(inner, factor.transposed);
+            // An inverse stays a solve, so the scalar passes over it.
+            if let Some(scalar) = pending.take_if(|_| !self.has_inverse(factor)) {
+                factor = self.scaled(scalar, factor);
+            }
+            if let Some(&Node::Scaled(scalar, of)) = self.open(factor)
+                && matches!(self[of].node, Node::Identity(_))
+            {
+                pending = Some(scalar);
+                continue;
             }
             if links.len() >= LONGEST_CHAIN {
                 links = vec![self.chain(&links).into()];
@@ -244,8 +253,13 @@ impl Graph {
             links.extend(if links.len() + inner.len() <= LONGEST_CHAIN { inner } else { vec![factor.into()] });
         }
         let chain = if links.is_empty() { self.identity(&self.shape(factors[0])[0]) } else { self.chain(&links) };
-        let scaled = scalars.into_iter().rev().fold(chain, |value, scalar| self.scaled(scalar, value));
+        let scaled = pending.map_or(chain, |scalar| self.scaled(scalar, chain));
         self.negated_if(scaled, negated)
+    }
+
+    /// Whether a factor of `value` is an inverse.
+    pub fn has_inverse(&self, value: Ref) -> bool {
+        self.links(value).iter().any(|link| link.inverted || matches!(self[link.of].node, Node::Inverse(_)))
     }
 
     /// The factors of a value.
@@ -291,6 +305,9 @@ impl Graph {
     }
 
     pub fn slice(&mut self, value: Ref, ranges: &[Range; 2]) -> Ref {
+        if *ranges == self.shape(value).map(Range::from) {
+            return value;
+        }
         self.add(Node::Slice(value, ranges.clone()), ranges.each_ref().map(|range| range.extent.clone()))
     }
 
@@ -303,7 +320,12 @@ impl Graph {
 /// The values that computing `node` reads. An inverse reads only its factors, which nothing overwrites.
 fn reads(node: &Node) -> Vec<Ref> {
     match node {
-        Node::Stored(_) | Node::Constant(_) | Node::Zeros(_) | Node::Identity(_) | Node::Inverse(_) => Vec::new(),
+        Node::Stored(_)
+        | Node::Constant(_)
+        | Node::Integer(_)
+        | Node::Zeros(_)
+        | Node::Identity(_)
+        | Node::Inverse(_) => Vec::new(),
         Node::Sum(terms) => terms.iter().map(|term| term.1).collect(),
         Node::Chain(links) => links.iter().map(|link| link.of).collect(),
         Node::Scaled(a, b) | Node::Zip(_, [a, b]) => vec![*a, *b],

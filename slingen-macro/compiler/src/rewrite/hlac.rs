@@ -5,6 +5,7 @@ use super::facts::Facts;
 use super::graph::Ref;
 use super::polynomial::{Monomial, Piece, plain};
 use crate::ir::{Collect, Equation, Factor, Hlac, Operand, Operation, Slot, Term};
+use crate::library::Function;
 use crate::math::Structure;
 
 /// `Σ terms = right`.
@@ -24,11 +25,44 @@ impl Rewriter<'_> {
         }];
         let structure =
             if self.graph.structure(value) == Structure::Diagonal { Structure::Diagonal } else { Structure::UPPER };
-        self.solve_as_hlac(&Problem { terms, right: value, structures: vec![structure] })[0]
+        self.solve_as_hlac(&Problem { terms, right: value, structures: vec![structure] }, true)[0]
+    }
+
+    /// `U` and `D` in `U^T*D*U = value`. It fails as the Cholesky factorization does.
+    pub(super) fn root_free_cholesky(&mut self, value: Ref) -> [Ref; 2] {
+        let pieces = vec![Piece::Unknown { index: 0, transposed: true }, plain(1), plain(0)];
+        let structures = vec![Structure::UNIT_LOWER.transposed(), Structure::Diagonal];
+        let terms = vec![Monomial { pieces, ..Monomial::default() }];
+        let factors = self.solve_as_hlac(&Problem { terms, right: value, structures }, true);
+        [factors[0], factors[1]]
+    }
+
+    /// Solves an equation that the user wrote. If it is an elimination, its pivots are tested as those of LU are.
+    pub(super) fn solve_written(&mut self, problem: &Problem) -> Vec<Ref> {
+        let is_product =
+            matches!(&problem.terms[..], [term] if term.scale.is_none() && term.unknowns() == term.pieces.len());
+        let mut with_diagonal = (0..problem.structures.len()).filter(|at| !problem.structures[*at].is_unit());
+        let is_once = |at: &usize| {
+            problem.terms[0]
+                .pieces
+                .iter()
+                .filter(|it| matches!(it, Piece::Unknown { index, .. } if index == at))
+                .count()
+                == 1
+        };
+        let pivots = with_diagonal.next().filter(|at| is_product && problem.structures.len() > 1 && is_once(at));
+        if pivots.is_some() {
+            self.sliceable(problem.right);
+        }
+        let values = self.solve_as_hlac(problem, false);
+        if let Some(at) = pivots {
+            self.call_library(Function::TestUnexchangedPivots, &[problem.right, values[at]]);
+        }
+        values
     }
 
     /// Emits the equation as an HLAC, and returns the values of its unknowns.
-    pub(super) fn solve_as_hlac(&mut self, problem: &Problem) -> Vec<Ref> {
+    fn solve_as_hlac(&mut self, problem: &Problem, is_definite: bool) -> Vec<Ref> {
         let shape = self.graph.shape(problem.right);
         // In a lone product the pivots are diagonal elements, whose reciprocals are worth keeping.
         let is_lone = problem.terms.len() == 1;
@@ -74,7 +108,14 @@ impl Rewriter<'_> {
         }
         let hlac = Hlac { slots, terms };
         let right = self.formula(problem.right, hlac.half());
-        self.push(Operation::Solve(Equation { hlac, operands, scales, right, source: self.source.clone() }));
+        self.push(Operation::Solve(Equation {
+            hlac,
+            operands,
+            scales,
+            right,
+            is_definite,
+            source: self.source.clone(),
+        }));
         values
     }
 }

@@ -101,7 +101,7 @@ impl Rewriter<'_> {
     }
 
     /// A view of which every element can be read through its structure.
-    fn sliceable(&mut self, value: Ref) -> View {
+    pub(super) fn sliceable(&mut self, value: Ref) -> View {
         let view = self.locate(value);
         let is_partial = self.known.halves.contains_key(&view.buffer) || self.graph[value].facts.is_permutation;
         if is_partial { self.whole(value) } else { view }
@@ -190,6 +190,7 @@ impl Rewriter<'_> {
         };
         match self.graph[value].node.clone() {
             Node::Constant(constant) => Formula::Constant(constant),
+            Node::Integer(value) => Formula::Integer(value),
             Node::Zeros(_) => Formula::ZERO,
             Node::Identity(_) => Formula::identity(),
             Node::Signed(of, _) => self.formula(of, half),

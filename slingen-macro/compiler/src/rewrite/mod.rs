@@ -1,12 +1,15 @@
 //! From formulas to the statements that an expert would write for them.
 //!
 //! Expressions become values in a graph that finds common subexpressions and proves properties (`graph`,
-//! `facts`). A value is computed when a statement needs it (`locate`), products in their cheapest order
+//! `prove`). A value is computed when a statement needs it (`locate`), products in their cheapest order
 //! (`chain`) and inverses by factoring and solving (`factor`) or by dividing (`diagonal`). Passes then drop, hoist
 //! and fuse statements.
 
 mod advice;
+mod asymmetry;
+mod call;
 mod chain;
+mod control;
 mod diagonal;
 mod equation;
 mod expression;
@@ -19,27 +22,37 @@ mod locate;
 mod passes;
 mod patterns;
 mod polynomial;
+mod prove;
 mod statement;
+mod storage;
 mod usage;
+mod variance;
 
 pub(crate) use passes::hoist;
 
 use crate::check::{Program, StorageId};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::ir::{Basic, Collect, Formula, Names, Operation, Plan, Source, Step, View};
+use crate::library::{Function, Library};
 use crate::math::Arena;
 use graph::{Graph, ValueId};
 use std::collections::HashSet;
 
 /// Rewrites a checked program. With `fuse` off, every operation of a formula is a statement of its own.
 pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Diagnostic>> {
-    let usage = usage::of(program);
-    let mut rewriter = Rewriter::run(program, &usage, Graph::default(), HashSet::new())?;
-    // The best order of a product can depend on matrices that only a later statement computes.
-    if !rewriter.solved.is_empty() {
-        rewriter = Rewriter::run(program, &usage, rewriter.graph.reused(), rewriter.solved)?;
+    let shared = Shared { is_root_free: variance::divides_matrices(program), ..Shared::default() };
+    let mut pass = Rewriter::run(program, Graph::default(), shared)?;
+    let shadowed = asymmetry::with_shadows(program, &pass.shared.asymmetric);
+    let program = shadowed.as_ref().unwrap_or(program);
+    if shadowed.is_some() {
+        pass = Rewriter::run(program, Graph::default(), Shared { solved: HashSet::new(), ..pass.shared })?;
     }
-    let mut plan = Plan { names: rewriter.names, body: rewriter.out };
+    // The best order of a product can depend on matrices that only a later statement computes.
+    if !pass.shared.solved.is_empty() {
+        let foreseen = std::mem::take(&mut pass.shared.solved);
+        pass = Rewriter::run(program, pass.graph.reused(), Shared { foreseen, ..pass.shared })?;
+    }
+    let mut plan = pass.plan;
     passes::drop_unread(&mut plan);
     hoist(&mut plan);
     if fuse {
@@ -48,52 +61,84 @@ pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Dia
     Ok(plan)
 }
 
-/// The state of one pass over the program.
+/// What one pass over the program leaves.
+struct Pass {
+    plan: Plan<Operation>,
+    graph: Graph,
+    shared: Shared,
+}
+
+/// What a pass has in common with the functions of the library that it expands, and hands on to the next pass.
+#[derive(Default)]
+struct Shared {
+    library: Library,
+    /// Whether definite matrices are factored without roots: see [`variance`].
+    is_root_free: bool,
+    /// The matrices that this pass got by triangular solves, and those that the pass before it did.
+    solved: HashSet<ValueId>,
+    foreseen: HashSet<ValueId>,
+    /// The assignments to a symmetric operand whose value is not proved to be symmetric.
+    asymmetric: HashSet<asymmetry::StatementKey>,
+    errors: Vec<Diagnostic>,
+}
+
+/// The state of one pass over the program, or over a function of the library.
 struct Rewriter<'a> {
     program: &'a Program,
     usage: &'a Arena<StorageId, usage::Usage>,
     graph: Graph,
     names: Names,
-    /// The steps of the innermost open loop.
+    /// The steps of the innermost open block.
     out: Vec<Step<Operation>>,
     /// What has been computed, and can still be used here.
     known: locate::Known,
-    storages: Arena<StorageId, statement::State>,
+    storages: Arena<StorageId, storage::State>,
     /// The statement being rewritten.
     source: Source,
     /// The longest run of `let` names that the statement reads and that are not computed yet.
     deferred: usize,
-    /// The matrices that this pass got by triangular solves, and those that the pass before it did.
-    solved: HashSet<ValueId>,
-    foreseen: HashSet<ValueId>,
-    errors: Vec<Diagnostic>,
+    /// The storages that the innermost open loop carries from one pass to the next.
+    carried: Vec<StorageId>,
+    /// The functions of the library that are being expanded.
+    calls: Vec<Function>,
+    shared: Shared,
 }
 
 impl<'a> Rewriter<'a> {
-    fn run(
-        program: &'a Program,
-        usage: &'a Arena<StorageId, usage::Usage>,
-        graph: Graph,
-        foreseen: HashSet<ValueId>,
-    ) -> Result<Self, Vec<Diagnostic>> {
-        let mut rewriter = Self {
+    fn new(program: &'a Program, usage: &'a Arena<StorageId, usage::Usage>) -> Self {
+        Self {
             program,
             usage,
-            graph,
-            names: Names { sizes: program.sizes.clone(), indices: program.indices.clone(), ..Names::default() },
+            graph: Graph::default(),
+            names: Names::default(),
             out: Vec::new(),
             known: locate::Known::default(),
-            storages: program.storages.map(|_| statement::State::default()),
+            storages: program.storages.map(|_| storage::State::default()),
             source: Source { location: Location::at(proc_macro2::Span::call_site()), text: "".into() },
             deferred: 0,
-            solved: HashSet::new(),
-            foreseen,
-            errors: Vec::new(),
-        };
+            carried: Vec::new(),
+            calls: Vec::new(),
+            shared: Shared::default(),
+        }
+    }
+
+    fn run(program: &Program, graph: Graph, shared: Shared) -> Result<Pass, Vec<Diagnostic>> {
+        let usage = usage::of(program);
+        let names = Names { sizes: program.sizes.clone(), indices: program.indices.clone(), ..Names::default() };
+        let mut rewriter = Rewriter { graph, names, shared, ..Rewriter::new(program, &usage) };
         rewriter.enter();
         rewriter.statements(&program.body);
         rewriter.leave();
-        if rewriter.errors.is_empty() { Ok(rewriter) } else { Err(rewriter.errors) }
+        let Rewriter { graph, names, out: body, shared, .. } = rewriter;
+        if shared.errors.is_empty() {
+            Ok(Pass { plan: Plan { names, body }, graph, shared })
+        } else {
+            Err(shared.errors)
+        }
+    }
+
+    fn internal_error(&mut self, fault: &str) {
+        self.shared.errors.push(Diagnostic::internal(&self.source.location, fault));
     }
 
     fn basic(&mut self, basic: Basic) {

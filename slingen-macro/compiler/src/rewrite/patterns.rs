@@ -47,7 +47,7 @@ impl Rewriter<'_> {
             if !matrix.transposed {
                 self.known.factors.entry(matrix.id).or_insert(Factors::Lu([rows, lower, upper]));
             }
-            self.reciprocals(upper);
+            self.test_pivots(*matrix, Factors::Lu([rows, lower, upper]));
             let mut values = vec![upper; 3];
             (values[*l], values[p]) = (lower, rows);
             return Ok(values);

@@ -1,33 +1,16 @@
-//! Statements, and what each storage holds between them.
+//! Statements, and the caller's operands.
 //!
-//! An assignment only names a value. Memory is rewritten in two cases, in which the storage gets a *variable*:
-//! it is written in a loop, or in slices. The caller's operands are written at the very end, after all that
-//! can fail; the layout stage then removes the copies that protect nothing.
+//! Those are written at the very end, after all that can fail; the layout stage then removes the copies that protect
+//! nothing.
 
-use super::facts::Facts;
-use super::graph::{Link, Node, Ref};
-use super::{Rewriter, usage};
-use crate::check::{Access, Action, Home, Loop, Statement, StorageId};
-use crate::ir::{self, Basic, Collect, Control, Formula, Indices, Source, Step, View};
-use crate::math::{Dim, Extent, Range, Structure};
+use super::Rewriter;
+use super::graph::{Node, Ref};
+use crate::check::{Access, Action, Home, Statement, StorageId};
+use crate::ir::{self, Basic, BufferId, Control, Formula, Indices, Jump, Pivot, Source, Step, View, falls_through};
+use crate::math::{Id, Range, Structure};
 
 /// How many `let` names in a row may wait to be computed. It bounds the recursion.
 const MOST_DEFERRED: usize = 8;
-
-/// What a storage holds at one point of the program.
-#[derive(Clone, Default)]
-pub struct State {
-    value: Option<Ref>,
-    /// The caller's memory.
-    argument: Option<View>,
-    variable: Option<View>,
-    /// The value that stands for the variable's present contents.
-    contents: Option<Ref>,
-    /// The structure to complete at the end, if slices were written last.
-    unfinished: Structure,
-    /// The length of the run of uncomputed names that ends in this one.
-    pub deferred: usize,
-}
 
 impl Rewriter<'_> {
     /// Gives each of the caller's operands a buffer, and its value on entry.
@@ -66,36 +49,60 @@ impl Rewriter<'_> {
         results.iter().for_each(|(argument, view)| self.copy(argument, view));
     }
 
+    /// Rewrites the statements, as far as a path leads.
     pub(super) fn statements(&mut self, statements: &[Statement]) {
         for statement in statements {
-            self.source = Source { location: statement.location.clone(), text: statement.text.as_str().into() };
-            self.deferred = 0;
-            match &statement.action {
-                Action::Assign { target, value } => {
-                    let value = self.value(value);
-                    self.write(target, value);
-                }
-                Action::Solve { unknowns, left, right } => self.equation(unknowns, left, right),
-                Action::For(inner) => self.repeat(inner),
-                Action::Require(requirement) => self.out.push(Step::Require(requirement.clone())),
+            if !falls_through(&self.out) {
+                return;
             }
+            if self.calls.is_empty() {
+                self.source = Source { location: statement.location.clone(), text: statement.text.as_str().into() };
+            }
+            let first_buffer = self.names.buffers.len();
+            self.deferred = 0;
+            self.statement(statement);
+            self.blame(first_buffer, statement);
         }
     }
 
-    fn repeat(&mut self, inner: &Loop) {
-        let carried = usage::written(self.program, &inner.body);
-        carried.iter().for_each(|storage| self.update_variable(*storage));
-        carried.iter().for_each(|storage| self.renew(*storage));
-        let known = self.known.clone();
-        let body = self.collect(|rewriter| {
-            rewriter.statements(&inner.body);
-            carried.iter().for_each(|storage| rewriter.update_variable(*storage));
-        });
-        self.known = known;
-        carried.iter().for_each(|storage| self.renew(*storage));
-        let Loop { index, step, reversed, .. } = *inner;
-        let control = Control::For { index, start: inner.start.clone(), end: inner.end.clone(), step, reversed };
-        self.out.push(Step::Nest(control, body));
+    fn statement(&mut self, statement: &Statement) {
+        match &statement.action {
+            Action::Assign { target, value } => {
+                let value = self.value(value);
+                let is_symmetric =
+                    self.graph.structure(value).is_symmetric() && self.written_structure(target).is_symmetric();
+                if self.program.operands[target.operand].properties.structure == Structure::SYMMETRIC && !is_symmetric {
+                    self.shared.asymmetric.insert(statement);
+                }
+                self.clamp_variances(value);
+                self.write(target, value);
+            }
+            Action::Solve { unknowns, left, right } => self.equation(unknowns, left, right),
+            Action::For(inner) => self.for_loop(inner),
+            Action::Loop(body) => self.repeat(Control::Loop, body),
+            Action::If(condition, arms) => self.branch(condition, arms),
+            Action::Lookup(lookup) => self.lookup(lookup),
+            Action::Break => self.jump(Jump::Break),
+            Action::Continue => self.jump(Jump::Continue),
+            Action::Fail(row) => {
+                let pivot =
+                    Pivot { is_root: false, statement: self.source.text.clone(), row: row.clone(), by_lane: false };
+                self.out.push(Step::Jump(Jump::Fail(pivot)));
+            }
+            Action::Require(requirement) => self.out.push(Step::Require(requirement.clone())),
+        }
+    }
+
+    /// Records `statement` as the origin of the buffers from `first` on, and of the caller's memory that it writes.
+    fn blame(&mut self, first: usize, statement: &Statement) {
+        if !self.calls.is_empty() {
+            return;
+        }
+        let storages = statement.action.targets().iter().map(|target| self.program.operands[target.operand].storage);
+        let arguments = storages.filter_map(|storage| self.storages[storage].argument.as_ref()).map(|view| view.buffer);
+        for buffer in (first..self.names.buffers.len()).map(BufferId::at).chain(arguments) {
+            self.names.buffers[buffer].origin.get_or_insert_with(|| statement.location.clone());
+        }
     }
 
     /// The structure that is computed when `access` is written.
@@ -120,8 +127,7 @@ impl Rewriter<'_> {
         if self.storages[id].unfinished != structure {
             self.storages[id].unfinished = Structure::General;
         }
-        let is_inverse = |link: &Link| link.inverted || matches!(self.graph[link.of].node, Node::Inverse(_));
-        let waits = self.usage[id].can_wait(self.graph.links(value).iter().any(is_inverse))
+        let waits = self.usage[id].can_wait(self.graph.has_inverse(value))
             && !self.known.has(value)
             && !self.graph.is_volatile(value)
             && self.deferred < MOST_DEFERRED;
@@ -171,76 +177,5 @@ impl Rewriter<'_> {
         self.assign(&slice, Formula::Read(view));
         self.renew(id);
         self.storages[id].unfinished = structure;
-    }
-
-    /// What a storage holds. One that nothing has written, as in a loop that did not run, holds zeros.
-    pub(super) fn held(&mut self, id: StorageId) -> Ref {
-        if self.storages[id].value.is_none() {
-            self.update_variable(id);
-            self.renew(id);
-        }
-        self.storages[id].value.unwrap_or_else(|| self.graph.constant(0.0))
-    }
-
-    /// Makes the storage's variable hold its value.
-    fn update_variable(&mut self, id: StorageId) {
-        let variable = self.variable(id);
-        match self.storages[id].value {
-            None if self.program.storages[id].is_permutation => self.basic(Basic::Indices(Indices::Reset(variable))),
-            None => self.assign(&variable, Formula::ZERO),
-            Some(value) if self.storages[id].contents == Some(value) => {}
-            Some(value) => {
-                let view = self.stored_form(value, &variable);
-                let [rows, columns] = view.whole();
-                self.copy(&variable.raw_slice(&rows, &columns), &view);
-            }
-        }
-    }
-
-    /// Starts a new state of the storage's variable, of which nothing is known.
-    fn renew(&mut self, id: StorageId) {
-        if let Some(old) = self.storages[id].contents {
-            self.graph.retire(old);
-        }
-        let shape = self.storages[id].value.map_or_else(|| self.shape_of(id), |value| self.graph.shape(value));
-        let contents = self.graph.variable(shape.clone(), self.plain_facts(id));
-        let [rows, columns] = shape.map(Range::from);
-        let variable = self.variable(id);
-        let is_permutation = self.program.storages[id].is_permutation;
-        self.known.place(contents, &if is_permutation { variable } else { variable.raw_slice(&rows, &columns) });
-        let state = &mut self.storages[id];
-        (state.contents, state.value, state.deferred) = (Some(contents), Some(contents), 0);
-    }
-
-    fn variable(&mut self, id: StorageId) -> View {
-        if let Some(variable) = &self.storages[id].variable {
-            return variable.clone();
-        }
-        let view = self.memory_for(id);
-        self.names.buffers[view.buffer].is_variable = true;
-        self.storages[id].variable.insert(view).clone()
-    }
-
-    fn memory_for(&mut self, id: StorageId) -> View {
-        let storage = &self.program.storages[id];
-        let columns = if storage.is_permutation { Dim::ONE } else { storage.columns };
-        let view = self.names.buffers.scratch(&storage.rows.into(), &columns.into());
-        let buffer = &mut self.names.buffers[view.buffer];
-        (buffer.name, buffer.holds_indices) = (Some(storage.name.clone()), storage.is_permutation);
-        view
-    }
-
-    fn shape_of(&self, id: StorageId) -> [Extent; 2] {
-        let storage = &self.program.storages[id];
-        [storage.rows.into(), storage.columns.into()]
-    }
-
-    fn plain_facts(&self, id: StorageId) -> Facts {
-        Facts { is_permutation: self.program.storages[id].is_permutation, ..Facts::default() }
-    }
-
-    /// A value in the form that `target` holds: numbers, or the indices of a permutation.
-    fn stored_form(&mut self, value: Ref, target: &View) -> View {
-        if self.names.buffers[target.buffer].holds_indices { self.locate(value) } else { self.whole(value) }
     }
 }

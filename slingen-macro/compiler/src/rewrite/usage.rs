@@ -1,7 +1,8 @@
 //! How the program uses each storage, which decides whether its value is computed where it is named.
 
-use crate::check::{Access, Action, Expr, Home, Node, Program, Statement, StorageId, Unary};
+use crate::check::{Access, Block, Expr, Home, Node, Program, Statement, StorageId, Unary, walk};
 use crate::math::{Arena, Structure};
+use std::collections::BTreeSet;
 
 #[derive(Clone, Default)]
 pub struct Usage {
@@ -16,6 +17,8 @@ pub struct Usage {
     is_local: bool,
     /// Its first use, if that is a write and every other use names the same elements in the same way.
     only_access: Option<Access>,
+    /// The block of that write. A use outside it may come without the write.
+    block: usize,
 }
 
 impl Usage {
@@ -35,30 +38,31 @@ impl Usage {
 
 pub fn of(program: &Program) -> Arena<StorageId, Usage> {
     let usage = program.storages.map(|storage| Usage { is_local: storage.home == Home::Local, ..Usage::default() });
-    let mut survey = Survey { program, usage, loops: 0 };
+    let mut survey = Survey { program, usage, count: 0, open: vec![0] };
     survey.statements(&program.body, 0);
     survey.usage
 }
 
-/// The storages that `statements` write, in order of their ids.
-pub fn written(program: &Program, statements: &[Statement]) -> Vec<StorageId> {
-    let storage = |access: &Access| program.operands[access.operand].storage;
-    let of = |statement: &Statement| match &statement.action {
-        Action::Assign { target, .. } => vec![storage(target)],
-        Action::Solve { unknowns, .. } => unknowns.iter().map(storage).collect(),
-        Action::For(inner) => written(program, &inner.body),
-        Action::Require(_) => Vec::new(),
-    };
-    let mut all: Vec<StorageId> = statements.iter().flat_map(of).collect();
-    all.sort_unstable();
-    all.dedup();
-    all
+/// The storages that `blocks` write and that outlive them, in order of their ids.
+pub fn written<'b>(program: &Program, blocks: impl IntoIterator<Item = &'b Block>) -> Vec<StorageId> {
+    let (mut written, mut locals) = (BTreeSet::new(), BTreeSet::new());
+    for block in blocks {
+        let statements = walk(&block.statements);
+        let inner = statements.iter().flat_map(|statement| statement.action.blocks());
+        locals.extend(inner.chain([block]).flat_map(|block| block.locals.iter().copied()));
+        let targets = statements.iter().flat_map(|statement| statement.action.targets());
+        written.extend(targets.map(|target| program.operands[target.operand].storage));
+    }
+    written.difference(&locals).copied().collect()
 }
 
 struct Survey<'a> {
     program: &'a Program,
     usage: Arena<StorageId, Usage>,
-    loops: usize,
+    /// How many blocks have been numbered.
+    count: usize,
+    /// The numbers of the blocks around the current statement.
+    open: Vec<usize>,
 }
 
 /// Where an expression stands in its statement.
@@ -72,25 +76,24 @@ enum Position {
 impl Survey<'_> {
     fn touch(&mut self, access: &Access, scope: usize) -> &mut Usage {
         let usage = &mut self.usage[self.program.operands[access.operand].storage];
-        usage.only_access.take_if(|first| first != access);
+        usage.only_access.take_if(|first| first != access || !self.open.contains(&usage.block));
         usage.is_scattered |= *usage.scope.get_or_insert(scope) != scope;
         usage
     }
 
     fn statements(&mut self, statements: &[Statement], scope: usize) {
         for statement in statements {
-            let (targets, sides) = match &statement.action {
-                Action::Assign { target, value } => (std::slice::from_ref(target), vec![value]),
-                Action::Solve { unknowns, left, right } => (unknowns.as_slice(), vec![left, right]),
-                Action::For(inner) => {
-                    self.loops += 1;
-                    self.statements(&inner.body, self.loops);
-                    continue;
-                }
-                Action::Require(_) => continue,
-            };
-            sides.into_iter().for_each(|side| self.expression(side, Position::Term, scope));
-            for target in targets {
+            let action = &statement.action;
+            action.expressions().into_iter().for_each(|side| self.expression(side, Position::Term, scope));
+            for block in action.blocks() {
+                self.count += 1;
+                self.open.push(self.count);
+                // A value can wait for a reader in a branch, but would be computed again and again for one in a loop.
+                self.statements(&block.statements, if action.is_loop() { self.count } else { scope });
+                self.open.pop();
+            }
+            let block = self.open.last().copied().unwrap_or_default();
+            for target in action.targets() {
                 let structure = self.program.operands[target.operand].properties.structure;
                 let is_block = target
                     .slice
@@ -98,7 +101,7 @@ impl Survey<'_> {
                     .is_some_and(|[rows, columns]| rows == columns || structure == Structure::General);
                 let usage = self.touch(target, scope);
                 if is_block && usage.reads + usage.writes == 0 {
-                    usage.only_access = Some(target.clone());
+                    (usage.only_access, usage.block) = (Some(target.clone()), block);
                 }
                 usage.writes += 1;
                 usage.is_written_in_slices |= target.slice.is_some();
@@ -114,7 +117,7 @@ impl Survey<'_> {
                 usage.reads += 1;
                 usage.is_nested |= position == Position::Nested || access.slice.is_some();
             }
-            Node::Unknown(_) | Node::Literal(_) | Node::Identity => {}
+            Node::Unknown(_) | Node::Literal(_) | Node::Constant(_) | Node::Integer(_) | Node::Identity => {}
             Node::Sum(terms) => visit(terms, if position == Position::Term { position } else { Position::Nested }),
             Node::Product(factors) => {
                 visit(factors, if position == Position::Nested { position } else { Position::Factor })

@@ -81,6 +81,10 @@ impl Parser<'_> {
             let inner = self.nested(Self::signed)?;
             return self.node(start, inner.levels + 1, Node::Negate(Box::new(inner)));
         }
+        if self.eat("!") {
+            let inner = self.nested(Self::signed)?;
+            return self.node(start, inner.levels + 1, Node::Not(Box::new(inner)));
+        }
         let mut base = self.primary()?;
         while self.eat("^") {
             let exponent = self.exponent()?;
@@ -140,6 +144,14 @@ impl Parser<'_> {
                 self.at += 1;
                 self.node(start, 0, Node::Number(number))
             }
+            Some(Lexeme::Word(word, _)) if word == "if" => {
+                let (branch, _) = self.branch()?;
+                self.node(start, branch.condition.levels + 1, Node::If(branch))
+            }
+            Some(Lexeme::Word(word, _)) if word == "true" || word == "false" => {
+                self.at += 1;
+                self.node(start, 0, Node::Truth(word == "true"))
+            }
             Some(Lexeme::Word(..)) => self.named(),
             Some(Lexeme::Mark('(')) => self.parenthesized(),
             _ => Err(self.no_expression()),
@@ -166,15 +178,12 @@ impl Parser<'_> {
             return self.node(start, 0, Node::Place(place));
         }
         let arguments = self.nested(|parser| parser.list(")", Self::argument))?;
-        let levels = arguments.iter().map(|argument| match argument {
-            Argument::Value(value) => value.levels,
-            Argument::Range(bounds) => bounds.iter().flatten().map(|bound| bound.levels).max().unwrap_or(0),
-        });
+        let levels = arguments.iter().flat_map(Argument::expressions).map(|argument| argument.levels);
         self.node(start, levels.max().unwrap_or(0) + 1, Node::Apply(place, arguments))
     }
 
     fn argument(&mut self) -> Parsed<Argument> {
-        let start = if self.sees(":") || self.sees("..") { None } else { Some(self.expression()?) };
+        let start = if self.sees(":") || self.sees("..") { None } else { Some(self.value()?) };
         if self.sees("..") {
             return Err(self.error("a slice is written with `:`, as in `x(0:k)` and `A(:, j)`"));
         }
@@ -196,14 +205,14 @@ impl Parser<'_> {
     fn parenthesized(&mut self) -> Parsed<Expr> {
         let start = self.at;
         self.expect("(")?;
-        let mut parts = self.nested(|parser| parser.list(")", Self::expression))?;
+        let mut parts = self.nested(|parser| parser.list(")", Self::value))?;
         let levels = parts.iter().map(|part| part.levels).max().unwrap_or(0) + 1;
         let is_tuple = parts.len() != 1 || self.tokens[self.at - 2].is_mark(',');
         let node = if is_tuple { Node::Tuple(parts) } else { Node::Parenthesized(Box::new(parts.remove(0))) };
         self.node(start, levels, node)
     }
 
-    fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth == limits::NESTING {
             return Err(self.too_deep());
         }
@@ -213,7 +222,7 @@ impl Parser<'_> {
         result
     }
 
-    fn node(&self, start: usize, levels: usize, node: Node) -> Parsed<Expr> {
+    pub fn node(&self, start: usize, levels: usize, node: Node) -> Parsed<Expr> {
         let location = self.since(start);
         if levels > limits::NESTING {
             return Err(Diagnostic { location, ..self.too_deep() });

@@ -1,10 +1,13 @@
 //! The limits on a program. They lie far above real use, and keep the compiler's time and stack bounded.
 
-/// How deep an expression may nest, and how deep loops may.
+/// How deep an expression may nest, and how deep loops and branches may.
 pub const NESTING: usize = 128;
 
-/// The tokens of a program, with those of its included files.
-pub(super) const TOKENS: usize = 100_000;
+/// How deep expressions, blocks and calls may nest together.
+pub(crate) const TOTAL_NESTING: usize = 3 * NESTING;
+
+/// The tokens of a program, with those of its included files. The functions that it calls may add as many again.
+pub(crate) const TOKENS: usize = 100_000;
 
 /// The bytes of all the files that a program includes.
 pub(crate) const FILE_BYTES: u64 = 4 << 20;

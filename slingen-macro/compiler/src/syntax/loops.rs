@@ -1,24 +1,32 @@
 //! Parses loops, in Rust's spelling and in the paper's.
 
-use super::limits;
 use super::parser::{Parsed, Parser};
-use super::tree::{Expr, Form, Loop, LoopRange, Name, Statement};
+use super::statement::unused;
+use super::tree::{Block, Expr, Form, Loop, LoopRange, Name, Statement};
 
 impl Parser<'_> {
     pub fn for_loop(&mut self) -> Parsed<Statement> {
         let start = self.at;
-        if self.loops == limits::NESTING {
-            return Err(self.error(format!("loops nest more than {} levels deep", limits::NESTING)));
-        }
+
         self.eat_word("for");
         let (index, range) = if self.eat("(") { self.paper_header()? } else { self.rust_header()? };
         let location = self.since(start);
-        self.expect("{")?;
-        self.loops += 1;
-        let body = self.block();
-        self.loops -= 1;
-        self.expect("}")?;
+        let body = self.loop_body()?;
         Ok(Statement { form: Form::For(Box::new(Loop { index, range, body })), location })
+    }
+
+    pub fn while_loop(&mut self) -> Parsed<Statement> {
+        let start = self.at;
+        self.eat_word("while");
+        let condition = self.condition()?;
+        let location = self.since(start);
+        Ok(Statement { form: Form::While(condition, self.loop_body()?), location })
+    }
+
+    fn loop_body(&mut self) -> Parsed<Block> {
+        let mut body = self.braced()?;
+        self.tree.errors.extend(body.value.take().as_ref().map(unused));
+        Ok(body)
     }
 
     /// `i in a..b`, or `i in (a..b)` with adaptors.

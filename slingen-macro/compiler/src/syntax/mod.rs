@@ -3,6 +3,7 @@
 //! Both kinds of source become one flat list of tokens, with the included files spliced in, so that one parser
 //! reads them. A statement that does not parse is reported and skipped, and the others are still checked.
 
+mod control;
 mod expression;
 pub(crate) mod file;
 mod lexer;
@@ -18,6 +19,7 @@ mod token;
 mod tree;
 
 pub use file::decode;
+pub(crate) use statement::unused;
 pub use tree::*;
 
 use crate::diagnostic::{Diagnostic, Location, Source};

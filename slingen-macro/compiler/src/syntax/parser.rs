@@ -15,8 +15,8 @@ pub struct Parser<'a> {
     pub at: usize,
     /// How many brackets and signs of the current expression are open.
     pub depth: usize,
-    /// How many loops are open.
-    pub loops: usize,
+    /// How many blocks are open.
+    pub blocks: usize,
     /// The last token ended in a dot that starts `.*` or `./`, as in `A^-1.*B` and `self.0.*x`.
     pub borrowed_dot: bool,
     pub tree: Tree,
@@ -24,7 +24,7 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(tokens: &'a [Token]) -> Self {
-        Self { tokens, at: 0, depth: 0, loops: 0, borrowed_dot: false, tree: Tree::default() }
+        Self { tokens, at: 0, depth: 0, blocks: 0, borrowed_dot: false, tree: Tree::default() }
     }
 
     pub fn peek(&self, ahead: usize) -> Option<&'a Token> {
@@ -37,6 +37,15 @@ impl<'a> Parser<'a> {
 
     pub fn word(&self, ahead: usize) -> Option<&'a str> {
         self.peek(ahead)?.word()
+    }
+
+    /// Whether the next token is the keyword `word`. A file spells one that may also be a name as a raw identifier.
+    pub fn sees_keyword(&self, word: &str) -> bool {
+        self.peek(0).is_some_and(|token| {
+            token
+                .word()
+                .is_some_and(|own| own == word || token.location.file.is_some() && own.strip_prefix("r#") == Some(word))
+        })
     }
 
     /// Whether the next tokens are the characters of `marks`.

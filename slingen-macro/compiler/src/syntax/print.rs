@@ -11,7 +11,7 @@ impl Expr {
 }
 
 impl Statement {
-    /// The text for a message, cut short if it is long. Of a loop or a declaration it is only the start.
+    /// The text for a message, cut short if it is long. Of a loop, an `if` or a declaration it is only the start.
     pub fn quote(&self) -> String {
         const ROOM: usize = 200;
         match &self.form {
@@ -23,6 +23,15 @@ impl Statement {
             Form::Equal(left, right) => abridge(format_args!("{left} = {right}"), ROOM),
             Form::Update(target, sign, value) => abridge(format_args!("{target} {sign}= {value}"), ROOM),
             Form::For(inner) => format!("for {}", inner.index.text),
+            Form::LetTuple(names, value) => {
+                let names = Vec::from_iter(names.iter().map(|name| &name.text));
+                abridge(format_args!("let ({}) = {value}", List(&names)), ROOM)
+            }
+            Form::While(condition, _) => abridge(format_args!("while {condition}"), ROOM),
+            Form::If(branch) => abridge(format_args!("if {}", branch.condition), ROOM),
+            Form::Break => "break".to_owned(),
+            Form::Continue => "continue".to_owned(),
+            Form::Call(call) => abridge(call, ROOM),
         }
     }
 }
@@ -60,6 +69,14 @@ impl Display for Expr {
                 0 => factor.fmt(f),
                 _ => write!(f, "{operator}{factor}"),
             }),
+            Node::Truth(value) => value.fmt(f),
+            Node::Compare(relation, pair) => write!(f, "{} {} {}", pair[0], relation.symbol(), pair[1]),
+            Node::Not(inner) => write!(f, "!{inner}"),
+            Node::Join(junction, parts) => parts.iter().enumerate().try_for_each(|(at, part)| match at {
+                0 => part.fmt(f),
+                _ => write!(f, " {} {part}", junction.symbol()),
+            }),
+            Node::If(branch) => write!(f, "if {} {{ … }}", branch.condition),
             Node::Negate(inner) => write!(f, "-{inner}"),
             Node::Power(base, Exponent::Transpose) => write!(f, "{base}^T"),
             Node::Power(base, Exponent::Inverse) => write!(f, "{base}^-1"),

@@ -1,45 +1,64 @@
 //! Parses declarations and statements, and recovers after one that is wrong.
 
 use super::parser::{Parsed, Parser};
-use super::token::Lexeme;
-use super::tree::{Attribute, Declaration, Expr, Form, Place, Sign, Sort, Statement, Tree};
+use super::token::{Lexeme, Token};
+use super::tree::{Attribute, Block, Declaration, Expr, Form, Node, Place, Sign, Sort, Statement, Tree};
 use crate::diagnostic::Diagnostic;
+use crate::ir::Relation;
 
 impl Parser<'_> {
     pub fn program(mut self) -> Tree {
-        let body = self.block();
-        Tree { body, ..self.tree }
+        let block = self.block();
+        Tree { block, ..self.tree }
     }
 
-    /// The statements up to a `}` or the end.
-    pub fn block(&mut self) -> Vec<Statement> {
-        let mut statements = Vec::new();
+    /// The statements, and the value, up to a `}` or the end.
+    pub fn block(&mut self) -> Block {
+        let mut block = Block::default();
         while !self.at_block_end() {
             let start = self.at;
             if self.eat(";") {
                 continue;
             }
-            let parsed = if self.word(0) == Some("for") { self.for_loop().map(Some) } else { self.statement() };
-            match parsed {
-                Ok(statement) => statements.extend(statement),
-                Err(error) => {
-                    self.tree.errors.push(error);
-                    self.skip_statement(start);
-                }
+            if let Err(error) = self.item(&mut block) {
+                self.tree.errors.push(error);
+                self.skip_statement(start);
             }
         }
-        statements
+        block
+    }
+
+    /// Adds a statement or the value to `block`, or a function to the program.
+    fn item(&mut self, block: &mut Block) -> Parsed<()> {
+        match self.word(0) {
+            Some("for") => block.statements.push(self.for_loop()?),
+            Some("while") => block.statements.push(self.while_loop()?),
+            Some("if") => {
+                self.if_item(block)?;
+                if let Some(value) = block.value.take_if(|_| !self.at_block_end()) {
+                    return Err(unused(&value));
+                }
+            }
+            _ if self.sees_function() => {
+                let function = self.function()?;
+                self.tree.functions.push(function);
+            }
+            _ => self.statement(block)?,
+        }
+        Ok(())
     }
 
     fn at_block_end(&self) -> bool {
-        self.peek(0).is_none() || self.loops > 0 && self.sees("}")
+        self.peek(0).is_none() || self.blocks > 0 && self.sees("}")
     }
 
     /// Moves past the `;` or the body that ends the statement at `start`.
     fn skip_statement(&mut self, start: usize) {
         (self.at, self.borrowed_dot) = (start, false);
         let has_body = matches!(self.word(0), Some("for" | "while" | "if" | "loop" | "match")) || self.sees("{");
-        let (mut defines, mut depth) = (!has_body && self.word(0).is_some() && self.word(1).is_some(), 0);
+        let mut defines =
+            !has_body && self.word(0).is_some() && (self.word(1).is_some() || self.word(0) == Some("let"));
+        let (has_body, mut depth) = (has_body || self.sees_function(), 0);
         while let Some(token) = self.peek(0).filter(|_| depth > 0 || !self.at_block_end()) {
             self.at += 1;
             depth += token.nesting();
@@ -52,17 +71,22 @@ impl Parser<'_> {
         }
     }
 
-    /// A statement that is not a loop, or `None` for the tail.
-    fn statement(&mut self) -> Parsed<Option<Statement>> {
+    /// Adds a statement without a body, or the value, to `block`.
+    fn statement(&mut self, block: &mut Block) -> Parsed<()> {
         let start = self.at;
         let form = match (self.word(0), self.word(1)) {
             (Some("let"), _) => self.binding()?,
             (Some("Mat" | "Matrix"), Some(_)) => self.declaration(Sort::Matrix)?,
             (Some("Vec" | "Vector"), Some(_)) => self.declaration(Sort::Vector)?,
             (Some("Sca" | "Scalar"), Some(_)) => self.declaration(Sort::Scalar)?,
-            (Some(word @ ("if" | "while" | "loop" | "match")), _) => {
-                return Err(self.error(format!("a program has no `{word}`: write it in Rust, around the macro")));
+            (Some("loop"), _) => return Err(self.error("a program has no `loop`: write `while true`")),
+            (Some("match"), _) => return Err(self.error("a program has no `match`: write `if` and `else if`")),
+            _ if self.eat_jump("break") => Form::Break,
+            _ if self.eat_jump("continue") => Form::Continue,
+            (Some(word @ ("break" | "continue")), _) => {
+                return Err(self.error(format!("`{word}` takes no label and no value: write `{word};`")));
             }
+            (Some("else"), _) => return Err(self.error("this `else` follows no `if`")),
             (Some("include"), Some(_)) => return Err(self.error("`include` takes a string: `include \"file.la\";`")),
             (Some("return" | "r#return"), Some(_)) => {
                 return Err(self.error("a program has no `return`: end it with its value, and no `;`"));
@@ -71,10 +95,10 @@ impl Parser<'_> {
                 return Err(self.error(format!("`{word}` starts no declaration: write `Mat`, `Vec`, `Sca` or `let`")));
             }
             _ => {
-                let left = self.expression()?;
-                if self.peek(0).is_none() {
-                    self.tree.tail = Some(left);
-                    return Ok(None);
+                let left = self.value()?;
+                if self.at_block_end() {
+                    block.value = Some(left);
+                    return Ok(());
                 }
                 self.equation(left)?
             }
@@ -83,23 +107,31 @@ impl Parser<'_> {
         if !self.eat(";") && !self.at_block_end() {
             return Err(self.expected("`;`"));
         }
-        Ok(Some(Statement { form, location }))
+        block.statements.push(Statement { form, location });
+        Ok(())
+    }
+
+    /// Moves past `break` or `continue`, if it is all of a statement. In a file it may otherwise name a variable.
+    fn eat_jump(&mut self, word: &str) -> bool {
+        let is_at_end = |next: &Token| next.is_mark(';') || next.is_mark('}');
+        let is_jump = self.sees_keyword(word) && self.peek(1).map_or(self.word(0) == Some(word), is_at_end);
+        self.at += usize::from(is_jump);
+        is_jump
     }
 
     fn equation(&mut self, left: Expr) -> Parsed<Form> {
-        if self.sees("==") {
-            Err(self.error("an equation is written with one `=`"))
+        if matches!(left.node, Node::Compare(Relation::Equal, _)) {
+            Err(Diagnostic::new(&left.location, "an equation is written with one `=`"))
         } else if self.eat("=") {
-            Ok(Form::Equal(left, self.expression()?))
+            Ok(Form::Equal(left, self.value()?))
         } else if self.eat("+=") {
             Ok(Form::Update(left, Sign::Plus, self.expression()?))
         } else if self.eat("-=") {
             Ok(Form::Update(left, Sign::Minus, self.expression()?))
         } else if let Some(operator) = ["*", "/"].into_iter().find(|operator| self.sees(operator)) {
             Err(self.error(format!("there is no `{operator}=`: write `{0} = {0}{operator}…`", left.quote())))
-        } else if self.sees(";") || self.at_block_end() {
-            let message = "this value is not used: assign it, or end the program with it and no `;`";
-            Err(Diagnostic::new(&left.location, message))
+        } else if self.sees(";") {
+            if matches!(left.node, Node::Apply(..)) { Ok(Form::Call(left)) } else { Err(unused(&left)) }
         } else {
             Err(self.expected("an operator or `=`"))
         }
@@ -110,15 +142,17 @@ impl Parser<'_> {
         if self.word(0) == Some("mut") {
             return Err(self.error("leave out `mut`: any `let` name can be assigned to"));
         }
-        if self.sees("(") {
-            return Err(self.error("a `let` gives a value to one name: write one for each"));
+        if self.eat("(") {
+            let names = self.list(")", |parser| parser.name_or("_"))?;
+            self.expect("=")?;
+            return Ok(Form::LetTuple(names, self.value()?));
         }
-        let name = self.name()?;
+        let name = self.name_or("_")?;
         if self.sees(":") {
             return Err(self.error(format!("a `let` has no type: declare a local as `Mat {}(m, n) <Tmp>;`", name.text)));
         }
         if self.eat("=") {
-            return Ok(Form::Let(name, self.expression()?));
+            return Ok(Form::Let(name, self.value()?));
         }
         let mut names = vec![name];
         while self.eat(",") {
@@ -166,4 +200,9 @@ impl Parser<'_> {
         }
         Ok(Attribute { word, argument, location: self.since(start) })
     }
+}
+
+/// The error for a value that nothing takes.
+pub fn unused(value: &Expr) -> Diagnostic {
+    Diagnostic::new(&value.location, "this value is not used: assign it, or end the program with it and no `;`")
 }

@@ -157,11 +157,16 @@ fn brackets(group: &Group) -> Option<(char, char)> {
             for tree in group.stream() {
                 match tree {
                     TokenTree::Punct(punct) => marks.push(punct.as_char()),
-                    TokenTree::Ident(word) if word == "for" => return None,
+                    TokenTree::Ident(word) if ["for", "if", "while", "fn"].iter().any(|own| word == own) => {
+                        return None;
+                    }
                     _ => marks.push(' '),
                 }
             }
-            let is_statement = marks.replace("..=", "").contains('=');
+            let is_statement = ["..=", "==", "!=", "<=", ">="]
+                .iter()
+                .fold(marks.clone(), |rest, own| rest.replace(own, ""))
+                .contains('=');
             let is_operation = marks.contains("..") || marks.contains(|mark| mark != '.' && mark != ' ');
             (is_operation && !is_statement).then_some(('(', ')'))
         }

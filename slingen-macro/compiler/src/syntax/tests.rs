@@ -14,7 +14,8 @@ fn from_tokens(tokens: TokenStream) -> Tree {
 
 fn printed(tree: &Tree) -> String {
     assert!(tree.errors.is_empty(), "{:?}", tree.errors);
-    let parts: Vec<_> = tree.body.iter().map(Statement::quote).chain(tree.tail.iter().map(Expr::quote)).collect();
+    let parts: Vec<_> =
+        tree.block.statements.iter().map(Statement::quote).chain(tree.block.value.iter().map(Expr::quote)).collect();
     parts.join("; ")
 }
 
@@ -106,13 +107,18 @@ fn habits_from_other_languages_get_advice() {
         ("y = consts::G*x;", "`use` or `let`"),
         ("Mta A;", "`Mat`"),
         ("Mat A[3, 3];", "`A(…)`"),
-        ("let (a, b) = (x, y);", "one name"),
+        ("fn f(x: f64) { x }", "no type"),
+        ("fn f(x) -> f64 { x }", "no return type"),
+        ("if alpha = 1 { x = y; }", "`==`"),
+        ("let t = 0 < alpha < 1;", "do not chain"),
+        ("for i in 0..2 { x }", "not used"),
+        ("if t { x } else { y } z = x;", "not used"),
         ("return x;", "end it with its value"),
         ("y = x(k as usize);", "found `as`"),
         ("for (i = 0; i < n; ++i) { x = y; }", "`i++` or `i += c`"),
         ("for i = 1:n { x = y; }", "`for i in 0..n"),
         ("for (i = n; i > 0; i -= 1) { x = y; }", ".rev()"),
-        ("if k { x = y; } else { y = x; }", "around the macro"),
+        ("match k { 0 => x, _ => y }", "`else if`"),
         ("% a comment", "`%%`"),
         ("y = 2 × x;", "U+00D7"),
         ("y = (x;", "not closed"),
@@ -128,7 +134,7 @@ fn parsing_goes_on_after_a_mistake() {
     let tree = from_text("x = +;\nfor i in 0..n {\n  y = A^2;\n  z = y;\n}\nw = z;");
     let errors: Vec<_> = tree.errors.iter().map(ToString::to_string).collect();
     assert!(matches!(&errors[..], [a, b] if a.starts_with("test.la:1:5: ") && b.starts_with("test.la:3:8: ")));
-    assert_eq!(tree.body.len(), 2);
+    assert_eq!(tree.block.statements.len(), 2);
 }
 
 #[test]
@@ -150,7 +156,7 @@ fn a_file_reads_the_same_however_it_is_saved() {
         files.write("a.la", bytes);
         let tree = files.include("a.la");
         assert_eq!(only_error(&tree), "a.la:4:7: expected an expression, found `^`");
-        let position = tree.body[0].location.file.as_ref().unwrap();
+        let position = tree.block.statements[0].location.file.as_ref().unwrap();
         assert_eq!((&*position.source.text, &text[position.bytes.clone()]), (text, "x = y"));
     }
 }

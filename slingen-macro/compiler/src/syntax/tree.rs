@@ -1,6 +1,7 @@
 //! The syntax tree.
 
 use crate::diagnostic::{Diagnostic, Location};
+use crate::ir::{Junction, Relation};
 use proc_macro2::{Ident, TokenStream};
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -8,10 +9,10 @@ use std::path::PathBuf;
 /// A program as it is written.
 #[derive(Debug, Default)]
 pub struct Tree {
-    /// The declarations and statements.
-    pub body: Vec<Statement>,
-    /// The value; a tuple is a [`Node::Tuple`].
-    pub tail: Option<Expr>,
+    /// The declarations, the statements and the value.
+    pub block: Block,
+    /// The functions, wherever they are defined.
+    pub functions: Vec<Function>,
     /// The spelling of every [`Place`].
     pub places: HashSet<String>,
     /// The files that were read.
@@ -22,6 +23,83 @@ pub struct Tree {
     pub maybe_defined: HashSet<String>,
     /// The words that any other statement which did not parse may have been meant to write.
     pub maybe_written: HashSet<String>,
+}
+
+/// Statements that may end in a value.
+#[derive(Debug, Default)]
+pub struct Block {
+    /// The declarations and statements.
+    pub statements: Vec<Statement>,
+    /// The value; a tuple is a [`Node::Tuple`].
+    pub value: Option<Expr>,
+}
+
+impl Block {
+    /// The expressions that stand directly in it, and not in a block within it.
+    fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.statements.iter().flat_map(Statement::expressions).chain(&self.value)
+    }
+
+    /// The blocks directly within it: of loops, and of `if`s as statements or in expressions.
+    pub fn inner_blocks(&self) -> Vec<&Self> {
+        let mut blocks = Vec::new();
+        for statement in &self.statements {
+            match &statement.form {
+                Form::For(inner) => blocks.push(&inner.body),
+                Form::While(_, body) => blocks.push(body),
+                Form::If(branch) => blocks.extend(&branch.arms),
+                _ => {}
+            }
+        }
+        for part in self.expressions().flat_map(Expr::parts) {
+            if let Node::If(branch) = &part.node {
+                blocks.extend(&branch.arms);
+            }
+        }
+        blocks
+    }
+
+    /// This block and all within it, at any depth.
+    pub fn all_blocks(&self) -> Vec<&Self> {
+        let (mut all, mut pending) = (Vec::new(), vec![self]);
+        while let Some(block) = pending.pop() {
+            all.push(block);
+            pending.extend(block.inner_blocks().into_iter().rev());
+        }
+        all
+    }
+
+    /// The statements at any depth.
+    pub fn all_statements(&self) -> impl Iterator<Item = &Statement> {
+        self.all_blocks().into_iter().flat_map(|block| &block.statements)
+    }
+
+    /// The expressions and their parts, at any depth.
+    pub fn all_parts(&self) -> impl Iterator<Item = &Expr> {
+        self.all_blocks().into_iter().flat_map(Self::expressions).flat_map(Expr::parts)
+    }
+}
+
+/// `fn name(parameters) { body }`
+#[derive(Debug)]
+pub struct Function {
+    /// Its name.
+    pub name: Name,
+    /// The parameters.
+    pub parameters: Vec<Name>,
+    /// The statements and the value.
+    pub body: Block,
+    /// How many tokens it has, which each call adds to the program.
+    pub tokens: usize,
+}
+
+/// `if condition { … } else { … }`. An `else if` is an `else` that holds only an `if`.
+#[derive(Debug)]
+pub struct Branch {
+    /// The condition.
+    pub condition: Expr,
+    /// The block for when it holds, and the one for when it does not, which may be empty.
+    pub arms: [Block; 2],
 }
 
 /// One identifier.
@@ -56,6 +134,12 @@ impl From<&Name> for Place {
 }
 
 impl Place {
+    /// A name of the compiler's own, for a value at `location`.
+    pub fn made_up(text: &str, location: &Location) -> Self {
+        let root = Ident::new("value", location.first);
+        Self { text: text.to_owned(), root, fields: TokenStream::new(), location: location.clone() }
+    }
+
     /// The last segment.
     pub fn last(&self) -> &str {
         self.text.rsplit('.').next().unwrap_or_default()
@@ -72,8 +156,21 @@ impl Place {
 pub struct Statement {
     /// Which one.
     pub form: Form,
-    /// Its tokens; of a loop, those before the body.
+    /// Its tokens; of a loop or an `if`, those before the body.
     pub location: Location,
+}
+
+impl Statement {
+    /// The expressions that stand in it, but for the sizes of a declaration and those in its blocks.
+    fn expressions(&self) -> Vec<&Expr> {
+        match &self.form {
+            Form::Let(_, value) | Form::LetTuple(_, value) | Form::While(value, _) | Form::Call(value) => vec![value],
+            Form::Equal(left, right) | Form::Update(left, _, right) => vec![left, right],
+            Form::For(inner) => vec![&inner.range.start, &inner.range.end],
+            Form::If(branch) => vec![&branch.condition],
+            Form::Declaration(_) | Form::Unknowns(_) | Form::Break | Form::Continue => Vec::new(),
+        }
+    }
 }
 
 /// The forms of a [`Statement`].
@@ -85,12 +182,24 @@ pub enum Form {
     Unknowns(Vec<Name>),
     /// `let X = e;`
     Let(Name, Expr),
+    /// `let (U, _) = e;`
+    LetTuple(Vec<Name>, Expr),
     /// `left = right;`, an assignment or an equation.
     Equal(Expr, Expr),
     /// `target += value;` or `target -= value;`
     Update(Expr, Sign, Expr),
     /// A loop in either spelling.
     For(Box<Loop>),
+    /// `while condition { … }`
+    While(Expr, Block),
+    /// An `if` without a value.
+    If(Box<Branch>),
+    /// `break;`
+    Break,
+    /// `continue;`
+    Continue,
+    /// `name(…);`, a call for the failure that it may cause.
+    Call(Expr),
 }
 
 /// `Mat A(m,n), B <In>;`
@@ -134,7 +243,7 @@ pub struct Loop {
     /// The values that it takes.
     pub range: LoopRange,
     /// The statements.
-    pub body: Vec<Statement>,
+    pub body: Block,
 }
 
 /// The values of a loop index.
@@ -182,25 +291,36 @@ impl Expr {
         }
     }
 
-    /// Calls `visit` on every name in this expression, those of functions included.
-    pub fn visit_places<'a>(&'a self, visit: &mut impl FnMut(&'a Place)) {
+    /// Its operands. The blocks of an `if` are not among them.
+    pub fn children(&self) -> Vec<&Self> {
         match &self.node {
-            Node::Number(_) => {}
-            Node::Place(place) => visit(place),
-            Node::Apply(place, arguments) => {
-                visit(place);
-                for argument in arguments {
-                    match argument {
-                        Argument::Value(value) => value.visit_places(visit),
-                        Argument::Range(bounds) => bounds.iter().flatten().for_each(|bound| bound.visit_places(visit)),
-                    }
-                }
-            }
-            Node::Sum(terms) => terms.iter().for_each(|(_, term)| term.visit_places(visit)),
-            Node::Product(factors) => factors.iter().for_each(|(_, factor)| factor.visit_places(visit)),
-            Node::Negate(inner) | Node::Power(inner, _) | Node::Parenthesized(inner) => inner.visit_places(visit),
-            Node::Tuple(parts) => parts.iter().for_each(|part| part.visit_places(visit)),
+            Node::Number(_) | Node::Truth(_) | Node::Place(_) => Vec::new(),
+            Node::Apply(_, arguments) => arguments.iter().flat_map(Argument::expressions).collect(),
+            Node::Sum(terms) => terms.iter().map(|(_, term)| term).collect(),
+            Node::Product(factors) => factors.iter().map(|(_, factor)| factor).collect(),
+            Node::Negate(inner) | Node::Not(inner) | Node::Power(inner, _) | Node::Parenthesized(inner) => vec![inner],
+            Node::Tuple(parts) | Node::Join(_, parts) => parts.iter().collect(),
+            Node::Compare(_, pair) => pair.iter().collect(),
+            Node::If(branch) => vec![&branch.condition],
         }
+    }
+
+    /// This expression and its operands at any depth, from the left.
+    pub fn parts(&self) -> Vec<&Self> {
+        let (mut all, mut pending) = (Vec::new(), vec![self]);
+        while let Some(part) = pending.pop() {
+            all.push(part);
+            pending.extend(part.children().into_iter().rev());
+        }
+        all
+    }
+
+    /// Every name in this expression, those of functions included.
+    pub fn places(&self) -> impl Iterator<Item = &Place> {
+        self.parts().into_iter().filter_map(|part| match &part.node {
+            Node::Place(place) | Node::Apply(place, _) => Some(&**place),
+            _ => None,
+        })
     }
 }
 
@@ -225,6 +345,16 @@ pub enum Node {
     Parenthesized(Box<Expr>),
     /// `()`, `(a,)` or `(a, b)`.
     Tuple(Vec<Expr>),
+    /// `true` or `false`.
+    Truth(bool),
+    /// `a < b` and the like.
+    Compare(Relation, Box<[Expr; 2]>),
+    /// `!e`.
+    Not(Box<Expr>),
+    /// Two or more conditions, joined by `&&` or by `||`.
+    Join(Junction, Vec<Expr>),
+    /// An `if` with a value.
+    If(Box<Branch>),
 }
 
 /// A numeric literal.
@@ -245,6 +375,16 @@ pub enum Argument {
     Value(Expr),
     /// `start:end`, where either may be left out.
     Range(Box<[Option<Expr>; 2]>),
+}
+
+impl Argument {
+    /// The value, or the bounds that are given.
+    pub fn expressions(&self) -> Vec<&Expr> {
+        match self {
+            Self::Value(value) => vec![value],
+            Self::Range(bounds) => bounds.iter().flatten().collect(),
+        }
+    }
 }
 
 /// How a term enters a sum.

@@ -34,7 +34,9 @@ impl Builder<'_> {
     pub(super) fn solve(&mut self, equation: Equation, variants: &[Option<usize>]) {
         let turned = self.names.buffers.is_written_by_columns(equation.unknown());
         let equation = equation.t_if(turned);
-        if self.database.derive(&equation.hlac).is_ok() {
+        if self.database.derive(&equation.hlac).is_err() {
+            self.fault = Some("an equation has an algorithm, and its transpose has none");
+        } else {
             let is_block =
                 |extent: Extent| extent.is_one() || self.blocks.iter().flatten().any(|len| extent.len == (*len).into());
             let blocked = equation.shape().map(is_block);
@@ -60,7 +62,10 @@ impl Builder<'_> {
             }
             _ => return self.push(Statement::Solve(Box::new(equation))),
         };
-        let Some(family) = self.database.family(hlac, axis) else { return };
+        let Some(family) = self.database.family(hlac, axis) else {
+            self.fault = Some("a sub-equation has not been derived");
+            return;
+        };
         let algorithm = family.algorithm(variants.first().copied().flatten());
         // Updates that do not wait for the lanes are made first, in tiles of the full width.
         let has_wide_work = grain == Grain::Register && equation.right.has_products();
@@ -110,8 +115,11 @@ impl Builder<'_> {
             let Some(own) = solve else {
                 let is_halved =
                     position[0] == position[1] && (position[0] != Some(1) || iteration.grain == Grain::Cache);
-                if let Formula::Read(work) = base {
-                    self.assign(covered(&work, equation.hlac.half().filter(|_| is_halved)), right);
+                match base {
+                    Formula::Read(work) => {
+                        self.assign(covered(&work, equation.hlac.half().filter(|_| is_halved)), right)
+                    }
+                    _ => self.fault = Some("an update has no memory to be stored in"),
                 }
                 continue;
             };
@@ -127,6 +135,7 @@ impl Builder<'_> {
                 operands,
                 right,
                 scales: equation.scales.clone(),
+                is_definite: equation.is_definite,
                 source: equation.source.clone(),
             };
             let is_block = |part: u8| part == 1 && iteration.grain != Grain::Cache;

@@ -4,7 +4,10 @@
 //! and a derived triangular solve.
 
 use super::Builder;
-use crate::ir::{Axis, Basic, Collect, Control, Equation, Formula, Grain, Map, Operand, Reflectors, View, Zip};
+use crate::ir::{
+    Axis, Basic, Collect, Condition, Constant, Equation, Formula, Grain, Junction, Map, Number, Operand, Reduction,
+    Reflectors, Relation, View, Zip,
+};
 use crate::math::{Dim, Half, Range, Structure};
 
 impl Builder<'_> {
@@ -15,7 +18,7 @@ impl Builder<'_> {
         };
         let factor = |builder: &mut Self, panel: &Range, rest: &Range| {
             for column in 0..4 {
-                builder.nest(Control::If(&panel.extent.len - column), |builder| {
+                builder.when(Condition::positive(&panel.extent.len - column), |builder| {
                     builder.annihilate(reflectors, panel, column)
                 });
             }
@@ -30,6 +33,14 @@ impl Builder<'_> {
         self.each_block(&reflectors.matrix.columns.extent, grain, !transposed, |builder, [_, panel, _]| {
             builder.reflect_by(reflectors, &panel, target, transposed);
         });
+    }
+
+    /// Sets `scale` to the largest magnitude in `view`, or to the nearest number that is safe to divide by.
+    fn largest_magnitude(&mut self, scale: &View, view: &View) {
+        let value = Formula::Read(view.clone()).map(Map::Abs);
+        self.basic(Basic::Reduce { target: scale.clone(), reduction: Reduction::Max, value, shape: view.shape() });
+        let at_least_tiny = Formula::Read(scale.clone()).zip(Zip::Max, Formula::Constant(Constant::Tiny));
+        self.assign(scale.clone(), at_least_tiny.zip(Zip::Min, Formula::Constant(Constant::Huge)));
     }
 
     /// A number that is computed once.
@@ -59,9 +70,9 @@ impl Builder<'_> {
         };
         measure(self);
         self.assign(scale.clone(), Formula::number(1.0));
-        self.nest(Control::UnlessModerate(squares.clone()), |builder| {
+        self.when(is_safe_square(&squares).negated(), |builder| {
             let whole = matrix.raw_slice(&Range::rest(&at.start, &matrix.rows.extent), &at);
-            Basic::measure(&scale, &whole).into_iter().for_each(|basic| builder.basic(basic));
+            builder.largest_magnitude(&scale, &whole);
             builder.assign(whole.clone(), Formula::Read(whole).zip(Zip::Divide, Formula::Scalar(scale.clone())));
             measure(builder);
         });
@@ -121,4 +132,12 @@ impl Builder<'_> {
             self.assign(rows.clone(), Formula::Read(rows).minus(Formula::product(v, weighted.clone(), false)));
         }
     }
+}
+
+/// Whether a sum of squares is far from underflow and overflow.
+fn is_safe_square(squares: &View) -> Condition {
+    let bounds = [(Relation::Greater, Constant::LeastSafeSquare), (Relation::Less, Constant::GreatestSafeSquare)];
+    let within =
+        |(relation, bound)| Condition::compare(Number::Element(squares.clone()), relation, Number::Constant(bound));
+    Condition::Join(Junction::And, bounds.map(within).into())
 }

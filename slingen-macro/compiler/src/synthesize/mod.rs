@@ -53,10 +53,13 @@ pub fn synthesize(
         return Err(errors);
     }
     let body = Step::expand(body, &mut |operation| {
-        let mut builder = Builder { names: &mut names, database, blocks: Vec::new(), is_large: false, out: Vec::new() };
-        vec![Step::Do(builder.unit(&operation, table))]
+        let mut builder =
+            Builder { names: &mut names, database, blocks: Vec::new(), is_large: false, out: Vec::new(), fault: None };
+        let unit = builder.unit(&operation, table);
+        errors.extend(builder.fault.map(|fault| Diagnostic::internal(&operation.location(&names.buffers), fault)));
+        vec![Step::Do(unit)]
     });
-    Ok(Plan { names, body })
+    if errors.is_empty() { Ok(Plan { names, body }) } else { Err(errors) }
 }
 
 /// Builds the basic program of one operation.
@@ -68,6 +71,8 @@ struct Builder<'a> {
     /// Whether this is the version for operands that outgrow the cache.
     is_large: bool,
     out: Vec<Step<Statement>>,
+    /// An invariant that was found broken.
+    fault: Option<&'static str>,
 }
 
 impl Collect<Statement> for Builder<'_> {

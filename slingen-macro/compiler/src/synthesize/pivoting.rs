@@ -1,7 +1,9 @@
 //! LU with partial pivoting. It branches on the data, so it is given here and not derived.
 
 use super::Builder;
-use crate::ir::{Axis, Basic, Collect, Control, Equation, Formula, Indices, Map, Operand, Source, View, Zip};
+use crate::ir::{
+    Axis, Basic, Collect, Condition, Control, Equation, Formula, Indices, Map, Operand, Source, View, Zip,
+};
 use crate::math::{Affine, Range, Structure};
 
 impl Builder<'_> {
@@ -12,7 +14,7 @@ impl Builder<'_> {
         let factor = |builder: &mut Self, panel: &Range, rest: &Range| {
             for column in 0..4 {
                 let below = Range::rest(&panel.start + column + 1, side);
-                builder.nest(Control::If(below.extent.len.clone()), |builder| {
+                builder.when(Condition::positive(below.extent.len.clone()), |builder| {
                     builder.bring_up_pivot(matrix, permutation, &(&panel.start + column));
                     builder.eliminate(matrix, panel, column, &below);
                 });

@@ -56,11 +56,18 @@ pub fn guard(block: &Extent, index: usize) -> Option<Affine> {
 pub struct Builder<'a> {
     pub names: &'a mut Names,
     pub tile: Tile,
+    /// An invariant that was found broken.
+    pub fault: Option<&'static str>,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(names: &'a mut Names) -> Self {
-        Self { names, tile: Tile::default() }
+        Self { names, tile: Tile::default(), fault: None }
+    }
+
+    /// Records a broken invariant, which makes the compilation fail.
+    pub fn report(&mut self, fault: &'static str) {
+        self.fault.get_or_insert(fault);
     }
 
     pub fn push(&mut self, width: Width, op: Op) -> Value {
@@ -168,6 +175,7 @@ impl<'a> Builder<'a> {
         let everywhere = |value: Value| vec![value; window.height()];
         match formula {
             Formula::Constant(constant) => everywhere(self.push(window.width, Op::Constant(*constant))),
+            Formula::Integer(value) => everywhere(self.push(window.width, Op::Integer(value.clone()))),
             Formula::Read(view) => self.load(view, window),
             Formula::Scalar(view) => {
                 let number = self.push(Width::One, Op::Load(row_access(view, &window.number(0), 0)));

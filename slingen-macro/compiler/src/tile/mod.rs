@@ -12,6 +12,7 @@ mod reduce;
 mod sblac;
 mod solver;
 
+use crate::diagnostic::Diagnostic;
 use crate::ir::tile::{Statement, Tile, Width};
 use crate::ir::{self, Blocks, Collect, Control, Grain, Names, Plan, Step, Unit};
 use crate::math::{Extent, IndexId};
@@ -23,15 +24,15 @@ pub fn tile(
     Plan { mut names, body }: Plan<Unit<ir::Statement>>,
     database: &Database,
     fuse: bool,
-) -> Plan<Unit<Statement>> {
+) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+    let mut errors = Vec::new();
     let body = Step::expand(body, &mut |unit| {
-        vec![Step::Do(unit.map(|steps| {
-            let mut tiler = Tiler { names: &mut names, database, fuse, blocks: Vec::new(), out: Vec::new() };
-            tiler.steps(steps);
-            tiler.out
-        }))]
+        let mut tiler = Tiler { names: &mut names, database, fuse, blocks: Vec::new(), out: Vec::new(), fault: None };
+        let unit = unit.map(|steps| tiler.collect(|tiler| tiler.steps(steps)));
+        errors.extend(tiler.fault.map(|fault| Diagnostic::internal(&unit.operation.location(&names.buffers), fault)));
+        vec![Step::Do(unit)]
     });
-    Plan { names, body }
+    if errors.is_empty() { Ok(Plan { names, body }) } else { Err(errors) }
 }
 
 struct Tiler<'a> {
@@ -41,6 +42,8 @@ struct Tiler<'a> {
     /// The length and the grain of the blocks of each open loop.
     blocks: Vec<(IndexId, Grain)>,
     out: Vec<Step<Statement>>,
+    /// An invariant that was found broken.
+    fault: Option<&'static str>,
 }
 
 impl Collect<Statement> for Tiler<'_> {
@@ -55,6 +58,11 @@ impl Tiler<'_> {
         while let Some(step) = steps.next() {
             match step {
                 Step::Require(requirement) => self.out.push(Step::Require(requirement)),
+                Step::Jump(jump) => self.out.push(Step::Jump(jump)),
+                Step::If(condition, arms) => {
+                    let arms = arms.map(|arm| self.collect(|tiler| tiler.steps(arm)));
+                    self.out.push(Step::If(condition, arms));
+                }
                 Step::Nest(Control::Blocks(blocks), body) => self.repeat(blocks, |tiler| tiler.steps(body)),
                 Step::Nest(control, body) => self.nest(control, |tiler| tiler.steps(body)),
                 Step::Do(ir::Statement::Basic(basic)) => self.basic(*basic),
@@ -86,6 +94,7 @@ impl Tiler<'_> {
     fn tile(&mut self, build: impl FnOnce(&mut Builder<'_>)) -> Tile {
         let mut builder = Builder::new(self.names);
         build(&mut builder);
+        self.fault = self.fault.or(builder.fault);
         builder.tile
     }
 

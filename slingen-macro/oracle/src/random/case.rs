@@ -1,14 +1,14 @@
 //! One random program, with its sizes and the compiler's choices.
 
 use super::tape::Tape;
-use super::writer::{Size, Style, Writer};
+use super::writer::{FLAG, Size, Style, Writer};
 use crate::Instance;
 use crate::judge::{Verdict, try_out};
 use crate::lowering::{compile_for, table_for};
 use crate::simulator::{Kernel, Target};
 use slingen_compiler::Options;
 use slingen_compiler::check::Program;
-use slingen_compiler::tuning::{Choice, Table};
+use slingen_compiler::tuning::Choice;
 use std::collections::BTreeMap;
 use std::fmt::{self, Debug, Formatter};
 
@@ -58,6 +58,7 @@ impl Case {
         integers.insert("p".to_owned(), beyond + tape.below(sizes[0].value as usize + 1) as i64);
         let (fusion, forwarding, by_columns) = (!tape.chance(20), !tape.chance(20), tape.chance(25));
         let (tuning, data) = (Some(tape.below(256) as u64).filter(|_| tape.chance(50)), tape.below(256) as u64);
+        integers.insert(FLAG.to_owned(), tape.below(2) as i64);
         let sizes = &sizes[..=tape.below(3)];
         let mut writer = Writer::new(sizes, Style::new(&mut tape));
         (0..sizes.len()).filter(|_| tape.chance(30)).for_each(|size| writer.cut(size));
@@ -69,7 +70,7 @@ impl Case {
     /// # Errors
     /// The compiler's messages.
     fn compile(&self) -> Result<(Program, Kernel), String> {
-        let options = Options { fusion: self.fusion, forwarding: self.forwarding, table: Table::default() };
+        let options = Options { fusion: self.fusion, forwarding: self.forwarding, ..Options::default() };
         let untuned = compile_for(&self.text, &options, self.by_columns)?;
         let Some(seed) = self.tuning else { return Ok(untuned) };
         let mut random = fastrand::Rng::with_seed(seed);

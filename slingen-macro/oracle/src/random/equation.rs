@@ -1,6 +1,6 @@
 //! Equations of the whole class that the language solves.
 
-use super::operand::{Class, Operand, Origin, SCALAR, Shape, Side, is_whole, square, transposed};
+use super::shape::{Class, Operand, Origin, SCALAR, Shape, Side, is_whole, square, transposed};
 use super::writer::Writer;
 use slingen_compiler::math::Half;
 

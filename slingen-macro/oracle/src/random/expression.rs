@@ -1,6 +1,6 @@
 //! Expressions of a wanted shape and class.
 
-use super::operand::{Class, SCALAR, Shape, Side, is_square, square, transposed};
+use super::shape::{Class, SCALAR, Shape, Side, is_square, square, transposed};
 use super::statement::LONGEST_STEP;
 use super::writer::{Size, Writer};
 
@@ -17,6 +17,7 @@ impl Writer<'_> {
             return text.clone();
         }
         let text = match (shape, class) {
+            _ if self.tape.chance(self.style.branches / 2) => self.choice(shape, class, depth - 1),
             ([Some(side), _], _) if class != Class::Any => self.structured(side, class, depth - 1),
             ([None, None], _) if self.tape.chance(60) => self.scalar(depth - 1),
             ([Some(_), None], _) if self.tape.chance(25) => self.vector(shape, depth - 1),

@@ -4,14 +4,17 @@
 //! need them, so that any statement can be deleted and what is left is still a program.
 
 mod case;
+mod control;
 mod equation;
 mod expression;
+mod hazard;
 mod operand;
+mod shape;
 mod statement;
 mod tape;
 mod writer;
 
-pub(crate) use case::Case;
+pub(crate) use {case::Case, writer::FLAG};
 
 use crate::judge::Verdict;
 use proptest::collection::vec;
@@ -23,7 +26,7 @@ use tape::Tape;
 
 /// Cases of up to `statements` statements.
 pub(crate) fn cases(statements: usize) -> impl Strategy<Value = Case> {
-    (vec(any::<u8>(), 27), vec(vec(any::<u8>(), 0..120), 1..=statements))
+    (vec(any::<u8>(), 30), vec(vec(any::<u8>(), 0..120), 1..=statements))
         .prop_map(|(choices, statements)| Case::new(Tape::new(choices), statements))
 }
 

@@ -1,24 +1,31 @@
 //! Statements and loops.
 
-use super::operand::{Class, Operand, Origin, Shape, Side, is_square, is_whole};
+use super::shape::{Class, Operand, Origin, SCALAR, Shape, Side, is_square, is_whole};
 use super::writer::Writer;
 
 /// The largest step of a loop.
 pub const LONGEST_STEP: usize = 5;
 
-/// What a loop adds to the scope, by the lengths of the lists before it.
+/// What a block adds to the scope, by the lengths of the lists before it.
 pub struct Frame {
     sides: usize,
     indices: usize,
     expressions: usize,
     operands: Vec<String>,
+    truths: usize,
+    is_loop: bool,
+    pub has_else: bool,
     /// How many more statements it holds.
     pub left: usize,
 }
 
 impl Writer<'_> {
     pub(super) fn statement(&mut self) -> String {
-        match self.tape.below(20) {
+        if self.tape.chance(self.style.branches) {
+            return self.control_statement();
+        }
+        match self.tape.below(22) {
+            20.. => self.hazard(),
             0..4 => self.definition(),
             4..10 => self.assignment(),
             10..14 => self.binding(),
@@ -76,7 +83,7 @@ impl Writer<'_> {
     }
 
     /// A write to an operand that has a value, or to a slice of one.
-    fn assignment(&mut self) -> String {
+    pub(super) fn assignment(&mut self) -> String {
         let mut shape = self.shape();
         if self.tape.chance(10) && shape[1].is_some() && !self.indices.is_empty() {
             shape[0] = None;
@@ -100,19 +107,44 @@ impl Writer<'_> {
         format!("let {name} = {value};")
     }
 
-    /// The head of a loop, whose index and the parts that it cuts come into scope.
-    pub(super) fn open_loop(&mut self) -> (String, Frame) {
-        let operands = self.operands.iter().map(|operand| operand.name.clone()).collect();
-        let frame = Frame {
+    pub(super) fn open_block(&mut self, is_loop: bool) -> Frame {
+        self.nesting += 1;
+        self.open_loops += usize::from(is_loop);
+        Frame {
             sides: self.sides.len(),
             indices: self.indices.len(),
             expressions: self.expressions.len(),
-            operands,
-            left: 1 + self.tape.below(5),
+            operands: self.operands.iter().map(|operand| operand.name.clone()).collect(),
+            truths: self.truths.len(),
+            is_loop,
+            has_else: false,
+            left: 1 + self.tape.below(if is_loop { 5 } else { 3 }),
+        }
+    }
+
+    pub(super) fn open_branch(&mut self) -> (String, Frame) {
+        (format!("if {} {{", self.condition(2)), Frame { has_else: self.tape.chance(50), ..self.open_block(false) })
+    }
+
+    /// The head of a `while`, which counts its passes so that it ends.
+    fn open_while(&mut self) -> (String, Frame) {
+        let (count, condition) = (self.name(&SCALAR), self.condition(1));
+        let head = match self.tape.below(3) {
+            0 => format!("while {count} < 2.5 {{ {count} += 1;"),
+            1 => format!("while {count} < 2.5 && {condition} {{ {count} += 1;"),
+            _ => format!("while true {{ {count} += 1; if {count} > 3.5 {{ break; }}"),
         };
-        let (size, i) = (self.tape.below(self.sizes.len()), ["i", "j"][self.nesting]);
+        (format!("let {count} = 0; {head}"), self.open_block(true))
+    }
+
+    /// The head of a loop, whose index and the parts that it cuts come into scope.
+    pub(super) fn open_loop(&mut self) -> (String, Frame) {
+        if self.tape.chance(self.style.branches) {
+            return self.open_while();
+        }
+        let (size, i) = (self.tape.below(self.sizes.len()), ["i", "j"][self.open_loops]);
         let (n, reversed) = (self.sizes[size].text.clone(), self.tape.pick(&["", "", ".rev()"]));
-        self.nesting += 1;
+        let frame = self.open_block(true);
         // A slice that is out of range by its literals alone is an error even in a loop that never runs.
         let room = n.parse().unwrap_or(usize::MAX);
         let range = match if room < 2 { 0 } else { self.tape.below(6) } {
@@ -134,8 +166,8 @@ impl Writer<'_> {
         (format!("for {i} in {range}{reversed} {{"), frame)
     }
 
-    /// Ends a loop. Its locals are first added to a result, so that their work is not dropped.
-    pub(super) fn close_loop(&mut self, frame: &Frame) -> Vec<String> {
+    /// Ends a block. Its locals are first added to a result, so that their work is not dropped.
+    pub(super) fn close_block(&mut self, frame: &Frame) -> Vec<String> {
         let is_outer = |operand: &Operand| operand.origin == Origin::Caller || frame.operands.contains(&operand.name);
         let (outer, inner): (Vec<_>, Vec<_>) = std::mem::take(&mut self.operands).into_iter().partition(is_outer);
         self.operands = outer;
@@ -149,7 +181,9 @@ impl Writer<'_> {
         self.sides.truncate(frame.sides);
         self.indices.truncate(frame.indices);
         self.expressions.truncate(frame.expressions);
+        self.truths.truncate(frame.truths);
         self.nesting -= 1;
+        self.open_loops -= usize::from(frame.is_loop);
         lines
     }
 
@@ -161,7 +195,9 @@ impl Writer<'_> {
         let part = |Operand { name, shape, .. }: &Operand| {
             if is_whole(shape) { name.clone() } else { format!("norm({name})") }
         };
-        let parts = Vec::from_iter(self.operands.iter().rev().filter(is_unread).take(3).map(part));
+        let parts = Vec::from_iter(
+            self.operands.iter().rev().filter(is_unread).take(3).map(part).chain(self.truths.last().cloned()),
+        );
         if parts.is_empty() { String::new() } else { format!("({},)", parts.join(", ")) }
     }
 

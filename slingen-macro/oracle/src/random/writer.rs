@@ -1,7 +1,13 @@
 //! The text of a program, statement by statement.
 
-use super::operand::{Class, Operand, Shape, Side};
+use super::shape::{Class, Operand, Shape, Side};
 use super::tape::Tape;
+
+/// The Rust `bool` that a program may test.
+pub const FLAG: &str = "enabled";
+
+/// The most loops and branches that are open at once.
+const MOST_BLOCKS: usize = 3;
 
 /// A size, by its name or as a literal.
 pub struct Size {
@@ -23,6 +29,8 @@ pub struct Style {
     pub singular: usize,
     /// How often a statement opens a loop.
     loops: usize,
+    /// How often a statement opens a branch, and how often it or an expression is one, a jump or a call.
+    pub branches: usize,
     /// The deepest expression.
     pub depth: usize,
     /// How often a shape is sure to be square, and a square to be of any class.
@@ -35,6 +43,7 @@ impl Style {
             fresh: tape.pick(&[5, 25]),
             singular: tape.pick(&[0, 2, 2, 30]),
             loops: tape.pick(&[0, 20, 35]),
+            branches: tape.pick(&[0, 10, 25]),
             depth: tape.pick(&[1, 2, 3]),
             uniform: tape.pick(&[0, 0, 70]),
         }
@@ -54,8 +63,14 @@ pub struct Writer<'a> {
     pub expressions: Vec<(Shape, Class, String)>,
     /// How many names have been made.
     pub names: usize,
-    /// How many loops are open.
+    /// The `let` names that hold conditions.
+    pub truths: Vec<String>,
+    /// How many blocks are open.
     pub nesting: usize,
+    /// How many of those are loops.
+    pub open_loops: usize,
+    pub is_in_function: bool,
+    pub functions: Vec<String>,
     pub declarations: Vec<String>,
     pub lines: Vec<String>,
 }
@@ -71,7 +86,11 @@ impl<'a> Writer<'a> {
             operands: Vec::new(),
             expressions: Vec::new(),
             names: 0,
+            truths: Vec::new(),
             nesting: 0,
+            open_loops: 0,
+            is_in_function: false,
+            functions: Vec::new(),
             declarations: Vec::new(),
             lines: Vec::new(),
         }
@@ -98,8 +117,12 @@ impl<'a> Writer<'a> {
         let (mut loops, count) = (Vec::new(), statements.len());
         for (at, choices) in statements.into_iter().enumerate() {
             self.tape = Tape::new(choices);
-            while self.nesting < 2 && self.tape.chance(self.style.loops / (1 + self.nesting)) {
-                let (head, frame) = self.open_loop();
+            while self.nesting < MOST_BLOCKS {
+                let (head, frame) = match self.open_loops {
+                    open @ 0..2 if self.tape.chance(self.style.loops / (1 + open)) => self.open_loop(),
+                    _ if self.tape.chance(self.style.branches) => self.open_branch(),
+                    _ => break,
+                };
                 self.line(&head, loops.len());
                 loops.push(frame);
             }
@@ -111,12 +134,17 @@ impl<'a> Writer<'a> {
             self.line(&[locals, vec![statement]].concat().join(" "), loops.len());
             loops.iter_mut().for_each(|frame| frame.left = frame.left.saturating_sub(1));
             while let Some(frame) = loops.pop_if(|frame| frame.left == 0 || at + 1 == count) {
-                self.close_loop(&frame).iter().for_each(|line| self.line(line, loops.len() + 1));
+                self.close_block(&frame).iter().for_each(|line| self.line(line, loops.len() + 1));
+                if frame.has_else && at + 1 < count {
+                    self.line("} else {", loops.len());
+                    loops.push(self.open_block(false));
+                    break;
+                }
                 self.line("}", loops.len());
             }
         }
         let tail = self.tail();
-        [self.declarations, self.lines, vec![tail]].concat().join("\n")
+        [self.declarations, self.functions, self.lines, vec![tail]].concat().join("\n")
     }
 }
 
@@ -130,7 +158,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(0);
         for value in (0..5).cycle().take(1000) {
             let sizes = ["n".to_owned(), value.to_string()].map(|text| Size { text, value });
-            let style = Style { fresh: 25, singular: 0, loops: 100, depth: 2, uniform: 0 };
+            let style = Style { fresh: 25, singular: 0, loops: 100, branches: 20, depth: 2, uniform: 0 };
             let text = Writer::new(&sizes, style).program(vec![Vec::from_iter((0..120).map(|_| random.u8(..)))]);
             assert_eq!(check_text(&text).err().map(|errors| errors[0].to_string()), None, "{text}");
         }

@@ -14,7 +14,9 @@ pub struct Elimination {
 }
 
 impl Elimination {
+    /// A pivot that is no larger than ε times the element of `A` that it comes from is zero.
     pub fn new(mut factors: Matrix) -> Self {
+        let original = factors.clone();
         let (mut order, mut sign, width) = (Vec::from_iter(0..factors.rows), 1.0, factors.columns);
         for at in 0..width {
             let larger = |best, row| if factors[(row, at)].abs() > factors[(best, at)].abs() { row } else { best };
@@ -30,6 +32,11 @@ impl Elimination {
                 let multiplier = row[at] / pivots[0];
                 row[at..].iter_mut().zip(pivots).for_each(|(element, pivot)| *element -= multiplier * pivot);
                 row[at] = multiplier;
+            }
+        }
+        for at in 0..width {
+            if factors[(at, at)].abs() <= f64::EPSILON * original[(order[at], at)].abs() {
+                factors[(at, at)] = 0.0;
             }
         }
         Self { factors, order, sign }

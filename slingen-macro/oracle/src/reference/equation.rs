@@ -3,7 +3,7 @@
 //! Newton's method is slow, so a large equation is better judged by its [`residual`].
 
 use super::dense::{Elimination, orthogonalize};
-use super::expression::children;
+
 use super::newton::{Side, System};
 use super::{Interpreter, Stop};
 use crate::instance::{Instance, Memory};
@@ -16,7 +16,7 @@ const MOST_EFFORT: usize = 1 << 20;
 
 /// The degree of `expr` in the unknowns that `counts`.
 fn degree(expr: &Expr, counts: &dyn Fn(usize) -> bool) -> usize {
-    let degrees = children(expr).iter().map(|child| degree(child, counts));
+    let degrees = expr.children().iter().map(|child| degree(child, counts));
     match expr.node {
         Node::Unknown(position) => usize::from(counts(position)),
         Node::Product(_) => degrees.sum(),
@@ -39,7 +39,7 @@ impl Interpreter<'_> {
         Ok(match expr.node {
             Node::Unknown(position) => Side::Unknown(position),
             _ if degree(expr, &|_| true) == 0 => Side::Known(self.value(expr)?),
-            _ => Side::Operation(expr, children(expr).iter().map(|child| self.side(child)).collect::<Result<_, _>>()?),
+            _ => Side::Operation(expr, expr.children().iter().map(|child| self.side(child)).collect::<Result<_, _>>()?),
         })
     }
 

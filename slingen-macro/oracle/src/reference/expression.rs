@@ -3,23 +3,21 @@
 use super::dense::{Elimination, orthogonalize, smallest};
 use super::{Interpreter, Stop};
 use crate::Matrix;
+use crate::instance::Special;
 use slingen_compiler::check::{Binary, Expr, Kind, Node, Unary};
-
-/// The operands of an expression.
-pub fn children(expr: &Expr) -> &[Expr] {
-    match &expr.node {
-        Node::Read(_) | Node::Unknown(_) | Node::Literal(_) | Node::Identity => &[],
-        Node::Sum(parts) | Node::Product(parts) => parts,
-        Node::Unary(_, inner) | Node::Negate(inner) => std::slice::from_ref(inner),
-        Node::Binary(_, pair) => &pair[..],
-    }
-}
 
 impl Interpreter<'_> {
     /// The value of an expression without unknowns.
     pub(super) fn value(&mut self, expr: &Expr) -> Result<Matrix, Stop> {
         let value = match &expr.node {
+            // The noise would make a dependent matrix regular, and an input has no rounding error.
+            Node::Read(access)
+                if Special::Dependent.names(&self.program.storages[self.program.operands[access.operand].storage]) =>
+            {
+                return self.read(access);
+            }
             Node::Read(access) => self.read(access)?,
+            Node::Unary(Unary::Transpose, inner) if inner.access().is_some() => return Ok(self.value(inner)?.t()),
             Node::Literal(value) => Matrix::number(*value),
             Node::Identity => Matrix::identity(self.integers.of(&expr.rows.len) as usize),
             _ => self.operation(expr)?,
@@ -29,11 +27,21 @@ impl Interpreter<'_> {
         // A product of disturbed zeros is tiny, and says nothing of that.
         let least = if self.noise.is_silent() { 1e-30 } else { 0.0 };
         let is_tame = |element: &f64| *element == 0.0 || (least..1e12).contains(&element.abs());
-        if value.elements.iter().all(is_tame) { Ok(value) } else { Err(Stop::Unspecified) }
+        if value.elements.iter().all(is_tame) {
+            return Ok(value);
+        }
+        // Where the program scales by a literal, it leaves that range on purpose, and no order is left open.
+        let is_scaled = |expr: &Expr| matches!(&expr.node, Node::Binary(Binary::Divide, pair) if matches!(pair[1].node, Node::Literal(_)));
+        let is_on_purpose = match &expr.node {
+            Node::Binary(Binary::LeastSquares, pair) => is_scaled(&pair[1]),
+            _ => is_scaled(expr) || matches!(expr.node, Node::Literal(_)),
+        };
+        self.results.needs_f64 = true;
+        if is_on_purpose && value.is_finite() { Ok(value) } else { Err(Stop::Unspecified) }
     }
 
     fn operation(&mut self, expr: &Expr) -> Result<Matrix, Stop> {
-        let operands = children(expr).iter().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?;
+        let operands = expr.children().iter().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?;
         match expr.node {
             // The noise goes on the result, so that a matrix with a row of zeros stays singular.
             Node::Unary(Unary::Inverse, _) => {
@@ -42,6 +50,9 @@ impl Interpreter<'_> {
             }
             // The noise goes on the operands: the result is all zero if the right side is orthogonal to the columns.
             Node::Binary(Binary::LeastSquares, _) => {
+                apply(expr, &operands)?;
+                // Near overflow it may fail, as if by a pivot of zero.
+                self.results.pivots.extend((operands[1].largest() > f64::MAX.sqrt()).then_some(0.0));
                 let operands = Vec::from_iter(operands.iter().map(|operand| self.noise.norm_wise(operand)));
                 self.results.pivots.push(smallest(orthogonalize(&operands[0])[1].diagonal()));
                 apply(expr, &operands)
@@ -51,7 +62,7 @@ impl Interpreter<'_> {
     }
 }
 
-/// The operation of `expr`, on the values of its [`children`].
+/// The operation of `expr`, on the values of its [children](Expr::children).
 pub fn apply(expr: &Expr, operands: &[Matrix]) -> Result<Matrix, Stop> {
     Ok(match (&expr.node, operands) {
         (Node::Sum(_), [first, rest @ ..]) => rest.iter().fold(first.clone(), |sum, term| sum.zip(term, |a, b| a + b)),
@@ -87,12 +98,17 @@ fn unary(function: Unary, of: &Matrix) -> Result<Matrix, Stop> {
         Unary::Exp => of.map(f64::exp),
         Unary::Sum => Matrix::number(of.elements.iter().sum()),
         Unary::Norm => Matrix::number(of.elements.iter().fold(0.0, |norm, element| element.hypot(norm))),
+        Unary::LargestMagnitude => Matrix::number(of.largest()),
         Unary::Trace => Matrix::number(of.diagonal().sum()),
         Unary::Det => {
             let elimination = Elimination::new(of.clone());
             Matrix::number(elimination.sign * elimination.pivots().product::<f64>())
         }
-        Unary::LogDet => Matrix::number(Elimination::new(of.clone()).pivots().map(|pivot| pivot.abs().ln()).sum()),
+        Unary::LogDet => {
+            let scale = of.largest().max(f64::MIN_POSITIVE);
+            let elimination = Elimination::new(of.map(|element| element / scale));
+            Matrix::number(elimination.pivots().map(|pivot| pivot.abs().ln() + scale.ln()).sum())
+        }
         Unary::DiagonalOf => Matrix::new(of.rows, 1, |row, _| of[(row, row)]),
         Unary::DiagonalMatrix => {
             let len = of.elements.len();
@@ -109,10 +125,16 @@ fn binary(function: Binary, a: &Matrix, b: &Matrix) -> Result<Matrix, Stop> {
         Binary::Max => a.zip(b, f64::max),
         Binary::LeastSquares => {
             let [q, r] = orthogonalize(a);
-            if !q.is_finite() {
-                return Err(Stop::Unspecified);
+            let length = |column| (0..a.rows).fold(0.0, |norm, row| a[(row, column)].hypot(norm));
+            // Half of the distance that the language allows, so that any rounding finds the column dependent too.
+            if r.diagonal()
+                .enumerate()
+                .any(|(column, distance)| distance <= (a.rows as f64).sqrt() * f64::EPSILON * length(column))
+            {
+                return Err(Stop::Singular);
             }
-            inverse(&r)?.times(&q.t().times(b))
+            let scale = b.largest().max(f64::MIN_POSITIVE);
+            inverse(&r)?.times(&q.t().times(&b.map(|element| element / scale))).map(|element| element * scale)
         }
     })
 }

@@ -5,6 +5,7 @@ mod equation;
 mod expression;
 mod newton;
 mod noise;
+mod symmetric;
 
 pub use dense::{is_definite, orthogonalize};
 pub use equation::residual;
@@ -12,7 +13,8 @@ pub use equation::residual;
 use crate::instance::{Instance, Integers, Memory};
 use crate::matrix::Matrix;
 use noise::Noise;
-use slingen_compiler::check::{Access, Action, Program, Statement, StorageId};
+use slingen_compiler::check::{Access, Action, Block, Expr, Program, Statement, StorageId};
+use slingen_compiler::ir::{Condition, Junction};
 use slingen_compiler::math::{Arena, Definiteness, Structure};
 use std::ops::Range;
 
@@ -37,6 +39,8 @@ pub struct Results {
     /// The magnitude of the smallest pivot of each inverse, `lstsq`, linear equation and pivoted LU, in order.
     /// The results need not show it, as when a right side has no columns.
     pub pivots: Vec<f64>,
+    /// Whether a number on the way lies beyond the range of `f32`.
+    pub needs_f64: bool,
 }
 
 /// Runs a program, and disturbs every value that it computes by a relative error of up to `noise`.
@@ -45,7 +49,9 @@ pub struct Results {
 pub fn interpret(program: &Program, instance: &Instance, noise: f64) -> Result<Results, Stop> {
     let mut interpreter = Interpreter::new(program, instance, noise);
     interpreter.statements(&program.body)?;
-    Ok(interpreter.results)
+    let Results { memory, structures, .. } = &interpreter.results;
+    let is_broken = |id: StorageId| structures[id] == Structure::SYMMETRIC && interpreter.is_lopsided(&memory[id]);
+    if program.storages.ids().any(is_broken) { Err(Stop::Unspecified) } else { Ok(interpreter.results) }
 }
 
 struct Interpreter<'a> {
@@ -55,46 +61,123 @@ struct Interpreter<'a> {
     noise: Noise,
     /// The elements of all Jacobians so far.
     effort: usize,
+    /// What the current statement assigns to.
+    target: Option<Access>,
+    /// What a plain array would hold in place of a symmetric operand whose slices have been updated.
+    plain: Arena<StorageId, Option<Matrix>>,
 }
+
+/// How statements end.
+#[derive(Clone, Copy, PartialEq)]
+enum Exit {
+    End,
+    Break,
+    Continue,
+}
+
+/// The passes after which a `while` is given up.
+const MOST_PASSES: usize = 1_000;
 
 impl<'a> Interpreter<'a> {
     fn new(program: &'a Program, instance: &Instance, noise: f64) -> Self {
         let structures = program.storages.map(|_| Structure::General);
-        let results = Results { memory: instance.memory.clone(), structures, pivots: Vec::new() };
-        Self { program, integers: instance.integers.clone(), results, noise: Noise::new(noise), effort: 0 }
+        let results = Results { memory: instance.memory.clone(), structures, pivots: Vec::new(), needs_f64: false };
+        Self {
+            program,
+            integers: instance.integers.clone(),
+            results,
+            noise: Noise::new(noise),
+            effort: 0,
+            target: None,
+            plain: program.storages.map(|_| None),
+        }
     }
 
-    fn statements(&mut self, statements: &[Statement]) -> Result<(), Stop> {
-        statements.iter().try_for_each(|statement| self.perform(&statement.action))
+    fn statements(&mut self, statements: &[Statement]) -> Result<Exit, Stop> {
+        for statement in statements {
+            match self.perform(&statement.action)? {
+                Exit::End => {}
+                jump => return Ok(jump),
+            }
+        }
+        Ok(Exit::End)
     }
 
-    fn perform(&mut self, action: &Action) -> Result<(), Stop> {
+    fn block(&mut self, block: &Block) -> Result<Exit, Stop> {
+        for local in &block.locals {
+            self.results.memory[*local].elements.fill(0.0);
+            self.plain[*local] = None;
+        }
+        self.statements(&block.statements)
+    }
+
+    /// Whether a condition holds. A comparison of computed numbers that rounding could turn has no meaning.
+    fn holds(&mut self, condition: &Condition<Expr>) -> Result<bool, Stop> {
+        match condition {
+            Condition::Integer(relation, value) => Ok(relation.holds(self.integers.of(value), 0)),
+            Condition::Not(inner) => self.holds(inner).map(|holds| !holds),
+            Condition::Join(junction, parts) => {
+                let decisive = *junction == Junction::Or;
+                for part in parts {
+                    if self.holds(part)? == decisive {
+                        return Ok(decisive);
+                    }
+                }
+                Ok(!decisive)
+            }
+            Condition::Numbers(relation, pair) => {
+                let [a, b] = [self.value(&pair[0])?[(0, 0)], self.value(&pair[1])?[(0, 0)]];
+                let is_bool = pair[0]
+                    .access()
+                    .is_some_and(|it| self.program.storages[self.program.operands[it.operand].storage].is_bool);
+                let is_close = (a - b).abs() <= self.noise.slack() * a.abs().max(1.0);
+                if is_close && !is_bool { Err(Stop::Unspecified) } else { Ok(relation.holds(a, b)) }
+            }
+        }
+    }
+
+    fn perform(&mut self, action: &Action) -> Result<Exit, Stop> {
+        self.target = if let Action::Assign { target, .. } = action { Some(target.clone()) } else { None };
         match action {
             Action::Assign { target, value } => {
-                let value = self.value(value)?;
-                self.write(target, &value)
+                let result = self.value(value)?;
+                self.write(target, &result, &[value])?;
             }
             Action::Solve { unknowns, left, right } => {
-                let values = self.solve(unknowns, left, right)?;
-                unknowns.iter().zip(values).try_for_each(|(unknown, value)| {
+                for (unknown, value) in unknowns.iter().zip(self.solve(unknowns, left, right)?) {
                     let value = self.noise.norm_wise(&value);
-                    self.write(unknown, &value)
-                })
+                    self.write(unknown, &value, &[])?;
+                }
             }
             Action::For(inner) => {
-                self.integers.steps(&inner.start, &inner.end, inner.step, inner.reversed).into_iter().try_for_each(
-                    |at| {
-                        self.integers.bind(inner.index, Some(at));
-                        self.statements(&inner.body)
-                    },
-                )
+                for at in self.integers.steps(&inner.start, &inner.end, inner.step, inner.reversed) {
+                    self.integers.bind(inner.index, Some(at));
+                    if self.block(&inner.body)? == Exit::Break {
+                        break;
+                    }
+                }
             }
+            Action::Loop(body) => {
+                for _ in 0..MOST_PASSES {
+                    if self.block(body)? == Exit::Break {
+                        return Ok(Exit::End);
+                    }
+                }
+                return Err(Stop::Unspecified);
+            }
+            Action::If(condition, [then, otherwise]) => {
+                return if self.holds(condition)? { self.block(then) } else { self.block(otherwise) };
+            }
+            Action::Break => return Ok(Exit::Break),
+            Action::Continue => return Ok(Exit::Continue),
             Action::Require(requirement) => match self.integers.of(&requirement.value) {
-                0 => Ok(()),
-                1.. if !requirement.exact => Ok(()),
-                _ => Err(Stop::Rejected),
+                0 => {}
+                1.. if !requirement.exact => {}
+                _ => return Err(Stop::Rejected),
             },
+            Action::Fail(_) | Action::Lookup(_) => unreachable!("the reference does not run the compiler's library"),
         }
+        Ok(Exit::End)
     }
 
     /// The rows and columns that an access names.
@@ -108,26 +191,30 @@ impl<'a> Interpreter<'a> {
         }
     }
 
-    fn read(&self, access: &Access) -> Result<Matrix, Stop> {
+    fn read(&mut self, access: &Access) -> Result<Matrix, Stop> {
         let operand = &self.program.operands[access.operand];
         let (held, [rows, columns]) = (&self.results.memory[operand.storage], self.ranges(access));
         if self.program.storages[operand.storage].is_permutation {
             return Ok(Matrix::new(held.rows, held.rows, |row, column| f64::from(held[(row, 0)] == column as f64)));
         }
-        let whole = held.through(operand.properties.structure);
+        let whole = match operand.properties.structure {
+            Structure::SYMMETRIC => self.symmetric_contents(access)?,
+            structure => held.through(structure),
+        };
         self.keeps_promises(access, &whole)?;
         Ok(Matrix::new(rows.len(), columns.len(), |row, column| whole[(rows.start + row, columns.start + column)]))
     }
 
+    /// A value that is not symmetric yet is not held to a sign.
     fn keeps_promises(&self, access: &Access, whole: &Matrix) -> Result<(), Stop> {
-        let properties = self.program.operands[access.operand].properties;
-        let is_lopsided = properties.structure == Structure::SYMMETRIC
-            && whole.zip(&whole.t(), |a, b| a - b).largest() > self.noise.slack() * whole.largest();
-        let is_indefinite = properties.definiteness > Definiteness::Unknown && !dense::is_definite(whole);
-        if is_lopsided || is_indefinite { Err(Stop::Unspecified) } else { Ok(()) }
+        let is_signed = self.program.operands[access.operand].properties.definiteness > Definiteness::Unknown;
+        let is_indefinite = is_signed && !self.is_lopsided(whole) && !dense::is_definite(whole);
+        if is_indefinite { Err(Stop::Unspecified) } else { Ok(()) }
     }
 
-    fn write(&mut self, access: &Access, value: &Matrix) -> Result<(), Stop> {
+    /// Writes `value`, which is computed from `sources`.
+    fn write(&mut self, access: &Access, value: &Matrix, sources: &[&Expr]) -> Result<(), Stop> {
+        self.write_plain(access, value, sources);
         let operand = &self.program.operands[access.operand];
         let (id, structure, [rows, columns]) = (operand.storage, operand.properties.structure, self.ranges(access));
         if self.program.storages[id].is_permutation {

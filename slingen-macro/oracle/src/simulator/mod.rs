@@ -12,10 +12,13 @@ use memory::{Place, Store};
 use slingen_compiler::check::{Program, Requirement};
 use slingen_compiler::ir::Unit;
 use slingen_compiler::ir::tile::{Statement, Sweep};
-use slingen_compiler::ir::{Blocks, Control, Grain, Indices, Plan, Step, View};
+use slingen_compiler::ir::{Blocks, Condition, Control, Grain, Indices, Jump, Number, Plan, Step, View};
 use slingen_compiler::math::{Dim, Extent, IndexId};
 use slingen_compiler::tuning::{Choice, Rule};
 use target::{Block, Length, Registers};
+
+/// More passes than any `while` of a test takes.
+const MOST_PASSES: usize = 100_000;
 
 /// What the compiler emits.
 pub type Kernel = Plan<Unit<Statement>>;
@@ -58,7 +61,7 @@ pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target:
         registers: None,
         flops: 0,
     };
-    let (outcome, mut memory) = (simulator.steps(&kernel.body, Simulator::unit), instance.memory.clone());
+    let (outcome, mut memory) = (simulator.steps(&kernel.body, Simulator::unit).map(drop), instance.memory.clone());
     let returned = simulator.store.hand_back(&mut memory, outcome.is_ok());
     Run { outcome: outcome.and(returned), memory, flops: simulator.flops }
 }
@@ -82,29 +85,61 @@ fn ensure(holds: bool, fault: &str) -> Result<(), Halt> {
 type Runner<S, L> = fn(&mut S, &L) -> Result<(), Halt>;
 
 impl Simulator<'_> {
-    fn steps<L>(&mut self, steps: &[Step<L>], run: Runner<Self, L>) -> Result<(), Halt> {
-        steps.iter().try_for_each(|step| match step {
-            Step::Do(statement) => run(self, statement),
-            Step::Require(Requirement { value, exact, .. }) => match self.integers.of(value) {
-                0 => Ok(()),
-                1.. if !exact => Ok(()),
-                _ => Err(Halt::Panic),
-            },
-            Step::Nest(control, body) => self.nest(control, &mut |simulator| simulator.steps(body, run)),
-        })
+    /// Runs steps, and returns the `break` or `continue` that has ended them, if any.
+    fn steps<L>(&mut self, steps: &[Step<L>], run: Runner<Self, L>) -> Result<Option<Jump>, Halt> {
+        for step in steps {
+            let jump = match step {
+                Step::Do(statement) => run(self, statement).map(|()| None)?,
+                Step::Require(Requirement { value, exact, .. }) => match self.integers.of(value) {
+                    0 => None,
+                    1.. if !exact => None,
+                    _ => return Err(Halt::Panic),
+                },
+                Step::Nest(control, body) => self.nest(control, &mut |simulator| simulator.steps(body, run))?,
+                Step::If(condition, arms) => self.steps(&arms[usize::from(!self.holds(condition)?)], run)?,
+                Step::Jump(Jump::Fail(pivot)) => {
+                    return Err(Halt::Failure { is_root: pivot.is_root, pivot: self.integers.of(&pivot.row) });
+                }
+                Step::Jump(jump) => Some(jump.clone()),
+            };
+            if jump.is_some() {
+                return Ok(jump);
+            }
+        }
+        Ok(None)
     }
 
-    fn nest(&mut self, control: &Control, body: &mut dyn FnMut(&mut Self) -> Result<(), Halt>) -> Result<(), Halt> {
+    fn holds(&self, condition: &Condition) -> Result<bool, Halt> {
+        condition.views().try_for_each(|view| self.store.load(self.entry(view, 0)).map(drop))?;
+        let number = |number: &Number| match number {
+            Number::Constant(constant) => Some(register::value_of(*constant)),
+            Number::Element(view) => self.store.load(self.entry(view, 0)).ok(),
+        };
+        Ok(condition.evaluate(&number, &|value| Some(self.integers.of(value))) == Some(true))
+    }
+
+    fn nest(
+        &mut self,
+        control: &Control,
+        body: &mut dyn FnMut(&mut Self) -> Result<Option<Jump>, Halt>,
+    ) -> Result<Option<Jump>, Halt> {
         let (index, values) = match control {
             Control::For { index, start, end, step, reversed } => {
                 (index, self.integers.steps(start, end, *step, *reversed))
             }
-            Control::Blocks(blocks) => return self.blocks(blocks, body),
-            Control::If(value) => return if self.integers.of(value) > 0 { body(self) } else { Ok(()) },
-            Control::UnlessModerate(view) => {
-                let squares = self.store.load(self.entry(view, 0))?;
-                return if 1e-100 < squares && squares < 1e100 { Ok(()) } else { body(self) };
+            Control::Blocks(blocks) => {
+                return self.blocks(blocks, &mut |simulator| body(simulator).map(drop)).map(|()| None);
             }
+            Control::Loop => {
+                for _ in 0..MOST_PASSES {
+                    if body(self)? == Some(Jump::Break) {
+                        return Ok(None);
+                    }
+                }
+                return Err(Halt::Fault("a loop does not end".to_owned()));
+            }
+            Control::Once(flag) if self.store.load(self.entry(flag, 0))? != 0.0 => return Ok(None),
+            Control::Once(flag) => return self.fill(flag, [1.0]).and_then(|()| body(self)),
             Control::Largest(index, column) => {
                 let elements = self.column(column)?;
                 ensure(!elements.is_empty(), "a search in an empty column")?;
@@ -113,12 +148,16 @@ impl Simulator<'_> {
             }
             Control::Entry(index, view) => (index, vec![self.store.load(self.entry(view, 0))? as i64]),
         };
+        let mut jump = None;
         for value in values {
             self.integers.bind(*index, Some(value));
-            body(self)?;
+            jump = body(self)?;
+            if jump == Some(Jump::Break) {
+                break;
+            }
         }
         self.integers.bind(*index, None);
-        Ok(())
+        Ok(jump.filter(|_| !control.is_loop()))
     }
 
     fn unit(&mut self, unit: &Unit<Statement>) -> Result<(), Halt> {

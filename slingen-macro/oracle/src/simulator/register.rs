@@ -1,6 +1,18 @@
 //! Vectors, and the count of the flops on them.
 
-use slingen_compiler::ir::{Map, Zip};
+use slingen_compiler::ir::{Constant, Map, Zip};
+
+/// A constant, as `f64` has it.
+pub fn value_of(constant: Constant) -> f64 {
+    match constant {
+        Constant::Number(bits) => f64::from_bits(bits),
+        Constant::Tiny => f64::MIN_POSITIVE,
+        Constant::Huge => f64::MAX,
+        Constant::Epsilon => f64::EPSILON,
+        Constant::LeastSafeSquare => 1e-100,
+        Constant::GreatestSafeSquare => 1e100,
+    }
+}
 
 /// One lane of a register.
 #[derive(Clone, Copy, Debug)]

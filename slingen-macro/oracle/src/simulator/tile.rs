@@ -1,11 +1,11 @@
 //! The instructions of one tile.
 
 use super::memory::Place;
-use super::register::Lane;
+use super::register::{Lane, value_of};
 use super::target::Registers;
 use super::{Halt, Simulator, ensure};
+use slingen_compiler::ir::Zip;
 use slingen_compiler::ir::tile::{Access, CellId, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
-use slingen_compiler::ir::{Constant, Zip};
 use slingen_compiler::math::{Affine, Arena};
 use slingen_compiler::tuning::Backend;
 
@@ -194,9 +194,8 @@ impl Frame<'_, '_> {
         let registers = self.registers(width)?;
         let count = registers.lanes as usize;
         match op {
-            Op::Constant(Constant::Number(bits)) => out.resize(count, Lane::constant(f64::from_bits(*bits))),
-            Op::Constant(Constant::Tiny) => out.resize(count, Lane::constant(f64::MIN_POSITIVE)),
-            Op::Constant(Constant::Huge) => out.resize(count, Lane::constant(f64::MAX)),
+            Op::Constant(constant) => out.resize(count, Lane::constant(value_of(*constant))),
+            Op::Integer(value) => out.resize(count, Lane::constant(self.integer(value) as f64)),
             Op::Load(access) => self.load(access, registers, 0, out)?,
             Op::LoadQuads(access, steps) => {
                 for across in self.quads(steps, registers) {

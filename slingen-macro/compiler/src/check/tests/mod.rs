@@ -20,8 +20,8 @@ fn flatten(body: &[Statement]) -> Vec<(usize, &Action)> {
     let mut actions = Vec::new();
     for statement in body {
         actions.push((0, &statement.action));
-        if let Action::For(inner) = &statement.action {
-            actions.extend(flatten(&inner.body).into_iter().map(|(depth, action)| (depth + 1, action)));
+        for block in statement.action.blocks() {
+            actions.extend(flatten(&block.statements).into_iter().map(|(depth, action)| (depth + 1, action)));
         }
     }
     actions

@@ -56,14 +56,14 @@ impl Walk<'_> {
                     for index in (self.value(&inner.start)..self.value(&inner.end)).step_by(inner.step as usize) {
                         assert!(index >= 0);
                         self.indices[inner.index.index()] = index;
-                        self.run(&inner.body)?;
+                        self.run(&inner.body.statements)?;
                     }
                 }
                 Action::Assign { target, value } => {
                     assert_eq!(self.rows(target), self.value(&value.rows.len));
                     assert_eq!(self.rows(value.access().unwrap()), self.value(&value.rows.len));
                 }
-                Action::Solve { .. } => panic!("the programs hold no equation"),
+                other => panic!("the programs hold no {other:?}"),
             }
         }
         Some(())

@@ -117,7 +117,8 @@ impl Adapter<'_> {
         }
     }
 
-    /// The `call` beside one kernel. Its room is a tuple of the value and then a copy of each ordered matrix.
+    /// The `call` beside one kernel. Its room is a tuple of the value, a copy of each ordered matrix, and a number for
+    /// each `bool` in the value.
     fn call(&self, by_columns: bool) -> TokenStream {
         let (mut rooms, mut entries, mut exits) = (vec![self.value()], Vec::new(), Vec::new());
         for &storage in &self.ordered {
@@ -133,7 +134,20 @@ impl Adapter<'_> {
             entries.push(quote!(#passage::enter #arguments));
             exits.extend(self.is_written(storage).then(|| quote!(#passage::leave #arguments;)));
         }
-        let (signature, sizes, pointers) = (self.signature(), self.sizes(), self.pointers(entries));
+        let mut tails = Vec::new();
+        for (at, (storage, _)) in self.bindings.tails.iter().enumerate() {
+            let field = self.bindings.is_tuple.then(|| Literal::usize_unsuffixed(at)).into_iter();
+            let mut pointer = quote!((&raw mut ((*room).0) #(.#field)*));
+            // The kernel computes a `bool` as a number.
+            if self.program.storages[*storage].is_bool {
+                let number = Literal::usize_unsuffixed(rooms.len());
+                exits.push(quote!(#pointer.write((*room).#number != T::default());));
+                rooms.push(quote!(T));
+                pointer = quote!((&raw mut (*room).#number));
+            }
+            tails.push(quote!(#pointer.cast()));
+        }
+        let (signature, sizes, pointers) = (self.signature(), self.sizes(), self.pointers(entries, tails));
         let given = self.bindings.places.iter().map(|binding| pointer_name(binding.storage));
         quote! {
             #signature {
@@ -148,8 +162,8 @@ impl Adapter<'_> {
         }
     }
 
-    /// The pointers that `run` takes, given those of the ordered matrices.
-    fn pointers(&self, entries: Vec<TokenStream>) -> Vec<TokenStream> {
+    /// The pointers that `run` takes, given those of the ordered matrices and of the tails.
+    fn pointers(&self, entries: Vec<TokenStream>, tails: Vec<TokenStream>) -> Vec<TokenStream> {
         let mut pointers = self.program.storages.map(|_| None);
         for binding in &self.bindings.places {
             pointers[binding.storage] = Some(pointer_name(binding.storage).into_token_stream());
@@ -157,9 +171,8 @@ impl Adapter<'_> {
         for (storage, entry) in self.ordered.iter().zip(entries) {
             pointers[*storage] = Some(entry);
         }
-        for (at, (storage, _)) in self.bindings.tails.iter().enumerate() {
-            let field = self.bindings.is_tuple.then(|| Literal::usize_unsuffixed(at)).into_iter();
-            pointers[*storage] = Some(quote!((&raw mut ((*room).0) #(.#field)*).cast()));
+        for ((storage, _), tail) in self.bindings.tails.iter().zip(tails) {
+            pointers[*storage] = Some(tail);
         }
         pointers.iter().filter_map(|(_, pointer)| pointer.clone()).collect()
     }

@@ -99,6 +99,46 @@ impl Checks {
         quote!(#call;)
     }
 
+    /// The `usize`, 0 or 1, for `value`, which must be a `bool`.
+    pub fn condition(&mut self, place: &Place, value: &TokenStream) -> TokenStream {
+        let message =
+            format!("`{0}` is a condition here, but has the type `{{Self}}`: compare it, as in `{0} > 0`", place.text);
+        self.integer(place, &message, "expected `bool`", &quote!(bool), value)
+    }
+
+    /// `value`, which a comparison takes for a `usize` since its name is not that of a scalar.
+    pub fn compared_index(&mut self, place: &Place, value: &TokenStream) -> TokenStream {
+        let message = format!(
+            "`{0}` is compared as an index, but has the type `{{Self}}`; if it is a scalar, declare `Sca {0};`",
+            place.text
+        );
+        self.integer(place, &message, "expected `usize`", &quote!(usize), value)
+    }
+
+    /// The `usize` for `value`, which must be of the primitive type `kind`, or a reference to one.
+    fn integer(
+        &mut self,
+        place: &Place,
+        message: &str,
+        label: &str,
+        kind: &TokenStream,
+        value: &TokenStream,
+    ) -> TokenStream {
+        let Names { bound, function } = self.start(&place.location, message, label);
+        self.items.extend(quote! {
+        pub trait #bound { fn get(&self) -> usize; }
+        #[diagnostic::do_not_recommend]
+        impl #bound for #kind { #[inline(always)] fn get(&self) -> usize { usize::from(*self) } }
+        #[diagnostic::do_not_recommend]
+        impl<S: #bound> #bound for &S { #[inline(always)] fn get(&self) -> usize { S::get(self) } }
+        #[diagnostic::do_not_recommend]
+        impl<S: #bound> #bound for &mut S { #[inline(always)] fn get(&self) -> usize { S::get(self) } }
+        #[inline(always)]
+        pub fn #function<S: #bound>(value: &S) -> usize { S::get(value) }
+        });
+        quote_spanned!(shown_at(place.location.first)=> __slingen::#function(&#value))
+    }
+
     /// A statement that makes sure that `place` is `slingen::I`.
     pub fn identity(&mut self, place: &Place) -> TokenStream {
         let message = "this `I` is your own, not the identity `slingen::I`: to use it, declare `Mat I;`";

@@ -36,7 +36,9 @@ pub(crate) fn expansion(header: &Header, program: &Program, bindings: &Bindings,
     let Header { is_fallible, library } = header;
     let mut site = CallSite { program, bindings, checks: Checks::default() };
     // The indices come first: reading `self.k` must not overlap a borrow of `self.P` that goes through `DerefMut`.
-    let arguments = bindings.arguments.iter().map(argument);
+    let indices = program.indices.values().filter(|index| index.is_argument);
+    let arguments: Vec<_> =
+        bindings.arguments.iter().zip(indices).map(|(place, index)| site.argument(place, index.is_bool)).collect();
     let identity = bindings.identity.as_ref().map(|place| site.checks.identity(place));
     let operands: Vec<_> = bindings.places.iter().map(|binding| site.borrow(binding)).collect();
     let element = site.element();
@@ -106,9 +108,26 @@ impl CallSite<'_> {
         quote!(#is_variable let #variable = #operand;)
     }
 
+    /// The `usize` that the kernel takes for a Rust `bool`, or else for an index.
+    fn argument(&mut self, place: &Place, is_bool: bool) -> TokenStream {
+        let (value, name) = (tokens(place), &place.text);
+        if is_bool {
+            return self.checks.condition(place, &value);
+        }
+        match self.bindings.compared.contains(name) {
+            true => {
+                let index = self.checks.compared_index(place, &value);
+                quote!(__slingen::rt::operand::index(#index, #name))
+            }
+            false => quote!(__slingen::rt::operand::index(#value, #name)),
+        }
+    }
+
     /// Defines `__slingen_element`, the one element type of all operands.
     fn element(&mut self) -> TokenStream {
-        let is_numeric = |storage: StorageId| !self.program.storages[storage].is_permutation;
+        let is_numeric = |storage: StorageId| {
+            !self.program.storages[storage].is_permutation && !self.program.storages[storage].is_bool
+        };
         let places: Vec<_> = self.bindings.places.iter().filter(|binding| is_numeric(binding.storage)).collect();
         let element = |binding: &Binding| {
             let operand = storage_name(binding.storage);
@@ -166,11 +185,6 @@ fn shown_at(token: Span) -> Span {
 fn tokens(place: &Place) -> TokenStream {
     let Place { root, fields, .. } = place;
     quote!(#root #fields)
-}
-
-fn argument(place: &Place) -> TokenStream {
-    let (value, name) = (tokens(place), &place.text);
-    quote!(__slingen::rt::operand::index(#value, #name))
 }
 
 fn storage_name(storage: StorageId) -> Ident {

@@ -15,6 +15,7 @@ pub fn rust_type(
     let [rows, columns] = [storage.rows, storage.columns].map(size);
     match kind {
         _ if storage.is_permutation => quote!([usize; #rows]),
+        _ if storage.is_bool => quote!(::core::primitive::bool),
         Kind::Scalar => element.clone(),
         Kind::Vector => quote!([#element; #rows]),
         Kind::Row | Kind::Matrix => quote!([[#element; #columns]; #rows]),

@@ -1,8 +1,8 @@
 //! Control flow that stays within one function, and work on permutations.
 
-use super::scope::{Precision, Scope, index_name};
-use crate::check::Requirement;
-use crate::ir::{Blocks, Control, Indices};
+use super::scope::{Precision, Scope, constant, index_name};
+
+use crate::ir::{Blocks, Condition, Control, Indices, Junction, Number, Relation, Requirement};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -23,14 +23,14 @@ impl Scope<'_> {
                 let [start, end] = [start, end].map(|bound| self.affine_in(bound, Precision::Exact));
                 return quote!(for #index in rt::Steps::new(#start, #end, #step, #reversed) { #body });
             }
-            Control::If(value) => {
-                let value = self.affine_in(value, Precision::Exact);
-                return quote!(if #value > 0 { #body });
+            Control::Loop => return quote!(loop { #body }),
+            Control::Once(flag) => {
+                let is_clear =
+                    Condition::compare(Number::Element(flag.clone()), Relation::Equal, Number::Constant(0.0.into()));
+                let (is_clear, flag) = (self.condition(&is_clear), self.corner(flag));
+                return quote!(if #is_clear { S::One::store(S::One::constant(1.0), #flag, 1); #body });
             }
-            Control::UnlessModerate(view) => {
-                let squares = self.corner(view);
-                return quote!(if !rt::is_moderate::<T, S>(#squares.read()) { #body });
-            }
+
             Control::Blocks(Blocks { start, len, extent, grain, reversed }) => {
                 self.indices.retain(|index| index != start && index != len);
                 let ([start, len], total, most) =
@@ -56,6 +56,51 @@ impl Scope<'_> {
         self.indices.remove(index);
         let index = index_name(*index);
         quote!({ let #index = #value; #body })
+    }
+
+    /// An `if`, with its `else` unless that is empty.
+    pub fn branch(&mut self, condition: &Condition, [then, otherwise]: [TokenStream; 2]) -> TokenStream {
+        let (condition, otherwise) =
+            (self.condition(condition), (!otherwise.is_empty()).then(|| quote!(else { #otherwise })));
+        quote!(if #condition { #then } #otherwise)
+    }
+
+    fn condition(&mut self, condition: &Condition) -> TokenStream {
+        let compare = |a: TokenStream, relation: &Relation, b: TokenStream| match relation {
+            Relation::Less => quote!(#a < #b),
+            Relation::LessOrEqual => quote!(#a <= #b),
+            Relation::Greater => quote!(#a > #b),
+            Relation::GreaterOrEqual => quote!(#a >= #b),
+            Relation::Equal => quote!(#a == #b),
+            Relation::NotEqual => quote!(#a != #b),
+        };
+        match condition {
+            Condition::Numbers(relation, pair) => compare(self.number(&pair[0]), relation, self.number(&pair[1])),
+            Condition::Integer(relation, value) => {
+                compare(self.affine_in(value, Precision::Exact), relation, quote!(0))
+            }
+            Condition::Not(inner) => {
+                let inner = self.condition(inner);
+                quote!(!(#inner))
+            }
+            Condition::Join(junction, parts) => {
+                let parts = parts.iter().map(|part| self.condition(part));
+                if *junction == Junction::And { quote!(#((#parts))&&*) } else { quote!(#((#parts))||*) }
+            }
+        }
+    }
+
+    fn number(&mut self, number: &Number) -> TokenStream {
+        match number {
+            Number::Constant(value) => {
+                let value = constant(*value);
+                quote!(S::One::lane(S::One::constant(#value), 0))
+            }
+            Number::Element(view) => {
+                let address = self.corner(view);
+                quote!(#address.read())
+            }
+        }
     }
 
     pub fn permutation(&mut self, indices: &Indices) -> TokenStream {

@@ -3,7 +3,7 @@
 use super::Emitter;
 use super::scope::{Scope, index_name};
 use crate::ir::tile::{Statement, Sweep, Tile};
-use crate::ir::{Blocks, Control, Grain, Step};
+use crate::ir::{Blocks, Condition, Control, Grain, Step};
 use crate::math::{Extent, IndexId};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -35,11 +35,16 @@ impl Emitter<'_> {
                 scope.control(control, &body)
             }
             // LU and QR have a long branch for each column of a panel.
-            Step::Nest(control @ Control::If(_), body) => {
+            Step::If(condition @ Condition::Integer(..), [body, otherwise]) if otherwise.is_empty() => {
                 let body = self.steps(body, scope);
                 let body = quote!(rt::with_own_frame::<T, S, _>(#[inline(always)] move || { #body Ok(()) })?;);
-                scope.control(control, &body)
+                scope.branch(condition, [body, TokenStream::new()])
             }
+            Step::If(condition, arms) => {
+                let arms = arms.each_ref().map(|arm| self.steps(arm, scope));
+                scope.branch(condition, arms)
+            }
+            Step::Jump(jump) => self.jump(jump, scope),
             Step::Nest(control, body) => {
                 let body = self.steps(body, scope);
                 scope.control(control, &body)

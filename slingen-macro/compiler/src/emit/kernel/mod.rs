@@ -17,7 +17,7 @@ mod unit;
 use super::OptLevel;
 use crate::ir::Unit;
 use crate::ir::tile::{Pivot, Statement};
-use crate::ir::{Names, Plan, Step};
+use crate::ir::{Jump, Names, Plan, Step, falls_through};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use scope::Scope;
@@ -111,23 +111,50 @@ impl Emitter<'_> {
 
     /// The calls of units, and the control flow around them. `depth` counts the nests that are open.
     fn program(&mut self, steps: &[Step<Unit<Statement>>], scope: &mut Scope<'_>, depth: usize) -> TokenStream {
-        if steps.len() > MOST_STEPS {
-            let chunks = steps.chunks(steps.len().div_ceil(MOST_STEPS).max(MOST_STEPS));
-            let mut call = |chunk: &[Step<Unit<Statement>>]| {
+        if steps.len() <= MOST_STEPS {
+            return steps.iter().map(|step| self.step(step, scope, depth)).collect();
+        }
+        // A jump cannot leave a function, so the steps that hold one stay in this one.
+        let stays = |step: &Step<Unit<Statement>>| step.can_jump() || !falls_through(std::slice::from_ref(step));
+        let mut code = TokenStream::new();
+        for run in steps.chunk_by(|a, b| stays(a) == stays(b)) {
+            if run.iter().any(stays) {
+                code.extend(run.iter().map(|step| self.step(step, scope, depth)));
+                continue;
+            }
+            for chunk in run.chunks(run.len().div_ceil(MOST_STEPS).max(MOST_STEPS)) {
                 let mut inner = Scope::new(self.names);
                 let body = self.program(chunk, &mut inner, depth);
-                self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) }))
-            };
-            return chunks.map(&mut call).collect();
+                code.extend(self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) })));
+            }
         }
-        let mut step = |step: &Step<Unit<Statement>>| match step {
+        code
+    }
+
+    fn step(&mut self, step: &Step<Unit<Statement>>, scope: &mut Scope<'_>, depth: usize) -> TokenStream {
+        match step {
             Step::Do(unit) => self.unit(unit, scope),
             Step::Require(requirement) => scope.require(requirement, depth == 0),
             Step::Nest(control, body) => {
                 let body = self.program(body, scope, depth + 1);
                 scope.control(control, &body)
             }
-        };
-        steps.iter().map(&mut step).collect()
+            Step::If(condition, arms) => {
+                let arms = arms.each_ref().map(|arm| self.program(arm, scope, depth + 1));
+                scope.branch(condition, arms)
+            }
+            Step::Jump(jump) => self.jump(jump, scope),
+        }
+    }
+
+    fn jump(&mut self, jump: &Jump, scope: &mut Scope<'_>) -> TokenStream {
+        match jump {
+            Jump::Break => quote!(break;),
+            Jump::Continue => quote!(continue;),
+            Jump::Fail(pivot) => {
+                let (site, row) = (self.site(pivot), scope.affine(&pivot.row));
+                quote!(return #site.fail(#row);)
+            }
+        }
     }
 }

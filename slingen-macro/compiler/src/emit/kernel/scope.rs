@@ -1,6 +1,6 @@
 //! Integers and addresses in one emitted function, and what that function therefore needs from its caller.
 
-use crate::ir::{BufferId, Home, Names, View};
+use crate::ir::{BufferId, Constant, Home, Names, View};
 use crate::math::{Affine, Dim, Extent, Id, IndexId, SizeId, Symbol};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -28,6 +28,22 @@ pub fn const_dim(dim: Dim) -> TokenStream {
 
 pub fn element(names: &Names, buffer: BufferId) -> TokenStream {
     if names.buffers[buffer].holds_indices { quote!(usize) } else { quote!(T) }
+}
+
+/// The `f64` that a constant is made from.
+pub fn constant(constant: Constant) -> TokenStream {
+    match constant {
+        Constant::Number(bits) => {
+            let value = f64::from_bits(bits);
+            let magnitude = Literal::f64_suffixed(value.abs().min(f64::MAX));
+            if value.is_sign_negative() { quote!(-#magnitude) } else { quote!(#magnitude) }
+        }
+        Constant::Tiny => quote!(S::TINY),
+        Constant::Huge => quote!(S::HUGE),
+        Constant::Epsilon => quote!(S::EPSILON),
+        Constant::LeastSafeSquare => quote!(S::LEAST_SAFE_SQUARE),
+        Constant::GreatestSafeSquare => quote!(S::GREATEST_SAFE_SQUARE),
+    }
 }
 
 /// The integer type that an [`Affine`] is computed in.

@@ -1,9 +1,9 @@
 //! The code of a tile: one call of the runtime for each operation.
 
 use super::Emitter;
-use super::scope::{Scope, index_name};
+use super::scope::{Scope, constant, index_name};
 use crate::ir::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
-use crate::ir::{Constant, Map, Zip};
+use crate::ir::{Map, Zip};
 use crate::math::{Affine, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -28,18 +28,6 @@ fn cell_name(cell: CellId) -> Ident {
 
 fn number(value: usize) -> Literal {
     Literal::usize_unsuffixed(value)
-}
-
-fn constant(constant: Constant) -> TokenStream {
-    match constant {
-        Constant::Number(bits) => {
-            let value = f64::from_bits(bits);
-            let magnitude = Literal::f64_suffixed(value.abs().min(f64::MAX));
-            if value.is_sign_negative() { quote!(-#magnitude) } else { quote!(#magnitude) }
-        }
-        Constant::Tiny => quote!(S::TINY),
-        Constant::Huge => quote!(S::HUGE),
-    }
 }
 
 impl Emitter<'_> {
@@ -203,6 +191,10 @@ impl Scope<'_> {
             Op::Constant(value) => {
                 let value = constant(*value);
                 return quote!(#own::constant(#value));
+            }
+            Op::Integer(value) => {
+                let value = self.affine(value);
+                return quote!(#own::constant((#value) as f64));
             }
             Op::Load(access) => return self.load(access, None, *width),
             Op::LoadQuads(access, steps) => return self.load(access, Some(steps), *width),

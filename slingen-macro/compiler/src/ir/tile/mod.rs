@@ -2,10 +2,10 @@
 
 mod print;
 
+pub use super::Pivot;
 use crate::ir::{Blocks, BufferId, Constant, Indices, Map, Zip};
 use crate::math::{Affine, Arena, Extent, IndexId, id};
 use std::ops::Range;
-use std::rc::Rc;
 
 id! {
     /// A register. It is assigned once, unless a [`Loop`] carries it.
@@ -99,6 +99,8 @@ pub struct Access {
 pub enum Op {
     /// One number in every lane.
     Constant(Constant),
+    /// An integer as a number, in every lane.
+    Integer(Affine),
     /// The loader: lanes from memory, and zeros after them.
     Load(Access),
     /// Each quad from the access, moved by four more steps across it, for as many steps as there are.
@@ -163,19 +165,6 @@ pub enum Instruction {
     Loop(Loop),
 }
 
-/// What a failed [`Instruction::Test`] reports.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Pivot {
-    /// Whether it is under a root.
-    pub is_root: bool,
-    /// The user's statement.
-    pub statement: Rc<str>,
-    /// Its row.
-    pub row: Affine,
-    /// Whether the failing lane is added to the row.
-    pub by_lane: bool,
-}
-
 /// A loop whose index runs from the largest start to the smallest end, through each phase in turn.
 #[derive(Clone, Debug)]
 pub struct Loop {
@@ -228,6 +217,7 @@ impl Op {
     pub fn operands_mut(&mut self) -> &mut [Value] {
         match self {
             Self::Constant(_)
+            | Self::Integer(_)
             | Self::Load(_)
             | Self::LoadQuads(..)
             | Self::Get(..)
@@ -263,7 +253,7 @@ impl Op {
         match self {
             Self::Load(access) => access.affines().collect(),
             Self::LoadQuads(access, steps) => access.affines().chain([steps]).collect(),
-            Self::Broadcast(_, at) | Self::Splice(_, at) => vec![at],
+            Self::Integer(at) | Self::Broadcast(_, at) | Self::Splice(_, at) => vec![at],
             Self::AddOuterProduct(.., lanes) => lanes.iter().collect(),
             _ => Vec::new(),
         }

@@ -33,6 +33,7 @@ impl Print for Op {
         let operands = list(&self.operands());
         match self {
             Self::Constant(constant) => Formula::Constant(*constant).print(names, f),
+            Self::Integer(value) => value.print(names, f),
             Self::Load(access) => write!(f, "load {}", names.show(access)),
             Self::LoadQuads(access, steps) => {
                 write!(f, "load quads {} within {}", names.show(access), names.show(steps))

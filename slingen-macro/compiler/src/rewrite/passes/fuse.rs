@@ -27,21 +27,18 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
     let mut last_write: HashMap<BufferId, usize> = HashMap::new();
     let mut is_fused = vec![false; steps.len()];
     for (at, step) in steps.iter_mut().enumerate() {
-        match step {
-            Step::Nest(_, body) => block(body, counts, buffers),
-            Step::Require(_) => {}
-            Step::Do(operation) => {
-                for source in inline_candidates(operation, &candidates, &last_write) {
-                    is_fused[source] = true;
-                }
-                if let Operation::Basic(Basic::Assign { target, value }) = operation
-                    && let buffer = &buffers[target.buffer]
-                    && counts[target.buffer] == 2
-                    && buffer.home == Home::Scratch
-                    && !buffer.is_variable
-                {
-                    candidates.insert(target.buffer, Candidate { at, target: target.clone(), value: value.clone() });
-                }
+        step.bodies_mut().iter_mut().for_each(|body| block(body, counts, buffers));
+        if let Step::Do(operation) = step {
+            for source in inline_candidates(operation, &candidates, &last_write) {
+                is_fused[source] = true;
+            }
+            if let Operation::Basic(Basic::Assign { target, value }) = operation
+                && let buffer = &buffers[target.buffer]
+                && counts[target.buffer] == 2
+                && buffer.home == Home::Scratch
+                && !buffer.is_variable
+            {
+                candidates.insert(target.buffer, Candidate { at, target: target.clone(), value: value.clone() });
             }
         }
         last_write.extend(step.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| (view.buffer, at)));

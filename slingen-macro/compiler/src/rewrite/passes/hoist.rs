@@ -1,65 +1,36 @@
-//! Moves out of a loop what is the same in every iteration, such as the factorization of a fixed matrix.
+//! Loop-invariant code motion: moves out of a loop what is the same in every iteration, such as the factorization of
+//! a fixed matrix.
 
-use crate::ir::{Basic, BufferId, Buffers, Control, Formula, Operation, Plan, Step, Use, View};
-use crate::math::{Affine, IndexId};
-use std::collections::HashSet;
+use crate::ir::{Buffers, Condition, Control, Operation, Plan, Step, Variance};
 
-/// Hoisted statements run only if the loop does, so a loop of no iterations still cannot fail.
+/// A hoisted statement runs only if the loop would have reached it, so a loop of no iterations still cannot fail.
+/// What follows a possible jump stays, and the layout stage makes it run once.
 pub fn hoist(plan: &mut Plan<Operation>) {
     visit(&mut plan.body, &plan.names.buffers);
 }
 
-fn visit(steps: &mut [Step<Operation>], buffers: &Buffers) {
-    for step in steps {
-        let Step::Nest(control, body) = step else { continue };
-        visit(body, buffers);
-        let Control::For { index, start, end, .. } = control else { continue };
-        let runs = &*end - &*start;
-        let varies = variance(body, *index, buffers);
-        if varies.iter().all(|varies| *varies) {
-            continue;
+fn visit(steps: &mut Vec<Step<Operation>>, buffers: &Buffers) {
+    for mut step in std::mem::take(steps) {
+        step.bodies_mut().iter_mut().for_each(|body| visit(body, buffers));
+        let mut hoisted = match &mut step {
+            Step::Nest(control, body) if control.is_loop() => take_invariant(control, body, buffers),
+            _ => Vec::new(),
+        };
+        let runs = match &step {
+            Step::Nest(Control::For { start, end, .. }, _) if !hoisted.is_empty() => Some(end - start),
+            _ => None,
+        };
+        hoisted.push(step);
+        match runs {
+            Some(runs) => steps.push(Step::when(Condition::positive(runs), hoisted)),
+            None => steps.extend(hoisted),
         }
-        let (inside, before): (Vec<_>, Vec<_>) = std::mem::take(body).into_iter().zip(varies).partition(|step| step.1);
-        let steps = |marked: Vec<(Step<Operation>, bool)>| marked.into_iter().map(|step| step.0).collect::<Vec<_>>();
-        let mut guarded = steps(before);
-        guarded.push(Step::Nest(control.clone(), steps(inside)));
-        *step = Step::Nest(Control::If(runs), guarded);
     }
 }
 
-fn has_moving_splice(formula: &Formula, moves: &dyn Fn(&Affine) -> bool) -> bool {
-    match formula {
-        Formula::Splice(splice) if moves(&splice.at) => true,
-        Formula::Spread(_, row) => has_moving_splice(row, moves),
-        _ => formula.parts().into_iter().any(|part| has_moving_splice(part, moves)),
-    }
-}
-
-/// For each step of a loop's body, whether it must stay there.
-fn variance(body: &[Step<Operation>], index: IndexId, buffers: &Buffers) -> Vec<bool> {
-    let moves = |affine: &Affine| affine.indices().any(|other| other == index);
-    let view_moves =
-        |view: &View| [&view.rows, &view.columns].iter().any(|range| moves(&range.start) || moves(&range.extent.len));
-    let uses: Vec<_> = body.iter().map(Step::uses).collect();
-    let is_moving = |(step, uses): (&Step<Operation>, &Vec<(&View, Use)>)| match step {
-        Step::Require(requirement) => moves(&requirement.value),
-        Step::Nest(Control::For { .. } | Control::If(_), _) => true,
-        Step::Do(Operation::Basic(Basic::Reduce { shape, .. })) if shape.iter().any(|side| moves(&side.len)) => true,
-        Step::Do(operation) if operation.formula().is_some_and(|formula| has_moving_splice(formula, &moves)) => true,
-        _ => uses.iter().any(|(view, role)| view_moves(view) || role.writes() && buffers[view.buffer].is_variable),
-    };
-    let mut varies: Vec<bool> = body.iter().zip(&uses).map(is_moving).collect();
-    let mut changing: HashSet<BufferId> = HashSet::new();
-    loop {
-        let before = changing.len();
-        for (varies, uses) in varies.iter_mut().zip(&uses) {
-            *varies |= uses.iter().any(|(view, _)| changing.contains(&view.buffer));
-            if *varies {
-                changing.extend(uses.iter().filter(|(_, role)| role.writes()).map(|(view, _)| view.buffer));
-            }
-        }
-        if changing.len() == before {
-            return varies;
-        }
-    }
+/// Takes the invariant steps out of a loop's body.
+fn take_invariant(control: &Control, body: &mut Vec<Step<Operation>>, buffers: &Buffers) -> Vec<Step<Operation>> {
+    let first_jump = body.iter().position(Step::can_jump).unwrap_or(body.len());
+    let variance = Variance::of(control, body, first_jump, buffers);
+    body.extract_if(..first_jump, |step| !variance.varies(step)).collect()
 }

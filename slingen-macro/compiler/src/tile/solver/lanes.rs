@@ -12,8 +12,10 @@ use crate::math::{Affine, Range};
 
 impl Solver<'_, '_> {
     pub(super) fn along_lanes(&mut self, problem: &Problem<'_>, right: &[Value]) {
-        let Some(family) = self.database.family(problem.hlac, Axis::Columns) else { return };
-        let Some(algorithm) = family.algorithms.iter().find(|algorithm| algorithm.stores_updates()) else { return };
+        let family = self.database.family(problem.hlac, Axis::Columns);
+        let Some(algorithm) = family.iter().flat_map(|it| &it.algorithms).find(|it| it.stores_updates()) else {
+            return self.builder.report("an equation has no eager algorithm along its columns");
+        };
         let (index, last) = (self.builder.names.index("l"), &self.window.columns.len - 1);
         let reversed = algorithm.invariant.reversed;
         let lane = if reversed { &last - index } else { index.into() };
@@ -49,8 +51,12 @@ impl Solver<'_, '_> {
         right: &mut [Value],
     ) {
         let (before, after) = (problem.hlac.side(term, Axis::Rows), problem.hlac.side(term, Axis::Columns));
-        let Some((triangle, diagonals)) = after.split_last() else { return };
-        let Place::Memory(triangle) = problem.factor(*triangle).place else { return };
+        let Some((triangle, diagonals)) = after.split_last() else {
+            return self.builder.report("an update along the lanes has no factor on its right");
+        };
+        let Place::Memory(triangle) = problem.factor(*triangle).place else {
+            return self.builder.report("a coefficient along the lanes is not in memory");
+        };
         let row = Formula::Read(triangle.raw_slice(&Range::unit(lane), &triangle.whole()[1]));
         let row = self.line(&if reversed {
             row.until_column(lane, Formula::ZERO)

@@ -89,7 +89,9 @@ impl<'a, 'b> Solver<'a, 'b> {
             }
             _ => return self.solve_elements(problem),
         };
-        let Some(family) = self.database.family(problem.hlac, axis) else { return };
+        let Some(family) = self.database.family(problem.hlac, axis) else {
+            return self.builder.report("a sub-equation has not been derived");
+        };
         // The cheapest algorithm stores no updates, so the right side of one element is a short scalar chain.
         let algorithm = family.algorithm(None);
         let mut order: Vec<usize> = range.clone().collect();

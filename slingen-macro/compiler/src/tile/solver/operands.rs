@@ -83,7 +83,10 @@ pub fn of(
 
 impl Builder<'_> {
     fn cell_element(&mut self, matrix: &Matrix, row: usize, column: usize) -> Value {
-        let Place::Cell { cell, transposed, .. } = matrix.place else { return self.constant(Width::One, 0.0) };
+        let Place::Cell { cell, transposed, .. } = matrix.place else {
+            self.report("a coefficient in memory is read as an unknown");
+            return self.constant(Width::One, 0.0);
+        };
         let is_mirrored = matrix.structure.is_mirrored_at(row, column);
         let (row, column) = if transposed == is_mirrored { (row, column) } else { (column, row) };
         self.push(Width::One, Op::GetLane(cell, row, column))

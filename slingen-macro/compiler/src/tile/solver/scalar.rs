@@ -15,7 +15,8 @@ impl Solver<'_, '_> {
         let (slot, is_root) = match solve_scalar(problem.hlac) {
             Ok(ScalarEquation::Linear(slot)) => (slot, false),
             Ok(ScalarEquation::Quadratic(slot)) => (slot, true),
-            Ok(ScalarEquation::Trivial) | Err(_) => return,
+            Ok(ScalarEquation::Trivial) => return,
+            Err(_) => return self.builder.report("a scalar equation is neither linear nor a square"),
         };
         let (terms, known): (Vec<&Term>, Vec<&Term>) =
             problem.hlac.terms.iter().partition(|term| scalar_unknowns(problem.hlac, term).count() > 0);
@@ -28,7 +29,9 @@ impl Solver<'_, '_> {
         }
         let quotient = self.divide(problem, &terms, right);
         let unknown = &problem.operands[slot];
-        let Place::Cell { cell, .. } = unknown.place else { return };
+        let Place::Cell { cell, .. } = unknown.place else {
+            return self.builder.report("an unknown is not in registers");
+        };
         let is_pivot = problem.hlac.is_tied() && unknown.reciprocals.is_some();
         let (value, reciprocal) = if is_root {
             // The reciprocal is `√a/a`, so that the division need not wait for the root.
@@ -38,6 +41,11 @@ impl Solver<'_, '_> {
             let pivot = self.pivot(problem, true);
             self.builder.tile.body.push(Instruction::Test(square, pivot));
             (root, Some(reciprocal))
+        } else if is_pivot && self.equation.is_definite {
+            let (pivots, one, pivot) =
+                (self.padded(problem, quotient), self.builder.constant(Width::One, 1.0), self.pivot(problem, true));
+            self.builder.tile.body.push(Instruction::Test(pivots, pivot));
+            (quotient, Some(self.builder.zip(Zip::Divide, one, pivots)))
         } else {
             (quotient, is_pivot.then(|| self.tested_reciprocal(problem, quotient)))
         };

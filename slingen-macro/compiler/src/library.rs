@@ -1,0 +1,166 @@
+//! The algorithms that branch on data, which are written in the language itself, in the folder `library`.
+//!
+//! A function there is parsed and checked when a program first needs it, as a program of its own with generic sizes.
+//! The rewrite stage then expands it in place, with the sizes of its arguments.
+
+use crate::check::{self, OperandId, Program, StorageId, Substitution};
+use crate::diagnostic::Diagnostic;
+use crate::math::{Affine, Arena, Dim, Extent, Id, IndexId, SizeId, Symbol};
+use crate::syntax;
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+/// Defines [`Function`] from the file and the name of each.
+macro_rules! functions {
+    ($($variant:ident: $file:literal $name:literal,)*) => {
+        /// A function of the library. Its file says what it does.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Function {
+            $($variant,)*
+        }
+
+        impl Function {
+            #[cfg(test)]
+            const ALL: &[Self] = &[$(Self::$variant,)*];
+
+            /// The name and the text of its file, and its own name.
+            fn source(self) -> [&'static str; 3] {
+                match self {
+                    $(Self::$variant => [$file, include_str!(concat!("../library/", $file)), $name],)*
+                }
+            }
+        }
+    };
+}
+
+functions! {
+    Norm: "norm.la" "norm",
+    TestPivots: "pivots.la" "test_pivots",
+    TestUnexchangedPivots: "pivots.la" "test_unexchanged_pivots",
+    UnlessSingular: "pivots.la" "unless_singular",
+    LogdetWithoutOverflow: "logdet.la" "logdet_without_overflow",
+    TestRank: "least_squares.la" "test_rank",
+    TestSolution: "least_squares.la" "test_solution",
+}
+
+/// A checked function.
+#[derive(Clone)]
+pub struct Body {
+    pub program: Program,
+    pub parameters: Vec<StorageId>,
+    /// The parts of its value.
+    pub results: Vec<StorageId>,
+}
+
+/// The functions that one program has needed so far.
+#[derive(Default)]
+pub struct Library(HashMap<Function, Body>);
+
+impl Library {
+    /// `function` for arguments of these shapes, with its indices numbered from `first_index`.
+    ///
+    /// # Errors
+    /// What is wrong with the library, in words.
+    pub fn instantiate(
+        &mut self,
+        function: Function,
+        shapes: &[[Extent; 2]],
+        first_index: usize,
+    ) -> Result<Body, String> {
+        let generic = match self.0.entry(function) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(load(function)?),
+        };
+        let mut sizes = generic.program.sizes.map(|_| None);
+        for (parameter, shape) in generic.parameters.iter().zip(shapes) {
+            let storage = &generic.program.storages[*parameter];
+            for (side, extent) in [storage.rows, storage.columns].into_iter().zip(shape) {
+                if let Dim::Size(size) = side {
+                    sizes[size].get_or_insert_with(|| extent.clone());
+                }
+            }
+        }
+        let sizes = sizes.values().cloned().collect::<Option<_>>().filter(|_| shapes.len() == generic.parameters.len());
+        let sizes = sizes.ok_or_else(|| format!("the arguments of {function:?} do not fix its sizes"))?;
+        let (mut body, mut instance) = (generic.clone(), Instance { generic: &generic.program, sizes, first_index });
+        instance.apply(&mut body.program.body);
+        for id in body.program.storages.ids() {
+            let storage = &mut body.program.storages[id];
+            [storage.rows, storage.columns] = [storage.rows, storage.columns].map(|side| instance.bound(side));
+        }
+        Ok(body)
+    }
+}
+
+fn load(function: Function) -> Result<Body, String> {
+    let [file, text, name] = function.source();
+    let tree = syntax::parse_text(file, text, ".".as_ref());
+    let source =
+        tree.functions.iter().find(|own| own.name.text == name).ok_or_else(|| format!("{file} lacks `{name}`"))?;
+    let messages = |errors: Vec<Diagnostic>| Vec::from_iter(errors.iter().map(Diagnostic::to_string)).join("; ");
+    let (program, bindings) = check::check_library(&tree, source).map_err(messages)?;
+    let storage = |parameter: &syntax::Name| bindings.places.iter().find(|it| it.place.text == parameter.text);
+    let parameters = source.parameters.iter().filter_map(storage).map(|binding| binding.storage).collect();
+    if bindings.places.len() != source.parameters.len() || !bindings.arguments.is_empty() {
+        return Err(format!("`{name}` in {file} names more than its parameters"));
+    }
+    Ok(Body { program, parameters, results: bindings.tails.iter().map(|(storage, _)| *storage).collect() })
+}
+
+/// Puts the sizes of a call, and indices of its own, into a function.
+struct Instance<'a> {
+    generic: &'a Program,
+    sizes: Arena<SizeId, Extent>,
+    first_index: usize,
+}
+
+impl Instance<'_> {
+    fn bound(&self, side: Dim) -> Dim {
+        if let Dim::Size(size) = side { self.sizes[size].bound } else { side }
+    }
+}
+
+impl Substitution for Instance<'_> {
+    fn affine(&mut self, affine: &Affine) -> Affine {
+        affine.substitute(|symbol| match symbol {
+            Symbol::Size(size) => self.sizes[size].len.clone(),
+            Symbol::Index(index) => self.index(index).into(),
+        })
+    }
+
+    fn extent(&mut self, extent: &Extent) -> Extent {
+        Extent::new(self.affine(&extent.len), self.bound(extent.bound))
+    }
+
+    fn index(&mut self, index: IndexId) -> IndexId {
+        IndexId::at(self.first_index + index.index())
+    }
+
+    fn shape(&self, operand: OperandId) -> [Extent; 2] {
+        let storage = &self.generic.storages[self.generic.operands[operand].storage];
+        [storage.rows.into(), storage.columns.into()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::check::{Action, walk};
+
+    /// A requirement would reach the user as an error or a panic about code that is not theirs.
+    #[test]
+    fn every_function_checks_and_has_all_its_slices_proved_in_range() {
+        for &function in Function::ALL {
+            let body = load(function).unwrap_or_else(|message| panic!("{message}"));
+            let open = walk(&body.program.body).into_iter().find(|it| matches!(it.action, Action::Require(_)));
+            assert!(open.is_none(), "{function:?}: {open:?}");
+        }
+    }
+
+    #[test]
+    fn a_program_has_no_primitives() {
+        for text in ["fail(0);", "max_abs(A)", "Mat P <Perm>; let p = P(0);", "Vec x(n); n*x"] {
+            assert!(check::check_text(text).is_err(), "{text}");
+        }
+    }
+}

@@ -1,0 +1,47 @@
+//! Expands the functions of the library in place.
+
+use super::graph::Ref;
+use super::{Rewriter, usage};
+use crate::library::Function;
+use std::mem::take;
+
+impl Rewriter<'_> {
+    /// Emits `function` on `arguments`, and returns the parts of its value. Its failures name the current statement.
+    pub(super) fn call_library(&mut self, function: Function, arguments: &[Ref]) -> Vec<Ref> {
+        let shapes = Vec::from_iter(arguments.iter().map(|argument| self.graph.shape(*argument)));
+        let instance = self.shared.library.instantiate(function, &shapes, self.names.indices.len());
+        let body = match instance {
+            Ok(body) => body,
+            Err(fault) => {
+                self.internal_error(&fault);
+                return Vec::new();
+            }
+        };
+        body.program.indices.values().for_each(|index| _ = self.names.indices.push(index.clone()));
+        let usage = usage::of(&body.program);
+        let mut callee = Rewriter {
+            graph: take(&mut self.graph),
+            names: take(&mut self.names),
+            out: take(&mut self.out),
+            known: take(&mut self.known),
+            shared: take(&mut self.shared),
+            source: self.source.clone(),
+            calls: [&self.calls[..], &[function]].concat(),
+            ..Rewriter::new(&body.program, &usage)
+        };
+        body.parameters
+            .iter()
+            .zip(arguments)
+            .for_each(|(parameter, value)| callee.storages[*parameter].value = Some(*value));
+        callee.statements(&body.program.body);
+        let results = body.results.iter().map(|result| callee.held(*result)).collect();
+        Rewriter { graph: self.graph, names: self.names, out: self.out, known: self.known, shared: self.shared, .. } =
+            callee;
+        results
+    }
+
+    /// As [`Rewriter::call_library`], for a function whose value is one number.
+    pub(super) fn library_number(&mut self, function: Function, arguments: &[Ref]) -> Ref {
+        self.call_library(function, arguments).pop().unwrap_or_else(|| self.graph.constant(0.0))
+    }
+}
