@@ -3,6 +3,7 @@
 use anyhow::{Result, bail};
 use slingen_compiler::check::{Program, suggest};
 use slingen_compiler::syntax::limits;
+use slingen_compiler::unicode::nfc;
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
@@ -32,7 +33,7 @@ impl FromStr for SizeOption {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let (name, samples) = match text.split_once('=') {
-            Some((name, samples)) if !name.ends_with("..") => (Some(name.trim().to_owned()), samples),
+            Some((name, samples)) if !name.ends_with("..") => (Some(nfc(name.trim())), samples),
             _ => (None, text),
         };
         Ok(Self { name, samples: samples.split(',').map(str::parse).collect::<Result<_, _>>()? })

@@ -2,21 +2,24 @@
 
 use crate::report::{self, Mistakes};
 use anyhow::{Context, Result, bail};
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use slingen_compiler::Options;
 use slingen_compiler::check::{self, Action, Bindings};
 use slingen_compiler::diagnostic::{Diagnostic, Location, Source};
-use slingen_compiler::ir::Unit;
 use slingen_compiler::ir::tile::Statement;
 use slingen_compiler::ir::{Control, Names, Plan};
 use slingen_compiler::syntax::{self, Tree};
 use slingen_compiler::tuning::Files;
+use slingen_compiler::unicode::nfc;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+/// One step of a [`Tiled`] plan.
+pub type Unit = slingen_compiler::ir::Unit<Statement>;
+
 /// A plan that is ready for emission.
-pub type Tiled = Plan<Unit<Statement>>;
+pub type Tiled = Plan<Unit>;
 
 /// A checked program, and where it stands.
 pub struct Program {
@@ -146,7 +149,12 @@ fn in_rust(path: &Path) -> Result<Vec<Result<Program, Mistakes>>> {
         if has_metavariable(call.clone()) {
             report::warn(format!("{title}: left out, since only rustc knows what its `$` variables stand for"));
         } else {
-            programs.push(Program::new(title, &syntax::parse_tokens(call, &root), &root, Some(source.clone())));
+            programs.push(Program::new(
+                title,
+                &syntax::parse_tokens(normalized(call), &root),
+                &root,
+                Some(source.clone()),
+            ));
         }
     }
     Ok(programs)
@@ -165,6 +173,22 @@ fn calls(tokens: TokenStream) -> Vec<(usize, TokenStream)> {
         _ => Vec::new(),
     };
     (0..trees.len()).flat_map(found).collect()
+}
+
+/// `tokens` with every name in NFC, as rustc would hand them to the macro.
+fn normalized(tokens: TokenStream) -> TokenStream {
+    let normalize = |tree| match tree {
+        TokenTree::Ident(name) if !name.to_string().is_ascii() => {
+            Ident::new(&nfc(name.to_string().trim_start_matches("r#")), name.span()).into()
+        }
+        TokenTree::Group(group) => {
+            let mut normal = Group::new(group.delimiter(), normalized(group.stream()));
+            normal.set_span(group.span());
+            normal.into()
+        }
+        other => other,
+    };
+    tokens.into_iter().map(normalize).collect()
 }
 
 fn has_metavariable(tokens: TokenStream) -> bool {

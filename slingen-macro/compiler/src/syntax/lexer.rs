@@ -2,6 +2,7 @@
 
 use super::token::{Lexeme, Token, is_keyword};
 use crate::diagnostic::{Diagnostic, FilePosition, Location, Source};
+use crate::unicode::nfc;
 use proc_macro2::{Ident, Span};
 use std::rc::Rc;
 use unicode_ident::{is_xid_continue, is_xid_start};
@@ -106,7 +107,7 @@ impl Lexer {
         if raw {
             self.take(2);
         }
-        let word = self.take_while(is_xid_continue);
+        let word = nfc(&self.take_while(is_xid_continue));
         let can_be_raw = !matches!(word.as_str(), "_" | "Self" | "crate" | "self" | "super");
         let is_name = (is_keyword(&word) || word == "gen") && !RESERVED.contains(&word.as_str());
         let ident = if can_be_raw && (raw || is_name) {
