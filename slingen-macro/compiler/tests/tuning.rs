@@ -131,6 +131,41 @@ fn sections_are_entries_too() {
 }
 
 #[test]
+fn every_toml_spelling_is_read_and_rewritten_with_its_comments() {
+    let line = r#"{ form = "L*X = B", type = "f64", backend = "avx", sizes = [9, 12], variant = "lazy" }"#;
+    let pairs = [
+        "form = \"\"\"\nL*X \\\n   = B\"\"\" # one",
+        "'type' = '''f64'''",
+        "\"b\\u0061ckend\" = 'avx'",
+        "sizes = [ # two\n0x9, 1_2, ]",
+        "variant = '''\nlazy''' # three",
+    ];
+    let dotted = pairs.map(|pair| format!("entries . {pair}")).join("\n");
+    for text in [
+        format!("version = 0b1\n[[ entries ]]\n{}", pairs.join("\n")),
+        format!("version = +1\n[entries]\n{}", pairs.join("\n")),
+        format!("{dotted}\n'version' = 0o1"),
+        format!("version = 1\nentries = [{{\n{}\n}}]", pairs.join("\n,")),
+    ] {
+        assert!(text.parse::<toml::Table>().is_ok(), "{text}");
+        let expected = format!("version = 1\n\nentries = [\n    # one\n    # two\n    # three\n    {line},\n]\n");
+        assert_eq!(parse(&text).to_string(), expected, "{text}");
+    }
+}
+
+#[test]
+fn any_text_is_written_back_as_toml() {
+    let written = parse(&table(&format!(r##"{KEY}, sizes = 8, variant = """a\b\r"#\\\u007F{}""""##, "\n"))).to_string();
+    let read: toml::Table = written.parse().unwrap();
+    assert_eq!(read["entries"][0]["variant"].as_str(), Some("a\u{8}\r\"#\\\u{7F}\n"));
+}
+
+#[test]
+fn the_ends_of_a_range_come_in_either_order() {
+    assert_eq!(parse(&table(&format!("{KEY}, sizes = [12, 9]"))).entries[0].rule.sizes, 9..=12);
+}
+
+#[test]
 fn a_mistake_names_its_line_and_cause() {
     let entry = |fields: &str| table(&format!("{KEY}, {fields}"));
     for (text, line, cause) in [
@@ -138,7 +173,13 @@ fn a_mistake_names_its_line_and_cause() {
         ("entries = []".to_owned(), 1, "starts with `version = 1`"),
         ("version = 1\nentries = [\n".to_owned(), 2, "has no `]`"),
         ("version = 1\n<<<<<<< HEAD".to_owned(), 2, "expected a key, found `<`"),
-        (entry("sizes = [9, 8]"), 3, "from 9 to"),
+        (entry("sizes = [9, -8]"), 3, "from 0 to"),
+        (entry("sizes = 8, gain = 1.5"), 3, "a whole number"),
+        (entry("sizes = 8, unroll = 0x-0"), 3, "a whole number"),
+        (entry("sizes = 8, variant = '''lazy"), 3, "no closing quotes"),
+        (entry("sizes.least = 8"), 3, "expected one size"),
+        ("version = 1\n[entry]".to_owned(), 2, "unknown key `entry`"),
+        (format!("version = 1\n{}b = 1", "a.".repeat(100_000)), 2, "nest too deeply"),
         (entry("sizes = 8, vectors = 5"), 3, "from 1 to 4"),
         (entry("sizes = 8, vector = 2"), 3, "unknown key `vector`"),
         (entry("sizes = 8, sizes = 9"), 3, "given twice"),
@@ -217,7 +258,7 @@ proptest! {
     #[test]
     fn no_edit_makes_the_reader_panic(
         edits in prop::collection::vec(
-            (0..SAMPLE.len(), 0..6usize, r#"([\[\]{}=,#"'\\\n uU0-9é“-]|\[\[entries\]\]|9{20}){0,3}"#),
+            (0..SAMPLE.len(), 0..6usize, r#"([\[\]{}=,#"'\\\n .uU0-9é“-]|\[{1,2}entries\]{1,2}|entries\.|'''|"""|9{20}){0,3}"#),
             1..4,
         ),
     ) {

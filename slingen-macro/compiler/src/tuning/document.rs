@@ -1,6 +1,6 @@
 //! One file of entries, and how it is read.
 
-use super::toml::{self, Mistake, Pair, Spanned, Value, mistake};
+use super::toml::{self, Mistake, Pair, Spanned, Value, lookup, mistake};
 use super::{Backend, Choice, Element, Entry, Form, Origin, Rule};
 use crate::diagnostic::{Diagnostic, FilePosition, Location, Source};
 use crate::syntax::{file, limits};
@@ -65,7 +65,7 @@ impl Document {
 fn document(file: Arc<str>, text: &str) -> Result<Document, Mistake> {
     let toml::Parsed { pairs, comments, mistake: stopped } = toml::parse(text);
     // A newer file may hold what does not parse here, and its version is then the better message.
-    let version = pairs.iter().find(|(key, _)| key.value == "version").map(|(_, value)| version(value)).transpose()?;
+    let version = lookup(&pairs, &["version"]).map(version).transpose()?;
     if let Some(mistake) = stopped {
         return Err(mistake);
     }
@@ -162,7 +162,7 @@ impl<'a> Fields<'a> {
     }
 
     fn get(&self, name: &str) -> Option<&'a Spanned<Value>> {
-        self.pairs.iter().find(|(key, _)| key.value == name).map(|(_, value)| value)
+        lookup(self.pairs, &[name])
     }
 
     fn required(&self, name: &str) -> Result<&'a Spanned<Value>, Mistake> {
@@ -203,7 +203,10 @@ fn number<T: TryFrom<i64>>(value: &Spanned<Value>, range: RangeInclusive<i64>) -
         Value::Integer(number) if range.contains(&number) => T::try_from(number).ok(),
         _ => None,
     }
-    .map_or_else(|| mistake(&value.bytes, format!("expected a number from {} to {}", range.start(), range.end())), Ok)
+    .map_or_else(
+        || mistake(&value.bytes, format!("expected a whole number from {} to {}", range.start(), range.end())),
+        Ok,
+    )
 }
 
 fn one_of<T: Copy>(value: &Spanned<Value>, all: &[T], name: impl Fn(T) -> &'static str) -> Result<T, Mistake> {
@@ -218,11 +221,12 @@ fn one_of<T: Copy>(value: &Spanned<Value>, all: &[T], name: impl Fn(T) -> &'stat
 }
 
 fn sizes(value: &Spanned<Value>) -> Result<RangeInclusive<i64>, Mistake> {
+    let size = |value| number::<i64>(value, 0..=limits::INTEGER);
     match &value.value {
-        Value::Integer(_) => number(value, 0..=limits::INTEGER).map(|size| size..=size),
+        Value::Integer(_) => size(value).map(|size| size..=size),
         Value::Array(ends) if ends.len() == 2 => {
-            let least = number(&ends[0], 0..=limits::INTEGER)?;
-            Ok(least..=number(&ends[1], least..=limits::INTEGER)?)
+            let (first, second) = (size(&ends[0])?, size(&ends[1])?);
+            Ok(first.min(second)..=first.max(second))
         }
         _ => mistake(&value.bytes, "expected one size, or the least and the largest, such as `[21, 40]`"),
     }

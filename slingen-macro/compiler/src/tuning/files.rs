@@ -1,15 +1,13 @@
 //! Where tables are found.
 
+use super::workspace::{self, MANIFEST};
 use super::{Document, Entry, Table};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{file, limits};
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 /// The name of a user's table.
 pub const FILE_NAME: &str = "slingen-tuning.toml";
-
-const MANIFEST: &str = "Cargo.toml";
 
 /// The entries that come with the compiler. A test makes sure that their file parses.
 pub fn shipped() -> &'static [Entry] {
@@ -29,7 +27,7 @@ impl Files {
     /// Those of the package in the directory `root`.
     pub fn of_package(root: &Path) -> Self {
         let root = std::path::absolute(root).unwrap_or_else(|_| root.to_owned());
-        let workspace = root.ancestors().find_map(workspace).filter(|workspace| *workspace != root);
+        let workspace = workspace::root(&root);
         Self { directories: [root].into_iter().chain(workspace).collect() }
     }
 
@@ -58,23 +56,4 @@ impl Files {
             |table: PathBuf| [table.clone(), table.with_file_name(MANIFEST)].into_iter().find(|path| path.is_file());
         self.paths().filter_map(stand_in).collect()
     }
-}
-
-/// The root of the workspace, if the manifest in `directory` is that root or names it with `workspace = "path"`.
-fn workspace(directory: &Path) -> Option<PathBuf> {
-    let manifest = file::decode(&file::read(&directory.join(MANIFEST), limits::FILE_BYTES).ok()?);
-    let mut section = "";
-    for line in manifest.lines().map(str::trim) {
-        if let Some(header) = line.strip_prefix('[') {
-            section = header.split(']').next().unwrap_or_default().trim();
-        }
-        let (key, value) = line.split_once('=').map_or(("", ""), |(key, value)| (key.trim(), value));
-        let path = if section.is_empty() { key } else { section };
-        if path.split('.').next() == Some("workspace") {
-            return Some(directory.to_owned());
-        } else if (section, key) == ("package", "workspace") {
-            return value.split(['"', '\'']).nth(1).map(|root| directory.join(root));
-        }
-    }
-    None
 }

@@ -1,6 +1,6 @@
 //! The tuning table: measured choices among what the synthesize and tile stages offer.
 //!
-//! A file (`toml`, `document`) is a list of entries. Those of the user's package, of its workspace and of the
+//! A file (`toml`, `document`) is a list of entries. Those of the user's package, of its `workspace` and of the
 //! shipped file (`files`) make up one [`Table`] (`table`), whose rules (`rule`) the later stages follow.
 
 mod document;
@@ -8,6 +8,7 @@ mod files;
 mod rule;
 mod table;
 mod toml;
+mod workspace;
 mod write;
 
 pub use document::{Document, VERSION};
