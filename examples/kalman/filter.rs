@@ -1,6 +1,6 @@
 //! A linear Kalman filter, and a model of a point that moves in a plane.
 
-use slingen::try_la;
+use slingen::{la, try_la};
 
 /// A filter with `N` states and `K` observations.
 #[derive(Clone)]
@@ -20,6 +20,16 @@ pub struct Filter<const N: usize, const K: usize> {
 }
 
 impl<const N: usize, const K: usize> Filter<N, K> {
+    /// Predicts the next state, for a step that has no observation.
+    pub fn predict(&mut self) {
+        let Self { x, P, F, Q, .. } = self;
+        la! {
+            Mat P, Q <PD>;
+            x = F*x;
+            P = F*P*F^T + Q;
+        }
+    }
+
     /// Predicts the next state and corrects it with the observation `z`. After an error the filter is unchanged.
     pub fn step(&mut self, z: &[f64; K]) -> Result<(), slingen::Error> {
         let Self { x, P, F, Q, H, R } = self;
@@ -56,15 +66,18 @@ fn each_axis_follows_the_scalar_recurrence() {
     let (dt, mut x, mut v, mut xx, mut xv, mut vv) = (0.01, 0.0, 10.0, 0.1, 0.0, 0.1);
     for step in 0..100 {
         let z = (0.3 * f64::from(step)).sin();
-        filter.step(&[z, -z]).unwrap();
-
         x += dt * v;
         xx += 2.0 * dt * xv + dt * dt * vv + 100.0 * dt * dt * dt / 3.0;
         xv += dt * vv + 100.0 * dt * dt / 2.0;
         vv += 100.0 * dt;
-        let (gx, gv) = (xx / (xx + 0.01), xv / (xx + 0.01));
-        (x, v) = (x + gx * (z - x), v + gv * (z - x));
-        (xx, xv, vv) = (xx - gx * xx, xv - gx * xv, vv - gv * xv);
+        if step % 7 == 3 {
+            filter.predict();
+        } else {
+            filter.step(&[z, -z]).unwrap();
+            let (gx, gv) = (xx / (xx + 0.01), xv / (xx + 0.01));
+            (x, v) = (x + gx * (z - x), v + gv * (z - x));
+            (xx, xv, vv) = (xx - gx * xx, xv - gx * xv, vv - gv * xv);
+        }
 
         let ours = [filter.x[0], filter.x[2], filter.P[0][0], filter.P[0][2], filter.P[2][2]];
         approx::assert_abs_diff_eq!(ours[..], [x, v, xx, xv, vv][..], epsilon = 1e-11);

@@ -3,9 +3,12 @@
 //! `cargo run --release --example kalman` filters a simulated track, and prints its error and the time a step.
 //!
 //! `cargo run --release --example kalman -- track.csv` filters the file's `obs_x` and `obs_y` columns. It prints
-//! a row a step: the observation, then the estimated x, y, x velocity and y velocity.
+//! a row a step: the observation, then the estimated x, y, x velocity and y velocity. Where an observation is
+//! missing (an empty cell, `NaN`, `n/a`), the filter only predicts and prints `NaN` for the observation. A row of units
+//! under the header is skipped. Standard error reports both.
 #![allow(non_snake_case)]
 
+mod cell;
 mod filter;
 mod observations;
 
@@ -17,6 +20,7 @@ use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use filter::tracker;
+use observations::{Step, Track};
 use slingen::la;
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -40,16 +44,40 @@ fn main() -> ExitCode {
 }
 
 fn filter_file(path: &Path) -> Result<String> {
-    let (mut filter, mut rows) = (tracker(), String::new());
-    for (line, z) in observations::parse(&std::fs::read(path)?)? {
-        filter.step(&z).map_err(|error| format!("line {line}: {error}"))?;
-        if !filter.x.iter().all(|x| x.is_finite()) {
-            return Err(format!("line {line}: the observation is so large that the estimate overflows").into());
-        }
-        let [x, y, vx, vy] = filter.x;
-        rows += &format!("{:?},{:?},{x:?},{y:?},{vx:?},{vy:?}\n", z[0], z[1]);
+    let track = observations::parse(&std::fs::read(path)?)?;
+    let rows = estimates(&track)?;
+    for note in notes(&track) {
+        eprintln!("{}: {note}", path.display());
     }
     Ok(rows)
+}
+
+/// A line of output for each step.
+fn estimates(track: &Track) -> Result<String> {
+    let (mut filter, mut rows) = (tracker(), String::new());
+    for Step { line, observation } in &track.steps {
+        match observation {
+            Some(z) => filter.step(z).map_err(|error| format!("line {line}: {error}"))?,
+            None => filter.predict(),
+        }
+        if !filter.x.iter().all(|x| x.is_finite()) {
+            return Err(format!("line {line}: an observation is so large that the estimate overflows").into());
+        }
+        let ([zx, zy], [x, y, vx, vy]) = (observation.unwrap_or([f64::NAN; 2]), filter.x);
+        rows += &format!("{zx:?},{zy:?},{x:?},{y:?},{vx:?},{vy:?}\n");
+    }
+    Ok(rows)
+}
+
+/// What the user should know about rows that gave no observation.
+fn notes(track: &Track) -> Vec<String> {
+    let units = track.units_line.map(|line| format!("line {line} was skipped as a row of units"));
+    let missing = Vec::from_iter(track.steps.iter().filter(|step| step.observation.is_none()));
+    let missing = missing.first().map(|first| {
+        let (count, steps, line) = (missing.len(), track.steps.len(), first.line);
+        format!("{count} of {steps} steps have no observation and were only predicted; the first is on line {line}")
+    });
+    units.into_iter().chain(missing).collect()
 }
 
 /// The true positions of a point that obeys the filter's model, and their observations.
@@ -103,4 +131,20 @@ fn simulate() -> Result<String> {
 #[test]
 fn the_filter_is_as_accurate_as_its_covariance_says() {
     assert!(simulate().unwrap().contains(&slingen::backend().to_string()));
+}
+
+#[test]
+fn a_step_without_an_observation_is_predicted_and_counted() {
+    let track = observations::parse(b"t,obs_x,obs_y\ns,m,m\n0,,\n1,n/a,7\n2,0.5,0\n").unwrap();
+    let rows = estimates(&track).unwrap();
+    let rows = Vec::from_iter(rows.lines());
+    assert_eq!(rows[..2], ["NaN,NaN,0.1,-0.05,10.0,-5.0", "NaN,NaN,0.2,-0.1,10.0,-5.0"]);
+    assert!(rows.len() == 3 && rows[2].starts_with("0.5,0.0,0.48"), "{rows:?}");
+    assert_eq!(
+        notes(&track),
+        [
+            "line 2 was skipped as a row of units",
+            "2 of 3 steps have no observation and were only predicted; the first is on line 3"
+        ]
+    );
 }

@@ -1,5 +1,6 @@
 //! Reads the `obs_x` and `obs_y` columns of a table, as spreadsheets and editors save it.
 
+use crate::cell::{decimal_mark, is_missing, is_unit, number, unquoted};
 use csv::{ReaderBuilder, StringRecord, Trim};
 
 const COLUMNS: [&str; 2] = ["obs_x", "obs_y"];
@@ -9,13 +10,35 @@ const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "average"
 /// A row's first line in the file, counted from 1, and its cells.
 type Row = (usize, StringRecord);
 
-/// Each observation with its line, or a message that names the line and the cause.
-pub fn parse(bytes: &[u8]) -> Result<Vec<(usize, [f64; 2])>, String> {
+/// What a file holds.
+#[derive(Debug, PartialEq)]
+pub struct Track {
+    /// The line of the row of units under the header, which is not a step.
+    pub units_line: Option<usize>,
+    pub steps: Vec<Step>,
+}
+
+/// One row of data.
+#[derive(Debug, PartialEq)]
+pub struct Step {
+    pub line: usize,
+    /// `None` if either coordinate is missing.
+    pub observation: Option<[f64; 2]>,
+}
+
+/// The track, or a message that names the line and the cause.
+pub fn parse(bytes: &[u8]) -> Result<Track, String> {
     let text = decode(bytes)?.replace("\r\n", "\n").replace('\r', "\n");
     let (delimiter, rows) = table(&text)?;
     let ((header_line, header), rows) = (&rows[0], &rows[1..]);
     let [x, y] = COLUMNS.map(|name| column(header, name).map_err(|cause| format!("line {header_line}: {cause}")));
     let columns = [x?, y?];
+    let holds_units = |(_, row): &&Row| {
+        let cells = columns.map(|at| row.get(at).unwrap_or_default());
+        cells.into_iter().any(is_unit) && cells.into_iter().all(|cell| is_unit(cell) || is_missing(cell))
+    };
+    let units_line = rows.first().filter(holds_units).map(|(line, _)| *line);
+    let rows = &rows[usize::from(units_line.is_some())..];
     if rows.is_empty() {
         return Err(format!("line {header_line}: no rows follow the header"));
     }
@@ -27,7 +50,6 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<(usize, [f64; 2])>, String> {
     }
 
     // A trailing delimiter adds an empty cell, to the header or to a row.
-    let filled = |record: &StringRecord| record.len() - record.iter().rev().take_while(|cell| cell.is_empty()).count();
     let width = filled(header);
     if let Some((line, row)) = rows.iter().find(|(_, row)| row.len() < width || filled(row) > header.len()) {
         return Err(format!("line {line}: the header has {width} cells, but this row has {}", row.len()));
@@ -40,12 +62,19 @@ pub fn parse(bytes: &[u8]) -> Result<Vec<(usize, [f64; 2])>, String> {
 
     let cells = rows.iter().flat_map(|(_, row)| columns.map(|at| &row[at]));
     let mark = decimal_mark(cells, delimiter);
-    let observation = |(line, row): &Row| {
-        let [x, y] = [0, 1]
-            .map(|i| number(&row[columns[i]], mark).map_err(|cause| format!("line {line}: {} {cause}", COLUMNS[i])));
-        Ok((*line, [x?, y?]))
+    let step = |(line, row): &Row| {
+        let [x, y] = [0, 1].map(|i| match &row[columns[i]] {
+            cell if is_missing(cell) => Ok(None),
+            cell => number(cell, mark).map(Some).map_err(|cause| format!("line {line}: {} {cause}", COLUMNS[i])),
+        });
+        Ok(Step { line: *line, observation: x?.zip(y?).map(Into::into) })
     };
-    rows.iter().map(observation).collect()
+    Ok(Track { units_line, steps: rows.iter().map(step).collect::<Result<_, String>>()? })
+}
+
+/// The number of cells up to the last that is not empty.
+fn filled(row: &StringRecord) -> usize {
+    row.len() - row.iter().rev().take_while(|cell| cell.is_empty()).count()
 }
 
 /// UTF-16, or any encoding that extends ASCII: the names and the digits are the same in all of those.
@@ -78,14 +107,11 @@ fn table(text: &str) -> Result<(u8, Vec<Row>), String> {
         };
         for (delimiter, rows) in &mut tables {
             if let Some(header) = rows.iter().position(is_header) {
-                let mut rows = rows.split_off(header);
-                let is_remark = |row: &StringRecord| row[0].starts_with('#') && row.iter().skip(1).all(str::is_empty);
-                rows.retain(|(_, row)| !is_remark(row));
-                return Ok((*delimiter, rows));
+                return Ok((*delimiter, without_filler(rows.split_off(header))));
             }
         }
     }
-    Err(match tables[0].1.first() {
+    Err(match tables[0].1.iter().find(|(_, row)| filled(row) > 0) {
         None => "line 1: the file is empty".into(),
         Some((line, _)) => format!(
             "line {line}: neither this row nor a later one names the columns obs_x and obs_y, \
@@ -94,7 +120,18 @@ fn table(text: &str) -> Result<(u8, Vec<Row>), String> {
     })
 }
 
-/// The rows that are not blank.
+/// Drops remarks and empty rows from a table that starts with its header.
+///
+/// If the table has no other columns than the observations, `,` between two rows is a step with both of them missing.
+fn without_filler(mut rows: Vec<Row>) -> Vec<Row> {
+    rows.retain(|(_, row)| !(row[0].starts_with('#') && filled(row) == 1 && !is_missing(&row[0])));
+    while rows.pop_if(|(_, row)| filled(row) == 0).is_some() {}
+    let has_other_columns = rows.first().is_some_and(|(_, header)| filled(header) > COLUMNS.len());
+    rows.retain(|(_, row)| filled(row) > 0 || !has_other_columns && row.len() >= COLUMNS.len());
+    rows
+}
+
+/// Every row but the empty lines.
 fn rows(text: &str, delimiter: u8) -> Vec<Row> {
     let mut reader = ReaderBuilder::new()
         .delimiter(delimiter)
@@ -103,18 +140,13 @@ fn rows(text: &str, delimiter: u8) -> Vec<Row> {
         .trim(Trim::All)
         .from_reader(text.as_bytes());
     // Text in memory with rows of any length gives the reader no cause to fail.
-    let records = reader.records().flatten().filter(|record| !record.iter().all(str::is_empty));
+    let records = reader.records().flatten();
     let numbered = |record: StringRecord| {
         // A record's position is before the empty lines that precede it.
         let (byte, line) = record.position().map_or((0, 1), |at| (at.byte() as usize, at.line() as usize));
         (line + text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count(), record)
     };
     records.map(numbered).collect()
-}
-
-/// A quote after a space is left in the cell.
-fn unquoted(cell: &str) -> &str {
-    cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"')).unwrap_or(cell).trim()
 }
 
 fn is_named(cell: &str, name: &str) -> bool {
@@ -129,43 +161,13 @@ fn column(header: &StringRecord, name: &str) -> Result<usize, String> {
     }
 }
 
-/// The decimal mark of the first cell that leaves no doubt. `1,234` does, and so does `1.234` between semicolons.
-fn decimal_mark<'a>(cells: impl Iterator<Item = &'a str>, delimiter: u8) -> Option<char> {
-    let may_group = |whole: &str, fraction: &str| {
-        let whole = whole.trim_start_matches(['+', '-', '−']);
-        (1..=3).contains(&whole.len())
-            && !whole.starts_with('0')
-            && fraction.len() == 3
-            && fraction.bytes().all(|digit| digit.is_ascii_digit())
-    };
-    cells.map(unquoted).find_map(|cell| {
-        ['.', ','].into_iter().find(|&mark| {
-            let is_usual = mark == '.' && delimiter != b';';
-            number(cell, Some(mark)).is_ok() && cell.split_once(mark).is_some_and(|(a, b)| is_usual || !may_group(a, b))
-        })
-    })
-}
-
-fn number(cell: &str, mark: Option<char>) -> Result<f64, String> {
-    let cell = unquoted(cell);
-    let shown = cell.chars().take(40).collect::<String>().escape_debug().to_string();
-    let has_stray_mark = cell.chars().any(|c| matches!(c, '.' | ',') && Some(c) != mark);
-    match (cell.replace('−', "-").replace(',', ".").parse::<f64>(), mark) {
-        _ if cell.is_empty() => Err("is empty".into()),
-        (Err(_), _) => Err(format!("is `{shown}`, which is not a plain number like -1234.5")),
-        (Ok(value), _) if !value.is_finite() => Err(format!("is `{shown}`, which is not finite")),
-        (Ok(value), _) if !has_stray_mark => Ok(value),
-        (Ok(_), Some(mark)) => Err(format!("is `{shown}`, but the file's decimal mark is `{mark}`")),
-        (Ok(_), None) => Err(format!(
-            "is `{shown}`, which may be a fraction or thousands; save the file without thousands separators, \
-             or with four decimals"
-        )),
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::parse;
+
+    fn observations(file: impl AsRef<[u8]>) -> Result<Vec<Option<[f64; 2]>>, String> {
+        Ok(parse(file.as_ref())?.steps.into_iter().map(|step| step.observation).collect())
+    }
 
     const CLEAN: &str = "t,obs_x,obs_y\n0,1.5,-2\n1,0.25,3e-2\n";
 
@@ -189,14 +191,32 @@ mod tests {
             "note,OBS_Y,\"obs_x\"\n\"a,\nb\",-2,\"1,5\"\n,,\n\n# remark\n,\"0,03\",\"0,25\"".into(),
         ];
         for file in files {
-            let observations = parse(&file).map(|rows| Vec::from_iter(rows.into_iter().map(|(_, z)| z)));
-            assert_eq!(observations, Ok(vec![[1.5, -2.0], [0.25, 0.03]]), "{}", file.escape_ascii());
+            assert_eq!(observations(&file), Ok(vec![Some([1.5, -2.0]), Some([0.25, 0.03])]), "{}", file.escape_ascii());
         }
     }
 
     #[test]
     fn one_clear_decimal_comma_settles_the_rest() {
-        assert_eq!(parse(b"obs_x;obs_y\n1,234;0,5\n"), Ok(vec![(2, [1.234, 0.5])]));
+        assert_eq!(observations("obs_x;obs_y\n1,234;0,5\n"), Ok(vec![Some([1.234, 0.5])]));
+    }
+
+    #[test]
+    fn a_missing_coordinate_leaves_a_step_without_an_observation() {
+        for cell in ["", " ", "\"\"", "NaN", "nan", "n/a", "N/A", "NA", "#N/A", "NULL", "None", "-"] {
+            for row in [format!("{cell},2"), format!("1,{cell}"), format!("{cell},{cell}"), format!("{cell},")] {
+                let file = format!("obs_x,obs_y\n{row}\n1,2\n\n{row}\n3,4\n,\n");
+                assert_eq!(observations(&file), Ok(vec![None, Some([1.0, 2.0]), None, Some([3.0, 4.0])]), "{file}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_row_of_units_is_not_a_step() {
+        for units in ["s,m,m", ",[m],[m]", "(s),(µm),", "s,°,°"] {
+            let file = CLEAN.replacen('\n', &format!("\n{units}\n"), 1);
+            assert_eq!(observations(&file), observations(CLEAN), "{units}");
+            assert_eq!(parse(file.as_bytes()).unwrap().units_line, Some(2));
+        }
     }
 
     #[test]
@@ -208,8 +228,11 @@ mod tests {
             ("obs_x,obs_y,obs_x\n1,2,3", "line 1: the header has more than one column obs_x"),
             ("obs_x,obs_y\n", "line 1: no rows follow"),
             ("obs_x,obs_y\r1,2\r\r\r3,abc", "line 5: obs_y is `abc`, which is not a plain number"),
-            ("obs_x,obs_y\r\n1,2\r\n\r\n,4", "line 4: obs_x is empty"),
-            ("obs_x,obs_y\nNaN,2", "line 2: obs_x is `NaN`, which is not finite"),
+            ("obs_x,obs_y\r\n1,2\r\n\r\n,four", "line 4: obs_y is `four`"),
+            ("obs_x,obs_y\ninf,-inf\n1,2", "line 2: obs_x is `inf`, which is not finite"),
+            ("obs_x,obs_y\nm,m\n", "line 1: no rows follow"),
+            ("obs_x,obs_y\n1 m,2 m\n3,4", "line 2: obs_x is `1 m`"),
+            ("obs_x,obs_y\n1,2\nm,m", "line 3: obs_x is `m`"),
             ("obs_x,obs_y\n1,5,2,5", "line 2: the header has 2 cells, but this row has 4"),
             ("obs_x,obs_y,t\n1,2,0\n1,2", "line 3: the header has 3 cells, but this row has 2"),
             ("obs_x;obs_y\n1,234;2", "line 2: obs_x is `1,234`, which may be a fraction or thousands"),
