@@ -1,10 +1,11 @@
 //! The tuning table: its files, and what it does to the generated code.
 
 use proptest::prelude::*;
-use slingen_compiler::ir::Step;
+use slingen_compiler::ir::{Step, Unit, walk};
 use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::{Backend, Choice, Document, Element, Entry, FILE_NAME, Files, Form, Rule, shipped};
 use slingen_compiler::{Options, check, emit, lower};
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -65,6 +66,25 @@ fn released_forms_and_variants_keep_their_names() {
     has("Mat L <LoTri>; Mat U <UpTri>; Mat X <Out>; L*X + X*U = C;", "L*X + X*U = B", &["eager", "lazy"]);
     let lu = ["solve TL", "solve TL BL", "solve TL TR", "solve TL TR BL", "solve TL TR BL, update BR"];
     has("Mat L <Out, LoTri, UnitDiag>; Mat U <Out, UpTri>; L*U = A;", "X*Y = B, X: L1, Y: U", &lu);
+}
+
+#[test]
+fn the_compilers_forms_are_canonical_and_misspelled_ones_are_not() {
+    let program = "Mat L <LoTri>; Mat K <LoTri, UnitDiag>; Mat U <UpTri>; Mat S <PD>; Mat D <Diag>; Mat X, Y <Out>;
+        Mat Z <Out, LoSym>; Mat M <Out, LoTri, UnitDiag>; Mat E <Out, Diag>; Mat G <Out, Sym>;
+        L*X*U - X = C; D*Y + Y*K^T = C; L*Z + Z*L^T = S; M*E*M^T = S; G = A*A^T;
+        (S^-1*b, A^-1*B, B*L^-1, U^-1, lstsq(A, b), A*b, A*B)";
+    let plan = lower(&check::check_text(program).unwrap(), &Options::default()).unwrap();
+    let form = |step: &Step<Unit<_>>| if let Step::Do(unit) = step { unit.form.clone() } else { None };
+    let forms = BTreeSet::from_iter(walk(&plan.body).into_iter().filter_map(form));
+    assert!(Form::FIXED.iter().all(|fixed| forms.contains(&Form::new(fixed))), "{forms:?}");
+    for form in forms.iter().chain(shipped().iter().map(|entry| &entry.form)) {
+        assert!(form.is_canonical(), "{form}");
+    }
+    for form in ["", "cholesky", "C = B*A", "U^T*U = S", "U^T*U = B", "X*U + L*X = B", "L*X = B, X: UpTri", "L^T*X = B"]
+    {
+        assert!(!Form::new(form).is_canonical(), "{form}");
+    }
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! Block algebra in the user's names: `U_TR` is the top right quadrant of `U`, and `U_12` a block of three by three.
 
-use super::{Case, naming};
+use super::case::Case;
+use super::naming;
 use slingen_compiler::ir::{Equation, Formula, Hlac, Names, Term, View};
 use slingen_compiler::synthesize::{Block, BlockTerm, Position, SubEquation};
 

@@ -1,10 +1,12 @@
 //! The section on cost: flops, scratch, and which kind of instruction bounds the speed.
 
+use super::case::Case;
 use super::instructions::{Counter, Instructions};
 use super::page::{Page, counted, number};
 use super::trace::{Counted, Trace};
-use super::{Case, Unit, flops, scratch};
+use super::{flops, scratch};
 use crate::host::{self, Tiling};
+use crate::source::Unit;
 use slingen_compiler::tuning::{Backend, Element};
 
 /// What a step costs, over all the times that it runs.

@@ -1,8 +1,10 @@
 //! The section on one equation: its PME, its loop invariants and their algorithms, and the one that is used.
 
 use super::algebra::{Algebra, Cut};
+use super::case::Case;
+use super::operands;
 use super::page::{self, Page, counted, listed};
-use super::{Case, Unit, case};
+use crate::source::Unit;
 use slingen_compiler::ir::{Axis, Equation, Operation};
 use slingen_compiler::synthesize::{Algorithm, BlockTerm, Cell, Database, Family, Task, Work};
 
@@ -38,7 +40,7 @@ impl Derivation<'_> {
         let described = (0..equation.operands.len()).filter_map(|slot| {
             let structure = equation.hlac.slots[slot].structure;
             let structure =
-                case::structure(if algebra.is_transposed(slot) { structure.transposed() } else { structure })?;
+                operands::structure(if algebra.is_transposed(slot) { structure.transposed() } else { structure })?;
             Some(format!("{} is {structure}", algebra.name(slot)))
         });
         let facts = without_repeats(algebra.definitions.iter().cloned().chain(described));

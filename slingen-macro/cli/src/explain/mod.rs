@@ -7,9 +7,12 @@ mod derivation;
 mod flops;
 mod instructions;
 mod naming;
+mod operands;
 mod page;
 mod scratch;
+mod steps;
 mod trace;
+mod unused;
 
 use crate::size_option::{self, SizeOption};
 use crate::sizes::Sizes;
@@ -19,8 +22,7 @@ use case::Case;
 use page::Page;
 use slingen_compiler::tuning::{Backend, Element};
 use std::path::PathBuf;
-
-type Unit = slingen_compiler::ir::Unit<slingen_compiler::ir::tile::Statement>;
+use unused::UnusedEntries;
 
 /// The value of every size, if none is given.
 const USUAL_SIZE: i64 = 16;
@@ -52,10 +54,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let programs = source::programs(&arguments.file)?;
     size_option::check(&arguments.sizes, &source::checked(&programs))?;
     let (element, backend) = (arguments.element, arguments.backend.unwrap_or_else(|| host::usual()[0]));
-    let mut page = Page::default();
+    let (mut page, mut unused) = (Page::default(), UnusedEntries::default());
     for program in &programs {
         let settings = program.options()?;
         let plan = program.lower(&settings)?;
+        unused.add(&plan, &settings.table);
         let mut options = arguments.sizes.clone();
         if options.iter().all(|option| option.is_index(&program.checked)) {
             options.push(SizeOption { name: None, samples: vec![USUAL_SIZE.into()] });
@@ -64,8 +67,24 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             sizes.check(&program.checked).context(program.title.clone())?;
             let units = sizes.units(&plan.body);
             let (names, table) = (naming::readable(&plan.names, &units), &settings.table);
-            Case { program, plan: &plan, names, table, sizes, element, backend, units }.write(&mut page);
+            write(&Case { program, plan: &plan, names, table, sizes, element, backend, units }, &mut page);
         }
     }
+    unused.write(&mut page);
     Ok(report::print(page)?)
+}
+
+fn write(case: &Case<'_>, page: &mut Page) {
+    page.title(&case.program.title);
+    let sizes = case.sizes.describe(&case.program.checked);
+    let sizes = if sizes.is_empty() { sizes } else { format!("with {sizes}, ") };
+    page.paragraph(format!("This is the program {sizes}in {} on {}.", case.element.name(), case.backend.name()));
+    page.display(case.program.statements());
+    operands::write(case, page);
+    steps::write(case, page);
+    for (at, unit) in case.units.iter().enumerate() {
+        derivation::write(case, at + 1, unit, page);
+    }
+    steps::write_choices(case, page);
+    cost::write(case, page);
 }

@@ -1,6 +1,6 @@
 //! A name for every buffer that a reader can follow.
 
-use super::Unit;
+use crate::source::Unit;
 use slingen_compiler::ir::{Basic, BufferId, Formula, Home, Names, Operation, View};
 use slingen_compiler::math::Dim;
 use std::collections::{HashMap, HashSet};

@@ -1,6 +1,6 @@
 //! The memory that a kernel needs beside its operands.
 
-use super::Case;
+use super::case::Case;
 use crate::host;
 use slingen_compiler::ir::tile::{Instruction, Op, Statement, Tile};
 use slingen_compiler::ir::{BufferId, Home, Step, walk};

@@ -8,6 +8,7 @@ mod candidates;
 mod library;
 mod measure;
 mod operands;
+mod outcome;
 mod search;
 mod store;
 mod toolchain;
@@ -18,7 +19,7 @@ use crate::source::{self, Program};
 use crate::{host, report};
 use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
-use search::{Outcome, Point, Search};
+use search::{Point, Search, part_of_the_way};
 use slingen_compiler::tuning::{Backend, Element, FILE_NAME};
 use std::collections::BTreeSet;
 use std::num::NonZero;
@@ -94,7 +95,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let until = deadline.map(|end| part_of_the_way(end, share, left));
         let outcomes = search.tune(points, until)?;
         store.save(&outcomes)?;
-        progress.suspend(|| report::print(summary(program, &outcomes)))?;
+        progress.suspend(|| report::print(outcome::summary(program, &outcomes)))?;
         left -= share;
         measured += outcomes.len();
         wins += outcomes.iter().filter(|outcome| outcome.winner.is_some()).count();
@@ -146,33 +147,9 @@ fn points<'a>(programs: &'a [Program], arguments: &Arguments, backends: &[Backen
     Ok(groups)
 }
 
-fn part_of_the_way(end: Instant, part: usize, whole: usize) -> Instant {
-    let now = Instant::now();
-    now + end.saturating_duration_since(now).mul_f64(part as f64 / whole as f64)
-}
-
 fn progress_bar(steps: usize) -> Result<ProgressBar> {
     let style = ProgressStyle::with_template("{spinner} [{elapsed_precise}] [{bar:30}] {percent:>3}% {wide_msg}")?;
     let progress = ProgressBar::new(steps as u64).with_style(style.progress_chars("=> "));
     progress.enable_steady_tick(Duration::from_millis(250));
     Ok(progress.with_finish(indicatif::ProgressFinish::AndClear))
-}
-
-fn summary(program: &Program, outcomes: &[Outcome]) -> String {
-    let width = |text: &dyn Fn(&Outcome) -> String| outcomes.iter().map(|each| text(each).chars().count()).max();
-    let form_width = width(&|outcome| outcome.target.form.to_string()).unwrap_or(0);
-    let sizes_width = width(&|outcome| outcome.sizes.clone()).unwrap_or(0);
-    let line = |Outcome { target, sizes, default_seconds, winner }: &Outcome| {
-        let verdict = match winner {
-            Some(entry) if entry.settings().is_empty() => format!("{:+4}%  the cost model", entry.gain.unwrap_or(0)),
-            Some(entry) => format!("{:+4}%  {}", entry.gain.unwrap_or(0), entry.settings().join(", ")),
-            None => "  +0%  the default stays".to_owned(),
-        };
-        let (element, backend, nanoseconds) = (target.element.name(), target.backend.name(), default_seconds * 1e9);
-        format!(
-            "  {:form_width$}  {sizes:sizes_width$}  {element} {backend:8} {nanoseconds:9.1} ns {verdict}\n",
-            target.form
-        )
-    };
-    format!("{}\n{}", program.title, outcomes.iter().map(line).collect::<String>())
 }

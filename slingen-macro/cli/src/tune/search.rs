@@ -5,6 +5,7 @@ use super::candidates::{Coordinate, Target};
 use super::library::{self, Library};
 use super::measure;
 use super::operands::{Operands, Results};
+use super::outcome::Outcome;
 use super::store::Store;
 use super::toolchain::{Job, Toolchain};
 use crate::report;
@@ -36,16 +37,6 @@ pub struct Point<'a> {
     targets: Vec<Target>,
     /// The winners so far, which later targets build on.
     winners: Vec<Entry>,
-}
-
-/// What the search found for one target.
-pub struct Outcome {
-    pub target: Target,
-    /// The program's sizes, in words.
-    pub sizes: String,
-    /// The time of the whole program before this target was tuned.
-    pub default_seconds: f64,
-    pub winner: Option<Entry>,
 }
 
 /// A point whose default has been built, and has succeeded on its operands. Every library in it is of that point.
@@ -117,7 +108,7 @@ impl<'a> Search<'a> {
             if left == 0 {
                 break;
             }
-            let deadline = deadline.map(|end| super::part_of_the_way(end, races.len(), left));
+            let deadline = deadline.map(|end| part_of_the_way(end, races.len(), left));
             for race in &mut races {
                 race.best.0 = self.default_entry(&race.point.targets[at]);
                 race.tried = HashSet::from([race.point.job(&race.best.0, self.store)?.1]);
@@ -259,4 +250,10 @@ impl<'a> Race<'a> {
         let sizes = self.point.sizes.describe(&self.point.program.checked);
         Outcome { target: self.point.targets[at].clone(), sizes, default_seconds, winner }
     }
+}
+
+/// The deadline of `part` of the `whole` work that must be done by `end`.
+pub fn part_of_the_way(end: Instant, part: usize, whole: usize) -> Instant {
+    let now = Instant::now();
+    now + end.saturating_duration_since(now).mul_f64(part as f64 / whole as f64)
 }

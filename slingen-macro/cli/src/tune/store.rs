@@ -1,6 +1,6 @@
 //! The table that is being tuned. Its file is only ever replaced whole.
 
-use super::search::Outcome;
+use super::outcome::Outcome;
 use crate::report::Mistakes;
 use anyhow::{Context, Result};
 use slingen_compiler::tuning::{self, Document, Entry, Files};

@@ -5,6 +5,7 @@
 
 mod document;
 mod files;
+mod form;
 mod rule;
 mod table;
 mod toml;
@@ -13,5 +14,6 @@ mod write;
 
 pub use document::{Document, VERSION};
 pub use files::{FILE_NAME, Files, shipped};
-pub use rule::{Backend, Choice, Element, Form, Rule};
+pub use form::Form;
+pub use rule::{Backend, Choice, Element, Rule};
 pub use table::{Entry, Origin, Table};

@@ -1,33 +1,7 @@
 //! What a table says.
 
 use crate::math::Dim;
-use std::fmt::{self, Display, Formatter};
 use std::ops::RangeInclusive;
-
-/// The canonical form of an operation, such as `X^T*X = B, X: U`.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Form(String);
-
-impl Form {
-    /// The form that is written `text`, however that is spaced.
-    pub fn new(text: impl AsRef<str>) -> Self {
-        let mut spaced = String::new();
-        for letter in text.as_ref().chars().filter(|letter| !letter.is_whitespace()) {
-            match letter {
-                '=' | '+' => spaced.extend([' ', letter, ' ']),
-                ',' | ':' => spaced.extend([letter, ' ']),
-                _ => spaced.push(letter),
-            }
-        }
-        Self(spaced)
-    }
-}
-
-impl Display for Form {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.pad(&self.0)
-    }
-}
 
 /// An element type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -2,6 +2,7 @@
 
 use super::{Choice, Form, Rule};
 use std::collections::BTreeMap;
+use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
 /// One line of a table.
@@ -22,12 +23,18 @@ pub struct Entry {
 }
 
 /// A line of a file.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
     /// The file's path, or what it is called.
     pub file: Arc<str>,
     /// From 1.
     pub line: usize,
+}
+
+impl Display for Origin {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, line {}", self.file, self.line)
+    }
 }
 
 impl Entry {
@@ -55,6 +62,11 @@ impl Table {
     /// Adds a rule after those that the form has.
     pub fn push(&mut self, form: Form, rule: Rule) {
         self.extend([Entry::new(form, rule)]);
+    }
+
+    /// The entries of all forms.
+    pub fn iter(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.values().flatten()
     }
 
     /// The entries for `form`.
