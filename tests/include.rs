@@ -37,3 +37,9 @@ fn a_path_passed_through_a_macro_keeps_its_scope() {
     run!("tests/programs/dialect.la");
     assert_eq!((C, r, r#type), ([[2.0, 1.0], [0.0, 1.0]], [1.0, 3.0], 10.0));
 }
+
+#[test]
+fn names_in_a_file_are_normalized_as_rusts_are() {
+    let ā = [1.0, 2.0];
+    assert_eq!(la! { include "tests/programs/decomposed.la"; }, [3.0, 6.0]);
+}

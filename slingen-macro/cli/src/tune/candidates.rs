@@ -20,6 +20,8 @@ pub struct Target {
     pub size: Sample,
     /// The names of the algorithms of its outer loop, but for the cost model's.
     variants: Vec<String>,
+    /// The name of the cost model's algorithm.
+    default_variant: Option<String>,
     /// Whether it has tiles whose width is a choice.
     has_sweep: bool,
     /// The width of those tiles, if the cost model's does not depend on the back end.
@@ -47,6 +49,7 @@ pub fn targets(plan: &Tiled, sizes: &Sizes, element: Element, backend: Backend) 
             backend,
             size: Some(sizes.largest(&unit.sides)).filter(|size| size.value > 0)?,
             variants: others.collect(),
+            default_variant: family.as_ref().map(|family| family.name(family.cheapest)),
             has_sweep: steps.iter().any(|step| matches!(step, Step::Do(Statement::Sweep(sweep)) if !sweep.is_slim)),
             vectors: unit.completed(Choice::default()).vectors,
             grains: steps.iter().filter_map(grain).collect(),
@@ -82,8 +85,13 @@ impl Target {
 
     /// The choices of the first of `entries` that applies, as an entry for this target.
     pub fn chosen_by(&self, entries: &[Entry]) -> Option<Entry> {
-        let applies =
-            |entry: &&Entry| entry.form == self.form && entry.rule.holds(self.element, self.backend, self.size.value);
+        // The compiler ignores an entry with an unknown variant, and would ignore every candidate made from it.
+        let is_known = |name: &String| self.variants.iter().chain(&self.default_variant).any(|known| known == name);
+        let applies = |entry: &&Entry| {
+            entry.form == self.form
+                && entry.rule.holds(self.element, self.backend, self.size.value)
+                && entry.variant.as_ref().is_none_or(is_known)
+        };
         let (found, untuned) = (entries.iter().find(applies)?, self.untuned());
         let rule = Rule { choice: found.rule.choice, ..untuned.rule.clone() };
         Some(Entry { rule, variant: found.variant.clone(), ..untuned })
@@ -136,5 +144,21 @@ impl Target {
         let is_open = self.has_sweep && self.backend != Backend::Portable;
         let widths = [now + 1, now - 1, now - 2].into_iter().filter(|count| (least..=needed.min(4)).contains(count));
         widths.filter(|_| is_open).map(|count| count as u8).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_search_does_not_start_from_an_entry_with_an_unknown_variant() {
+        let program = slingen_compiler::check::check_text("Mat S(12,12); U^T*U = S;").unwrap();
+        let plan = slingen_compiler::lower(&program, &Default::default()).unwrap();
+        let target = &targets(&plan, &Sizes::all(&program, &[]).unwrap()[0], Element::F64, Backend::Avx2)[0];
+        let entry = |variant: &str| Entry { variant: Some(variant.to_owned()), ..target.untuned() };
+        for known in ["solve TL", "solve TL TR", "solve TL TR, update BR"] {
+            assert_eq!(target.chosen_by(&[entry("odd"), entry(known)]), Some(entry(known)));
+        }
     }
 }

@@ -75,7 +75,7 @@ fn it_names_the_entry_that_chose_and_one_that_is_void() {
     let root = package("entry", &[("p.la", CHOLESKY), ("slingen-tuning.toml", &table)]);
     let page = |size: i64| stdout(slingen(&root, &format!("explain p.la --backend avx --size n={size}")));
     assert_says(&page(28), &["Chosen: variant 1. It is named in", "slingen-tuning.toml, line 4", "line 3 is ignored"]);
-    assert!(!page(31).contains("slingen-tuning.toml"));
+    assert!(!page(31).contains("slingen-tuning.toml, line 4"));
 }
 
 #[test]
@@ -85,4 +85,48 @@ fn it_explains_each_call_in_a_rust_file() {
     let page = stdout(slingen(&package("rust", &[("src/lib.rs", code)]), "explain src/lib.rs"));
     assert_says(&page, &["src/lib.rs:3", "self.x += G*z", "src/lib.rs:4", "partial pivoting"]);
     assert_eq!(page.matches("After rewriting").count(), 2);
+}
+
+#[test]
+fn it_reports_every_entry_that_no_step_can_use() {
+    let entries = [
+        "form = 'X^T*X = B, X: U', variant = 'solve TL'",
+        "form = 'U^T*U = S'",
+        "form = 'X^T*X = B, X: Up'",
+        "form = 'X^T*X = B, X: U', variant = 'lazy'",
+        "form = 'C = A*B', variant = 'lazy'",
+        "form = 'L*X = B'",
+    ];
+    let page = |entries: &[&str]| {
+        // No entry is for the size, the type or the back end of the page.
+        let line = |entry: &&str| format!("{{ {entry}, type = 'f32', backend = 'neon', sizes = 99 }},\n");
+        let table = format!("version = 1\nentries = [\n{}]", String::from_iter(entries.iter().map(line)));
+        let root = package("unused", &[("p.la", CHOLESKY), ("slingen-tuning.toml", &table)]);
+        stdout(slingen(&root, "explain p.la --backend avx"))
+    };
+    assert_says(
+        &page(&entries),
+        &[
+            "line 4 is ignored: the compiler has no form `U^T*U = S`.",
+            "line 5 is ignored: the compiler has no form `X^T*X = B, X: Up`. Did you mean `X^T*X = B, X: U`?",
+            "line 6 is ignored: `X^T*X = B, X: U` has no variant \"lazy\", only \"solve TL\", ",
+            "line 7 is ignored: `C = A*B` has no variants",
+            "can only serve other programs: L*X = B",
+        ],
+    );
+    assert!(!page(&entries[..1]).contains("Unused"));
+}
+
+#[test]
+fn a_name_is_the_same_composed_and_decomposed() {
+    // The Ohm sign, U+2126, is another spelling of the Greek letter.
+    let mixed = "Vec x(n\u{303}); let y\u{302} = \u{2126}*x; z = \u{177} + \u{3A9}*x;";
+    let composed = "Vec x(\u{F1}); let \u{177} = \u{3A9}*x; z = \u{177} + \u{3A9}*x;";
+    let run = |program: &str, arguments: &str| {
+        let code = format!("fn f() {{ la! {{ {program} }} }}");
+        stdout(slingen(&package("nfc", &[("p.la", program), ("src/lib.rs", &code)]), arguments))
+    };
+    for arguments in ["explain p.la --size n\u{303}=5", "explain src/lib.rs --size \u{F1}=5", "emit p.la"] {
+        assert_eq!(run(mixed, arguments), run(composed, arguments), "{arguments}");
+    }
 }

@@ -3,6 +3,7 @@
 mod explain;
 mod package;
 mod usage;
+mod workspace;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -22,10 +23,14 @@ fn package(name: &str, files: &[(&str, &str)]) -> PathBuf {
     root
 }
 
-fn slingen(root: &Path, arguments: &str) -> Output {
+fn command(root: &Path, arguments: &str) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_slingen"));
     command.args(arguments.split_whitespace()).current_dir(root).env_remove("SLINGEN_DISABLE").env("NO_COLOR", "1");
-    command.output().unwrap()
+    command
+}
+
+fn slingen(root: &Path, arguments: &str) -> Output {
+    command(root, arguments).output().unwrap()
 }
 
 /// The standard output of a command that succeeded.
