@@ -1,10 +1,11 @@
 //! `slingen emit`.
 
 use crate::function::{self, Signature};
+use crate::report::bail_usage;
 use crate::size_option::{self, SizeOption};
 use crate::source::{self, Program};
 use crate::{host, report};
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use slingen_compiler::math::{Arena, SizeId};
@@ -58,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
     let Some(path) = &arguments.output else { return Ok(report::print(text)?) };
     if path.canonicalize().is_ok_and(|path| arguments.file.canonicalize().is_ok_and(|input| input == path)) {
-        bail!("`{}` is the input: name another file for the output", path.display());
+        bail_usage!("`{}` is the input: name another file for the output", path.display());
     }
     std::fs::write(path, text).with_context(|| format!("cannot write `{}`", path.display()))
 }
@@ -67,11 +68,13 @@ fn check_sizes(options: &[SizeOption], programs: &[Program]) -> Result<()> {
     let programs = source::checked(programs);
     size_option::check(options, &programs)?;
     if !options.iter().all(SizeOption::is_single) {
-        bail!("a function has one value for a size: leave `--size` out to make it generic");
+        bail_usage!("a function has one value for a size: leave `--size` out to make it generic");
     }
     let is_parameter = |option: &&SizeOption| programs.iter().any(|program| option.is_index(program));
     if let Some(name) = options.iter().find(is_parameter).and_then(|option| option.name.as_ref()) {
-        bail!("`{name}` is a `usize` variable, which the function takes as a parameter: leave it out of `--size`");
+        bail_usage!(
+            "`{name}` is a `usize` variable, which the function takes as a parameter: leave it out of `--size`"
+        );
     }
     Ok(())
 }

@@ -6,6 +6,29 @@ use std::fmt::{self, Display, Formatter};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+/// The exit status for wrong usage, which is also clap's.
+const USAGE_STATUS: u8 = 2;
+
+/// A fault of the command line that clap cannot see, such as a size that the program does not have.
+#[derive(Debug)]
+pub struct Usage(pub String);
+
+impl Display for Usage {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Usage {}
+
+/// As [`anyhow::bail!`], with a [`Usage`] error.
+macro_rules! bail_usage {
+    ($($message:tt)*) => {
+        return Err($crate::report::Usage(format!($($message)*)).into())
+    };
+}
+pub(crate) use bail_usage;
+
 /// Mistakes in a user's file, rendered with their excerpts.
 #[derive(Debug)]
 pub struct Mistakes(String);
@@ -55,16 +78,21 @@ pub fn warn(message: impl Display) {
     announce(Level::WARNING, &message.to_string());
 }
 
-/// Shows why the command failed.
+/// Shows why the command failed, and gives its exit status.
 pub fn failure(error: &anyhow::Error) -> ExitCode {
     match error.downcast_ref::<Mistakes>() {
-        Some(mistakes) => anstream::eprintln!("{mistakes}"),
+        Some(mistakes) => print_error(mistakes),
         None => announce(Level::ERROR, &format!("{error:#}")),
     }
-    ExitCode::FAILURE
+    if error.is::<Usage>() { ExitCode::from(USAGE_STATUS) } else { ExitCode::FAILURE }
 }
 
 fn announce(level: Level<'_>, message: &str) {
     let (title, rest) = message.split_at(message.find('\n').unwrap_or(message.len()));
-    anstream::eprintln!("{}{rest}", Renderer::styled().render(&[Group::with_title(level.primary_title(title))]));
+    print_error(Renderer::styled().render(&[Group::with_title(level.primary_title(title))]) + rest);
+}
+
+/// Writes a line to standard error. Unlike `eprintln!`, it does not panic if it cannot, which would change the status.
+fn print_error(text: impl Display) {
+    writeln!(anstream::stderr(), "{text}").ok();
 }

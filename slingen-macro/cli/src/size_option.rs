@@ -1,6 +1,7 @@
 //! The option `--size`: how it is written, and what its names refer to.
 
-use anyhow::{Result, bail};
+use crate::report::bail_usage;
+use anyhow::Result;
 use slingen_compiler::check::{Program, suggest};
 use slingen_compiler::syntax::limits;
 use slingen_compiler::unicode::nfc;
@@ -102,17 +103,17 @@ pub fn check(options: &[SizeOption], programs: &[&Program]) -> Result<()> {
         let is_repeated = options[..at].iter().any(|other| other.name == option.name);
         let Some(name) = &option.name else {
             if is_repeated {
-                bail!("`--size` is given twice without a name: list several values with commas, as in `8,12`");
+                bail_usage!("`--size` is given twice without a name: list several values with commas, as in `8,12`");
             }
             continue;
         };
         let is_size = programs.iter().any(|program| sizes(program).any(|size| option.is_for(size, program)));
         if is_repeated {
-            bail!("`--size {name}` is given twice: list several values with commas, as in `{name}=8,12`");
+            bail_usage!("`--size {name}` is given twice: list several values with commas, as in `{name}=8,12`");
         } else if !is_size && !programs.iter().any(|program| option.is_index(program)) {
-            bail!("no size is called `{name}`; {}", advice(name, programs));
+            bail_usage!("no size is called `{name}`; {}", advice(name, programs));
         } else if !is_size && !option.is_single() {
-            bail!("`{name}` is a `usize` variable, and takes one value");
+            bail_usage!("`{name}` is a `usize` variable, and takes one value");
         }
     }
     Ok(())

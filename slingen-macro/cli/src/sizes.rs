@@ -1,5 +1,6 @@
 //! The values of a program's sizes, and what follows from them.
 
+use crate::report::bail_usage;
 use crate::size_option::{self, Sample, SizeOption};
 use anyhow::{Result, bail};
 use slingen_compiler::check::{Action, Program, Requirement};
@@ -23,7 +24,7 @@ impl Sizes {
         let mut sources = Vec::new();
         for size in program.sizes.values() {
             let Some(source) = size_option::named(options, &size.name, program).or(fallback) else {
-                bail!("the size `{0}` has no value: give one, as in `--size {0}=28`", size.name);
+                bail_usage!("the size `{0}` has no value: give one, as in `--size {0}=28`", size.name);
             };
             sources.push(source);
         }

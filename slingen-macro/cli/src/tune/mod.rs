@@ -13,6 +13,7 @@ mod search;
 mod store;
 mod toolchain;
 
+use crate::report::bail_usage;
 use crate::size_option::{self, SizeOption};
 use crate::sizes::Sizes;
 use crate::source::{self, Program};
@@ -72,7 +73,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let deadline = arguments.time_limit.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
     let programs = arguments.paths.iter().map(|path| source::programs(path)).collect::<Result<Vec<_>>>()?;
     let programs: Vec<Program> = programs.into_iter().flatten().collect();
-    size_option::check(&arguments.sizes, &source::checked(&programs))?;
+    check_sizes(&arguments.sizes, &programs)?;
     let package = source::package(&arguments.paths[0]).or_else(|| source::package(".".as_ref()));
     let path = arguments.table.clone().unwrap_or_else(|| package.clone().unwrap_or_default().join(FILE_NAME));
     let store = Store::open(path, arguments.shipped)?;
@@ -110,11 +111,21 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(report::print(format!("{wins} of {measured} cases beat the default. The table is {}.\n", store.path.display()))?)
 }
 
+fn check_sizes(options: &[SizeOption], programs: &[Program]) -> Result<()> {
+    let programs = source::checked(programs);
+    size_option::check(options, &programs)?;
+    let sides = options.iter().filter(|option| !programs.iter().any(|program| option.is_index(program)));
+    if let Some(sample) = sides.flat_map(|option| &option.samples).find(|sample| sample.value > operands::LONGEST) {
+        bail_usage!("a size of {} is too large to tune: the limit is {}", sample.value, operands::LONGEST);
+    }
+    Ok(())
+}
+
 fn backends(wanted: &[Backend]) -> Result<Vec<Backend>> {
     let available = host::available();
     if let Some(missing) = wanted.iter().find(|backend| !available.contains(backend)) {
         let names: Vec<&str> = available.iter().map(|backend| backend.name()).collect();
-        bail!("this processor cannot run `{}`; it has: {}", missing.name(), names.join(", "));
+        bail_usage!("this processor cannot run `{}`; it has: {}", missing.name(), names.join(", "));
     }
     Ok(if wanted.is_empty() {
         host::usual()

@@ -10,7 +10,7 @@ use std::ops::Range;
 const CACHE_LINE: usize = 64;
 
 /// The longest side that is tuned. A call then takes seconds.
-const LONGEST: i64 = 4096;
+pub const LONGEST: i64 = 4096;
 
 /// The operands of one program, in one block of memory.
 pub struct Operands {
