@@ -33,11 +33,7 @@ pub fn parse(bytes: &[u8]) -> Result<Track, String> {
     let ((header_line, header), rows) = (&rows[0], &rows[1..]);
     let [x, y] = COLUMNS.map(|name| column(header, name).map_err(|cause| format!("line {header_line}: {cause}")));
     let columns = [x?, y?];
-    let holds_units = |(_, row): &&Row| {
-        let cells = columns.map(|at| row.get(at).unwrap_or_default());
-        cells.into_iter().any(is_unit) && cells.into_iter().all(|cell| is_unit(cell) || is_missing(cell))
-    };
-    let units_line = rows.first().filter(holds_units).map(|(line, _)| *line);
+    let units_line = units_line(rows, columns);
     let rows = &rows[usize::from(units_line.is_some())..];
     if rows.is_empty() {
         return Err(format!("line {header_line}: no rows follow the header"));
@@ -70,6 +66,19 @@ pub fn parse(bytes: &[u8]) -> Result<Track, String> {
         Ok(Step { line: *line, observation: x?.zip(y?).map(Into::into) })
     };
     Ok(Track { units_line, steps: rows.iter().map(step).collect::<Result<_, String>>()? })
+}
+
+/// The line of the first of `rows`, if it holds units. `columns` are those of the observations.
+fn units_line(rows: &[Row], columns: [usize; 2]) -> Option<usize> {
+    let (line, first) = rows.first()?;
+    let cells = columns.map(|at| first.get(at).unwrap_or_default());
+    // Where the observations have no unit, as in `s,-,-`, another column shows it: text stands above a number.
+    let heads_numbers = |(at, (cell, below)): (usize, (&str, &str))| {
+        !columns.contains(&at) && (is_unit(cell) || cell == "-") && below.contains(|c: char| c.is_ascii_digit())
+    };
+    let has_other_unit = rows.get(1).is_some_and(|(_, second)| first.iter().zip(second).enumerate().any(heads_numbers));
+    let has_no_number = cells.into_iter().all(|cell| is_unit(cell) || is_missing(cell));
+    (has_no_number && (cells.into_iter().any(is_unit) || has_other_unit)).then_some(*line)
 }
 
 /// The number of cells up to the last that is not empty.
@@ -212,7 +221,7 @@ mod tests {
 
     #[test]
     fn a_row_of_units_is_not_a_step() {
-        for units in ["s,m,m", ",[m],[m]", "(s),(µm),", "s,°,°"] {
+        for units in ["s,m,m", ",[m],[m]", "(s),(µm),", "s,°,°", "s,,", "-,-,-"] {
             let file = CLEAN.replacen('\n', &format!("\n{units}\n"), 1);
             assert_eq!(observations(&file), observations(CLEAN), "{units}");
             assert_eq!(parse(file.as_bytes()).unwrap().units_line, Some(2));
