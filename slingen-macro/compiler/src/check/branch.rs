@@ -126,7 +126,7 @@ impl Checker<'_> {
         if let Item::Tuple(parts) = item {
             return all(parts, |part| self.slot_for(part, at)).map(Slot::Tuple);
         }
-        // The name is for `explain`, and hides no other.
+        // The name hides no other.
         let scope = self.names.enter();
         let operand = self.local_for(&Place::made_up("choice", at), Origin::Let, item);
         self.names.leave(scope);

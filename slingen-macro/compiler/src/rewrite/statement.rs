@@ -132,20 +132,23 @@ impl Rewriter<'_> {
             && !self.graph.is_volatile(value)
             && self.deferred < MOST_DEFERRED;
         if !waits {
-            self.keep(value, &operand.name);
+            let view = self.keep(value);
+            if !self.program.storages[id].is_branch_value {
+                self.names.buffers[view.buffer].name.get_or_insert_with(|| operand.name.clone());
+            }
         }
         let state = &mut self.storages[id];
         (state.value, state.deferred) = (Some(value), if waits { self.deferred + 1 } else { 0 });
     }
 
     /// Computes a value now, into memory that nothing overwrites.
-    fn keep(&mut self, value: Ref, name: &str) {
+    fn keep(&mut self, value: Ref) -> View {
         let mut view = self.locate(value);
         if self.names.buffers[view.buffer].is_variable {
             view = self.snapshot(&view);
             self.known.place(value, &view);
         }
-        self.names.buffers[view.buffer].name.get_or_insert_with(|| name.to_owned());
+        view
     }
 
     /// Names the memory of a full coefficient after the storage that holds it, for the error if it stops a derivation.
@@ -157,7 +160,9 @@ impl Rewriter<'_> {
             value = of;
         }
         let holds = |id: &StorageId| self.storages[*id].value.is_some_and(|held| held.id == value.id);
-        if let Some(id) = self.program.storages.ids().find(holds) {
+        if let Some(id) =
+            self.program.storages.ids().filter(|id| !self.program.storages[*id].is_branch_value).find(holds)
+        {
             self.names.buffers[view.buffer].name.get_or_insert_with(|| self.program.storages[id].name.clone());
         }
     }

@@ -105,7 +105,8 @@ impl Rewriter<'_> {
         let columns = if storage.is_permutation { Dim::ONE } else { storage.columns };
         let view = self.names.buffers.scratch(&storage.rows.into(), &columns.into());
         let buffer = &mut self.names.buffers[view.buffer];
-        (buffer.name, buffer.holds_indices) = (Some(storage.name.clone()), storage.is_permutation);
+        buffer.name = Some(storage.name.clone()).filter(|_| !storage.is_branch_value);
+        buffer.holds_indices = storage.is_permutation;
         view
     }
 

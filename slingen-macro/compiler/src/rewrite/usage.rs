@@ -15,6 +15,7 @@ pub struct Usage {
     is_nested: bool,
     pub is_written_in_slices: bool,
     is_local: bool,
+    is_branch_value: bool,
     /// Its first use, if that is a write and every other use names the same elements in the same way.
     only_access: Option<Access>,
     /// The block of that write. A use outside it may come without the write.
@@ -25,7 +26,7 @@ impl Usage {
     /// Whether it is a local that is only ever one slice, such as `let S = A(0:i, 0:i)`. It then holds just that
     /// block, as a value that keeps what has been proved of it.
     pub fn is_one_block(&self) -> bool {
-        self.is_local && self.writes == 1 && self.only_access.is_some()
+        self.is_branch_value || self.is_local && self.writes == 1 && self.only_access.is_some()
     }
 
     /// Whether the value can wait for its readers, which may then regroup it. A product with an inverse may have
@@ -37,7 +38,11 @@ impl Usage {
 }
 
 pub fn of(program: &Program) -> Arena<StorageId, Usage> {
-    let usage = program.storages.map(|storage| Usage { is_local: storage.home == Home::Local, ..Usage::default() });
+    let usage = program.storages.map(|storage| Usage {
+        is_local: storage.home == Home::Local,
+        is_branch_value: storage.is_branch_value,
+        ..Usage::default()
+    });
     let mut survey = Survey { program, usage, count: 0, open: vec![0] };
     survey.statements(&program.body, 0);
     survey.usage
