@@ -59,6 +59,18 @@ macro_rules! functions {
     }};
 }
 
+/// Arithmetic at the limits, where `isize` has 32 bits.
+#[cfg(target_os = "none")]
+macro_rules! limits {
+    ($T:ty) => {{
+        const LARGEST: usize = i32::MAX as usize;
+        let (mut x, empty) = ([0.0; 4], black_box([[1.0 as $T; 0]; LARGEST]));
+        programs::cancelling_indices::<$T>(&mut x, black_box(LARGEST), black_box(LARGEST));
+        let row = slingen::la! { Mat empty; empty(LARGEST - 1, :) };
+        x == [1.0, 13.0, 201.0, 4000.0] && row == [[]]
+    }};
+}
+
 /// A product of operands in both orders, which are not symmetric.
 #[cfg(all(target_os = "none", feature = "nalgebra"))]
 macro_rules! mixed {
@@ -74,6 +86,7 @@ macro_rules! mixed {
 probes! {
     #[cfg(feature = "nalgebra")]
     mixed_f32_2 = mixed!(f32);
+    limits_f32_4 = limits!(f32);
     product_f32_3 = product!(f32, 3);
     product_f32_13 = product!(f32, 13);
     cholesky_f32_3 = cholesky!(f32, 3);

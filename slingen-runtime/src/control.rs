@@ -5,44 +5,50 @@ use crate::simd::{Lanes, Simd};
 use crate::{Outcome, Real};
 
 /// The values of the index of a user's loop, or of one over blocks of the cache.
-pub struct Steps {
-    next: isize,
-    step: isize,
-    left: isize,
+pub struct Steps<I> {
+    next: I,
+    step: I,
+    left: I,
 }
 
-impl Steps {
-    /// `start, start + step, …` below `end`, or the same from the highest down.
-    ///
-    /// # Panics
-    ///
-    /// If a value would not fit an `isize`.
-    #[inline(always)]
-    #[must_use]
-    pub fn new(start: i128, end: i128, step: isize, reversed: bool) -> Self {
-        if end <= start {
-            return Self { next: 0, step, left: 0 };
+macro_rules! steps {
+    ($($I:ty),*) => {$(
+        impl Steps<$I> {
+            /// `start, start + step, …` below `end`, or the same from the highest down.
+            ///
+            /// # Panics
+            ///
+            /// If a value would not fit the type.
+            #[inline(always)]
+            #[must_use]
+            pub fn new(start: i128, end: i128, step: $I, reversed: bool) -> Self {
+                if end <= start {
+                    return Self { next: 0, step, left: 0 };
+                }
+                assert!(0 <= start && end - 1 <= <$I>::MAX as i128, "a loop index is out of range");
+                let (start, last) = (start as $I, (end - start - 1) as $I / step);
+                let (next, step) = if reversed { (start + last * step, -step) } else { (start, step) };
+                // The number of values may be one more than the type holds.
+                Self { next, step, left: last.wrapping_add(1) }
+            }
         }
-        assert!(0 <= start && end <= isize::MAX as i128, "a loop index is out of range");
-        let (start, last) = (start as isize, (end - start - 1) as isize / step);
-        let (next, step) = if reversed { (start + last * step, -step) } else { (start, step) };
-        Self { next, step, left: last + 1 }
-    }
-}
 
-impl Iterator for Steps {
-    type Item = isize;
+        impl Iterator for Steps<$I> {
+            type Item = $I;
 
-    #[inline(always)]
-    fn next(&mut self) -> Option<isize> {
-        if self.left == 0 {
-            return None;
+            #[inline(always)]
+            fn next(&mut self) -> Option<$I> {
+                if self.left == 0 {
+                    return None;
+                }
+                let value = self.next;
+                (self.next, self.left) = (value.wrapping_add(self.step), self.left.wrapping_sub(1));
+                Some(value)
+            }
         }
-        let value = self.next;
-        (self.next, self.left) = (value.wrapping_add(self.step), self.left - 1);
-        Some(value)
-    }
+    )*};
 }
+steps!(isize, i64);
 
 /// Checks a condition on sizes and indices.
 ///

@@ -45,5 +45,6 @@ pub unsafe fn is_odd(entries: *const usize, len: isize) -> bool {
     // SAFETY: the caller's promise.
     let entries = unsafe { core::slice::from_raw_parts(entries, len as usize) };
     let inversions = |(i, entry): (usize, &usize)| entries[..i].iter().filter(|earlier| *earlier > entry).count();
-    entries.iter().enumerate().map(inversions).sum::<usize>() % 2 == 1
+    // The count can pass 32 bits, and wrapping keeps its parity.
+    entries.iter().enumerate().map(inversions).fold(0, usize::wrapping_add) % 2 == 1
 }

@@ -85,7 +85,7 @@ pub enum Breadth {
 #[must_use]
 pub const fn breadth<T>(largest: usize, multiplies_matrices: bool, matrices: usize) -> Breadth {
     match largest {
-        _ if largest * size_of::<T>() <= 32 => Breadth::Narrow,
+        _ if largest <= 32 / size_of::<T>() => Breadth::Narrow,
         ..=12 if !multiplies_matrices => Breadth::Narrow,
         // Each row is one register, and no later operation waits for it.
         ..=8 if matrices <= 1 => Breadth::Wide,

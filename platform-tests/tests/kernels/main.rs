@@ -7,6 +7,7 @@ mod backend;
 mod dense;
 mod fence;
 mod flags;
+mod limits;
 
 use dense::{Dense, Float};
 use fence::{Fence, Pages};

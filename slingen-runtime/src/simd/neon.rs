@@ -102,12 +102,28 @@ macro_rules! quad {
     };
 }
 
-// Unlike `vmin` and `vmax`, `vminnm` and `vmaxnm` prefer a number to a NaN.
+/// Defines `min` or `max` of two registers as the other back ends have it: `a`, unless it is NaN or `b` beats it.
+/// `vminnm` and `vmaxnm` would pass over a quiet NaN, but not over a signalling one.
+macro_rules! extremes {
+    ($($name:ident: $Register:ty, $beats:ident $equals:ident $and_not:ident $select:ident;)*) => {$(
+        #[inline(always)]
+        unsafe fn $name(a: $Register, b: $Register) -> $Register {
+            $select($and_not($equals(a, a), $beats(b, a)), a, b)
+        }
+    )*};
+}
+extremes! {
+    min_f32: float32x4_t, vcltq_f32 vceqq_f32 vbicq_u32 vbslq_f32;
+    max_f32: float32x4_t, vcgtq_f32 vceqq_f32 vbicq_u32 vbslq_f32;
+    min_f64: float64x2_t, vcltq_f64 vceqq_f64 vbicq_u64 vbslq_f64;
+    max_f64: float64x2_t, vcgtq_f64 vceqq_f64 vbicq_u64 vbslq_f64;
+}
+
 quad!(F32x4: f32 in [0], add(b) vaddq_f32, sub(b) vsubq_f32, mul(b) vmulq_f32, div(b) vdivq_f32,
-    min(b) vminnmq_f32, max(b) vmaxnmq_f32, add_product(a, b) vfmaq_f32, sub_product(a, b) vfmsq_f32,
+    min(b) min_f32, max(b) max_f32, add_product(a, b) vfmaq_f32, sub_product(a, b) vfmsq_f32,
     sqrt() vsqrtq_f32, abs() vabsq_f32, neg() vnegq_f32);
 quad!(F64x4: f64 in [0 1], add(b) vaddq_f64, sub(b) vsubq_f64, mul(b) vmulq_f64, div(b) vdivq_f64,
-    min(b) vminnmq_f64, max(b) vmaxnmq_f64, add_product(a, b) vfmaq_f64, sub_product(a, b) vfmsq_f64,
+    min(b) min_f64, max(b) max_f64, add_product(a, b) vfmaq_f64, sub_product(a, b) vfmsq_f64,
     sqrt() vsqrtq_f64, abs() vabsq_f64, neg() vnegq_f64);
 
 impl F32x4 {

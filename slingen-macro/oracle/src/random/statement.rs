@@ -149,6 +149,14 @@ impl Writer<'_> {
         let room = n.parse().unwrap_or(usize::MAX);
         let range = match if room < 2 { 0 } else { self.tape.below(6) } {
             0 | 1 => return (format!("for {i} in 0..{} {{", self.tape.pick(&["2", "1", "3", "p"])), frame),
+            // The loop index and the terms of its slices pass 32 bits, and cancel.
+            2 if self.tape.chance(30) => {
+                let start = "1000*p+2147483647";
+                let index = format!("{i}-1000*p-2147483647");
+                self.sides.push(Side::part(size, &index, &["0"]));
+                self.indices.push((size, index));
+                return (format!("for {i} in ({start}..{start}+{n}){reversed} {{"), frame);
+            }
             2 | 3 => {
                 let (after, rest) = (format!("{i}+1"), format!("{n}-{i}"));
                 self.sides.push(Side::part(size, i, &["0", &rest]));

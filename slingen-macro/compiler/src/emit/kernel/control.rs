@@ -19,9 +19,10 @@ impl Scope<'_> {
         let (index, value) = match control {
             Control::For { index, start, end, step, reversed } => {
                 self.indices.remove(index);
+                let kind = self.precision_of(*index).rust_type();
                 let (index, step) = (index_name(*index), Literal::i64_unsuffixed(*step));
                 let [start, end] = [start, end].map(|bound| self.affine_in(bound, Precision::Exact));
-                return quote!(for #index in rt::Steps::new(#start, #end, #step, #reversed) { #body });
+                return quote!(for #index in rt::Steps::<#kind>::new(#start, #end, #step, #reversed) { #body });
             }
             Control::Loop => return quote!(loop { #body }),
             Control::Once(flag) => {
@@ -36,7 +37,7 @@ impl Scope<'_> {
                 let ([start, len], total, most) =
                     ([*start, *len].map(index_name), self.affine(&extent.len), self.affine(&grain.bound().into()));
                 return quote! {
-                    for #start in rt::Steps::new(0, (#total) as i128, #most, #reversed) {
+                    for #start in rt::Steps::<isize>::new(0, (#total) as i128, #most, #reversed) {
                         let #len = ::core::cmp::min(#total - #start, #most);
                         #body
                     }

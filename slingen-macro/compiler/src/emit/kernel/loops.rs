@@ -99,7 +99,7 @@ impl Emitter<'_> {
         outer: &mut Scope<'_>,
         build: impl FnOnce(&mut Self, &mut Scope<'_>) -> TokenStream,
     ) -> Body {
-        let mut scope = Scope::new(self.names);
+        let mut scope = self.scope();
         let code = build(self, &mut scope);
         let is_exact = extent.len.is_static();
         let most = scope.affine(&if is_exact { extent.len.clone() } else { extent.bound.into() });

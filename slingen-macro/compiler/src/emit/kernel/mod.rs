@@ -10,6 +10,7 @@
 mod control;
 mod entry;
 mod loops;
+mod ranges;
 mod scope;
 mod tile;
 mod unit;
@@ -20,6 +21,7 @@ use crate::ir::tile::{Pivot, Statement};
 use crate::ir::{Jump, Names, Plan, Step, falls_through};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use ranges::Ranges;
 use scope::Scope;
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -35,9 +37,10 @@ pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
 /// As [`kernel`], without the code that would gain nothing at this `level`.
 pub fn kernel_for(plan: &Plan<Unit<Statement>>, level: OptLevel) -> TokenStream {
     let is_optimized = level == OptLevel::Optimized;
-    let names = &plan.names;
-    let mut emitter = Emitter { names, is_optimized, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
-    let mut scope = Scope::new(names);
+    let (names, ranges) = (&plan.names, &Ranges::of(&plan.body));
+    let mut emitter =
+        Emitter { names, ranges, is_optimized, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
+    let mut scope = emitter.scope();
     let body = emitter.program(&plan.body, &mut scope, 0);
     let Emitter { items, sites, matrices, .. } = emitter;
     let sites = sites.into_iter().map(|((is_root, statement), name)| {
@@ -56,6 +59,7 @@ pub fn kernel_for(plan: &Plan<Unit<Statement>>, level: OptLevel) -> TokenStream 
 
 struct Emitter<'a> {
     names: &'a Names,
+    ranges: &'a Ranges,
     /// Whether the kernel is for an optimized build.
     is_optimized: bool,
     /// The functions, types and constants that have been defined.
@@ -68,7 +72,12 @@ struct Emitter<'a> {
     matrices: usize,
 }
 
-impl Emitter<'_> {
+impl<'a> Emitter<'a> {
+    /// The scope of a new function.
+    fn scope(&self) -> Scope<'a> {
+        Scope::new(self.names, self.ranges)
+    }
+
     fn fresh(&mut self, prefix: &str) -> Ident {
         self.count += 1;
         format_ident!("{prefix}{}", self.count)
@@ -123,7 +132,7 @@ impl Emitter<'_> {
                 continue;
             }
             for chunk in run.chunks(run.len().div_ceil(MOST_STEPS).max(MOST_STEPS)) {
-                let mut inner = Scope::new(self.names);
+                let mut inner = self.scope();
                 let body = self.program(chunk, &mut inner, depth);
                 code.extend(self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) })));
             }

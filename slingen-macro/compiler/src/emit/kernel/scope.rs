@@ -1,5 +1,6 @@
 //! Integers and addresses in one emitted function, and what that function therefore needs from its caller.
 
+use super::ranges::Ranges;
 use crate::ir::{BufferId, Constant, Home, Names, View};
 use crate::math::{Affine, Dim, Extent, Id, IndexId, SizeId, Symbol};
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -49,15 +50,36 @@ pub fn constant(constant: Constant) -> TokenStream {
 /// The integer type that an [`Affine`] is computed in.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Precision {
-    /// Enough for any address.
+    /// `isize`, which is enough for any address.
     Address,
-    /// Enough for whatever the user wrote, before it is known to be in range.
+    /// `i64`, which is enough for the terms of an address too.
+    Wide,
+    /// `i128`, which is enough for whatever the user wrote, before it is known to be in range.
     Exact,
+}
+
+impl Precision {
+    pub fn rust_type(self) -> TokenStream {
+        match self {
+            Self::Address => quote!(isize),
+            Self::Wide => quote!(i64),
+            Self::Exact => quote!(i128),
+        }
+    }
+
+    fn literal(self, value: i64) -> Literal {
+        match self {
+            Self::Address => Literal::isize_suffixed(value as isize),
+            Self::Wide => Literal::i64_suffixed(value),
+            Self::Exact => Literal::i128_suffixed(value.into()),
+        }
+    }
 }
 
 /// What the code of one emitted function has used so far.
 pub struct Scope<'a> {
     pub names: &'a Names,
+    ranges: &'a Ranges,
     /// The sizes that are used.
     pub sizes: BTreeSet<SizeId>,
     /// The indices that are used and not yet bound.
@@ -78,9 +100,10 @@ fn stride_name(len: Dim) -> Ident {
 }
 
 impl<'a> Scope<'a> {
-    pub fn new(names: &'a Names) -> Self {
+    pub fn new(names: &'a Names, ranges: &'a Ranges) -> Self {
         Self {
             names,
+            ranges,
             sizes: BTreeSet::new(),
             indices: BTreeSet::new(),
             buffers: BTreeSet::new(),
@@ -109,7 +132,13 @@ impl<'a> Scope<'a> {
             let element = element(self.names, *buffer);
             (pointer_name(*buffer), quote!(*mut #element))
         });
-        pointers.chain(self.indices.iter().map(|index| (index_name(*index), quote!(isize)))).unzip()
+        let indices = self.indices.iter().map(|index| (index_name(*index), self.precision_of(*index).rust_type()));
+        pointers.chain(indices).unzip()
+    }
+
+    /// The type of the variable that holds `index`.
+    pub fn precision_of(&self, index: IndexId) -> Precision {
+        if self.ranges.is_wide(index) { Precision::Wide } else { Precision::Address }
     }
 
     pub fn size_names(&self) -> Vec<Ident> {
@@ -129,17 +158,18 @@ impl<'a> Scope<'a> {
         quote!(let is_small = #bound <= 8usize;)
     }
 
+    /// An `isize`, for a value that is known to be in range. It needs parentheses to be a factor.
     pub fn affine(&mut self, affine: &Affine) -> TokenStream {
-        self.affine_in(affine, Precision::Address)
+        if !self.ranges.can_overflow(affine) {
+            return self.affine_in(affine, Precision::Address);
+        }
+        let wide = self.affine_in(affine, Precision::Wide);
+        quote!(((#wide) as isize))
     }
 
     /// An expression that needs parentheses to be a factor.
     pub fn affine_in(&mut self, affine: &Affine, precision: Precision) -> TokenStream {
-        let number = |value: i64| match precision {
-            Precision::Address => Literal::isize_suffixed(value as isize),
-            Precision::Exact => Literal::i128_suffixed(value.into()),
-        };
-        let kind = if precision == Precision::Exact { quote!(i128) } else { quote!(isize) };
+        let (number, kind) = (|value| precision.literal(value), precision.rust_type());
         let mut terms = Vec::new();
         for &(symbol, coefficient) in affine.terms() {
             let variable = match symbol {
@@ -149,7 +179,7 @@ impl<'a> Scope<'a> {
                     index_name(index).into_token_stream()
                 }
             };
-            let is_typed = matches!(symbol, Symbol::Index(_)) && precision == Precision::Address;
+            let is_typed = matches!(symbol, Symbol::Index(index) if self.precision_of(index) == precision);
             let (variable, factor) =
                 (if is_typed { variable } else { quote!((#variable as #kind)) }, number(coefficient.abs()));
             terms.push((coefficient < 0, if coefficient.abs() == 1 { variable } else { quote!(#factor * #variable) }));

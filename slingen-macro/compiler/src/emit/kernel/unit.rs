@@ -49,7 +49,7 @@ fn rule(rule: &Rule, choice: usize) -> TokenStream {
 impl Emitter<'_> {
     /// The call of a unit. One on small operands is inlined, so that they can stay in registers between units.
     pub(super) fn unit(&mut self, unit: &Unit<Statement>, outer: &mut Scope<'_>) -> TokenStream {
-        let mut scope = Scope::new(self.names);
+        let mut scope = self.scope();
         let functions: Vec<Function> = unit.versions.iter().map(|version| self.version(version, &mut scope)).collect();
         let sides: Vec<TokenStream> = unit.sides.iter().map(|side| scope.dim(*side)).collect();
         let largest = quote!(rt::largest(&[#(#sides),*]));
@@ -97,7 +97,7 @@ impl Emitter<'_> {
     }
 
     fn version(&mut self, version: &Version<Statement>, outer: &mut Scope<'_>) -> Function {
-        let mut scope = Scope::new(self.names);
+        let mut scope = self.scope();
         let body = self.steps(&version.body, &mut scope);
         let locals = version.locals.iter().filter(|local| scope.buffers.remove(local));
         let locals: Vec<TokenStream> = locals.map(|local| declare(self.names, *local)).collect();
