@@ -36,25 +36,26 @@ impl fmt::Display for Backend {
     }
 }
 
-/// The best back end that the target features of this build allow.
-pub(crate) const BUILT_FOR: Backend =
-    if cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")) {
-        Backend::Neon
-    } else if !cfg!(target_arch = "x86_64") {
-        Backend::Portable
-    } else if cfg!(all(target_feature = "avx512f", target_feature = "avx512vl", target_feature = "avx512dq")) {
-        Backend::Avx512
-    } else if cfg!(all(target_feature = "avx2", target_feature = "fma")) {
-        Backend::Avx2
-    } else if cfg!(target_feature = "avx") {
-        Backend::Avx
-    } else {
-        Backend::Portable
-    };
+/// The best back end that the target features of this build allow. Miri interprets only some of the intrinsics.
+pub(crate) const BUILT_FOR: Backend = if cfg!(miri) {
+    Backend::Portable
+} else if cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")) {
+    Backend::Neon
+} else if !cfg!(target_arch = "x86_64") {
+    Backend::Portable
+} else if cfg!(all(target_feature = "avx512f", target_feature = "avx512vl", target_feature = "avx512dq")) {
+    Backend::Avx512
+} else if cfg!(all(target_feature = "avx2", target_feature = "fma")) {
+    Backend::Avx2
+} else if cfg!(target_feature = "avx") {
+    Backend::Avx
+} else {
+    Backend::Portable
+};
 
 /// Whether this build holds several versions of each kernel and picks one at run time.
 pub(crate) const IS_DETECTED: bool =
-    cfg!(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(target_feature = "avx")));
+    cfg!(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(target_feature = "avx"), not(miri)));
 
 /// The back end that the kernels of this process use.
 ///
@@ -67,7 +68,7 @@ pub(crate) const IS_DETECTED: bool =
 #[inline]
 #[must_use]
 pub fn backend() -> Backend {
-    #[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2"))]
+    #[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(miri)))]
     if IS_DETECTED {
         return detect::chosen(detect::Rows::Any);
     }
@@ -78,14 +79,14 @@ pub fn backend() -> Backend {
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline]
 pub(crate) fn for_short_rows() -> Backend {
-    #[cfg(feature = "std")]
+    #[cfg(all(feature = "std", not(miri)))]
     if IS_DETECTED {
         return detect::chosen(detect::Rows::Short);
     }
     BUILT_FOR
 }
 
-#[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2"))]
+#[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(miri)))]
 mod detect {
     use super::Backend;
     use core::arch::x86_64::__cpuid;

@@ -44,7 +44,7 @@ pub fn prologue(largest: usize, matrices: usize) {
 /// the stack across pages, which can double the time of a small kernel.
 #[inline(always)]
 fn align_frame() {
-    #[cfg(target_arch = "x86_64")]
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
     {
         let line = core::mem::MaybeUninit::<crate::scratch::Row<u8, 1>>::uninit();
         // SAFETY: the assembly is a comment.

@@ -3,7 +3,7 @@
 use slingen::{Backend, backend};
 
 /// Whether this build picks a back end at run time.
-const IS_DETECTED: bool = cfg!(all(feature = "std", target_arch = "x86_64", not(target_feature = "avx")));
+const IS_DETECTED: bool = cfg!(all(feature = "std", target_arch = "x86_64", not(target_feature = "avx"), not(miri)));
 
 /// What CI knows about the build and the processor, emulated or not.
 #[test]

@@ -49,15 +49,21 @@ pub struct F32x8<const AVX2: bool>(pub(super) __m256);
 
 /// `lane`, hidden from LLVM, which would turn one shuffle by known indices into several.
 #[inline(always)]
-pub(super) fn opaque(mut lane: isize) -> isize {
+pub(super) fn opaque(lane: isize) -> isize {
+    #[cfg(not(miri))]
     // SAFETY: the assembly is a comment.
-    unsafe { core::arch::asm!("/* {0} */", inout(reg) lane, options(pure, nomem, nostack, preserves_flags)) };
+    let lane = unsafe {
+        let hidden;
+        core::arch::asm!("/* {0} */", inout(reg) lane => hidden, options(pure, nomem, nostack, preserves_flags));
+        hidden
+    };
     lane
 }
 
 /// Defines [`Lanes::sealed`] and [`Lanes::pinned`] for a class of registers.
 macro_rules! sealed {
     ($class:ident, $feature:literal) => {
+        #[cfg(not(miri))]
         #[inline]
         #[target_feature(enable = $feature)]
         unsafe fn sealed(mut self) -> Self {
@@ -65,6 +71,7 @@ macro_rules! sealed {
             self
         }
 
+        #[cfg(not(miri))]
         #[inline]
         #[target_feature(enable = $feature)]
         unsafe fn pinned(self) -> Self {

@@ -65,7 +65,7 @@ first_of! {
         float!(f64, root: |x| unsafe { vget_lane_f64::<0>(vsqrt_f64(vdup_n_f64(x))) },
             fused: |a, b, c| vfmad_lane_f64::<0>(c, a, vdup_n_f64(b)));
     }
-    all(target_os = "none", any(target_arch = "arm", target_arch = "riscv32", target_arch = "riscv64")) => {
+    all(target_os = "none", not(miri), any(target_arch = "arm", target_arch = "riscv32", target_arch = "riscv64")) => {
         // Stable Rust cannot ask which precisions the FPU has. LLVM knows: it puts the instruction in place of a
         // call to these names where there is one, and on bare metal the compiler's own library defines them.
         unsafe extern "C" {

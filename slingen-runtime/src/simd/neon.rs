@@ -34,12 +34,20 @@ macro_rules! on_registers {
 }
 
 /// [`Lanes::sealed`], for one register.
+#[cfg(not(miri))]
 macro_rules! sealed {
     ($register:expr) => {{
         let mut register = $register;
         core::arch::asm!("/* {0:v} */", inout(vreg) register, options(pure, nomem, nostack, preserves_flags));
         register
     }};
+}
+
+#[cfg(miri)]
+macro_rules! sealed {
+    ($register:expr) => {
+        $register
+    };
 }
 
 macro_rules! quad {
@@ -79,6 +87,7 @@ macro_rules! quad {
                     if len < 4 { gathered.sealed() } else { gathered }
                 }
                 unsafe fn sealed(self) -> Self { Self(self.0.map(|register| sealed!(register))) }
+                #[cfg(not(miri))]
                 unsafe fn pinned(self) -> Self {
                     for register in self.0 {
                         core::arch::asm!("/* {0:v} */", in(vreg) register, options(nomem, nostack, preserves_flags));
