@@ -12,6 +12,9 @@
 //!
 //! The user's tokens stand only outside the `unsafe` blocks. All others have the macro's hygiene, so that no lint
 //! fires on them, `forbid(unsafe_code)` included. Items have no hygiene, hence the prefix on every name.
+//!
+//! An `allow` would clash with a caller's `forbid`, so there is none. The few lints that fire even in another crate's
+//! macro are avoided instead, and `platform-tests/tests/callers.rs` turns on every one.
 
 mod adapter;
 mod checks;
@@ -54,8 +57,6 @@ pub(crate) fn expansion(header: &Header, program: &Program, bindings: &Bindings,
     let files = bindings.files.iter().filter_map(|path| path.to_str());
     quote! {{
         #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#files);)*
-        // Some of clippy's lints fire even in the expansion of another crate's macro.
-        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         mod __slingen_kernel {
             use #library::__private as rt;
             #kernel
@@ -81,9 +82,10 @@ pub(crate) fn errors(diagnostics: &[Diagnostic]) -> TokenStream {
         // rustc underlines from the first token of the call to the last.
         let (Location { first, last, .. }, message) = (&diagnostic.location, diagnostic.to_string());
         let body = quote_spanned!(*last=> (#message));
-        quote_spanned!(*first=> ::core::compile_error! #body)
+        quote_spanned!(*first=> __slingen_core::compile_error! #body)
     });
-    quote!({ #(#errors);* })
+    // A path with the user's span would follow the user's edition, and in 2015 `::core` does not resolve.
+    quote!({ extern crate core as __slingen_core; #(#errors);* })
 }
 
 struct CallSite<'a> {

@@ -36,7 +36,15 @@ pub fn constant(constant: Constant) -> TokenStream {
     match constant {
         Constant::Number(bits) => {
             let value = f64::from_bits(bits);
-            let magnitude = Literal::f64_suffixed(value.abs().min(f64::MAX));
+            let magnitude = value.abs().min(f64::MAX);
+            // clippy's `approx_constant` fires on a literal such as 3.14. It knows no multiple of 1/16.
+            let magnitude = match (magnitude * 16.0).fract() == 0.0 {
+                true => Literal::f64_suffixed(magnitude).into_token_stream(),
+                false => {
+                    let bits = Literal::u64_unsuffixed(magnitude.to_bits());
+                    quote!(f64::from_bits(#bits))
+                }
+            };
             if value.is_sign_negative() { quote!(-#magnitude) } else { quote!(#magnitude) }
         }
         Constant::Tiny => quote!(S::TINY),

@@ -161,7 +161,16 @@ impl Scope<'_> {
             let guard = self.affine(guard);
             quote!(#guard > 0)
         };
-        access.guards.iter().map(positive).reduce(|a, b| quote!(#a && #b))
+        // clippy's `redundant_comparisons` fires on a guard that is repeated.
+        let is_first = |(at, guard): &(usize, &Affine)| !access.guards[..*at].contains(guard);
+        access
+            .guards
+            .iter()
+            .enumerate()
+            .filter(is_first)
+            .map(|(_, guard)| guard)
+            .map(positive)
+            .reduce(|a, b| quote!(#a && #b))
     }
 
     fn load(&mut self, access: &Access, steps: Option<&Affine>, width: Width) -> TokenStream {

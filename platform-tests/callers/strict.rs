@@ -1,0 +1,30 @@
+//! A caller in any edition. Each program has a line to itself, on which no lint may fire.
+#![forbid(unsafe_code, dead_code, unused_variables, clippy::correctness, clippy::style, clippy::float_cmp, clippy::too_many_lines)]
+#![allow(non_snake_case)]
+
+extern crate slingen;
+
+use slingen::{Error, I, Real, la, try_la};
+
+const SIZE: usize = 9;
+
+type Square<T, const N: usize> = [[T; N]; N];
+
+fn filter<T: Real, const N: usize>(F: &Square<T, N>, P: &mut Square<T, N>, x: &mut [T; N]) -> Result<(), Error> {
+    let outcome =
+        try_la! { Mat P <PD>; P = F*P*F^T + I; let G = P*(P + I)^-1; x -= G*x; P -= G*P; };
+    outcome.map(drop)
+}
+
+fn main() {
+    let (mut P, mut x, k) = ([[0.0_f64; SIZE]; SIZE], [1.0_f64; SIZE], 1);
+    let F: Square<f64, SIZE> =
+        la! { 2*I };
+    assert!(filter(&F, &mut P, &mut x).is_ok());
+    la! { Vec x(SIZE); for i in (0..3).rev() { x(2*i - 2*k + 2) += 3.14159265358979323846 - 0.1*x(0); } }
+    la! { Mat F(n,n) <LoTri>; Mat X(n,n) <Tmp>; F*X + X*F^T = P; P = X; }
+    let (delta, y) =
+        la! { (det(F) + logdet(P) + norm(x), lstsq(F, max(x, 1))) };
+    assert!((delta - 499.6).abs() < 0.1 && (y[8] - 0.5).abs() < 1e-15);
+    la! {}
+}
