@@ -26,5 +26,6 @@ fn main() {
     let (delta, y) =
         la! { (det(F) + logdet(P) + norm(x), lstsq(F, max(x, 1))) };
     assert!((delta - 499.6).abs() < 0.1 && (y[8] - 0.5).abs() < 1e-15);
+    la! { Vec x(n); for i in 0..n { if i > k && i > k || i < k && i > k { break; } while x(i) > 1 { x(i) = 0; } } }
     la! {}
 }

@@ -78,7 +78,15 @@ impl Scope<'_> {
         match condition {
             Condition::Numbers(relation, pair) => compare(self.number(&pair[0]), relation, self.number(&pair[1])),
             Condition::Integer(relation, value) => {
-                compare(self.affine_in(value, Precision::Exact), relation, quote!(0))
+                // As operators, two of these on one value would trip clippy's `redundant_comparisons`.
+                let value = self.affine_in(value, Precision::Exact);
+                match relation {
+                    Relation::Less => quote!(i128::is_negative(#value)),
+                    Relation::LessOrEqual => quote!(!i128::is_positive(#value)),
+                    Relation::Greater => quote!(i128::is_positive(#value)),
+                    Relation::GreaterOrEqual => quote!(!i128::is_negative(#value)),
+                    Relation::Equal | Relation::NotEqual => compare(value, relation, quote!(0)),
+                }
             }
             Condition::Not(inner) => {
                 let inner = self.condition(inner);
