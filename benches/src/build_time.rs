@@ -1,5 +1,6 @@
 //! What a user waits for: building a crate with a Kalman filter, and running its debug build.
 
+use crate::build::slingen::baseline;
 use std::fs;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -36,9 +37,9 @@ struct Figures {
 }
 
 impl Filter {
-    fn new(library: &str, dependency: &str, lock: &str) -> Result<Self> {
-        let package =
-            Crate::new(&format!("filter-{library}"), &format!("[dependencies]\n{dependency}"), &source(lock))?;
+    /// The crate `name`, with the filter that is written for `library`.
+    fn new(name: &str, library: &str, dependency: &str, lock: &str) -> Result<Self> {
+        let package = Crate::new(&format!("filter-{name}"), &format!("[dependencies]\n{dependency}"), &source(lock))?;
         write(&package.dir.join("src/main.rs"), &fs::read_to_string(source("build-time/main.rs"))?)?;
         let code = fs::read_to_string(source(&format!("build-time/{library}.rs")))?;
         Ok(Self { target_dir: package.dir.join("target"), package, code })
@@ -95,9 +96,11 @@ impl Filter {
 /// Measures the filter on slingen and on nalgebra, and reports in Markdown.
 pub fn report(bar: &ProgressBar) -> Result<String> {
     bar.set_message("slingen");
-    let ours = Filter::new("slingen", &path_dependency("slingen", ".."), "../Cargo.lock")?.measure(bar)?;
+    let ours = Filter::new("slingen", "slingen", &path_dependency("slingen", ".."), "../Cargo.lock")?.measure(bar)?;
     bar.set_message("nalgebra");
-    let theirs = Filter::new("nalgebra", "nalgebra = \"0.35\"\n", "Cargo.lock")?.measure(bar)?;
+    let theirs = Filter::new("nalgebra", "nalgebra", "nalgebra = \"0.35\"\n", "Cargo.lock")?.measure(bar)?;
+
+    let comparison = baseline().map(|checkout| compare_with(&checkout, &ours, bar)).transpose()?.unwrap_or_default();
 
     let mut table = Table::new(["A crate with a Kalman filter", "slingen", "nalgebra"]);
     let mut row = |what: String, a: f64, b: f64| table.push([what, number(Some(a), 2), number(Some(b), 2)]);
@@ -116,5 +119,23 @@ pub fn report(bar: &ProgressBar) -> Result<String> {
         row(format!("a step in a debug build, n = {n} (µs)"), our_time, their_time);
         verdicts.judge(&format!("debug step at n = {n}, over nalgebra's"), Bound::AtMost(1.0), our_time / their_time);
     }
-    Ok(format!("## Build time and debug speed\n\n{table}\n## Targets\n\n{}", verdicts.0))
+    Ok(format!("## Build time and debug speed\n\n{table}\n{comparison}## Targets\n\n{}", verdicts.0))
+}
+
+/// The times of `ours` beside those of another checkout.
+fn compare_with(checkout: &str, ours: &Figures, bar: &ProgressBar) -> Result<String> {
+    bar.set_message("baseline");
+    bar.inc_length(STEPS / 2);
+    let filter =
+        Filter::new("baseline", "slingen", &path_dependency("slingen", checkout), &format!("{checkout}/Cargo.lock"))?;
+    let (theirs, mut table) = (filter.measure(bar)?, Table::new(["Beside the baseline", "baseline (s)", "share"]));
+    for (what, ours, theirs) in [
+        ("release build from clean".to_owned(), ours.clean, theirs.clean),
+        ("check after an edit".to_owned(), ours.check, theirs.check),
+        (format!("release build after an edit, n = {SMALL}"), ours.small, theirs.small),
+        (format!("release build after an edit, n = {LARGE}"), ours.large, theirs.large),
+    ] {
+        table.push([what, number(Some(theirs), 2), number(Some(ours / theirs), 2)]);
+    }
+    Ok(format!("{table}\n"))
 }

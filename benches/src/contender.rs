@@ -29,6 +29,8 @@ pub enum Variant {
     NoFusion,
     /// Without the tuning table
     NoTable,
+    /// The default build of the checkout that `SLINGEN_BASELINE` names
+    Baseline,
 }
 
 impl Variant {

@@ -85,8 +85,11 @@ impl Options {
     }
 
     fn variants(&self) -> Vec<Variant> {
-        let wanted =
-            |variant: &Variant| self.all_variants || *variant == Variant::Default || self.variants.contains(variant);
+        let wanted = |variant: &Variant| {
+            self.all_variants && *variant != Variant::Baseline
+                || *variant == Variant::Default
+                || self.variants.contains(variant)
+        };
         Variant::value_variants().iter().copied().filter(|variant| !self.no_slingen && wanted(variant)).collect()
     }
 

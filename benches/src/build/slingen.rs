@@ -3,25 +3,33 @@
 use std::collections::BTreeMap;
 use std::fs;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::cargo::{Crate, NATIVE, export, path_dependency};
 use super::{built, source};
 use crate::contender::{Libraries, Variant};
 use crate::workload::{Point, Program};
 
+/// Another checkout of slingen to compare with, by a path that is absolute or starts in the benchmark's folder.
+pub fn baseline() -> Option<String> {
+    std::env::var("SLINGEN_BASELINE").ok().filter(|path| !path.is_empty())
+}
+
 /// Builds the points, and nothing else, in one variant.
 pub fn build(variant: Variant, points: &[Point]) -> Result<Libraries> {
     // Each variant is a package of its own, so that none is mistaken for another. AVX2 is chosen at run time.
     let name = format!("slingen-{}", if variant == Variant::Avx2 { Variant::Default } else { variant }.name());
-    let (code, mut dependencies) = (code(points, variant), path_dependency("slingen", ".."));
+    let checkout =
+        if variant == Variant::Baseline { baseline().context("SLINGEN_BASELINE is not set")? } else { "..".to_owned() };
+    let (code, mut dependencies) = (code(points, variant), path_dependency("slingen", &checkout));
     if variant == Variant::Nalgebra {
         dependencies += "nalgebra = { version = \"0.35\", default-features = false }\n";
         dependencies += "[features]\ndefault = [\"slingen/nalgebra\"]\n";
     }
-    let kernels = Crate::contender(&name, &dependencies, &source("../Cargo.lock"), &code)?;
+    let kernels = Crate::contender(&name, &dependencies, &source(&checkout).join("Cargo.lock"), &code)?;
     let mut library = match variant {
         Variant::Default | Variant::Avx2 | Variant::Literal | Variant::Nalgebra => kernels.build(&built("plain"), &[]),
+        Variant::Baseline => kernels.build(&built("baseline"), &[]),
         Variant::Native => kernels.build(&built("plain"), &[("RUSTFLAGS", NATIVE)]),
         Variant::NoForwarding => kernels.build(&built("plain"), &[("SLINGEN_DISABLE", "forwarding")]),
         Variant::NoFusion => kernels.build(&built("plain"), &[("SLINGEN_DISABLE", "fusion")]),
