@@ -74,11 +74,12 @@ impl Rewriter<'_> {
                 structure
             };
             let view = self.names.buffers.scratch(&shape[0], &shape[1]);
-            let filled = view.filled_as(if matches!(structure, Structure::Symmetric { .. }) {
-                Structure::SYMMETRIC
-            } else {
-                structure
-            });
+            let filled = match structure {
+                Structure::Symmetric { .. } => view.filled_as(Structure::SYMMETRIC),
+                // Only the diagonal of the `D` in a root-free factorization is ever read.
+                Structure::Diagonal if is_definite && problem.structures.len() > 1 => view.seen_as(structure),
+                _ => view.filled_as(structure),
+            };
             let value = self.stored(&filled, Facts::from(structure));
             let has_pivots = matches!(structure, Structure::Triangular { unit: false, .. } | Structure::Diagonal);
             let reciprocals = (is_lone && has_pivots).then(|| self.row_beside(&shape[0]));

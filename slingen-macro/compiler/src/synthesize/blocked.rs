@@ -149,7 +149,7 @@ impl Builder<'_> {
     /// Writes the zeros of the unknowns' present rows, so that later iterations can read them without a mask.
     fn clear_row(&mut self, iteration: &Iteration<'_>) {
         let equation = iteration.equation;
-        for slot in equation.hlac.unknowns() {
+        for slot in equation.hlac.unknowns().filter(|slot| equation.operands[*slot].view.filled) {
             for part in [0, 2].into_iter().filter(|part| equation.hlac.slots[slot].structure.is_zero_at(1, *part)) {
                 self.assign(
                     equation.operands[slot].view.raw_slice(&iteration.parts[1], &iteration.parts[part]),

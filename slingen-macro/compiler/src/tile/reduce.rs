@@ -38,13 +38,15 @@ impl Builder<'_> {
         let (neutral, whole) =
             (self.constant(width, neutral), |extent: &Extent| [vec![0.into()], vec![extent.len.clone()]]);
         let total = self.repeat(row, whole(rows), &[neutral], &[Stride::Count(1)], |builder, _, total| {
-            builder.repeat(column, whole(columns), total, &strides, |builder, stride, total| {
+            // Each row is combined on its own, so that rows need not wait for each other.
+            let own = builder.repeat(column, whole(columns), &[neutral], &strides, |builder, stride, total| {
                 let mut elements = builder.evaluate_line(&part, &Window::new(&Dim::ONE.into(), &extent, width));
                 if matches!(stride, Stride::Rest(_)) {
                     elements = builder.splice(elements, neutral, &extent.len);
                 }
                 vec![builder.zip(function, total[0], elements)]
-            })
+            });
+            if rows.is_one() { own } else { vec![builder.zip(function, total[0], own[0])] }
         });
         self.combine_lanes(function, total[0])
     }
