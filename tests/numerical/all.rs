@@ -6,6 +6,7 @@
 
 mod accuracy;
 mod equations;
+mod extremes;
 mod failure;
 mod matrices;
 mod sizes;

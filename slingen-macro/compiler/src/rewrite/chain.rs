@@ -73,8 +73,10 @@ impl Rewriter<'_> {
                 let value = self.graph.chain(run);
                 let costs = (1..len).map(|split| (self.split_cost(run, value, &runs, first, split), split));
                 // Of equally cheap orders the user's, from the left, comes last and wins.
-                let (mut cost, split) = costs.reduce(|a, b| if b.0 <= a.0 { b } else { a }).unwrap_or((0.0, 0));
+                let (mut cost, mut split) = costs.reduce(|a, b| if b.0 <= a.0 { b } else { a }).unwrap_or((0.0, 0));
                 if self.is_inverse(run) {
+                    // That cost hides all differences between the orders.
+                    split = if self.is_scaled_mirror(run, len / 2) { len / 2 } else { split };
                     cost += FORMED_INVERSE;
                 } else if self.known.has(value) || self.shared.foreseen.contains(&value.id) {
                     cost = 0.0;
@@ -127,7 +129,7 @@ impl Rewriter<'_> {
 
     /// Which operand of a split is a lone inverted factor, to be solved with. `U^-1*U^-T` is a product instead.
     fn solved_side(&self, links: &[Link], split: usize, left: Ref, right: Ref) -> Option<Side> {
-        if left.id == right.id && self.graph.t(left) == right {
+        if left.id == right.id && self.graph.t(left) == right || self.is_scaled_mirror(links, split) {
             None
         } else if split == 1 && links[0].inverted {
             Some(Side::Left)
@@ -154,7 +156,7 @@ impl Rewriter<'_> {
         } else {
             let (left, right) = (runs[split - 1][first].value, runs[len - split - 1][first + split].value);
             let side = self.solved_side(own, split, left, right);
-            if side.is_none() && self.is_scaled_mirror(own, split) && !self.known.has(right) {
+            if self.is_scaled_mirror(own, split) && !self.known.has(right) {
                 self.compute_run(links, runs, first, split, self.graph.structure(left));
                 let scaled = self.solve_with(own[split].of, self.graph.t(left), self.graph.structure(right));
                 self.known.place(right, &scaled);
