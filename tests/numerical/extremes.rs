@@ -1,6 +1,6 @@
 //! Data at the ends of the range, dependent data, and measurements that are far more precise than their prior.
 
-use slingen::{ErrorKind, la, try_la};
+use slingen::{ErrorKind, I, la, try_la};
 
 fn kind<V>(outcome: Result<V, slingen::Error>) -> Option<(ErrorKind, usize)> {
     outcome.err().map(|error| (error.kind(), error.pivot()))
@@ -78,32 +78,42 @@ fn a_multiple_of_a_row_is_singular_and_a_badly_scaled_matrix_is_not() {
     assert_eq!(kind(solve([[0.0; 2]; 2], [1.0; 2]).0), Some((ErrorKind::Singular, 0)));
 }
 
-/// A target in the plane, whose position is measured.
+fn diagonal(value: f32) -> [[f32; 3]; 3] {
+    std::array::from_fn(|row| std::array::from_fn(|column| if row == column { value } else { 0.0 }))
+}
+
+/// Runs a tracker with constant acceleration, whose position is measured, from priors up to 2e8 times its noise.
+macro_rules! survives_vague_priors {
+    ($P:ident, $G:ident, $H:ident, $S:ident: $($update:tt)*) => {{
+        let (F, Q, R) = ([[1.0, 1.0, 0.0], [0.0, 1.0, 1.0], [0.0, 0.0, 1.0]], diagonal(1e-4), [[0.01]]);
+        for prior in (1..=300u16).map(|thousands| f32::from(thousands) * 7e3) {
+            let (mut $P, $H) = (diagonal(prior), [[1.0, 0.0, 0.0]]);
+            for step in 0..10 {
+                let gain = try_la! {
+                    Mat $P, Q, R <PD>;
+                    $P = F*$P*F^T + Q;
+                    let $S = $H*$P*$H^T + R;
+                    let $G = $P*$H^T*$S^-1;
+                    $($update)*
+                    $G
+                };
+                let is_sound = gain.is_ok_and(|gain| gain[0][0] <= 1.0) && (0..3).all(|i| $P[i][i] > 0.0);
+                assert!(is_sound, "prior {prior}, step {step}: {gain:?}, {:?}", $P);
+            }
+        }
+    }};
+}
+
 #[test]
 fn a_tracker_keeps_its_variances_after_a_vague_prior() {
-    fn step(P: &mut [[f32; 4]; 4], H: &[[f32; 4]; 2]) -> Result<[[f32; 2]; 4], slingen::Error> {
-        let F = [[1.0, 0.0, 1.0, 0.0], [0.0, 1.0, 0.0, 1.0], [0.0, 0.0, 1.0, 0.0], [0.0, 0.0, 0.0, 1.0]];
-        let (Q, R) = (diagonal(1e-4), [[0.01, 0.0], [0.0, 0.01]]);
-        try_la! {
-            Mat P, Q, R <PD>;
-            P = F*P*F^T + Q;
-            let G = P*H^T*(H*P*H^T + R)^-1;
-            P -= G*H*P;
-            G
-        }
-    }
-    fn diagonal(value: f32) -> [[f32; 4]; 4] {
-        std::array::from_fn(|row| std::array::from_fn(|column| if row == column { value } else { 0.0 }))
-    }
-    for prior in (1..=300u16).map(|thousands| f32::from(thousands) * 7e3) {
-        let mut P = diagonal(prior);
-        for at in 0..10 {
-            let gain = step(&mut P, &[[1.0, 0.0, 0.0, 0.0], [0.0, 1.0, 0.0, 0.0]]).expect("a definite innovation");
-            assert!(gain[0][0] <= 1.0 && (0..4).all(|i| P[i][i] >= 0.0), "prior {prior}, step {at}: {P:?}");
-        }
-        // With a scale in the measurement, even a gain without roots can overshoot.
-        P = diagonal(prior);
-        step(&mut P, &[[0.3, 0.0, 0.0, 0.0], [0.0, 7.0, 0.0, 0.0]]).expect("a definite innovation");
-        assert!((0..4).all(|i| P[i][i] >= 0.0), "prior {prior}: {P:?}");
-    }
+    survives_vague_priors! { P, G, H, S: P -= G*H*P; }
+    survives_vague_priors! { P, G, H, S: P = (I - G*H)*P; }
+    survives_vague_priors! { P, G, H, S: P -= G*S*G^T; }
+}
+
+#[test]
+fn an_exact_measurement_leaves_a_variance_of_zero() {
+    let (mut P, H, R) = ([[4.0_f64]], [[1.0]], [[0.0]]);
+    la! { Mat P <PD>; Mat R <PSD>; P -= P*H^T*(H*P*H^T + R)^-1*H*P; }
+    assert_eq!(P, [[0.0]]);
 }

@@ -74,7 +74,7 @@ impl Rewriter<'_> {
                 if self.program.operands[target.operand].properties.structure == Structure::SYMMETRIC && !is_symmetric {
                     self.shared.asymmetric.insert(statement);
                 }
-                self.clamp_variances(value);
+
                 self.write(target, value);
             }
             Action::Solve { unknowns, left, right } => self.equation(unknowns, left, right),
@@ -124,6 +124,7 @@ impl Rewriter<'_> {
         }
         let structure = self.written_structure(target);
         let value = self.promised(value, structure, operand);
+        self.clamp_variances(value);
         if self.storages[id].unfinished != structure {
             self.storages[id].unfinished = Structure::General;
         }
