@@ -9,6 +9,9 @@ use std::collections::HashMap;
 /// The most leaves that fusion lets a formula have, so that a tile stays small.
 const MOST_LEAVES: usize = 24;
 
+/// The deepest formula that fusion moves into another, so that a long chain of statements needs little stack.
+const MOST_LEVELS: usize = 64;
+
 /// Fuses wherever the result is the same.
 pub fn fuse(plan: &mut Plan<Operation>) {
     let counts = plan.use_counts();
@@ -37,6 +40,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
                 && counts[target.buffer] == 2
                 && buffer.home == Home::Scratch
                 && !buffer.is_variable
+                && levels(value) <= MOST_LEVELS
             {
                 candidates.insert(target.buffer, Candidate { at, target: target.clone(), value: value.clone() });
             }
@@ -44,6 +48,10 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
         last_write.extend(step.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| (view.buffer, at)));
     }
     remove_marked(steps, is_fused);
+}
+
+fn levels(formula: &Formula) -> usize {
+    formula.parts().into_iter().map(levels).max().map_or(0, |deepest| deepest + 1)
 }
 
 /// Moves into `operation` the candidates that it reads and can take, and returns where they stood.
