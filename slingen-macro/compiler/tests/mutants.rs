@@ -18,18 +18,27 @@ const PROGRAMS: &[&str] = &[
     "Mat U ( 4 , 4 ) < Out > ; for ( i = 0 ; i < 4 ; i += 2 ) { A * U ( : , i : i + 2 ) = B ; }",
     "Sca self.dt ; Vec z ( N ) ; for i in ( 1 .. N ) .rev() { z = max ( z .* x , self.dt ) ; } ( I + A ) * z",
     "Matrix L ( @m , @m ) < Input , LowerTriangular > ; Matrix X < Output , overwrites ( L ) > ; X = inv ( L ) ;",
+    "Mat S < PD > ; let z = x - H * x ; if z ^T * S ^-1 * z < alpha && ! on { x += z ; } else if i == 2 { S = I ; }",
+    "Vec x ( n ) < Out > ; x = z ; while true { if norm ( x ) <= alpha || on { break ; } x = x / 2 ; } alpha > 0",
+    "Vec x ( n ) ; for i in 0 .. n { if i >= 2 && x ( i - 2 ) != 0 { continue ; } x ( i ) = if on { 1 } else { 2 } ; }",
+    "fn f ( S , x ) { Mat S ( n , n ) < PD > ; let U ; U ^T * U = S ; ( U , U ^-T * x ) } let ( R , _ ) = f ( A , z ) ; R",
+    "fn g ( x , i , on ) { if on { x ( i ) } else { sum ( x ) } } fn f ( x ) { g ( x , 0 , false ) * x } f ( f ( z ) )",
+    "let X ; let on = det ( A ) > 0 ; if on { A * X = B ; } else { X = B ; on = true ; } ( X , on )",
 ];
 
 /// Tokens that may stand for each other, so that many mutants get past the parser.
 const KINDRED: &[&str] = &[
-    "A B D G H I L P Q R S U X x z alpha self.dt 0 2",
+    "A B D G H I L P Q R S U X x z alpha self.dt on true 0 2",
     "0 1 2 4 i n N @m 2147483647",
     "+ - * / .* ./",
     "= += -=",
+    "<= >= == != && ||",
+    "if while",
+    "break continue",
     "^T ^-1 ^-T",
     "Mat Vec Sca let",
     "In Out InOut Tmp LoTri UpTri UnitDiag LoSym UpSym Sym Diag PD PSD NS Orth Perm",
-    "sqrt abs ln exp min max sum norm trace det logdet inv diag lstsq",
+    "sqrt abs ln exp min max sum norm trace det logdet inv diag lstsq f g",
 ];
 
 /// Tokens that no program above has.

@@ -80,6 +80,7 @@ impl Checker<'_> {
             match &arm.value {
                 _ if !checker.is_reachable => Some(None),
                 Some(value) => checker.whole_item(value).map(|item| Some((value, item))),
+                None if arm.all_blocks().iter().any(|block| block.is_incomplete) => None,
                 None if holds => {
                     checker.fail(at, "this `if` has no value if its condition holds: end the block in one")
                 }

@@ -2,22 +2,25 @@
 //! properties come from its arguments, and later stages see through it.
 
 use super::attributes::Direction;
-use super::condition::tested_names;
+use super::call_graph::{CallGraph, Cycle};
 use super::item::Item;
+use super::kinds::is;
 use super::names::{Meaning, Names, Origin};
-use super::{Access, Checker, Expr, all, function, index};
+use super::roles::{Role, Roles};
+use super::{Access, Checker, Expr, Kind, all, declare, index};
+use crate::diagnostic::Location;
 use crate::math::Affine;
 use crate::syntax::{self, Argument, Form, Function, Name, Node, Place, limits};
 
 /// What a call gives to a parameter.
 enum Passed {
-    Item(Item),
+    Item(Box<Item>),
     Index(Affine),
 }
 
 impl<'a> Checker<'a> {
-    /// Takes in the definitions, which hold in all of the program.
-    pub(super) fn define_functions(&mut self) {
+    /// Takes in the definitions, which hold in all of the program, and finds what its names are used as.
+    pub(super) fn define_functions(&mut self, program: &'a syntax::Block) {
         for function @ Function { name, parameters, .. } in &self.tree.functions {
             if self.functions.insert(&name.text, function).is_some() {
                 self.report(&name.location, format!("the function `{}` is defined twice", name.text));
@@ -26,6 +29,14 @@ impl<'a> Checker<'a> {
             for twice in parameters.iter().filter(|it| it.text != "_" && !seen.insert(&it.text)) {
                 self.report(&twice.location, format!("`{}` has two parameters called `{}`", name.text, twice.text));
             }
+        }
+        let CallGraph { order, cycles } = CallGraph::of(&self.tree.functions, &self.functions);
+        for Cycle { names, call } in cycles {
+            self.report_recursion::<()>(&names, &call.location);
+            self.recursive.extend(names);
+        }
+        if self.has_control_flow {
+            self.roles = Roles::infer(program, &self.functions, &order);
         }
     }
 
@@ -38,9 +49,13 @@ impl<'a> Checker<'a> {
     /// The value of a call. That of a function without one is the empty tuple.
     pub(super) fn call_function(&mut self, call: &syntax::Expr, place: &Place, arguments: &[Argument]) -> Option<Item> {
         let (function, name, at) = (*self.functions.get(&*place.text)?, &place.text, &call.location);
+        if self.recursive.contains(&**name) {
+            return None;
+        }
+        // The call graph leaves out a name that is also that of an operand.
         if let Some(start) = self.calls.iter().position(|open| open == name) {
-            let cycle = Vec::from_iter(self.calls[start..].iter().chain([name]).map(|name| format!("`{name}`")));
-            return self.fail(at, format!("a function cannot recurse, but {}: write a loop", cycle.join(" calls ")));
+            let open = self.calls[start..].to_vec();
+            return self.report_recursion(&Vec::from_iter(open.iter().map(String::as_str)), at);
         }
         if arguments.len() != function.parameters.len() {
             let parameters = Vec::from_iter(function.parameters.iter().map(|it| &*it.text)).join(", ");
@@ -53,43 +68,68 @@ impl<'a> Checker<'a> {
             return if before > limits::TOKENS { None } else { self.fail(at, message) };
         }
         let passed = all(function.parameters.iter().zip(arguments), |(parameter, argument)| match argument {
-            Argument::Value(source) => Some((source, self.pass(function, parameter, source)?)),
+            Argument::Value(source) => {
+                let passed = self.pass(parameter, source)?;
+                if let Some((kind, _)) = declaration(function, parameter) {
+                    self.expect_kind(parameter, kind, source, &passed)?;
+                }
+                Some((source, passed))
+            }
             Argument::Range(_) => self.fail(at, format!("`{name}` is a function, and a range is no argument")),
         })?;
 
         let errors = self.errors.len();
         let value = self.in_function(name, |checker| checker.function_body(function, passed, call));
-        for error in self.errors[errors..].iter_mut().filter(|_| self.calls.is_empty()) {
-            error.message += &format!(" (in the call `{}`)", call.quote());
+        if self.calls.is_empty() {
+            self.attribute_errors(errors, call);
         }
         value
     }
 
-    /// A Rust `usize` or `bool` looks like a vector, so the function's use of the parameter tells what is passed.
-    fn pass(&mut self, function: &Function, parameter: &Name, source: &syntax::Expr) -> Option<Passed> {
-        let is_index =
-            source.places().any(|place| self.is_index_name(place)) || self.is_indexed_by(function, parameter);
-        if is_index && self.may_be_index(source) {
-            self.index(source).map(Passed::Index)
-        } else if tested_names(&function.body).contains(&parameter.text) {
-            self.condition(source).map(|condition| Passed::Item(Item::Truth(condition)))
-        } else {
-            self.item(source).map(Passed::Item)
+    /// Reports a call of the first of `cycle` from the last.
+    fn report_recursion<T>(&mut self, cycle: &[&str], at: &Location) -> Option<T> {
+        let names = Vec::from_iter(cycle.iter().chain(cycle.first()).map(|name| format!("`{name}`")));
+        self.fail(at, format!("a function cannot recurse, but {}: write a loop", names.join(" calls ")))
+    }
+
+    /// Says which call of the program led to the errors from `first` on, and drops those that another call has had.
+    fn attribute_errors(&mut self, first: usize, call: &syntax::Expr) {
+        for mut error in self.errors.split_off(first) {
+            if self.reported_in_calls.insert(error.message.clone()) {
+                error.message += &format!(" (in the call `{}`)", call.quote());
+                self.errors.push(error);
+            }
         }
     }
 
-    /// Whether `parameter` stands in a slice or in the bounds of a loop.
-    fn is_indexed_by(&self, function: &Function, parameter: &Name) -> bool {
-        let is_sliced =
-            |place: &Place| !self.functions.contains_key(&*place.text) && !function::is_built_in(&place.text);
-        let slices =
-            function.body.all_parts().filter(|it| matches!(&it.node, Node::Apply(place, _) if is_sliced(place)));
-        let bounds = function.body.all_statements().flat_map(|statement| match &statement.form {
-            Form::For(inner) => vec![&inner.range.start, &inner.range.end],
-            _ => Vec::new(),
-        });
-        let mut indices = slices.flat_map(syntax::Expr::children).chain(bounds);
-        indices.any(|index| index.places().any(|place| place.text == parameter.text))
+    /// A Rust `usize` or `bool` looks like a vector, so the function's use of the parameter tells what is passed.
+    fn pass(&mut self, parameter: &Name, source: &syntax::Expr) -> Option<Passed> {
+        let (role, may_be_index) = (self.roles.of(parameter), self.may_be_index(source));
+        if role == Role::Condition {
+            self.condition(source).map(|condition| Passed::Item(Box::new(Item::Truth(condition))))
+        } else if may_be_index && (role == Role::Index || source.places().any(|place| self.is_index_name(place))) {
+            self.index(source).map(Passed::Index)
+        } else if may_be_index && role == Role::Compared && source.places().next().is_some() {
+            self.compared_index(source).map(Passed::Index)
+        } else {
+            self.item(source).map(|item| Passed::Item(Box::new(item)))
+        }
+    }
+
+    /// Checks that `passed`, the value of `source`, is of the `kind` that its parameter is declared with.
+    fn expect_kind(&mut self, parameter: &Name, kind: Kind, source: &syntax::Expr, passed: &Passed) -> Option<()> {
+        let declared = format!("the parameter `{}` is declared as {}", parameter.text, kind.noun());
+        let Passed::Item(item) = passed else {
+            let text = source.quote();
+            return self.fail(&source.location, format!("`{text}` is an index, but {declared}"));
+        };
+        let Item::Numbers(value) = &**item else { return Some(()) };
+        let is_one_number = [&value.rows, &value.columns].iter().all(|side| self.sizes.resolve(&side.len).is(1));
+        if kind.common(value.kind).is_some() || is_one_number {
+            return Some(());
+        }
+        let message = format!("{}, but {declared}", is((source, value)));
+        self.wrong_kind(&source.location, message, &[((source, value), kind)])
     }
 
     /// Runs `check` where only the sizes are in scope, and no loop is open.
@@ -117,16 +157,17 @@ impl<'a> Checker<'a> {
     ) -> Option<Item> {
         let mut declared = Vec::new();
         for (parameter, (source, passed)) in function.parameters.iter().zip(passed) {
-            match (passed, declared_sizes(function, parameter)) {
-                (Passed::Index(index), None) => self.names.bind(&parameter.text, Meaning::Index(index)),
-                (Passed::Item(item), None) => _ = self.define(&parameter.into(), Origin::Let, item, &call.quote())?,
-                (Passed::Item(item), Some(sizes)) => {
-                    declared.push((parameter, source, self.expect_numbers(source, item)?, sizes));
+            match (passed, declaration(function, parameter)) {
+                (Passed::Index(index), _) => self.names.bind(&parameter.text, Meaning::Index(index)),
+                (Passed::Item(item), None) => {
+                    let argument = if let Item::Numbers(value) = &*item { value.access().cloned() } else { None };
+                    let operand = self.define(&parameter.into(), Origin::Let, *item, &call.quote())?;
+                    if let Some(Access { operand: argument, slice: None }) = argument {
+                        self.passed_operands.insert(operand, *self.passed_operands.get(&argument).unwrap_or(&argument));
+                    }
                 }
-                (Passed::Index(_), Some(_)) => {
-                    let message =
-                        format!("`{}` is an index, but `{}` is declared as an operand", source.quote(), parameter.text);
-                    return self.fail(&source.location, message);
+                (Passed::Item(item), Some((_, sizes))) => {
+                    declared.push((parameter, source, self.expect_numbers(source, *item)?, sizes));
                 }
             }
         }
@@ -135,7 +176,10 @@ impl<'a> Checker<'a> {
         self.declare_all(&function.body);
         all(declared, |(parameter, source, value, _)| self.initialize(parameter, source, value, call))?;
         self.statements(&function.body.statements);
-        function.body.value.as_ref().map_or(Some(Item::Tuple(Vec::new())), |value| self.whole_item(value))
+        match &function.body.value {
+            Some(value) => self.whole_item(value),
+            None => (!function.body.is_incomplete).then_some(Item::Tuple(Vec::new())),
+        }
     }
 
     /// Makes the size names in a parameter's declaration stand for the sides of its argument.
@@ -164,11 +208,11 @@ impl<'a> Checker<'a> {
     }
 }
 
-/// The sizes that `function` declares `parameter` with, which may be none, if it declares it.
-fn declared_sizes<'f>(function: &'f Function, parameter: &Name) -> Option<&'f [syntax::Expr]> {
+/// The kind and the sizes, which may be none, that `function` declares `parameter` with, if it does.
+fn declaration<'f>(function: &'f Function, parameter: &Name) -> Option<(Kind, &'f [syntax::Expr])> {
     function.body.all_statements().find_map(|statement| {
         let Form::Declaration(declaration) = &statement.form else { return None };
         let (_, sizes) = declaration.operands.iter().find(|(place, _)| place.text == parameter.text)?;
-        Some(sizes.as_deref().unwrap_or_default())
+        Some((declare::kind(declaration), sizes.as_deref().unwrap_or_default()))
     })
 }

@@ -6,8 +6,8 @@ use super::names::Meaning;
 use super::{Checker, Expr, Kind, all};
 use crate::diagnostic::Location;
 use crate::ir::{Condition, Junction, Relation};
-use crate::syntax::{self, Form, Node, Operator, Place};
-use std::collections::{HashMap, HashSet};
+use crate::math::Affine;
+use crate::syntax::{self, Node, Operator, Place};
 
 /// The built-in functions that cost too little to be worth a branch around them.
 const CHEAP_FUNCTIONS: [&str; 4] = ["abs", "sqrt", "min", "max"];
@@ -35,12 +35,13 @@ impl Checker<'_> {
 
     /// Whether `place` has no meaning in the program, which somewhere tests it.
     fn is_rust_bool(&self, place: &Place) -> bool {
-        self.calls.is_empty() && self.tested.contains(&place.text) && self.names.get(&place.text).is_none()
+        self.calls.is_empty() && self.roles.is_bool_place(place) && self.names.get(&place.text).is_none()
     }
 
-    /// The value of `true` or `false` in a file, where either is a name if the program has given it a meaning.
+    /// The value of `true` or `false` in a file, where either is a name if the program has given it a meaning, or has
+    /// no control flow.
     fn truth(&self, place: &Place) -> Option<bool> {
-        place.text.parse().ok().filter(|_| place.location.file.is_some() && self.names.get(&place.text).is_none())
+        place.truth().filter(|_| self.has_control_flow && self.names.get(&place.text).is_none())
     }
 
     /// A condition, with its reads recorded. What it needs computed first is appended to the block.
@@ -94,10 +95,17 @@ impl Checker<'_> {
     }
 
     fn comparison(&mut self, relation: Relation, pair: &[syntax::Expr; 2], at: &Location) -> Option<Condition<Expr>> {
-        if pair.iter().all(|side| self.may_be_index(side)) && pair.iter().any(|side| side.places().next().is_some()) {
-            let known = self.bindings.arguments.len();
-            let (left, right) = (self.index(&pair[0]), self.index(&pair[1]));
-            self.bindings.compared.extend(self.bindings.arguments[known..].iter().map(|place| place.text.clone()));
+        if let Some(side) = pair.iter().find(|side| self.is_condition(side)) {
+            let advice = match side.node {
+                Node::Not(_) => "`!` binds tighter, so write `!(a < b)`",
+                _ => "test one as it stands or with `!`, and join two with `&&` or `||`",
+            };
+            let (symbol, side) = (relation.symbol(), side.quote());
+            return self
+                .fail(at, format!("`{symbol}` compares scalars or indices, but `{side}` is a condition: {advice}"));
+        }
+        if self.compares_indices(pair) {
+            let (left, right) = (self.compared_index(&pair[0]), self.compared_index(&pair[1]));
             return self.scaled(left? - right?, 1, at).map(|difference| Condition::Integer(relation, difference));
         }
         let sides = all(pair, |source| {
@@ -112,6 +120,22 @@ impl Checker<'_> {
         Some(Condition::Numbers(relation, Box::new(sides.try_into().ok()?)))
     }
 
+    /// Whether the two sides are indices, or are meant to be, as in `i < n/2`.
+    fn compares_indices(&self, pair: &[syntax::Expr; 2]) -> bool {
+        let has_only_indices = |side: &syntax::Expr| side.places().all(|place| self.is_index_name(place));
+        let is_meant = !self.is_library && pair.iter().all(has_only_indices) && !pair.iter().any(has_branch);
+        (is_meant || pair.iter().all(|side| self.may_be_index(side)))
+            && pair.iter().any(|side| side.places().next().is_some())
+    }
+
+    /// An index that is compared, where a Rust variable that is new to the program may have been meant as a scalar.
+    pub(super) fn compared_index(&mut self, source: &syntax::Expr) -> Option<Affine> {
+        let known = self.bindings.arguments.len();
+        let index = self.index(source);
+        self.bindings.compared.extend(self.bindings.arguments[known..].iter().map(|place| place.text.clone()));
+        index
+    }
+
     /// Whether `source` has the form of an index, and names no operand and nothing that is a scalar by its spelling.
     pub(super) fn may_be_index(&self, source: &syntax::Expr) -> bool {
         source.parts().iter().all(|part| match &part.node {
@@ -121,7 +145,10 @@ impl Checker<'_> {
                 let is_free = self.names.get(&place.text).is_none() && self.library_constant(place).is_none();
                 is_free && kinds::by_notation(place.last()) != Kind::Scalar
             }
-            Node::Product(factors) => factors.iter().all(|(operator, _)| *operator == Operator::Times),
+            Node::Product(factors) => {
+                let named = factors.iter().filter(|(_, factor)| factor.places().next().is_some());
+                named.count() <= 1 && factors.iter().all(|(operator, _)| *operator == Operator::Times)
+            }
             Node::Sum(_) | Node::Negate(_) | Node::Parenthesized(_) => true,
             _ => false,
         })
@@ -174,32 +201,6 @@ impl Checker<'_> {
     }
 }
 
-/// The names that stand alone as a condition somewhere in `body`, or whose value a `let` hands to such a name.
-pub(super) fn tested_names(body: &syntax::Block) -> HashSet<String> {
-    let of_statements = body.all_statements().filter_map(|statement| match &statement.form {
-        Form::If(branch) => Some(&branch.condition),
-        Form::While(condition, _) => Some(condition),
-        _ => None,
-    });
-    let is_logical = |part: &&syntax::Expr| matches!(part.node, Node::If(_) | Node::Not(_) | Node::Join(..));
-    let mut pending =
-        Vec::from_iter(of_statements.chain(body.all_parts().filter(is_logical).flat_map(syntax::Expr::children)));
-    let mut values: HashMap<&str, Vec<&syntax::Expr>> = HashMap::new();
-    for statement in body.all_statements() {
-        if let Form::Let(name, value) = &statement.form {
-            values.entry(&name.text).or_default().push(value);
-        }
-    }
-    let mut names = HashSet::new();
-    while let Some(condition) = pending.pop() {
-        match &condition.bare().node {
-            Node::Place(place) => {
-                names.insert(place.text.clone());
-                pending.extend(values.remove(&*place.text).unwrap_or_default());
-            }
-            Node::If(branch) => pending.extend(branch.arms.iter().flat_map(|arm| &arm.value)),
-            _ => {}
-        }
-    }
-    names
+fn has_branch(source: &syntax::Expr) -> bool {
+    source.parts().iter().any(|part| matches!(part.node, Node::If(_)))
 }

@@ -195,7 +195,7 @@ fn is_local(declaration: &Declaration) -> bool {
     declaration.attributes.iter().any(|attribute| attribute.word == "Tmp" || attribute.argument.is_some())
 }
 
-fn kind(declaration: &Declaration) -> Kind {
+pub(super) fn kind(declaration: &Declaration) -> Kind {
     match declaration.sort {
         Sort::Matrix => Kind::Matrix,
         Sort::Vector => Kind::Vector,

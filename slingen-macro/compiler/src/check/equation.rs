@@ -50,7 +50,7 @@ impl Checker<'_> {
         sides.iter_mut().for_each(|side| self.mark(side, false, &positions, &mut occurrences));
         self.shape_unknowns(&unknowns, &occurrences, &sides[0])?;
         all(&sides, |side| self.read_all(side))?;
-        all(&unknowns, |unknown| self.write(&unknown.access, &unknown.location))?;
+        all(&unknowns, |unknown| self.write_named(&unknown.access, &unknown.location))?;
         let [left, right] = sides;
         Some(Action::Solve { unknowns: unknowns.into_iter().map(|unknown| unknown.access).collect(), left, right })
     }
@@ -98,7 +98,17 @@ impl Checker<'_> {
         // An output is defined in terms of another that has no value only by mistake, which reading it reports.
         let is_defined = entry.awaits_value() || entry.is_output() && target.slice.is_some();
         let key = self.key(target);
-        mentions.iter().any(|each| self.awaits(each) && (!is_defined || each.key == key))
+        let is_solved_for = |each: &Mention| each.key == key || !is_defined && !self.is_meant_as_carried(each);
+        mentions.iter().any(|each| self.awaits(each) && is_solved_for(each))
+    }
+
+    /// Whether `mention` stands under a condition in a loop that also assigns it, as `y` does in
+    /// `if i > 0 { d = x - y; } y = x;`. That is a read of what an earlier pass has left, and no equation for `y`.
+    fn is_meant_as_carried(&self, mention: &Mention) -> bool {
+        let operand = mention.access.operand;
+        self.is_conditional
+            && self.memory(operand).depth < self.loops.len()
+            && self.assigned_in_loop.contains(self.name(operand))
     }
 
     fn unknowns(&mut self, [left, right]: &[Expr; 2], at: &Location) -> Option<Vec<Mention>> {

@@ -7,7 +7,7 @@ use super::{Binding, Bindings, Checker, Home, OperandId, Program, Size, Storage,
 use crate::diagnostic::Diagnostic;
 use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 use crate::syntax::limits;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
     let mut body = std::mem::take(&mut checker.block.statements);
@@ -145,13 +145,27 @@ impl Finisher<'_, '_> {
         }
     }
 
+    /// Names the sizes. A name that a function has given is not kept, since each call gives it anew.
     fn sizes(&self) -> Arena<SizeId, Size> {
+        let named = BTreeMap::from_iter(self.checker.names.sizes.iter().chain(&self.checker.constants));
+        let mut names = HashMap::new();
+        for (name, size) in &named {
+            if let Some(Dim::Size(root)) = self.checker.sizes.resolve(&Dim::Size(**size).into()).dim()
+                && let Some(id) = self.ids.get(&root)
+                && (!names.contains_key(id) || self.classes[*id].name.as_ref() == Some(name))
+            {
+                names.insert(*id, (*name).clone());
+            }
+        }
         // Tools take a size's name in either case, so an `n` beside the user's `N` would be taken for it.
-        let given = self.checker.indices.values().map(|index| &index.name).chain(self.checker.names.sizes.keys());
+        let given = self.checker.indices.values().map(|index| &index.name).chain(named.into_keys());
         let taken: HashSet<_> = given.map(|name| name.to_lowercase()).collect();
         let is_free = |name: &String| !taken.contains(name);
         let letters = ["n", "m", "k", "p", "q"].into_iter().map(str::to_owned);
         let mut unused = letters.chain((1..).map(|number| format!("n{number}"))).filter(is_free);
-        self.classes.map(|class| Size { name: class.name.clone().or_else(|| unused.next()).unwrap_or_default() })
+        self.classes
+            .ids()
+            .map(|id| Size { name: names.remove(&id).or_else(|| unused.next()).unwrap_or_default() })
+            .collect()
     }
 }

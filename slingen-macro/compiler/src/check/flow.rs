@@ -60,6 +60,16 @@ impl Checker<'_> {
         None
     }
 
+    /// A write that the user's statement asks for. The value of a call or of an `if` is in a local that is out of
+    /// scope, so writing it would do nothing.
+    pub(super) fn write_named(&mut self, access: &Access, location: &Location) -> Option<()> {
+        if self.names.operand(self.name(access.operand)) != Some(access.operand) {
+            let message = "the value of a call or of an `if` cannot be assigned to or solved for: write to an operand";
+            return self.fail(location, message);
+        }
+        self.write(access, location)
+    }
+
     pub(super) fn write(&mut self, access: &Access, location: &Location) -> Option<()> {
         let (operand, entry) = (access.operand, &self.operands[access.operand]);
         let (storage, replaces) = (entry.operand.storage, entry.sharing == Some(Sharing::Replaces));

@@ -80,7 +80,7 @@ impl Checker<'_> {
         }
         let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
             if !self.is_spoiled(name) {
-                self.report(&place.location, unknown_function(place, arguments));
+                self.report(&place.location, unknown_function(place, arguments, &self.tree.functions));
                 self.spoiled.insert(name.to_owned());
             }
             return None;
@@ -170,9 +170,10 @@ impl Checker<'_> {
     }
 }
 
-fn unknown_function(place: &Place, arguments: &[Argument]) -> String {
+fn unknown_function(place: &Place, arguments: &[Argument], defined: &[syntax::Function]) -> String {
     let (name, last) = (&place.text, place.last());
-    let ours = || FUNCTIONS.iter().map(|(name, _)| *name).filter(|name| *name != "trans");
+    let built_in = FUNCTIONS.iter().map(|(name, _)| *name).filter(|name| *name != "trans");
+    let ours = || defined.iter().map(|function| &*function.name.text).chain(built_in.clone());
     let keyword = if arguments.len() == 2 { "Mat" } else { "Vec" };
     let slice = format!("to slice `{name}`, declare `{keyword} {name};`");
     let is_sliced = arguments.iter().any(|argument| matches!(argument, Argument::Range(_)));

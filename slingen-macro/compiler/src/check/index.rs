@@ -24,8 +24,12 @@ impl Checker<'_> {
     /// The size called `place`: a Rust constant if it is upper-case, and otherwise whatever the operands make it.
     pub(super) fn size_name(&mut self, place: &Place) -> SizeId {
         *self.names.sizes.entry(place.text.clone()).or_insert_with(|| {
-            let witness = is_constant(place).then(|| Witness::Constant(place.root.clone()));
-            self.sizes.named(&place.text, &place.location, witness)
+            if !is_constant(place) {
+                return self.sizes.named(&place.text, &place.location, None);
+            }
+            *self.constants.entry(place.text.clone()).or_insert_with(|| {
+                self.sizes.named(&place.text, &place.location, Some(Witness::Constant(place.root.clone())))
+            })
         })
     }
 

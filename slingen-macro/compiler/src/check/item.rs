@@ -7,7 +7,10 @@ use crate::ir::{Condition, Relation};
 use crate::math::{Affine, Dim};
 use crate::syntax::{self, Place};
 
+const END_IN_A_VALUE: &str = "end the function with an expression, and no `;`";
+
 /// What a `let` can name, and what a function, an `if` or the program can give.
+#[expect(clippy::large_enum_variant, reason = "nearly every item is numbers, and none is stored")]
 pub(super) enum Item {
     /// An expression, or a permutation.
     Numbers(Expr),
@@ -21,6 +24,7 @@ impl Item {
         match self {
             Self::Numbers(value) => value.kind.noun().to_owned(),
             Self::Truth(_) => "a condition".to_owned(),
+            Self::Tuple(parts) if parts.is_empty() => "without a value".to_owned(),
             Self::Tuple(parts) => format!("a tuple of {}", parts.len()),
         }
     }
@@ -54,6 +58,7 @@ impl Checker<'_> {
         let message = match item {
             Item::Numbers(value) => return Some(value),
             Item::Truth(_) => format!("`{text}` is a condition, not a number: write `if {text} {{ 1 }} else {{ 0 }}`"),
+            Item::Tuple(parts) if parts.is_empty() => format!("`{text}` has no value: {END_IN_A_VALUE}"),
             Item::Tuple(_) => format!("`{text}` is {}: name its parts, as in `let (a, b) = …;`", item.noun()),
         };
         self.fail(&source.location, message)
@@ -81,6 +86,9 @@ impl Checker<'_> {
         let (kind, shape, is_permutation) = match item {
             Item::Numbers(value) => (value.kind, [value.rows.clone(), value.columns.clone()], self.is_indices(value)),
             Item::Truth(_) => (Kind::Scalar, [Dim::ONE.into(), Dim::ONE.into()], false),
+            Item::Tuple(parts) if parts.is_empty() => {
+                return self.fail(&place.location, format!("`{}` gets no value: {END_IN_A_VALUE}", place.text));
+            }
             Item::Tuple(_) => {
                 let message = format!("this is {}, and a name holds one value: write `let (a, b) = …;`", item.noun());
                 return self.fail(&place.location, message);

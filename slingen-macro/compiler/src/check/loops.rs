@@ -50,10 +50,13 @@ impl Checker<'_> {
     }
 
     pub(super) fn while_loop(&mut self, test: &syntax::Expr, body: &syntax::Block, at: &Location) -> Option<Action> {
-        let errors = self.errors.len();
+        let (errors, is_complete) = (self.errors.len(), body.all_blocks().iter().all(|block| !block.is_incomplete));
         self.enter_loop(body);
         let body = self.block(at, |checker| {
             let goes_on = checker.condition(test).unwrap_or(Condition::constant(false));
+            if checker.loops.last().is_some_and(|frame| frame.has_jump()) {
+                checker.report(&test.location, "the condition of a `while` cannot jump: move the jump into the body");
+            }
             if goes_on.decide(&Affine::literal) != Some(true) {
                 checker.leave_unless(goes_on, test);
             }
@@ -61,7 +64,7 @@ impl Checker<'_> {
         });
         let can_end = self.loops.last().is_some_and(|frame| frame.has_break());
         self.end_loop(None);
-        if !can_end && self.errors.len() == errors {
+        if !can_end && is_complete && self.errors.len() == errors {
             return self.fail(at, "this loop never ends: give it a condition or a `break`");
         }
         Some(Action::Loop(body))

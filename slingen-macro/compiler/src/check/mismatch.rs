@@ -22,16 +22,16 @@ impl Checker<'_> {
                 continue;
             }
             for place in source.places() {
-                let Some(entry) = self.names.operand(&place.text).map(|operand| &self.operands[operand]) else {
-                    continue;
-                };
+                let Some(operand) = self.names.operand(&place.text) else { continue };
+                // A parameter has the kind of its argument, so it is the argument that needs the declaration.
+                let entry = &self.operands[*self.passed_operands.get(&operand).unwrap_or(&operand)];
                 let direction = match entry.origin {
                     Origin::Use => "",
                     Origin::Unknown => " <Tmp>",
                     _ => continue,
                 };
                 if suspects.len() <= 2 && entry.operand.kind == value.kind && wanted != Kind::Row {
-                    let (name, noun, keyword) = (&place.text, wanted.noun(), wanted.keyword());
+                    let (name, noun, keyword) = (&entry.operand.name, wanted.noun(), wanted.keyword());
                     let suspect =
                         (name.clone(), format!("; if `{name}` is {noun}, declare `{keyword} {name}{direction};`"));
                     suspects.extend((!suspects.contains(&suspect)).then_some(suspect));

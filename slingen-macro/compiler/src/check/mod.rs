@@ -14,6 +14,7 @@ mod attributes;
 mod bindings;
 mod branch;
 mod call;
+mod call_graph;
 mod condition;
 mod declare;
 mod equation;
@@ -33,6 +34,7 @@ mod primitive;
 mod product;
 mod program;
 mod prove;
+mod roles;
 mod shapes;
 mod sizes;
 mod state;
@@ -106,9 +108,18 @@ struct Checker<'a> {
     is_reachable: bool,
     /// Whether a condition or a jump may keep the program from reaching it.
     is_conditional: bool,
-    /// The names that the program uses as conditions.
-    tested: HashSet<String>,
-    functions: HashMap<&'a str, &'a Function>,
+    /// As [`Tree::has_control_flow`].
+    has_control_flow: bool,
+    roles: roles::Roles<'a>,
+    functions: call_graph::Functions<'a>,
+    /// The functions that have been reported to recurse.
+    recursive: HashSet<&'a str>,
+    /// The messages of the mistakes within calls. Another call of the function would repeat them.
+    reported_in_calls: HashSet<String>,
+    /// For a parameter whose argument is just a name, the operand that the program calls so.
+    passed_operands: HashMap<OperandId, OperandId>,
+    /// The Rust constants that are sizes, wherever they were first named.
+    constants: HashMap<String, SizeId>,
     /// The functions that are being expanded, outermost first.
     calls: Vec<String>,
     /// The sizes that were in scope at the outermost of those calls.
@@ -142,7 +153,12 @@ impl<'a> Checker<'a> {
             clock: 0,
             is_reachable: true,
             is_conditional: false,
-            tested: condition::tested_names(&tree.block),
+            has_control_flow: tree.has_control_flow(),
+            roles: roles::Roles::default(),
+            recursive: HashSet::new(),
+            reported_in_calls: HashSet::new(),
+            passed_operands: HashMap::new(),
+            constants: HashMap::new(),
             functions: HashMap::new(),
             calls: Vec::new(),
             program_sizes: None,
@@ -154,10 +170,10 @@ impl<'a> Checker<'a> {
 
     fn program(
         mut self,
-        body: &syntax::Block,
+        body: &'a syntax::Block,
         parameters: &[syntax::Name],
     ) -> Result<(Program, Bindings), Vec<Diagnostic>> {
-        self.define_functions();
+        self.define_functions(body);
         self.declare_all(body);
         parameters.iter().for_each(|parameter| _ = self.operand(&parameter.into()));
         self.statements(&body.statements);
@@ -169,7 +185,13 @@ impl<'a> Checker<'a> {
     /// Runs `check` one level deeper. The parser bounds the depth of each function, but not that of all calls.
     fn deeper<T>(&mut self, at: &Location, check: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         if self.depth >= limits::TOTAL_NESTING && !self.calls.is_empty() {
-            return self.fail(at, format!("with its calls this nests more than {} levels deep", limits::TOTAL_NESTING));
+            return self.fail(
+                at,
+                format!(
+                    "with its calls this nests more than {} levels deep: shorten the chain of calls",
+                    limits::TOTAL_NESTING
+                ),
+            );
         }
         self.depth += 1;
         let result = check(self);

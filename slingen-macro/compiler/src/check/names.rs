@@ -158,11 +158,16 @@ impl Checker<'_> {
                 "`{name}` is a `bool`, which a program only tests: for a number write `if {name} {{ 1 }} else {{ 0 }}`"
             )
         } else if self.names.get(name).is_some() {
-            format!("`{name}` is a loop index: it can stand in a slice or a loop bound, but not as a number")
+            let noun = if self.calls.is_empty() { "a loop index" } else { "an index" };
+            format!("`{name}` is {noun}: it can stand in a slice or a loop bound, but not as a number")
+        } else if is_size && self.bindings.compared.contains(name) {
+            format!(
+                "`{name}` is compared as an index above, but is an operand here; if it is a scalar, declare `Sca {name};`"
+            )
         } else if is_size {
             format!("`{name}` is a size or an index, not a number: convert it before the macro, and declare that `Sca`")
         } else if let Some(message) = self.out_of_sight(place) {
-            message
+            format!("{message}, or write `let {name};` for an unknown")
         } else if let Some(base) = self.transposed_by_field(place) {
             format!("the transpose of `{base}` is `{base}^T`; if `T` is a field, declare `Mat {name};`")
         } else {
@@ -177,9 +182,7 @@ impl Checker<'_> {
     /// The error for a Rust variable that a function names.
     pub(super) fn out_of_sight(&self, place: &Place) -> Option<String> {
         let (function, name) = (self.calls.last()?, &place.text);
-        Some(format!(
-            "`{function}` sees only its parameters and its own locals: pass `{name}` to it, or write `let {name};`"
-        ))
+        Some(format!("`{function}` sees only its parameters and its own locals: pass `{name}` to it"))
     }
 
     /// The `A` of NumPy's `A.T`, if it looks like an operand rather than a struct.

@@ -6,7 +6,7 @@
 use super::state::{Flow, Value};
 use super::{Checker, OperandId};
 use crate::diagnostic::Location;
-use crate::math::{Affine, IndexId};
+use crate::math::{Affine, Id, IndexId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The state at the end of a path, of each operand that the path has changed.
@@ -16,6 +16,8 @@ pub(super) type Path = BTreeMap<OperandId, Flow>;
 pub(super) struct LoopFrame {
     /// The length of the journal at its start.
     fork: usize,
+    /// How many storages there were at its start.
+    outer_storages: usize,
     /// The clock at its start.
     pub start: usize,
     /// The operands that it may read before it writes them: the next iteration reads what this one leaves.
@@ -28,6 +30,10 @@ impl LoopFrame {
     pub fn has_break(&self) -> bool {
         !self.breaks.is_empty()
     }
+
+    pub fn has_jump(&self) -> bool {
+        self.has_break() || !self.continues.is_empty()
+    }
 }
 
 impl Checker<'_> {
@@ -36,14 +42,23 @@ impl Checker<'_> {
         self.journal.push((operand, before));
     }
 
-    /// The path from `fork`, a length of the journal, to here.
-    fn path_since(&self, fork: usize) -> Path {
-        self.journal[fork..].iter().map(|(operand, _)| (*operand, self.operands[*operand].flow.clone())).collect()
+    /// The operands whose state has changed since `fork`, a length of the journal.
+    fn changed_since(&self, fork: usize) -> impl Iterator<Item = OperandId> {
+        self.journal[fork..].iter().map(|(operand, _)| *operand)
+    }
+
+    /// The path that has changed `operands` and ends here.
+    fn path_of(&self, operands: impl Iterator<Item = OperandId>) -> Path {
+        let mut path = Path::new();
+        for operand in operands {
+            path.entry(operand).or_insert_with(|| self.operands[operand].flow.clone());
+        }
+        path
     }
 
     /// Goes back to `fork`, and returns the path from there to here, if here can be reached.
     pub(super) fn back_to(&mut self, fork: usize) -> Option<Path> {
-        let path = std::mem::replace(&mut self.is_reachable, true).then(|| self.path_since(fork));
+        let path = std::mem::replace(&mut self.is_reachable, true).then(|| self.path_of(self.changed_since(fork)));
         for (operand, before) in self.journal.drain(fork..).rev() {
             self.operands[operand].flow = before;
         }
@@ -71,13 +86,27 @@ impl Checker<'_> {
 
     pub(super) fn start_loop(&mut self) {
         self.clock += 1;
-        let (fork, start) = (self.journal.len(), self.clock);
-        self.loops.push(LoopFrame { fork, start, exposed: BTreeMap::new(), breaks: Vec::new(), continues: Vec::new() });
+        let (fork, outer_storages, start) = (self.journal.len(), self.memories.len(), self.clock);
+        self.loops.push(LoopFrame {
+            fork,
+            outer_storages,
+            start,
+            exposed: BTreeMap::new(),
+            breaks: Vec::new(),
+            continues: Vec::new(),
+        });
     }
 
     /// Ends the path at a `break`, or else at a `continue`. Returns `None` outside a loop.
     pub(super) fn leave_pass(&mut self, is_break: bool) -> Option<()> {
-        let path = self.path_since(self.loops.last()?.fork);
+        let frame = self.loops.last()?;
+        // The locals of the loop end with the pass. With them, a loop of many jumps would take quadratic time.
+        let outlives_pass = |operand: &OperandId| {
+            self.operands[*operand].operand.storage.index() < frame.outer_storages
+                || self.memory(*operand).place.is_some()
+                || frame.exposed.contains_key(operand)
+        };
+        let path = self.path_of(self.changed_since(frame.fork).filter(outlives_pass));
         let frame = self.loops.last_mut()?;
         if is_break { &mut frame.breaks } else { &mut frame.continues }.push(path);
         (self.is_reachable, self.is_conditional) = (false, true);
@@ -94,9 +123,11 @@ impl Checker<'_> {
             for (operand, flow) in self.merged(&breaks, true) {
                 self.set_flow(operand, flow);
             }
-            // A later pass can reach a `break` with what an earlier one has overwritten, or has written in part.
+            // A later pass can reach a `break` with what an earlier one has overwritten, has written in part, or
+            // has written for the first time.
             for (operand, flow) in repeated {
-                if matches!(flow.value, Value::Replaced(_) | Value::Part) {
+                let is_missing = self.operands[operand].flow.value == Value::Missing;
+                if is_missing || matches!(flow.value, Value::Replaced(_) | Value::Part) {
                     self.set_flow(operand, flow.join(&self.operands[operand].flow, true));
                 }
             }

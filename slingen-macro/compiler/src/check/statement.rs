@@ -4,7 +4,8 @@ use super::attributes::Attributes;
 use super::item::Item;
 use super::kinds::{self, Checked};
 use super::names::{Meaning, Origin};
-use super::{Access, Action, Checker, Expr, Node, Operand};
+use super::roles::Role;
+use super::{Access, Action, Checker, Expr, Kind, Node, Operand};
 use crate::diagnostic::Location;
 use crate::syntax::{self, Form, Name, Place, Sign};
 
@@ -32,7 +33,7 @@ impl Checker<'_> {
             Form::Unknowns(names) => names.iter().for_each(|name| self.let_unknown(name)),
             Form::Let(name, value) => self.let_value(name, value, text),
             Form::LetTuple(names, value) => self.let_tuple(names, value, text),
-            Form::Equal(left, right) if self.is_condition(left) => self.assign_truth(left, right, text)?,
+            Form::Equal(left, right) if self.assigns_truth(left, right) => self.assign_truth(left, right, text)?,
             Form::Equal(left, right) => return self.equal(left, right, location).or_else(|| self.spoil([left, right])),
             Form::Update(target, sign, value) => return self.update(target, *sign, value, location),
             Form::For(inner) => return self.for_loop(inner, location),
@@ -40,7 +41,10 @@ impl Checker<'_> {
             Form::If(branch) => self.if_statement(branch, location, text),
             Form::Break => return self.jump(true, location),
             Form::Continue => return self.jump(false, location),
-            Form::Call(call) if call.place().is_some_and(|place| self.is_function(place)) => _ = self.item(call),
+            Form::Call(call) if call.place().is_some_and(|place| self.is_function(place)) => {
+                let item = self.item(call)?;
+                self.discard(item, location, text)?;
+            }
             Form::Call(call) => {
                 let failure = self.failure(call);
                 self.errors.extend(failure.is_none().then(|| syntax::unused(call)));
@@ -68,9 +72,11 @@ impl Checker<'_> {
     }
 
     fn let_unknown(&mut self, name: &Name) {
-        let (place, kind) = (Place::from(name), kinds::by_notation(&name.text));
+        let (place, is_bool) = (Place::from(name), self.roles.of(name) == Role::Condition);
+        let kind = if is_bool { Kind::Scalar } else { kinds::by_notation(&name.text) };
         self.shadow(name);
         let storage = self.new_memory(&place, kind, false);
+        (self.memories[storage].is_bool, self.memories[storage].used) = (is_bool, is_bool);
         self.new_operand(&place, kind, storage, Origin::Unknown, &Attributes::default());
     }
 
@@ -91,6 +97,14 @@ impl Checker<'_> {
         names.iter().for_each(|name| self.bind_item(name, parts.next(), text));
     }
 
+    /// Computes a value that nothing takes, for the failure that it may cause.
+    fn discard(&mut self, item: Item, at: &Location, text: &str) -> Option<()> {
+        match item {
+            Item::Tuple(parts) => parts.into_iter().try_for_each(|part| self.discard(part, at, text)),
+            _ => self.define(&Place::made_up("_", at), Origin::Let, item, text).map(drop),
+        }
+    }
+
     /// Gives `item` a name. Without an item, the name is spoiled.
     fn bind_item(&mut self, name: &Name, item: Option<Item>, text: &str) {
         let operand = item.and_then(|item| {
@@ -103,7 +117,15 @@ impl Checker<'_> {
         }
     }
 
-    /// `left = right`, where `left` is a condition.
+    /// Whether `left = right` assigns to a condition, or assigns one to a name that the program has not met.
+    fn assigns_truth(&self, left: &syntax::Expr, right: &syntax::Expr) -> bool {
+        match &left.bare().node {
+            syntax::Node::Place(place) if self.names.get(&place.text).is_none() => self.is_condition(right),
+            _ => self.is_condition(left),
+        }
+    }
+
+    /// `left = right`, where either is a condition.
     fn assign_truth(&mut self, left: &syntax::Expr, right: &syntax::Expr, text: &str) -> Option<()> {
         let Some(operand) = left.place().and_then(|place| self.bool_local(place)) else {
             let message =
@@ -150,7 +172,7 @@ impl Checker<'_> {
         };
         self.same_shape([(left, &old), (right, &value)], "one cannot be assigned to the other", at)?;
         self.read_all(&value)?;
-        self.write(&target, &left.location)?;
+        self.write_named(&target, &left.location)?;
         Some(Action::Assign { target, value })
     }
 
@@ -181,7 +203,7 @@ impl Checker<'_> {
         let change = if sign == Sign::Minus { change.wrap(&source.location, Node::Negate) } else { change };
         let value = Expr { node: Node::Sum(vec![old, change]), kind, rows, columns, location: at.clone() };
         self.read_all(&value)?;
-        self.write(&target, &place.location)?;
+        self.write_named(&target, &place.location)?;
         Some(Action::Assign { target, value })
     }
 

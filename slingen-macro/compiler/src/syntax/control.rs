@@ -2,9 +2,21 @@
 
 use super::limits;
 use super::parser::{Parsed, Parser};
-use super::tree::{Block, Branch, Expr, Form, Function, Node, Statement};
+use super::tree::{Block, Branch, Expr, Form, Function, Name, Node, Statement};
 use crate::diagnostic::Location;
 use crate::ir::{Junction, Relation};
+
+/// What other languages put between two conditions or two numbers, and what to write here.
+const HABITS: [(&str, &str); 5] = [("&", "&&"), ("and", "&&"), ("|", "||"), ("or", "||"), ("~=", "!=")];
+
+/// An `if`, before it is known to be a statement or an expression.
+pub struct ParsedIf {
+    pub branch: Box<Branch>,
+    /// Its tokens before the first block.
+    pub head: Location,
+    /// How deep it nests as an expression, with the expressions in its blocks.
+    pub levels: usize,
+}
 
 impl Parser<'_> {
     /// An expression that may also be a condition.
@@ -14,6 +26,9 @@ impl Parser<'_> {
 
     /// What stands between `if` or `while` and the block.
     pub fn condition(&mut self) -> Parsed<Expr> {
+        if self.word(0) == Some("let") {
+            return Err(self.error("a condition has no patterns: match in Rust, and test the `bool` here"));
+        }
         let condition = self.value()?;
         if self.sees("=") {
             return Err(self.error("a comparison is written `==`"));
@@ -29,6 +44,12 @@ impl Parser<'_> {
                 break;
             }
         }
+        if junction == Junction::Or
+            && let Some((habit, ours)) =
+                HABITS.iter().find(|(habit, _)| self.sees(habit) || self.word(0) == Some(habit))
+        {
+            return Err(self.error(format!("`{habit}` is not an operator: write `{ours}`")));
+        }
         if parts.len() == 1 {
             return Ok(parts.remove(0));
         }
@@ -38,6 +59,9 @@ impl Parser<'_> {
 
     fn comparison(&mut self) -> Parsed<Expr> {
         let start = self.at;
+        if self.word(0) == Some("not") && self.word(1).is_some() {
+            return Err(self.error("`not` is not an operator: write `!`"));
+        }
         let left = self.expression()?;
         let Some(relation) = Relation::ALL.into_iter().find(|relation| self.eat(relation.symbol())) else {
             return Ok(left);
@@ -51,7 +75,9 @@ impl Parser<'_> {
 
     /// A block with its braces.
     pub fn braced(&mut self) -> Parsed<Block> {
-        self.expect("{")?;
+        if !self.eat("{") {
+            return Err(self.expected("a block in braces, `{ … }`"));
+        }
         let block = self.deeper(|parser| Ok(parser.block()))?;
         self.expect("}")?;
         Ok(block)
@@ -59,7 +85,9 @@ impl Parser<'_> {
 
     fn deeper(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<Block>) -> Parsed<Block> {
         if self.blocks == limits::NESTING {
-            return Err(self.error(format!("loops and branches nest more than {} levels deep", limits::NESTING)));
+            let advice = "each `else if` is a level, so split a long chain into several `if`s";
+            let message = format!("loops and branches nest more than {} levels deep: {advice}", limits::NESTING);
+            return Err(self.error(message));
         }
         self.blocks += 1;
         let block = parse(self);
@@ -67,13 +95,15 @@ impl Parser<'_> {
         block
     }
 
-    /// An `if`, and the location of its tokens before the first block.
-    pub fn branch(&mut self) -> Parsed<(Box<Branch>, Location)> {
-        let start = self.at;
+    pub fn branch(&mut self) -> Parsed<ParsedIf> {
+        let (start, outer_levels) = (self.at, std::mem::take(&mut self.most_levels));
         self.eat_word("if");
         let condition = self.nested(Self::condition)?;
         let head = self.since(start);
         let then = self.braced()?;
+        if let Some(word @ ("elif" | "elseif" | "elsif")) = self.word(0).filter(|_| self.word(1).is_some()) {
+            return Err(self.error(format!("`{word}` is written `else if`")));
+        }
         let otherwise = match self.eat_word("else") {
             true if self.word(0) == Some("if") => self.deeper(|parser| {
                 let mut block = Block::default();
@@ -82,19 +112,32 @@ impl Parser<'_> {
             true => self.braced()?,
             false => Block::default(),
         };
-        Ok((Box::new(Branch { condition, arms: [then, otherwise] }), head))
+        let levels = self.most_levels.max(condition.levels + 1);
+        self.most_levels = self.most_levels.max(outer_levels);
+        Ok(ParsedIf { branch: Box::new(Branch { condition, arms: [then, otherwise] }), head, levels })
     }
 
     /// Adds an `if` to `block`: as its value if it has one, and otherwise as a statement.
     pub fn if_item(&mut self, block: &mut Block) -> Parsed<()> {
         let start = self.at;
-        let (branch, location) = self.branch()?;
+        let ParsedIf { branch, head: location, levels } = self.branch()?;
         if branch.arms.iter().any(|arm| arm.value.is_some()) {
-            block.value = Some(self.node(start, branch.condition.levels + 1, Node::If(branch))?);
+            block.value = Some(self.node(start, levels, Node::If(branch))?);
         } else {
             block.statements.push(Statement { form: Form::If(branch), location });
         }
         Ok(())
+    }
+
+    /// The name of a parameter or of a `let`, or `_`.
+    pub fn pattern(&mut self) -> Parsed<Name> {
+        if self.word(0) == Some("mut") {
+            return Err(self.error("leave out `mut`: any `let` name or parameter can be assigned to"));
+        }
+        if self.sees("(") {
+            return Err(self.error("only a whole `let` can be a tuple, and it holds names: `let (a, b) = …;`"));
+        }
+        self.name_or("_")
     }
 
     /// Whether a definition follows. In a file, `fn` may otherwise name a variable.
@@ -106,9 +149,12 @@ impl Parser<'_> {
         let start = self.at;
         self.at += 1;
         let name = self.name()?;
+        if self.sees("<") {
+            return Err(self.error("a function needs no generics: each call gives it its kinds and sizes"));
+        }
         self.expect("(")?;
         let parameters = self.list(")", |parser| {
-            let parameter = parser.name_or("_")?;
+            let parameter = parser.pattern()?;
             if parser.sees(":") {
                 let message = "a parameter has no type: each call gives it a kind, and the function may declare it";
                 return Err(parser.error(message));

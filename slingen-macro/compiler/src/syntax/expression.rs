@@ -1,5 +1,6 @@
 //! Parses expressions. Sums and products are read in a loop, so only brackets and signs recurse.
 
+use super::control::ParsedIf;
 use super::limits;
 use super::parser::{Parsed, Parser};
 use super::token::Lexeme;
@@ -145,8 +146,8 @@ impl Parser<'_> {
                 self.node(start, 0, Node::Number(number))
             }
             Some(Lexeme::Word(word, _)) if word == "if" => {
-                let (branch, _) = self.branch()?;
-                self.node(start, branch.condition.levels + 1, Node::If(branch))
+                let ParsedIf { branch, levels, .. } = self.branch()?;
+                self.node(start, levels, Node::If(branch))
             }
             Some(Lexeme::Word(word, _)) if word == "true" || word == "false" => {
                 self.at += 1;
@@ -163,6 +164,10 @@ impl Parser<'_> {
             (Some(Lexeme::Mark('&' | '*')), Some(Lexeme::Word(..))) => {
                 self.error("write the name alone: a program sees through `&`, `&mut` and `Box`")
             }
+            (Some(Lexeme::Mark('\'')), Some(Lexeme::Word(..))) => {
+                self.error("a loop has no label: to leave an outer loop, set a `let` name and test it there")
+            }
+            (Some(Lexeme::Mark('~')), _) => self.error("`~` is not an operator: a condition is negated with `!`"),
             (Some(Lexeme::Mark('[')), _) => self.error("an array cannot stand in a program: name it before the macro"),
             (Some(Lexeme::Mark('.')), Some(Lexeme::Number(digits))) => {
                 self.error(format!("a number starts with a digit: write `0.{digits}`"))
@@ -222,11 +227,12 @@ impl Parser<'_> {
         result
     }
 
-    pub fn node(&self, start: usize, levels: usize, node: Node) -> Parsed<Expr> {
+    pub fn node(&mut self, start: usize, levels: usize, node: Node) -> Parsed<Expr> {
         let location = self.since(start);
         if levels > limits::NESTING {
             return Err(Diagnostic { location, ..self.too_deep() });
         }
+        self.most_levels = self.most_levels.max(levels);
         Ok(Expr { node, location, levels })
     }
 }

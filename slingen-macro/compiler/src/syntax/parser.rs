@@ -17,6 +17,8 @@ pub struct Parser<'a> {
     pub depth: usize,
     /// How many blocks are open.
     pub blocks: usize,
+    /// The most levels of any expression so far in the innermost `if`.
+    pub most_levels: usize,
     /// The last token ended in a dot that starts `.*` or `./`, as in `A^-1.*B` and `self.0.*x`.
     pub borrowed_dot: bool,
     pub tree: Tree,
@@ -24,7 +26,7 @@ pub struct Parser<'a> {
 
 impl<'a> Parser<'a> {
     pub fn new(tokens: &'a [Token]) -> Self {
-        Self { tokens, at: 0, depth: 0, blocks: 0, borrowed_dot: false, tree: Tree::default() }
+        Self { tokens, at: 0, depth: 0, blocks: 0, most_levels: 0, borrowed_dot: false, tree: Tree::default() }
     }
 
     pub fn peek(&self, ahead: usize) -> Option<&'a Token> {

@@ -21,7 +21,12 @@ impl Parser<'_> {
                 continue;
             }
             if let Err(error) = self.item(&mut block) {
-                self.tree.errors.push(error);
+                // Branches around one that nests too deep would each say so again.
+                let is_too_deep = |error: &Diagnostic| error.message == self.too_deep().message;
+                if !(is_too_deep(&error) && self.tree.errors.last().is_some_and(is_too_deep)) {
+                    self.tree.errors.push(error);
+                }
+                block.is_incomplete = true;
                 self.skip_statement(start);
             }
         }
@@ -36,8 +41,18 @@ impl Parser<'_> {
             Some("if") => {
                 self.if_item(block)?;
                 if let Some(value) = block.value.take_if(|_| !self.at_block_end()) {
-                    return Err(unused(&value));
+                    if !["+", "*", "/", ".", "^", "<", ">", "==", "&&", "||"].iter().any(|mark| self.sees(mark)) {
+                        return Err(unused(&value));
+                    }
+                    let message = "an `if` that starts a statement also ends it: put this one in parentheses";
+                    self.tree.errors.push(Diagnostic::new(&value.location, message));
+                    block.is_incomplete = true;
+                    self.skip_statement(self.at);
                 }
+            }
+            Some("pub" | "r#pub") if matches!(self.word(1), Some("fn" | "r#fn")) => {
+                self.tree.errors.push(self.error("leave out `pub`: all of the program sees a function"));
+                self.at += 1;
             }
             _ if self.sees_function() => {
                 let function = self.function()?;
@@ -55,7 +70,9 @@ impl Parser<'_> {
     /// Moves past the `;` or the body that ends the statement at `start`.
     fn skip_statement(&mut self, start: usize) {
         (self.at, self.borrowed_dot) = (start, false);
-        let has_body = matches!(self.word(0), Some("for" | "while" | "if" | "loop" | "match")) || self.sees("{");
+        let has_body = ["for", "while", "if", "loop", "match"].iter().any(|word| self.sees_keyword(word))
+            || self.sees("{")
+            || self.sees("'");
         let mut defines =
             !has_body && self.word(0).is_some() && (self.word(1).is_some() || self.word(0) == Some("let"));
         let (has_body, mut depth) = (has_body || self.sees_function(), 0);
@@ -65,7 +82,8 @@ impl Parser<'_> {
             defines &= !token.is_mark('=');
             let words = if defines { &mut self.tree.maybe_defined } else { &mut self.tree.maybe_written };
             words.extend(token.word().map(|word| word.trim_start_matches("r#").to_owned()));
-            if depth == 0 && (token.is_mark(';') || has_body && token.is_mark('}') && self.word(0) != Some("else")) {
+            let goes_on = matches!(self.word(0), Some("else" | "elif" | "elseif" | "elsif")) && has_body;
+            if depth == 0 && (token.is_mark(';') || has_body && token.is_mark('}')) && !goes_on {
                 break;
             }
         }
@@ -79,19 +97,27 @@ impl Parser<'_> {
             (Some("Mat" | "Matrix"), Some(_)) => self.declaration(Sort::Matrix)?,
             (Some("Vec" | "Vector"), Some(_)) => self.declaration(Sort::Vector)?,
             (Some("Sca" | "Scalar"), Some(_)) => self.declaration(Sort::Scalar)?,
-            (Some("loop"), _) => return Err(self.error("a program has no `loop`: write `while true`")),
-            (Some("match"), _) => return Err(self.error("a program has no `match`: write `if` and `else if`")),
+            _ if self.sees_keyword("loop") && self.peek(1).is_some_and(|next| next.is_mark('{')) => {
+                return Err(self.error("a program has no `loop`: write `while true`"));
+            }
+            (Some("match"), _) | (Some("r#match"), Some(_)) => {
+                return Err(self.error("a program has no `match`: write `if` and `else if`"));
+            }
             _ if self.eat_jump("break") => Form::Break,
             _ if self.eat_jump("continue") => Form::Continue,
-            (Some(word @ ("break" | "continue")), _) => {
+            (Some(word @ ("break" | "continue")), _) | (Some(word @ ("r#break" | "r#continue")), Some(_)) => {
+                let word = word.trim_start_matches("r#");
                 return Err(self.error(format!("`{word}` takes no label and no value: write `{word};`")));
             }
             (Some("else"), _) => return Err(self.error("this `else` follows no `if`")),
             (Some("include"), Some(_)) => return Err(self.error("`include` takes a string: `include \"file.la\";`")),
             (Some("return" | "r#return"), Some(_)) => {
-                return Err(self.error("a program has no `return`: end it with its value, and no `;`"));
+                return Err(
+                    self.error("there is no `return` from a program or a function: end it with its value, and no `;`")
+                );
             }
             (Some(word), Some(_)) => {
+                let word = word.trim_start_matches("r#");
                 return Err(self.error(format!("`{word}` starts no declaration: write `Mat`, `Vec`, `Sca` or `let`")));
             }
             _ => {
@@ -122,6 +148,9 @@ impl Parser<'_> {
     fn equation(&mut self, left: Expr) -> Parsed<Form> {
         if matches!(left.node, Node::Compare(Relation::Equal, _)) {
             Err(Diagnostic::new(&left.location, "an equation is written with one `=`"))
+        } else if matches!(left.node, Node::Tuple(_)) && self.sees("=") {
+            let message = "a tuple cannot be assigned to: name the parts with `let (a, b) = …;`, and assign each";
+            Err(Diagnostic::new(&left.location, message))
         } else if self.eat("=") {
             Ok(Form::Equal(left, self.value()?))
         } else if self.eat("+=") {
@@ -139,15 +168,14 @@ impl Parser<'_> {
 
     fn binding(&mut self) -> Parsed<Form> {
         self.eat_word("let");
-        if self.word(0) == Some("mut") {
-            return Err(self.error("leave out `mut`: any `let` name can be assigned to"));
-        }
         if self.eat("(") {
-            let names = self.list(")", |parser| parser.name_or("_"))?;
+            let mut names = self.list(")", Self::pattern)?;
+            let is_tuple = names.len() != 1 || self.tokens[self.at - 2].is_mark(',');
             self.expect("=")?;
-            return Ok(Form::LetTuple(names, self.value()?));
+            let value = self.value()?;
+            return Ok(if is_tuple { Form::LetTuple(names, value) } else { Form::Let(names.remove(0), value) });
         }
-        let name = self.name_or("_")?;
+        let name = self.pattern()?;
         if self.sees(":") {
             return Err(self.error(format!("a `let` has no type: declare a local as `Mat {}(m, n) <Tmp>;`", name.text)));
         }

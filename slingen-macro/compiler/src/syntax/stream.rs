@@ -27,16 +27,17 @@ impl Stream {
 
     /// Adds Rust tokens, without recursion, since nothing has bounded their depth yet.
     pub fn push_rust(&mut self, tokens: TokenStream) -> Result<(), Diagnostic> {
-        let mut groups = vec![(tokens.into_iter(), None)];
+        let mut groups = vec![(tokens.into_iter().peekable(), None)];
         while let Some((trees, close)) = groups.last_mut() {
             match trees.next() {
                 Some(TokenTree::Group(group)) if self.drop_doc_comment(&group) => {}
                 Some(TokenTree::Group(group)) => {
-                    let brackets = brackets(&group);
+                    let brackets = brackets(&group, trees.peek());
                     if let Some((open, _)) = brackets {
                         self.push_at(Lexeme::Mark(open), group.span_open())?;
                     }
-                    groups.push((group.stream().into_iter(), brackets.map(|(_, close)| (close, group.span_close()))));
+                    let close = brackets.map(|(_, close)| (close, group.span_close()));
+                    groups.push((group.stream().into_iter().peekable(), close));
                 }
                 Some(TokenTree::Ident(ident)) => {
                     self.push_at(Lexeme::Word(ident.to_string(), ident.clone()), ident.span())?;
@@ -143,32 +144,37 @@ impl Stream {
     }
 }
 
-/// The brackets that stand for the delimiters of `group`.
+/// The brackets that stand for the delimiters of `group`, which `next` follows.
 ///
 /// A `macro_rules!` fragment has invisible ones. They become parentheses where the fragment is an operation, so
 /// that `2*$e` means what it does in Rust, and vanish around a place, a literal or a statement.
-fn brackets(group: &Group) -> Option<(char, char)> {
+fn brackets(group: &Group, next: Option<&TokenTree>) -> Option<(char, char)> {
     match group.delimiter() {
         Delimiter::Parenthesis => Some(('(', ')')),
         Delimiter::Bracket => Some(('[', ']')),
         Delimiter::Brace => Some(('{', '}')),
-        Delimiter::None => {
-            let mut marks = String::new();
-            for tree in group.stream() {
-                match tree {
-                    TokenTree::Punct(punct) => marks.push(punct.as_char()),
-                    TokenTree::Ident(word) if ["for", "if", "while", "fn"].iter().any(|own| word == own) => {
-                        return None;
-                    }
-                    _ => marks.push(' '),
-                }
-            }
-            let is_statement = ["..=", "==", "!=", "<=", ">="]
-                .iter()
-                .fold(marks.clone(), |rest, own| rest.replace(own, ""))
-                .contains('=');
-            let is_operation = marks.contains("..") || marks.contains(|mark| mark != '.' && mark != ' ');
-            (is_operation && !is_statement).then_some(('(', ')'))
+        Delimiter::None => is_operation(&Vec::from_iter(group.stream()), next).then_some(('(', ')')),
+    }
+}
+
+/// Whether a fragment, which `next` follows, is an expression that could come apart without parentheses.
+fn is_operation(fragment: &[TokenTree], next: Option<&TokenTree>) -> bool {
+    let mark = |tree: &TokenTree| if let TokenTree::Punct(punct) = tree { punct.as_char() } else { ' ' };
+    match fragment.first() {
+        Some(TokenTree::Ident(word)) if word == "for" || word == "while" || word == "fn" => false,
+        // An `if` is a statement or an operand as it stands, unless an operator follows its last block.
+        Some(TokenTree::Ident(word)) if word == "if" => {
+            let is_block =
+                |tree: &TokenTree| matches!(tree, TokenTree::Group(it) if it.delimiter() == Delimiter::Brace);
+            let is_operator = |tree: &TokenTree| !matches!(mark(tree), ' ' | ';');
+            fragment.windows(2).any(|pair| is_block(&pair[0]) && is_operator(&pair[1])) || next.is_some_and(is_operator)
+        }
+        _ => {
+            let marks = String::from_iter(fragment.iter().map(mark));
+            let without_relations =
+                ["..=", "==", "!=", "<=", ">="].iter().fold(marks.clone(), |rest, own| rest.replace(own, ""));
+            let has_operator = marks.contains("..") || marks.contains(|mark| mark != '.' && mark != ' ');
+            has_operator && !without_relations.contains('=')
         }
     }
 }

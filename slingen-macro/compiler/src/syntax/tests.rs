@@ -84,6 +84,23 @@ fn a_macro_fragment_keeps_its_precedence() {
 }
 
 #[test]
+fn a_fragment_with_an_if_keeps_its_precedence() {
+    let [inside, leading, whole, statement] = [
+        quote!(a + if t { b } else { c }),
+        quote!(if t { a } else { b } + c),
+        quote!(if t { a } else { b }),
+        quote!(if t {
+            y = a;
+        }),
+    ]
+    .map(|tokens| Group::new(Delimiter::None, tokens));
+    assert_eq!(
+        printed(&from_tokens(quote!(x = 2*#inside; x = 2*#leading; #statement #statement; #whole*2))),
+        "x = 2*(a + if t { … }); x = 2*(if t { … } + c); if t; if t; (if t { … })*2"
+    );
+}
+
+#[test]
 fn habits_from_other_languages_get_advice() {
     for (text, advice) in [
         ("B = A @ A;", "`A*B`"),
@@ -111,6 +128,22 @@ fn habits_from_other_languages_get_advice() {
         ("fn f(x) -> f64 { x }", "no return type"),
         ("if alpha = 1 { x = y; }", "`==`"),
         ("let t = 0 < alpha < 1;", "do not chain"),
+        ("if alpha > 0 & t { x = y; }", "write `&&`"),
+        ("if alpha > 0 or t { x = y; }", "write `||`"),
+        ("if not t { x = y; }", "write `!`"),
+        ("if ~t { x = y; }", "negated with `!`"),
+        ("if alpha ~= 0 { x = y; }", "write `!=`"),
+        ("if t { x = y; } elseif u { x = z; } else { x = w; }", "`else if`"),
+        ("if (t) x = y; else x = z;", "in braces"),
+        ("if let Some(y) = z { x = y; }", "no patterns"),
+        ("if t { x } else { y } + z", "in parentheses"),
+        ("loop { break; }", "`while true`"),
+        ("'outer: while t { break 'outer; }", "no label"),
+        ("pub fn f(x) { x }", "leave out `pub`"),
+        ("fn f<T>(x) { x }", "no generics"),
+        ("fn f(mut x) { x }", "leave out `mut`"),
+        ("let (a, (b, c)) = f(x);", "it holds names"),
+        ("(a, b) = f(x);", "`let (a, b) = …;`"),
         ("for i in 0..2 { x }", "not used"),
         ("if t { x } else { y } z = x;", "not used"),
         ("return x;", "end it with its value"),

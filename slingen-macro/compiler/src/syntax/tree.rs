@@ -25,6 +25,18 @@ pub struct Tree {
     pub maybe_written: HashSet<String>,
 }
 
+impl Tree {
+    /// Whether the program has a condition, a branch or a function. Only then can a file's `true` be a `bool`.
+    pub fn has_control_flow(&self) -> bool {
+        let is_logical = |part: &Expr| {
+            matches!(part.node, Node::Truth(_) | Node::Compare(..) | Node::Not(_) | Node::Join(..) | Node::If(_))
+        };
+        !self.functions.is_empty()
+            || self.block.all_statements().any(|statement| matches!(statement.form, Form::If(_) | Form::While(..)))
+            || self.block.all_parts().any(is_logical)
+    }
+}
+
 /// Statements that may end in a value.
 #[derive(Debug, Default)]
 pub struct Block {
@@ -32,6 +44,8 @@ pub struct Block {
     pub statements: Vec<Statement>,
     /// The value; a tuple is a [`Node::Tuple`].
     pub value: Option<Expr>,
+    /// Whether a part of it did not parse, which may have been its value or a jump.
+    pub is_incomplete: bool,
 }
 
 impl Block {
@@ -143,6 +157,11 @@ impl Place {
     /// The last segment.
     pub fn last(&self) -> &str {
         self.text.rsplit('.').next().unwrap_or_default()
+    }
+
+    /// The `bool` that it spells, if it is `true` or `false` in a file. There either may also name a variable.
+    pub fn truth(&self) -> Option<bool> {
+        self.text.parse().ok().filter(|_| self.location.file.is_some())
     }
 
     /// Whether it has fields.

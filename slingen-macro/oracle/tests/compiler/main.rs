@@ -1,5 +1,6 @@
 //! The compiler against the reference interpreter, without rustc in the loop.
 
+mod control;
 mod corrections;
 mod judge;
 mod operation_counts;

@@ -1,6 +1,7 @@
 //! Tests of the check stage.
 
 mod accepted;
+mod control;
 mod rejected;
 mod requirements;
 

@@ -3,7 +3,7 @@
 use super::*;
 
 #[track_caller]
-fn rejected(cases: &[(&str, &str)]) {
+pub fn rejected(cases: &[(&str, &str)]) {
     for (text, want) in cases {
         let errors = check_text(text).err().unwrap_or_default();
         assert!(matches!(messages(&errors)[..], [only] if only.contains(want)), "{text}: {:?}", messages(&errors));

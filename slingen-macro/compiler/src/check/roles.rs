@@ -1,0 +1,325 @@
+//! Which names are conditions or indices. A Rust `bool` or `usize` is spelled like a vector, so only its uses tell,
+//! and those may lie behind `let` names and calls.
+//!
+//! This is type inference by unification, before the statements are checked. Each name has a variable. Those that
+//! hold one value form a class, and a use gives the class a [`Role`]. A call works on a copy of its function's classes,
+//! so that one function can take a `bool` here and a vector there.
+
+use super::call_graph::Functions;
+use super::function::is_built_in;
+use crate::syntax::{Argument, Block, Branch, Expr, Form, Function, Name, Node, Place, Statement};
+use std::collections::{HashMap, HashSet};
+
+/// What the uses of a value show. A later variant overrides an earlier one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Role {
+    #[default]
+    Unknown,
+    /// It stands in a comparison that has the form of one between indices, so it is a scalar or an index.
+    Compared,
+    /// It is computed or declared, so it is no index.
+    Numbers,
+    /// It stands in a slice or in the bounds of a loop.
+    Index,
+    Condition,
+}
+
+#[derive(Default)]
+pub(super) struct Roles<'a> {
+    /// The Rust places that are conditions.
+    bool_places: HashSet<&'a str>,
+    /// The role of each parameter and of each name in a `let X;`, by the address of its token.
+    of_names: HashMap<*const Name, Role>,
+}
+
+impl<'a> Roles<'a> {
+    /// `callees_first` has every function after those that it calls.
+    pub fn infer(program: &'a Block, functions: &Functions<'a>, callees_first: &[&'a Function]) -> Self {
+        let mut inference = Inference {
+            functions,
+            variables: Vec::new(),
+            signatures: HashMap::new(),
+            scopes: Vec::new(),
+            free: HashMap::new(),
+            names: Vec::new(),
+            unknowns: HashSet::new(),
+        };
+        callees_first.iter().for_each(|function| inference.function(function));
+        inference.block(program);
+        let is_bool =
+            |(name, variable): (&&'a str, &Variable)| (inference.role(*variable) == Role::Condition).then_some(*name);
+        let role = |(name, variable): &(&Name, Variable)| (std::ptr::from_ref(*name), inference.role(*variable));
+        Self {
+            bool_places: inference.free.iter().filter_map(is_bool).collect(),
+            of_names: inference.names.iter().map(role).collect(),
+        }
+    }
+
+    pub fn is_bool_place(&self, place: &Place) -> bool {
+        self.bool_places.contains(&*place.text)
+    }
+
+    /// The role of a parameter, or of a name in a `let X;`.
+    pub fn of(&self, name: &Name) -> Role {
+        self.of_names.get(&std::ptr::from_ref(name)).copied().unwrap_or_default()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Variable(usize);
+
+enum Link {
+    /// The variable stands for a class of this many.
+    Root(Role, usize),
+    Parent(Variable),
+}
+
+/// The variable of a value, or one for each part of a tuple.
+type Value = Vec<Variable>;
+
+#[derive(Clone)]
+struct Signature {
+    parameters: Vec<Variable>,
+    value: Value,
+}
+
+struct Inference<'f, 'a> {
+    functions: &'f Functions<'a>,
+    variables: Vec<Link>,
+    signatures: HashMap<&'a str, Signature>,
+    /// The names that each open block has bound, outermost first.
+    scopes: Vec<HashMap<&'a str, Variable>>,
+    /// The names that nothing has bound.
+    free: HashMap<&'a str, Variable>,
+    /// The parameters, and the names in a `let X;`.
+    names: Vec<(&'a Name, Variable)>,
+    /// The variables of the latter, which an assignment gives their role.
+    unknowns: HashSet<Variable>,
+}
+
+impl<'a> Inference<'_, 'a> {
+    fn function(&mut self, function: &'a Function) {
+        self.scopes.push(HashMap::new());
+        let parameters = function.parameters.iter().map(|parameter| self.introduce(parameter)).collect();
+        let value = self.block(&function.body);
+        self.scopes.pop();
+        self.free.clear();
+        self.signatures.insert(&function.name.text, Signature { parameters, value });
+    }
+
+    fn block(&mut self, block: &'a Block) -> Value {
+        self.scopes.push(HashMap::new());
+        for statement in &block.statements {
+            self.statement(statement);
+        }
+        let value = block.value.as_ref().map(|value| self.value(value)).unwrap_or_default();
+        self.scopes.pop();
+        value
+    }
+
+    fn statement(&mut self, statement: &'a Statement) {
+        match &statement.form {
+            Form::Declaration(declaration) => {
+                for (place, _) in &declaration.operands {
+                    let variable = self.bound(&place.text).unwrap_or_else(|| self.fresh(Role::Unknown));
+                    self.mark(variable, Role::Numbers);
+                    self.bind(&place.text, variable);
+                }
+            }
+            Form::Unknowns(names) => {
+                for name in names {
+                    let variable = self.introduce(name);
+                    self.unknowns.insert(variable);
+                }
+            }
+            Form::Let(name, value) => {
+                let variable = self.single(value);
+                self.bind(&name.text, variable);
+            }
+            Form::LetTuple(names, value) => {
+                for (name, variable) in names.iter().zip(self.value(value)) {
+                    self.bind(&name.text, variable);
+                }
+            }
+            Form::Equal(left, right) | Form::Update(left, _, right) => {
+                let (target, value) = (self.single(left), self.single(right));
+                if self.unknowns.contains(&target) {
+                    self.unify(target, value);
+                }
+            }
+            Form::For(inner) => {
+                self.integer(&inner.range.start, Role::Index);
+                self.integer(&inner.range.end, Role::Index);
+                let index = self.fresh(Role::Index);
+                self.scopes.push(HashMap::from([(&*inner.index.text, index)]));
+                self.block(&inner.body);
+                self.scopes.pop();
+            }
+            Form::While(condition, body) => {
+                self.condition(condition);
+                self.block(body);
+            }
+            Form::If(branch) => _ = self.branch(branch),
+            Form::Call(call) => _ = self.value(call),
+            Form::Break | Form::Continue => {}
+        }
+    }
+
+    fn branch(&mut self, branch: &'a Branch) -> Value {
+        self.condition(&branch.condition);
+        let (then, otherwise) = (self.block(&branch.arms[0]), self.block(&branch.arms[1]));
+        then.iter().zip(&otherwise).for_each(|(a, b)| self.unify(*a, *b));
+        if then.is_empty() { otherwise } else { then }
+    }
+
+    fn value(&mut self, source: &'a Expr) -> Value {
+        let mut role = Role::Condition;
+        match &source.node {
+            Node::Parenthesized(inner) => return self.value(inner),
+            Node::Place(place) => return vec![self.name(place)],
+            Node::Tuple(parts) => return parts.iter().map(|part| self.single(part)).collect(),
+            Node::If(branch) => return self.branch(branch),
+            Node::Apply(place, arguments) => return self.apply(place, arguments),
+            Node::Truth(_) => {}
+            Node::Compare(_, sides) => {
+                let role =
+                    if sides.iter().all(|side| self.may_be_index(side)) { Role::Compared } else { Role::Unknown };
+                sides.iter().for_each(|side| self.integer(side, role));
+            }
+            Node::Not(_) | Node::Join(..) => source.children().into_iter().for_each(|part| self.condition(part)),
+            Node::Number(_) | Node::Sum(_) | Node::Product(_) | Node::Negate(_) | Node::Power(..) => {
+                role = Role::Numbers;
+                source.children().into_iter().for_each(|part| _ = self.value(part));
+            }
+        }
+        vec![self.fresh(role)]
+    }
+
+    /// The variable of a value that should be no tuple.
+    fn single(&mut self, source: &'a Expr) -> Variable {
+        match self.value(source)[..] {
+            [only] => only,
+            _ => self.fresh(Role::Unknown),
+        }
+    }
+
+    fn condition(&mut self, source: &'a Expr) {
+        let variable = self.single(source);
+        self.mark(variable, Role::Condition);
+    }
+
+    /// Gives `role` to the terms and factors of what may be an integer expression.
+    fn integer(&mut self, source: &'a Expr, role: Role) {
+        if matches!(source.node, Node::Sum(_) | Node::Product(_) | Node::Negate(_) | Node::Parenthesized(_)) {
+            source.children().into_iter().for_each(|part| self.integer(part, role));
+        } else {
+            let variable = self.single(source);
+            self.mark(variable, role);
+        }
+    }
+
+    /// Whether `source` is a sum of integers and of names that are not computed, each perhaps times an integer.
+    fn may_be_index(&self, source: &Expr) -> bool {
+        source.parts().iter().all(|part| match &part.node {
+            Node::Number(number) => number.is_integer,
+            Node::Place(place) => self.bound(&place.text).is_none_or(|name| self.role(name) != Role::Numbers),
+            Node::Product(factors) => factors.iter().filter(|(_, it)| it.places().next().is_some()).count() <= 1,
+            Node::Sum(_) | Node::Negate(_) | Node::Parenthesized(_) => true,
+            _ => false,
+        })
+    }
+
+    /// A call or a slice.
+    fn apply(&mut self, place: &'a Place, arguments: &'a [Argument]) -> Value {
+        let (name, is_operand) = (&*place.text, self.bound(&place.text).is_some());
+        let arguments = Vec::from_iter(arguments.iter().flat_map(Argument::expressions));
+        let signature = self.signatures.get(name).filter(|it| !is_operand && it.parameters.len() == arguments.len());
+        if let Some(signature) = signature {
+            return self.call(signature.clone(), &arguments);
+        }
+        let is_slice = is_operand || !self.functions.contains_key(name) && !is_built_in(name);
+        for argument in arguments {
+            self.integer(argument, if is_slice { Role::Index } else { Role::Unknown });
+        }
+        vec![self.fresh(Role::Numbers)]
+    }
+
+    fn call(&mut self, Signature { mut parameters, mut value }: Signature, arguments: &[&'a Expr]) -> Value {
+        let mut copies = HashMap::new();
+        for variable in parameters.iter_mut().chain(&mut value) {
+            let (root, role, _) = self.class(*variable);
+            *variable = *copies.entry(root).or_insert_with(|| self.fresh(role));
+        }
+        for (parameter, argument) in parameters.into_iter().zip(arguments) {
+            match self.role(parameter) {
+                role @ (Role::Compared | Role::Index) if self.may_be_index(argument) => self.integer(argument, role),
+                _ => {
+                    let argument = self.single(argument);
+                    self.unify(parameter, argument);
+                }
+            }
+        }
+        value
+    }
+
+    fn name(&mut self, place: &'a Place) -> Variable {
+        if let Some(variable) = self.bound(&place.text).or_else(|| self.free.get(&*place.text).copied()) {
+            return variable;
+        }
+        let variable = self.fresh(if place.truth().is_some() { Role::Condition } else { Role::Unknown });
+        self.free.insert(&place.text, variable);
+        variable
+    }
+
+    fn bound(&self, name: &str) -> Option<Variable> {
+        self.scopes.iter().rev().find_map(|scope| scope.get(name).copied())
+    }
+
+    fn bind(&mut self, name: &'a str, variable: Variable) {
+        if let Some(scope) = self.scopes.last_mut() {
+            scope.insert(name, variable);
+        }
+    }
+
+    /// Binds a name whose role the checker will ask for.
+    fn introduce(&mut self, name: &'a Name) -> Variable {
+        let variable = self.fresh(Role::Unknown);
+        self.bind(&name.text, variable);
+        self.names.push((name, variable));
+        variable
+    }
+
+    fn fresh(&mut self, role: Role) -> Variable {
+        self.variables.push(Link::Root(role, 1));
+        Variable(self.variables.len() - 1)
+    }
+
+    /// The root, the role and the size of a variable's class.
+    fn class(&self, mut variable: Variable) -> (Variable, Role, usize) {
+        loop {
+            match self.variables[variable.0] {
+                Link::Root(role, members) => return (variable, role, members),
+                Link::Parent(parent) => variable = parent,
+            }
+        }
+    }
+
+    fn role(&self, variable: Variable) -> Role {
+        self.class(variable).1
+    }
+
+    fn mark(&mut self, variable: Variable, role: Role) {
+        let (root, known, members) = self.class(variable);
+        self.variables[root.0] = Link::Root(known.max(role), members);
+    }
+
+    fn unify(&mut self, a: Variable, b: Variable) {
+        let mut classes = [self.class(a), self.class(b)];
+        classes.sort_by_key(|(.., members)| *members);
+        let [(child, child_role, few), (root, role, many)] = classes;
+        if child != root {
+            self.variables[child.0] = Link::Parent(root);
+            self.variables[root.0] = Link::Root(role.max(child_role), few + many);
+        }
+    }
+}
