@@ -5,6 +5,7 @@
 #![allow(non_snake_case)]
 
 mod accuracy;
+mod control;
 mod equations;
 mod extremes;
 mod failure;
