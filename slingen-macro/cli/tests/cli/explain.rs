@@ -31,6 +31,29 @@ fn what_runs_transposed_or_packed_reads_as_it_was_written() {
 }
 
 #[test]
+fn it_counts_one_path_through_branches_and_loops() {
+    // A sum of vectors has 10 flops, and a product with a matrix 190.
+    for (program, options, flops) in [
+        ("while alpha > 0 { x = x + y; }", "", 10),
+        ("if alpha > 0 { x = x + y; } else { x = A*y; }", "", 10),
+        ("if !(alpha > 0) { x = x + y; } else { x = A*y; }", "", 190),
+        ("for i in 0..3 { if alpha > 0 { x = A*y; break; } x = x + y; }", "", 30),
+        ("for i in 0..3 { if i < k { x = x + y; } }", "--size k=2", 20),
+        ("if is_on { x = x + y; } else { x = A*y; }", "--size is_on=1", 10),
+        ("if is_on { x = x + y; } else { x = A*y; }", "--size is_on=0", 190),
+    ] {
+        let page = explain("paths", program, &format!("--size 10 {options}"));
+        assert_says(&page, &[&format!("It does {flops} flops")]);
+    }
+}
+
+#[test]
+fn it_shows_branches_and_derives_the_equations_of_a_function() {
+    let program = "fn root(S) { let R; R^T*R = S; R } while alpha > 1 { if is_on { A = root(A); } alpha -= 1; }";
+    assert_says(&explain("branches", program, ""), &["if is_on", "break", "3 loop invariants"]);
+}
+
+#[test]
 fn flops_are_those_of_the_textbooks() {
     for (program, flops) in [
         // n³/3 + n²/2 + n/6

@@ -28,6 +28,7 @@ fn emitted_functions_compile_without_warnings_and_are_right() {
     let main = "
         #![deny(warnings, unsafe_code)]
         mod cholesky;
+        mod gate;
         mod mixed;
         fn main() {
             let mut factor = [[f64::NAN; 2]; 2];
@@ -36,15 +37,27 @@ fn emitted_functions_compile_without_warnings_and_are_right() {
             let (mut state, mut count) = ([1.0, 2.0], 0.0);
             let value = mixed::step(&[1, 0], &mut state, 10.0, &mut count, 1).unwrap();
             println!(\"{factor:?} {:?} {state:?} {count} {value:?}\", error.kind());
+            for (is_on, k) in [(true, 1), (true, 2), (false, 1)] {
+                let mut x = [1.0, 8.0];
+                println!(\"{:?} {x:?}\", gate::gate(&mut x, is_on, k));
+            }
         }";
     let mixed = "Mat T(n,n) <Perm>; Vec self.x(n); Sca dt, count;
                  self.x = dt*T*self.x; count = self.x(k); (self.x^T*self.x, self.x*self.x^T)";
-    let root = user("emitted", &[("cholesky.la", CHOLESKY), ("mixed.la", mixed), ("src/main.rs", main)]);
+    let gate = "fn is_large(v, i) { Vec t(N); t = v; i < N && t(i) > 2 }
+                Vec x;
+                let was_large = is_on && is_large(x, k);
+                while was_large && is_large(x, k) { x = x/2; }
+                was_large";
+    let files = [("cholesky.la", CHOLESKY), ("mixed.la", mixed), ("gate.la", gate), ("src/main.rs", main)];
+    let root = user("emitted", &files);
+    stdout(slingen(&root, "emit gate.la -o src/gate.rs"));
     fs::write(root.join("src/cholesky.rs"), stdout(slingen(&root, "emit cholesky.la"))).unwrap();
     stdout(slingen(&root, "emit mixed.la --name step --size n=2 --type f32 -o src/mixed.rs"));
     assert_eq!(
         stdout(cargo(&root, "run", "")),
-        "[[2.0, 1.0], [0.0, 1.0]] NotPositiveDefinite [20.0, 10.0] 10 (500.0, [[400.0, 200.0], [200.0, 100.0]])\n"
+        "[[2.0, 1.0], [0.0, 1.0]] NotPositiveDefinite [20.0, 10.0] 10 (500.0, [[400.0, 200.0], [200.0, 100.0]])\n\
+         Ok(true) [0.25, 2.0]\nOk(false) [1.0, 8.0]\nOk(false) [1.0, 8.0]\n"
     );
 }
 
