@@ -4,6 +4,7 @@
 #![allow(non_snake_case)]
 
 mod backend;
+mod control;
 mod dense;
 mod fence;
 mod flags;
