@@ -67,9 +67,10 @@ impl<'a> Checker<'a> {
             let message = format!("the calls expand to more than {} tokens: use a loop", limits::TOKENS);
             return if before > limits::TOKENS { None } else { self.fail(at, message) };
         }
+        let compares_indices = self.compares_only_indices(function, arguments);
         let passed = all(function.parameters.iter().zip(arguments), |(parameter, argument)| match argument {
             Argument::Value(source) => {
-                let passed = self.pass(parameter, source)?;
+                let passed = self.pass(parameter, source, compares_indices)?;
                 if let Some((kind, _)) = declaration(function, parameter) {
                     self.expect_kind(parameter, kind, source, &passed)?;
                 }
@@ -102,14 +103,23 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// Whether the arguments that `function` only compares are indices, so that an integer among them is one too.
+    fn compares_only_indices(&self, function: &Function, arguments: &[Argument]) -> bool {
+        let pairs = function.parameters.iter().zip(arguments);
+        let compared = pairs.filter(|(parameter, _)| self.roles.of(parameter) == Role::Compared);
+        let sources = Vec::from_iter(compared.flat_map(|(_, argument)| argument.expressions()));
+        sources.iter().all(|source| self.may_be_index(source))
+            && sources.iter().any(|source| source.places().next().is_some())
+    }
+
     /// A Rust `usize` or `bool` looks like a vector, so the function's use of the parameter tells what is passed.
-    fn pass(&mut self, parameter: &Name, source: &syntax::Expr) -> Option<Passed> {
+    fn pass(&mut self, parameter: &Name, source: &syntax::Expr, compares_indices: bool) -> Option<Passed> {
         let (role, may_be_index) = (self.roles.of(parameter), self.may_be_index(source));
         if role == Role::Condition {
             self.condition(source).map(|condition| Passed::Item(Box::new(Item::Truth(condition))))
         } else if may_be_index && (role == Role::Index || source.places().any(|place| self.is_index_name(place))) {
             self.index(source).map(Passed::Index)
-        } else if may_be_index && role == Role::Compared && source.places().next().is_some() {
+        } else if may_be_index && role == Role::Compared && (compares_indices || source.places().next().is_some()) {
             self.compared_index(source).map(Passed::Index)
         } else {
             self.item(source).map(|item| Passed::Item(Box::new(item)))
@@ -194,6 +204,12 @@ impl<'a> Checker<'a> {
     /// Gives a declared parameter the value of its argument.
     fn initialize(&mut self, parameter: &Name, source: &syntax::Expr, value: Expr, call: &syntax::Expr) -> Option<()> {
         let operand = self.operand(&parameter.into())?;
+        if self.memory(operand).is_permutation && !self.is_indices(&value) {
+            let (name, text) = (&parameter.text, source.quote());
+            let message =
+                format!("the parameter `{name}` is a `Perm`, but `{text}` is not: pass a name that is declared one");
+            return self.fail(&source.location, message);
+        }
         let declared = self.operands[operand].direction.take();
         let name = syntax::Expr {
             node: Node::Place(Box::new(parameter.into())),

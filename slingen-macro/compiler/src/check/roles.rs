@@ -17,7 +17,7 @@ pub(super) enum Role {
     Unknown,
     /// It stands in a comparison that has the form of one between indices, so it is a scalar or an index.
     Compared,
-    /// It is computed or declared, so it is no index.
+    /// It is declared, computed or computed with, so it is no index.
     Numbers,
     /// It stands in a slice or in the bounds of a loop.
     Index,
@@ -183,13 +183,13 @@ impl<'a> Inference<'_, 'a> {
             Node::Truth(_) => {}
             Node::Compare(_, sides) => {
                 let role =
-                    if sides.iter().all(|side| self.may_be_index(side)) { Role::Compared } else { Role::Unknown };
+                    if sides.iter().all(|side| self.may_be_index(side)) { Role::Compared } else { Role::Numbers };
                 sides.iter().for_each(|side| self.integer(side, role));
             }
             Node::Not(_) | Node::Join(..) => source.children().into_iter().for_each(|part| self.condition(part)),
             Node::Number(_) | Node::Sum(_) | Node::Product(_) | Node::Negate(_) | Node::Power(..) => {
                 role = Role::Numbers;
-                source.children().into_iter().for_each(|part| _ = self.value(part));
+                source.children().into_iter().for_each(|part| self.integer(part, role));
             }
         }
         vec![self.fresh(role)]
@@ -239,7 +239,7 @@ impl<'a> Inference<'_, 'a> {
         }
         let is_slice = is_operand || !self.functions.contains_key(name) && !is_built_in(name);
         for argument in arguments {
-            self.integer(argument, if is_slice { Role::Index } else { Role::Unknown });
+            self.integer(argument, if is_slice { Role::Index } else { Role::Numbers });
         }
         vec![self.fresh(Role::Numbers)]
     }

@@ -24,6 +24,8 @@ fn uses_tell_which_rust_variables_are_bools_and_indices() {
         (&format!("{PICK} (pick(a, b, false), pick(a, x, y))"), "a: bool, b: bool"),
         ("fn at(v, i) { v(i) } fn next(v, i) { at(v, i + 1) } next(x, k)", "k: usize"),
         ("fn is_late(i) { i > 2 } is_late(k)", "k: usize"),
+        ("fn exceeds(a, b) { a > b } (exceeds(k, 1), exceeds(alpha, 1), exceeds(2, 1))", "k: usize"),
+        ("fn f(i, a, v) { if i > 2 && a > 0 { a*v } else { v } } f(k, 3, x)", "k: usize"),
         ("fn is_near(v, S) { v^T*S^-1*v < 9 } is_near(y, S)", ""),
         ("fn is_positive(a) { a > 0 } fn f(u, v) { is_positive(u^T*v) } f(x, y)", ""),
     ] {
@@ -145,6 +147,7 @@ fn functions() {
         ("fn f(h) { Sca h; h } f(dt)", "declare `Sca dt;`"),
         ("fn f(h) { Sca h; h } for i in 0..2 { alpha = f(i); }", "`i` is an index, but the parameter `h`"),
         ("fn f(u, v) { Vec u(n), v(n); u } Vec x(3), y(4); f(x, y)", "sizes disagree"),
+        ("fn f(P, v) { Mat P <Perm>; P*v } f(Q, x)", "is a `Perm`, but `Q` is not"),
         ("fn f(v) { Vec v <In>; v = 2*v; v } f(x)", "declared `In`"),
     ]);
 }
