@@ -1,40 +1,6 @@
-//! Which instruction set the kernels use.
+//! Which back end is in use.
 
-use core::fmt;
-
-/// An instruction set that kernels are generated for. It displays in lower case.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Backend {
-    /// Plain Rust, for any processor.
-    Portable,
-    /// AVX without AVX2 and FMA.
-    Avx,
-    /// AVX2 with FMA.
-    Avx2,
-    /// AVX-512.
-    Avx512,
-    /// NEON on 64-bit ARM.
-    Neon,
-}
-
-impl Backend {
-    const fn name(self) -> &'static str {
-        match self {
-            Self::Portable => "portable",
-            Self::Avx => "avx",
-            Self::Avx2 => "avx2",
-            Self::Avx512 => "avx512",
-            Self::Neon => "neon",
-        }
-    }
-}
-
-impl fmt::Display for Backend {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
+use crate::Backend;
 
 /// The best back end that the target features of this build allow. Miri interprets only some of the intrinsics.
 pub(crate) const BUILT_FOR: Backend = if cfg!(miri) {
@@ -68,88 +34,54 @@ pub(crate) const IS_DETECTED: bool =
 #[inline]
 #[must_use]
 pub fn backend() -> Backend {
-    #[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(miri)))]
+    selected(false)
+}
+
+/// The back end in use. It is held to 256 bits if the kernel `avoids_split_instructions`, the processor splits those
+/// of 512 bits, and `SLINGEN_BACKEND` is not set.
+#[inline(always)]
+#[allow(unused_variables, reason = "most builds hold one version")]
+pub(crate) fn selected(avoids_split_instructions: bool) -> Backend {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
     if IS_DETECTED {
-        return detect::chosen(detect::Rows::Any);
+        return detected::selected(avoids_split_instructions.into());
     }
     BUILT_FOR
 }
 
-/// The back end for a program of [`Breadth::Short`](crate::Breadth::Short).
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-#[inline]
-pub(crate) fn for_short_rows() -> Backend {
-    #[cfg(all(feature = "std", not(miri)))]
-    if IS_DETECTED {
-        return detect::chosen(detect::Rows::Short);
-    }
-    BUILT_FOR
-}
-
-#[cfg(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(miri)))]
-mod detect {
-    use super::Backend;
-    use core::arch::x86_64::__cpuid;
+#[cfg(all(feature = "std", target_arch = "x86_64"))]
+mod detected {
+    use crate::Backend;
     use core::sync::atomic::{AtomicU8, Ordering};
-    use std::arch::is_x86_feature_detected as has;
+    use slingen_target::Processor;
     use std::vec::Vec;
 
     const UNDECIDED: u8 = u8::MAX;
-    static CHOSEN: [AtomicU8; 2] = [const { AtomicU8::new(UNDECIDED) }; 2];
 
-    /// The programs that a choice is for.
-    #[derive(Clone, Copy)]
-    pub enum Rows {
-        Any,
-        Short,
-    }
+    /// The result of [`selected`](super::selected) for `false` and for `true`.
+    static SELECTED: [AtomicU8; 2] = [const { AtomicU8::new(UNDECIDED) }; 2];
 
     #[inline]
-    pub fn chosen(rows: Rows) -> Backend {
-        match CHOSEN[rows as usize].load(Ordering::Relaxed) {
+    pub fn selected(index: usize) -> Backend {
+        match SELECTED[index].load(Ordering::Relaxed) {
             code if code == Backend::Avx512 as u8 => Backend::Avx512,
             code if code == Backend::Avx2 as u8 => Backend::Avx2,
             code if code == Backend::Portable as u8 => Backend::Portable,
-            _ => choose()[rows as usize],
+            _ => select()[index],
         }
     }
 
-    /// Whether a vendor's first four letters and a signature, as `cpuid` gives them, are those of AMD's family 25.
-    /// Its processors with AVX-512, Zen 4, work on 512 bits in two halves.
-    const fn is_family_25(vendor: u32, signature: u32) -> bool {
-        vendor == u32::from_le_bytes(*b"Auth") && signature & 0x0FF0_0F00 == 0x00A0_0F00
-    }
-
-    fn works_in_halves() -> bool {
-        // SAFETY: every x86-64 processor has these two leaves.
-        #[allow(unused_unsafe, reason = "older compilers need it")]
-        let (vendor, signature) = unsafe { (__cpuid(0).ebx, __cpuid(1).eax) };
-        is_family_25(vendor, signature)
-    }
-
     #[cold]
-    fn choose() -> [Backend; 2] {
-        let avx2 = has!("avx2") && has!("fma");
-        // To the compiler `avx512f` implies `f16c`, so the processor must have that too.
-        let avx512 = avx2 && has!("f16c") && has!("avx512f") && has!("avx512vl") && has!("avx512dq");
-        let ranked = [(avx512, Backend::Avx512), (avx2, Backend::Avx2), (true, Backend::Portable)];
-        let available = || ranked.iter().filter(|entry| entry.0).map(|entry| entry.1);
+    fn select() -> [Backend; 2] {
+        let processor = Processor::detect();
         let wanted = std::env::var_os("SLINGEN_BACKEND").unwrap_or_default();
-        let Some(chosen) = available().find(|backend| wanted.is_empty() || wanted == backend.name()) else {
-            let names: Vec<&str> = available().map(Backend::name).collect();
+        let is_wanted = |backend: &Backend| wanted.is_empty() || wanted == backend.name();
+        let Some(backend) = processor.default_backends().find(is_wanted) else {
+            let names: Vec<&str> = processor.default_backends().map(Backend::name).collect();
             panic!("SLINGEN_BACKEND is {wanted:?}, but this processor accepts only: {}", names.join(", "));
         };
-        let is_held = chosen == Backend::Avx512 && wanted.is_empty() && works_in_halves();
-        let both = [chosen, if is_held { Backend::Avx2 } else { chosen }];
-        CHOSEN.iter().zip(both).for_each(|(place, backend)| place.store(backend as u8, Ordering::Relaxed));
+        let both = [backend, if processor.splits_512_bits && wanted.is_empty() { backend.narrow() } else { backend }];
+        SELECTED.iter().zip(both).for_each(|(place, backend)| place.store(backend as u8, Ordering::Relaxed));
         both
-    }
-
-    #[test]
-    fn only_zen_4_works_in_halves() {
-        let [amd, intel] = [*b"Auth", *b"Genu"].map(u32::from_le_bytes);
-        let (genoa, raphael, turin, skylake) = (0x00A1_0F11, 0x00A6_0F12, 0x00B0_0F21, 0x0005_0654);
-        assert!(is_family_25(amd, genoa) && is_family_25(amd, raphael));
-        assert!(!is_family_25(amd, turin) && !is_family_25(intel, skylake) && !is_family_25(intel, genoa));
     }
 }

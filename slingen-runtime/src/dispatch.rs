@@ -2,15 +2,15 @@
 
 use crate::backend::{BUILT_FOR, IS_DETECTED};
 use crate::simd::{self, Simd};
-use crate::{Backend, Breadth, Outcome, Real};
+use crate::{Backend, Outcome, Real, Workload};
 use core::mem::MaybeUninit;
 
 /// A generated program with its arguments.
 pub trait Kernel<T>: Copy {
-    /// Whether the program is held to 256 bits. Two back ends then share one copy of it.
-    const BREADTH: Breadth;
-    /// Whether it has tiles of more than two registers of 512 bits, whose frames are too large unless optimized.
-    const HAS_WIDE_TILES: bool;
+    /// What decides whether the program is held to 256 bits. Two back ends then share one copy of it.
+    const WORKLOAD: Workload;
+    /// Whether the crate that expanded the macro is optimized.
+    const IS_OPTIMIZED: bool;
 
     /// Runs the program.
     ///
@@ -42,7 +42,7 @@ pub unsafe fn dispatch<T: Real, K: Kernel<T>>(kernel: K) -> Outcome {
 
 #[allow(dead_code, reason = "a target that has only the portable back end does not ask")]
 const fn is_built_for(backend: Backend) -> bool {
-    !IS_DETECTED && BUILT_FOR as u8 == backend as u8
+    !IS_DETECTED && BUILT_FOR.is(backend)
 }
 
 /// # Safety
@@ -52,11 +52,26 @@ const fn is_built_for(backend: Backend) -> bool {
 unsafe fn enter<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
     // SAFETY: the caller's promise; `S::Narrow` needs no instruction that `S` does not.
     unsafe {
-        if const { matches!(K::BREADTH, Breadth::Narrow) } {
-            call::<T, S::Narrow, K>(kernel)
-        } else {
+        if const { K::WORKLOAD.backend(S::BACKEND, false).is(S::BACKEND) } {
             call::<T, S, K>(kernel)
+        } else {
+            call::<T, S::Narrow, K>(kernel)
         }
+    }
+}
+
+/// The back end for a kernel in a build that picks at run time.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(always)]
+fn detected<T, K: Kernel<T>>() -> Backend {
+    let avoids_split_instructions =
+        const { !K::WORKLOAD.backend(Backend::Avx512, true).is(K::WORKLOAD.backend(Backend::Avx512, false)) };
+    match crate::backend::selected(avoids_split_instructions) {
+        // A generic kernel may be expanded in an optimized crate, and instantiated in one that is not.
+        Backend::Avx512 if const { K::IS_OPTIMIZED && K::WORKLOAD.has_wide_tiles() } && !crate::is_optimized() => {
+            Backend::Avx2
+        }
+        backend => backend,
     }
 }
 
@@ -110,13 +125,9 @@ macro_rules! dispatch_for {
                 unsafe {
                     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                     if const { IS_DETECTED } {
-                        let is_short = const { matches!(K::BREADTH, Breadth::Short) };
-                        match if is_short { crate::backend::for_short_rows() } else { crate::backend() } {
-                            // A generic kernel may be expanded in an optimized crate and instantiated in another.
-                            Backend::Avx512 if !K::HAS_WIDE_TILES || crate::is_optimized() => {
-                                return enter::<$T, simd::Avx512, K>(kernel);
-                            }
-                            Backend::Avx512 | Backend::Avx2 => return enter::<$T, simd::Avx2, K>(kernel),
+                        match detected::<$T, K>() {
+                            Backend::Avx512 => return enter::<$T, simd::Avx512, K>(kernel),
+                            Backend::Avx2 => return enter::<$T, simd::Avx2, K>(kernel),
                             _ => {}
                         }
                     } else if const { is_built_for(Backend::Avx512) } {

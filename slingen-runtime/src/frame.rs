@@ -7,6 +7,9 @@
 //! So the parts of a kernel call each other through a local array of one function pointer, indexed by
 //! [`Simd::OPAQUE_ZERO`]. Unoptimized, that is an indirect call, and the callee has its own frame. LLVM's first
 //! optimization passes make it a direct call, which is then inlined as usual.
+//!
+//! Such a callee lacks the target features, which makes unoptimized vector code slow to compile. So where the macro
+//! was expanded without optimization, blocks go through [`Simd::with_features`] instead.
 
 use crate::Outcome;
 use crate::simd::Simd;

@@ -1,6 +1,6 @@
 //! The loops that cut a length into blocks and register tiles.
 //!
-//! Each edge is a call of its own, so that after inlining its length is a constant. Conditions in `const`
+//! `slingen_target::tiles` decides the cuts, and this module maps them to types. Each edge is a call of its own, so that after inlining its length is a constant. Conditions in `const`
 //! blocks keep rustc from instantiating a tile that the sizes rule out.
 //!
 //! # Safety
@@ -8,8 +8,10 @@
 //! Every `unsafe fn` here needs what [`Block::run`] needs, for all blocks within `0..len`, and rests on no more.
 
 use crate::simd::{Lanes, Pair, Simd, Vector};
-use crate::tuning::{unrolled_blocks, widest};
 use crate::{Outcome, Real};
+use core::marker::PhantomData;
+use slingen_target::QUAD;
+use slingen_target::tiles::{MAX_UNROLL, Shapes, Slot, Sweep, Tiling, UNTUNED, register_block, tile_step};
 
 /// The body of a loop over blocks.
 pub trait Block<T: Real, S: Simd<T>> {
@@ -38,7 +40,16 @@ unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>
     len: isize,
 ) -> Outcome {
     // SAFETY: see the module.
-    unsafe { [B::run::<V> as unsafe fn(_, _, _) -> _][S::OPAQUE_ZERO](at, start, len) }
+    unsafe {
+        if const { B::IS_OPTIMIZED } {
+            [B::run::<V> as unsafe fn(_, _, _) -> _][S::OPAQUE_ZERO](at, start, len)
+        } else {
+            S::with_features(
+                #[inline(always)]
+                move || B::run::<V>(at, start, len),
+            )
+        }
+    }
 }
 
 /// Runs `B` on blocks of 4, from the last one down if `REVERSED`, and hands it `V` as the type of its tiles. A length
@@ -69,7 +80,7 @@ pub unsafe fn lane_blocks<T: Real, S: Simd<T>, B: Block<T, S>, const REVERSED: b
 ) -> Outcome {
     // SAFETY: see the module.
     unsafe {
-        if const { B::BOUND <= 4 } {
+        if const { register_block(S::TARGET, B::BOUND) == QUAD } {
             equal_blocks::<T, S, B, S::Quad, S::Quad, REVERSED, UNROLL>(arguments, len)
         } else {
             equal_blocks::<T, S, B, S::Wide, S::Wide, REVERSED, UNROLL>(arguments, len)
@@ -117,7 +128,8 @@ unsafe fn equal_blocks<
     // SAFETY: see the module.
     unsafe {
         edge!(REVERSED);
-        if const { B::BOUND / Step::LANES <= unrolled_blocks(UNROLL, S::BACKEND, B::IS_OPTIMIZED) } {
+        if const { B::BOUND / Step::LANES <= Tiling::new(S::TARGET, UNTUNED, UNROLL, B::IS_OPTIMIZED).unroll } {
+            const _: () = assert!(MAX_UNROLL == 4);
             unrolled!(0 1 2 3);
         } else {
             let mut k = 0;
@@ -131,15 +143,11 @@ unsafe fn equal_blocks<
     Ok(())
 }
 
-type Two<V> = Pair<V, V>;
-type Three<V> = Pair<Two<V>, V>;
-type Four<V> = Pair<Three<V>, V>;
-
-/// Tiles of up to `VECTORS` registers, at most 4, that do not depend on each other.
+/// Tiles of up to `VECTORS` registers that do not depend on each other.
 #[inline(always)]
 #[expect(clippy::missing_safety_doc, reason = "see the module")]
 pub unsafe fn sweep<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
-    at: B::Arguments,
+    arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
     // SAFETY: see the module.
@@ -147,9 +155,9 @@ pub unsafe fn sweep<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
         if const { B::BOUND <= 0 } {
             Ok(())
         } else if const { B::IS_EXACT } {
-            exact::<T, S, B, VECTORS>(at)
+            Tiles::<T, S, B, VECTORS>::exact(arguments)
         } else {
-            ragged::<T, S, B, VECTORS>(at, 0, len)
+            Tiles::<T, S, B, VECTORS>::variable(arguments, 0, len)
         }
     }
 }
@@ -162,150 +170,136 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
-    let first = tile_width::<T, S, B, VECTORS>(len);
+    if const { H::BOUND <= 0 } {
+        return Ok(());
+    }
+    let first = Tiles::<T, S, H, VECTORS>::step(len);
     // SAFETY: see the module.
     unsafe {
-        narrowest_tile::<T, S, H, VECTORS, true>(head, 0, clamp(len, first))?;
-        if const { B::BOUND > widest::<T, S>(VECTORS, B::IS_OPTIMIZED) } {
-            ragged::<T, S, B, VECTORS>(arguments, first, len)
+        Tiles::<T, S, H, VECTORS>::tile::<true>(head, 0, clamp(len, first))?;
+        if const { B::BOUND > Tiles::<T, S, B, VECTORS>::MAX_LANES } {
+            Tiles::<T, S, B, VECTORS>::variable(arguments, first, len)
         } else {
             Ok(())
         }
     }
 }
 
-/// The distance to the next tile when `left` lanes remain. The multipliers would wait on a last tile of one
-/// register, so the tile before it lends it another.
-#[inline(always)]
-const fn tile_width<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(left: isize) -> isize {
-    let (width, register) = (const { widest::<T, S>(VECTORS, B::IS_OPTIMIZED) }, S::Wide::LANES);
-    if width < left && left <= width + register && width > 2 * register { width - register } else { width }
-}
-
 /// The smaller of `left` and a multiple of 4. It is spelled so that LLVM sees which two values the remainder by 4
 /// can have, and drops the code for the other edges.
 #[inline(always)]
-const fn clamp(left: isize, most: isize) -> isize {
+const fn clamp(left: isize, max: isize) -> isize {
     let (quads, rest) = (left & !3, left & 3);
-    (if quads < most { quads } else { most }) | if quads < most { rest } else { 0 }
+    (if quads < max { quads } else { max }) | if quads < max { rest } else { 0 }
 }
 
-/// Tiles whose lengths are found as they go, so that each type of tile is instantiated once.
-#[inline(always)]
-unsafe fn ragged<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
-    arguments: B::Arguments,
-    mut start: isize,
-    end: isize,
-) -> Outcome {
-    while start < end {
-        let width = tile_width::<T, S, B, VECTORS>(end - start);
+type Two<V> = Pair<V, V>;
+type Three<V> = Pair<Two<V>, V>;
+type Four<V> = Pair<Three<V>, V>;
+type Narrow<T, S> = <<S as Simd<T>>::Narrow as Simd<T>>::Wide;
+
+/// The sweep of the body `B`.
+struct Tiles<T, S, B, const VECTORS: isize>(PhantomData<(T, S, B)>);
+
+impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, VECTORS> {
+    const TILING: Tiling = Tiling::new(S::TARGET, VECTORS, UNTUNED, B::IS_OPTIMIZED);
+    const SWEEP: Sweep = Sweep { tiling: Self::TILING, bound: B::BOUND, is_exact: B::IS_EXACT };
+    const MAX_LANES: isize = Self::TILING.max_lanes();
+    const LAST_LENS: [isize; 2] = Self::SWEEP.last_lens();
+
+    #[inline(always)]
+    fn step(left: isize) -> isize {
+        tile_step(left, Self::MAX_LANES, S::Wide::LANES)
+    }
+
+    /// Tiles whose lengths are found as they go, so that each shape is instantiated once.
+    #[inline(always)]
+    unsafe fn variable(arguments: B::Arguments, mut start: isize, end: isize) -> Outcome {
+        while start < end {
+            let step = Self::step(end - start);
+            // SAFETY: see the module.
+            unsafe { Self::tile::<false>(arguments, start, clamp(end - start, step))? };
+            if const { B::BOUND <= Self::MAX_LANES } {
+                break;
+            }
+            start += step;
+        }
+        Ok(())
+    }
+
+    /// Tiles whose lengths are all constants.
+    #[inline(always)]
+    unsafe fn exact(arguments: B::Arguments) -> Outcome {
+        let [before, last] = Self::LAST_LENS;
+        let mut start = 0;
         // SAFETY: see the module.
-        unsafe { narrowest_tile::<T, S, B, VECTORS, false>(arguments, start, clamp(end - start, width))? };
-        if const { B::BOUND <= widest::<T, S>(VECTORS, B::IS_OPTIMIZED) } {
-            break;
-        }
-        start += width;
-    }
-    Ok(())
-}
-
-/// The lengths of the last two tiles of an exact sweep, of which the first may be empty. All before are the widest.
-const fn last_lens<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>() -> [isize; 2] {
-    let width = widest::<T, S>(VECTORS, B::IS_OPTIMIZED);
-    let rest = (B::BOUND - 1) % width + 1;
-    let before = if B::BOUND > width { tile_width::<T, S, B, VECTORS>(width + rest) } else { width };
-    if before == width { [0, rest] } else { [before, width + rest - before] }
-}
-
-/// Tiles whose lengths are all constants.
-#[inline(always)]
-unsafe fn exact<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(arguments: B::Arguments) -> Outcome {
-    let [before, last] = const { last_lens::<T, S, B, VECTORS>() };
-    let mut start = 0;
-    // SAFETY: see the module.
-    unsafe {
-        if const { B::BOUND > last_lens::<T, S, B, VECTORS>()[0] + last_lens::<T, S, B, VECTORS>()[1] } {
-            while start < B::BOUND - before - last {
-                whole_tile::<T, S, B, VECTORS, 0>(arguments, start)?;
-                start += const { widest::<T, S>(VECTORS, B::IS_OPTIMIZED) };
-            }
-        }
-        if const { last_lens::<T, S, B, VECTORS>()[0] > 0 } {
-            whole_tile::<T, S, B, VECTORS, 1>(arguments, B::BOUND - before - last)?;
-        }
-        narrowest_tile::<T, S, B, VECTORS, false>(arguments, B::BOUND - last, last)
-    }
-}
-
-/// A full tile that is `LESS` registers short of the widest.
-#[inline(always)]
-unsafe fn whole_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, const LESS: isize>(
-    at: B::Arguments,
-    start: isize,
-) -> Outcome {
-    macro_rules! first_that_fits {
-        ($($V:ty),*) => {$(
-            if const { widest::<T, S>(VECTORS, B::IS_OPTIMIZED) - LESS * S::Wide::LANES == <$V>::LANES } {
-                // SAFETY: see the module.
-                return unsafe { call::<T, S, B, $V>(at, start, <$V>::LANES) };
-            }
-        )*};
-    }
-    first_that_fits!(S::Wide, Two<S::Wide>, Three<S::Wide>, Four<S::Wide>);
-    Ok(())
-}
-
-/// Whether [`narrowest_tile`] can be given more than `above` and at most `lanes` lanes.
-const fn is_possible<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(above: isize, lanes: isize) -> bool {
-    let [_, last] = last_lens::<T, S, B, VECTORS>();
-    if B::IS_EXACT {
-        above < last && last <= lanes
-    } else {
-        above < B::BOUND && above < widest::<T, S>(VECTORS, B::IS_OPTIMIZED)
-    }
-}
-
-/// Whether a tile may end in a narrow register. Unless the length is exact that doubles the code, which pays for the
-/// first tiles of a factorization, since they do most of its work, and only while they have no other edges.
-const fn may_end_narrow<T: Real, S: Simd<T>, B: Block<T, S>>(is_head: bool) -> bool {
-    let has_narrow = <S::Narrow as Simd<T>>::Wide::LANES < S::Wide::LANES;
-    B::IS_EXACT || is_head && has_narrow && B::BOUND % 4 == 0 && B::IS_OPTIMIZED
-}
-
-/// The narrowest tile that holds `len` lanes.
-#[inline(always)]
-unsafe fn narrowest_tile<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, const IS_HEAD: bool>(
-    arguments: B::Arguments,
-    start: isize,
-    len: isize,
-) -> Outcome {
-    macro_rules! tile {
-        ($V:ty, above $above:expr, if $allowed:expr) => {
-            if const { $allowed && is_possible::<T, S, B, VECTORS>($above, <$V>::LANES) } {
-                if const { B::IS_EXACT || <$V>::LANES >= B::BOUND || <$V>::LANES >= widest::<T, S>(VECTORS, B::IS_OPTIMIZED) } {
-                    // SAFETY: see the module; narrower tiles have been ruled out, so only the last register is partial.
-                    return unsafe { call::<T, S, B, $V>(arguments, start, len) };
-                } else if len <= <$V>::LANES {
-                    // SAFETY: as above.
-                    return unsafe { call::<T, S, B, $V>(arguments, start, len) };
+        unsafe {
+            if const { B::BOUND > Self::LAST_LENS[0] + Self::LAST_LENS[1] } {
+                while start < B::BOUND - before - last {
+                    Self::full_tile::<0>(arguments, start)?;
+                    start += Self::MAX_LANES;
                 }
             }
-        };
+            if const { Self::LAST_LENS[0] > 0 } {
+                Self::full_tile::<1>(arguments, B::BOUND - before - last)?;
+            }
+            Self::tile::<false>(arguments, B::BOUND - last, last)
+        }
     }
-    macro_rules! narrow_end {
-        () => {
-            may_end_narrow::<T, S, B>(IS_HEAD)
-        };
+
+    /// Runs a tile of whole registers, `FEWER` than the widest has.
+    #[inline(always)]
+    unsafe fn full_tile<const FEWER: isize>(arguments: B::Arguments, start: isize) -> Outcome {
+        // SAFETY: see the module.
+        unsafe {
+            match const { Self::TILING.vectors - FEWER } {
+                1 => call::<T, S, B, S::Wide>(arguments, start, S::Wide::LANES),
+                2 => call::<T, S, B, Two<S::Wide>>(arguments, start, Two::<S::Wide>::LANES),
+                3 => call::<T, S, B, Three<S::Wide>>(arguments, start, Three::<S::Wide>::LANES),
+                _ => call::<T, S, B, Four<S::Wide>>(arguments, start, Four::<S::Wide>::LANES),
+            }
+        }
     }
-    macro_rules! tiles_after {
-        ($($V:ty),*) => {$(
-            tile!(Pair<$V, <S::Narrow as Simd<T>>::Wide, S::NarrowStack>, above <$V>::LANES, if narrow_end!());
-            tile!(Pair<$V, S::Wide>, above <$V>::LANES, if true);
-        )*};
+
+    /// Runs a tile of `len` lanes in the narrowest of its shapes that holds them. In an exact sweep it is the last.
+    #[inline(always)]
+    unsafe fn tile<const IS_HEAD: bool>(arguments: B::Arguments, start: isize, len: isize) -> Outcome {
+        /// Takes the Rust type of each of `Shape::ALL`.
+        macro_rules! first_that_fits {
+            ($($shape:literal => $V:ty,)*) => {$(
+                if const { ShapesOf::<Self, IS_HEAD>::SHAPES.includes[$shape] } {
+                    if $shape == ShapesOf::<Self, IS_HEAD>::LAST || len <= <$V>::LANES {
+                        // SAFETY: see the module. Narrower shapes are ruled out, so only the last register is partial.
+                        return unsafe { call::<T, S, B, $V>(arguments, start, len) };
+                    }
+                }
+            )*};
+        }
+        first_that_fits! {
+            0 => S::Quad,
+            1 => Narrow<T, S>,
+            2 => S::Wide,
+            3 => Pair<S::Wide, Narrow<T, S>, S::NarrowStack>,
+            4 => Two<S::Wide>,
+            5 => Pair<Two<S::Wide>, Narrow<T, S>, S::NarrowStack>,
+            6 => Three<S::Wide>,
+            7 => Pair<Three<S::Wide>, Narrow<T, S>, S::NarrowStack>,
+            8 => Four<S::Wide>,
+        }
+        unreachable!("internal error in slingen: a tile is empty")
     }
-    tile!(S::Quad, above 0, if B::IS_EXACT || B::BOUND <= 4);
-    tile!(<S::Narrow as Simd<T>>::Wide, above 0, if narrow_end!() || B::BOUND <= <S::Narrow as Simd<T>>::Wide::LANES);
-    tile!(S::Wide, above 0, if true);
-    tiles_after!(S::Wide, Two<S::Wide>, Three<S::Wide>);
-    Ok(())
+}
+
+/// Holds constants of [`Tiles::tile`], so that rustc evaluates them once for all shapes.
+struct ShapesOf<Tiles, const IS_HEAD: bool>(PhantomData<Tiles>);
+
+impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, const IS_HEAD: bool>
+    ShapesOf<Tiles<T, S, B, VECTORS>, IS_HEAD>
+{
+    const SHAPES: Shapes = Tiles::<T, S, B, VECTORS>::SWEEP.shapes(match (B::IS_EXACT, IS_HEAD) {
+        (true, _) => Slot::Exact(Tiles::<T, S, B, VECTORS>::LAST_LENS[1]),
+        (false, true) => Slot::Head,
+        (false, false) => Slot::Variable,
+    });
+    const LAST: usize = if let Some(last) = Self::SHAPES.last { last } else { usize::MAX };
 }

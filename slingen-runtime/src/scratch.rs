@@ -2,12 +2,10 @@
 
 use crate::frame::is_optimized;
 use core::mem::{ManuallyDrop, MaybeUninit};
+use slingen_target::scratch::{Layout, Placement, placement};
 
-/// The bytes of scratch that an optimized kernel may put on the stack. The rest of its 256 KiB is for call frames.
-const OPTIMIZED_BYTES: usize = 224 << 10;
-
-/// The same for an unoptimized kernel, whose frames hold every temporary of a tile.
-const UNOPTIMIZED_BYTES: usize = 96 << 10;
+/// Whether this build may allocate.
+pub const HAS_HEAP: bool = cfg!(feature = "std");
 
 /// A row that starts on a cache line where there are vector units, so that its vectors are aligned.
 #[repr(C)]
@@ -15,18 +13,16 @@ const UNOPTIMIZED_BYTES: usize = 96 << 10;
 #[cfg_attr(target_arch = "aarch64", repr(align(16)))]
 pub struct Row<T, const COLUMNS: usize>([T; COLUMNS]);
 
-/// Rows that are a multiple of this many bytes apart would crowd a few sets of the cache with a whole panel.
-const CRITICAL_STRIDE: usize = 512;
+const _: () = assert!(align_of::<Row<u8, 1>>() == Layout::NATIVE.row_alignment);
 
-/// The bytes that are put between such rows.
-const SKEW: usize = if cfg!(target_arch = "x86_64") { 64 } else { 0 };
-
-/// A temporary matrix, whose rows are [`stride`] elements apart. No type can depend on whether they are skewed,
-/// so there is always room for that.
+/// A temporary matrix, whose rows are [`stride`] elements apart. Its size is [`Layout::bytes`].
 #[repr(C)]
-pub struct Scratch<T, const ROWS: usize, const COLUMNS: usize>([Row<T, COLUMNS>; ROWS], [[u8; SKEW]; ROWS]);
+pub struct Scratch<T, const ROWS: usize, const COLUMNS: usize>(
+    [Row<T, COLUMNS>; ROWS],
+    [[u8; Layout::NATIVE.skew]; ROWS],
+);
 
-/// Room for an `A` or a `B`, which are never needed at once.
+/// Memory for an `A` or a `B`, which are never needed at once.
 #[repr(C)]
 pub union Either<A, B> {
     first: ManuallyDrop<A>,
@@ -36,8 +32,7 @@ pub union Either<A, B> {
 /// The distance in elements from one row of a [`Scratch`] to the next.
 #[must_use]
 pub const fn stride<T, const COLUMNS: usize>() -> isize {
-    let bytes = size_of::<Row<T, COLUMNS>>();
-    ((bytes + if bytes.is_multiple_of(CRITICAL_STRIDE) { SKEW } else { 0 }) / size_of::<T>()) as isize
+    Layout::NATIVE.stride(COLUMNS, size_of::<T>()) as isize
 }
 
 /// Whether `bytes` of scratch go on the stack of an optimized kernel.
@@ -47,12 +42,13 @@ pub const fn stride<T, const COLUMNS: usize>() -> isize {
 /// At compile time, if they are too many and there is no heap.
 #[must_use]
 pub const fn fits_stack(bytes: usize) -> bool {
+    let fits = !matches!(placement(bytes), Placement::Heap);
     assert!(
-        cfg!(feature = "std") || bytes <= OPTIMIZED_BYTES,
+        HAS_HEAP || fits,
         "this program needs more scratch than the 256 KiB of stack that a kernel may use; \
          enable the `std` feature of slingen to put it on the heap, or use smaller sizes"
     );
-    bytes <= OPTIMIZED_BYTES
+    fits
 }
 
 /// Whether they go on the stack of an unoptimized kernel too. Without a heap they must: what compiles does not depend
@@ -63,7 +59,7 @@ pub const fn fits_stack(bytes: usize) -> bool {
 /// As [`fits_stack`].
 #[must_use]
 pub const fn fits_any_stack(bytes: usize) -> bool {
-    fits_stack(bytes) && (bytes <= UNOPTIMIZED_BYTES || !cfg!(feature = "std"))
+    fits_stack(bytes) && (matches!(placement(bytes), Placement::Stack) || !HAS_HEAP)
 }
 
 /// Scratch that is too large for the stack. It is never made without `std`: see [`fits_stack`].
@@ -94,7 +90,7 @@ impl<M> Heap<M> {
 /// Calls `body` with uninitialized memory for an `M`. It is on the stack if it fits there beside the scratch `S` of
 /// the kernel that `body` runs.
 #[inline(always)]
-pub fn with_room<M, S, V>(body: impl FnOnce(*mut M) -> V) -> V {
+pub fn with_buffer<M, S, V>(body: impl FnOnce(*mut M) -> V) -> V {
     // A function of its own, since an unoptimized frame may hold the variables of a branch that is not taken.
     #[inline(always)]
     fn on_stack<M, V>(body: impl FnOnce(*mut M) -> V) -> V {

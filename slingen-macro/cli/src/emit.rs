@@ -8,6 +8,7 @@ use crate::{host, report};
 use anyhow::{Context, Result};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
+use slingen_compiler::emit::OptLevel;
 use slingen_compiler::math::{Arena, SizeId};
 use slingen_compiler::tuning::Element;
 use std::path::PathBuf;
@@ -88,7 +89,8 @@ fn items(program: &Program, name: &Ident, arguments: &Arguments) -> Result<[Toke
     });
     let module = format_ident!("{name}_kernel");
     let function = Signature::new(program, arguments.element, &fixed).function(name, &module);
-    let kernel = function::kernel_module(&module, &quote!(::slingen::__private), &program.lower(&program.options()?)?);
+    let plan = program.lower(&program.options()?)?;
+    let kernel = function::kernel_module(&module, &quote!(::slingen::__private), &plan, OptLevel::Deferred);
     let statements = program.statements().into_iter().map(|line| format!(" {line}"));
     let documented = quote! {
         /// Runs this program:
@@ -101,5 +103,6 @@ fn items(program: &Program, name: &Ident, arguments: &Arguments) -> Result<[Toke
         /// At the first pivot that fails. Every operand that is both read and written is then unchanged.
         #function
     };
-    Ok([documented, kernel])
+    // The attribute keeps lints off the items. An `allow` would clash with a `forbid`.
+    Ok([documented, kernel].map(|item| quote!(#[::slingen::__private::generated] #item)))
 }

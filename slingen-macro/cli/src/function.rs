@@ -4,19 +4,17 @@ use crate::source::{Program, Tiled};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use slingen_compiler::check::{self, Home, Kind, Storage, StorageId};
-use slingen_compiler::emit::call_site;
+use slingen_compiler::emit::{OptLevel, call_site};
 use slingen_compiler::math::{Arena, Dim, SizeId};
 use slingen_compiler::tuning::Element;
 use std::collections::HashSet;
 
 /// The module `name`, which defines `run` on the runtime at the path `runtime`.
-pub fn kernel_module(name: &Ident, runtime: &TokenStream, plan: &Tiled) -> TokenStream {
-    let kernel = slingen_compiler::emit::kernel(plan);
+pub fn kernel_module(name: &Ident, runtime: &TokenStream, plan: &Tiled, level: OptLevel) -> TokenStream {
+    let kernel = slingen_compiler::emit::kernel(plan, level);
     quote! {
         /// The generated code. `run` needs pointers to operands of the sizes that it is instantiated with, of which
         /// none that is written overlaps another. When it succeeds it has written every element of every result.
-        #[allow(unused, unsafe_code, non_snake_case, non_upper_case_globals, unreachable_pub)]
-        #[allow(clippy::all, clippy::pedantic, clippy::nursery)]
         mod #name {
             pub(super) use #runtime as rt;
             #kernel
@@ -153,7 +151,6 @@ impl<'a> Signature<'a> {
         let body = if tails.is_empty() { call } else { quote!(#call?; Ok(#value)) };
         // SAFETY of the emitted block: the references give the operands their sizes and keep the written ones apart.
         quote! {
-            #[allow(unsafe_code, non_snake_case, clippy::too_many_arguments, clippy::type_complexity)]
             pub fn #name<#(#generics),*>(#(#parameters),*) -> ::core::result::Result<#result, ::slingen::Error> {
                 #(let mut #tails = ::core::mem::MaybeUninit::<#kinds>::uninit();)*
                 unsafe { #body }

@@ -4,6 +4,7 @@ mod emit;
 mod explain;
 mod function;
 mod host;
+mod instantiation;
 mod report;
 mod size_option;
 mod sizes;

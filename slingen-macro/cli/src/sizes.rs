@@ -5,7 +5,7 @@ use crate::size_option::{self, Sample, SizeOption};
 use anyhow::{Result, bail};
 use slingen_compiler::check::{Action, Program, Requirement};
 use slingen_compiler::ir::Step;
-use slingen_compiler::math::{Affine, Arena, Dim, IndexId, SizeId, Symbol};
+use slingen_compiler::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 
 /// A value for each size of a program, and for each `usize` variable that it reads.
 #[derive(Clone, Debug)]
@@ -56,6 +56,12 @@ impl Sizes {
         };
         let width = |sample: &Sample| sample.range.end() - sample.range.start();
         sides.iter().map(sample).max_by_key(|sample| (sample.value, width(sample))).unwrap_or(Sample::from(0))
+    }
+
+    /// What rustc knows a length not to exceed, and whether that is the length.
+    pub fn bound(&self, extent: &Extent) -> (isize, bool) {
+        let exact = self.fixed(&extent.len);
+        (exact.unwrap_or_else(|| self.dim(extent.bound)) as isize, exact.is_some())
     }
 
     /// The value of an expression in sizes alone.

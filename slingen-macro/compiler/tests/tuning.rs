@@ -23,7 +23,7 @@ fn table(fields: &str) -> String {
 
 fn expansion(program: &str, text: &str) -> String {
     let options = Options { table: parse(text).entries.into_iter().collect(), ..Options::default() };
-    emit::kernel(&lower(&check::check_text(program).unwrap(), &options).unwrap()).to_string()
+    emit::kernel(&lower(&check::check_text(program).unwrap(), &options).unwrap(), emit::OptLevel::Optimized).to_string()
 }
 
 /// The form of the program's equation, and the names of its variants.

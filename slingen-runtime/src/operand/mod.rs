@@ -5,7 +5,7 @@ mod nalgebra;
 mod order;
 mod place;
 
-pub use order::{Columns, Order, Passage, Rows, prefers_columns};
+pub use order::{Columns, Conversion, Order, Rows, prefers_columns};
 pub use place::{Borrowed, Layout, Operand, Place, Rejected, kind};
 
 use crate::Error;

@@ -1,10 +1,10 @@
-//! Matrices by rows and by columns, and the copies that turn one into the other.
+//! Matrices by rows and by columns, and the layout conversions between them.
 //!
 //! A kernel takes all the caller's matrices in one order. The choices here are made by types, not by constants, so
 //! that rustc never so much as looks at a copy or a kernel that a program on arrays does not need.
 
 use crate::simd::{Lanes, Simd, Vector};
-use crate::{Kernel, Outcome, Real, dispatch};
+use crate::{Element, Kernel, Outcome, Real, Workload, dispatch};
 
 /// The order of a matrix's elements in memory.
 pub trait Order: Default {
@@ -13,9 +13,9 @@ pub trait Order: Default {
     /// [`Columns`] if this or `O` is.
     type Or<O: Order>: Order;
     /// How such a matrix reaches a kernel that takes rows.
-    type ToRows: Passage;
+    type ToRows: Conversion;
     /// How it reaches one that takes columns.
-    type ToColumns: Passage;
+    type ToColumns: Conversion;
 
     /// Calls the function for this order.
     fn pick<A, V>(arguments: A, rows: impl FnOnce(A) -> V, columns: impl FnOnce(A) -> V) -> V;
@@ -66,21 +66,21 @@ pub const fn prefers_columns(matrices: &[(bool, usize)]) -> bool {
 }
 
 /// How a kernel gets a matrix that the caller holds as `LINES` runs of `LEN` consecutive elements.
-pub trait Passage {
+pub trait Conversion {
     /// The memory that this takes for a matrix `M`.
-    type Room<M>;
+    type Buffer<M>;
 
     /// The matrix in the kernel's order.
     ///
     /// # Safety
-    /// `operand` can be read, and `room` is a [`Passage::Room`] for it.
-    unsafe fn enter<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, room: *mut T) -> *mut T;
+    /// `operand` can be read, and `buffer` is a [`Conversion::Buffer`] for it.
+    unsafe fn enter<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, buffer: *mut T) -> *mut T;
 
     /// Gives the caller what the kernel wrote.
     ///
     /// # Safety
     /// These pointers were entered, and `operand` can be written.
-    unsafe fn leave<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, room: *mut T);
+    unsafe fn leave<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, buffer: *mut T);
 }
 
 /// The kernel works in the caller's memory.
@@ -89,8 +89,8 @@ pub struct Direct;
 /// The kernel works on a copy.
 pub struct Transposed;
 
-impl Passage for Direct {
-    type Room<M> = ();
+impl Conversion for Direct {
+    type Buffer<M> = ();
 
     #[inline(always)]
     unsafe fn enter<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, _: *mut T) -> *mut T {
@@ -101,20 +101,20 @@ impl Passage for Direct {
     unsafe fn leave<T: Real, const LINES: usize, const LEN: usize>(_: *mut T, _: *mut T) {}
 }
 
-impl Passage for Transposed {
-    type Room<M> = M;
+impl Conversion for Transposed {
+    type Buffer<M> = M;
 
     #[inline]
-    unsafe fn enter<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, room: *mut T) -> *mut T {
+    unsafe fn enter<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, buffer: *mut T) -> *mut T {
         // SAFETY: the caller's promise. A transposition has no pivot that could fail.
-        let _ = unsafe { dispatch(Transposition::<T, LINES, LEN> { from: operand, to: room }) };
-        room
+        let _ = unsafe { dispatch(Transposition::<T, LINES, LEN> { from: operand, to: buffer }) };
+        buffer
     }
 
     #[inline]
-    unsafe fn leave<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, room: *mut T) {
+    unsafe fn leave<T: Real, const LINES: usize, const LEN: usize>(operand: *mut T, buffer: *mut T) {
         // SAFETY: the caller's promise; the copy has the other shape.
-        unsafe { Self::enter::<T, LEN, LINES>(room, operand) };
+        unsafe { Self::enter::<T, LEN, LINES>(buffer, operand) };
     }
 }
 
@@ -126,8 +126,10 @@ struct Transposition<T, const LINES: usize, const LEN: usize> {
 }
 
 impl<T: Real, const LINES: usize, const LEN: usize> Kernel<T> for Transposition<T, LINES, LEN> {
-    const BREADTH: crate::Breadth = crate::Breadth::Narrow;
-    const HAS_WIDE_TILES: bool = false;
+    // It moves one quad at a time.
+    const WORKLOAD: Workload =
+        Workload { element: Element::of::<T>(), longest_side: 4, multiplies_matrices: false, matrices_written: 1 };
+    const IS_OPTIMIZED: bool = true;
 
     #[inline(always)]
     unsafe fn run<S: Simd<T>>(self) -> Outcome {

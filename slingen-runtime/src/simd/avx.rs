@@ -127,7 +127,7 @@ macro_rules! comparisons {
                 let mask = unaligned::load(MASKS.as_ptr().cast::<$Bits>().add(($lanes - len) as usize));
                 Self($maskload(from, mask)).sealed()
             }
-            unsafe fn first_unfit(self) -> Option<isize> {
+            unsafe fn first_bad_pivot(self) -> Option<isize> {
                 let (small, large) = (Self::splat(<$T>::UNINVERTIBLE).0, Self::splat(<$T>::MAX).0);
                 let (below, above) = ($cmp::<_CMP_NGT_UQ>(self.0, small), $cmp::<_CMP_GT_OQ>(self.0, large));
                 let lanes = $movemask(below) | $movemask(above);

@@ -110,7 +110,7 @@ macro_rules! register {
                     let at = if at < 0 { 0 } else if at > $lanes { $lanes } else { at };
                     Self($blend(Self::mask(at), high.0, self.0))
                 }
-                unsafe fn first_unfit(self) -> Option<isize> {
+                unsafe fn first_bad_pivot(self) -> Option<isize> {
                     let (small, large) = (Self::splat(<$T>::UNINVERTIBLE).0, Self::splat(<$T>::MAX).0);
                     let lanes = $cmp::<_CMP_NGT_UQ>(self.0, small) | $cmp::<_CMP_GT_OQ>(self.0, large);
                     if lanes == 0 { None } else { Some(lanes.trailing_zeros() as isize) }

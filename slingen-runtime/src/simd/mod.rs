@@ -23,6 +23,12 @@ macro_rules! outlines {
             body()
         }
 
+        #[inline]
+        $(#[target_feature(enable = $features)])?
+        unsafe fn with_features<R>(body: impl FnOnce() -> R) -> R {
+            body()
+        }
+
         #[inline(never)]
         $(#[target_feature(enable = $features)])?
         unsafe fn outline_with<A, R>(a: A, b: A, c: A, d: A, e: A, f: A, body: impl FnOnce([A; 6]) -> R) -> R {
@@ -76,12 +82,18 @@ pub use neon::Neon;
 pub use {avx::Avx, avx::Avx2, avx512::Avx512};
 pub use {pair::Pair, portable::Portable, stack::Stack};
 
-use crate::Backend;
+use slingen_target::{Backend, Element, Target};
 
 /// A back end for the element type `T`.
 pub trait Simd<T>: Sized {
     /// Which one.
     const BACKEND: Backend;
+    /// The back end and the element type.
+    const TARGET: Target = {
+        let target = Target { backend: Self::BACKEND, element: Element::of::<T>() };
+        assert!(target.lanes() == Self::Wide::LANES && target.narrow().backend.is(Self::Narrow::BACKEND));
+        target
+    };
     /// Whether `T` is `f32`.
     const IS_SINGLE: bool = size_of::<T>() == 4;
     /// The smallest positive normal number.
@@ -111,6 +123,8 @@ pub trait Simd<T>: Sized {
 
     /// Runs `body` in a function of its own that may use this back end's instructions.
     unsafe fn outline<R>(body: impl FnOnce() -> R) -> R;
+    /// As [`Simd::outline`], but the optimizer may inline the function.
+    unsafe fn with_features<R>(body: impl FnOnce() -> R) -> R;
     /// As [`Simd::outline`], with arguments that can travel in registers. What a closure captures goes through memory.
     unsafe fn outline_with<A, R>(a: A, b: A, c: A, d: A, e: A, f: A, body: impl FnOnce([A; 6]) -> R) -> R;
 }
@@ -137,7 +151,7 @@ pub trait Lanes<T>: Copy {
     /// The lanes before `at` from `self` and the others from `high`. `at` may be any number.
     unsafe fn splice(self, high: Self, at: isize) -> Self;
     /// The first lane that is not a positive, finite number with a finite reciprocal.
-    unsafe fn first_unfit(self) -> Option<isize>;
+    unsafe fn first_bad_pivot(self) -> Option<isize>;
 
     /// `self + other`.
     unsafe fn add(self, other: Self) -> Self;

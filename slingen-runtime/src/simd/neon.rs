@@ -95,13 +95,13 @@ macro_rules! quad {
                     self
                 }
                 unsafe fn splice(self, high: Self, at: isize) -> Self { self.select_before(high, at) }
-                unsafe fn first_unfit(self) -> Option<isize> {
+                unsafe fn first_bad_pivot(self) -> Option<isize> {
                     if self.is_between(<$T>::UNINVERTIBLE, <$T>::INFINITY) {
                         return None;
                     }
                     crate::error::cold();
-                    let is_unfit = |lane: &isize| One::<$T, true>::splat(self.lane(*lane)).first_unfit().is_some();
-                    (0..4).find(is_unfit)
+                    let is_bad = |lane: &isize| One::<$T, true>::splat(self.lane(*lane)).first_bad_pivot().is_some();
+                    (0..4).find(is_bad)
                 }
                 unsafe fn map(self, function: impl Fn($T) -> $T + Copy) -> Self {
                     Self::from_lanes(self.lanes().map(function))

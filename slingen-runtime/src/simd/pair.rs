@@ -58,8 +58,8 @@ impl<T: Copy, A: Lanes<T>, B: Lanes<T>, Z: Copy> Lanes<T> for Pair<A, B, Z> {
             pair(self.0.splice(high.0, at), self.1.splice(high.1, at - A::LANES))
         }
         unsafe fn splice_head(self, high: Self, at: isize) -> Self { pair(self.0.splice_head(high.0, at), high.1) }
-        unsafe fn first_unfit(self) -> Option<isize> {
-            match (self.0.first_unfit(), self.1.first_unfit()) {
+        unsafe fn first_bad_pivot(self) -> Option<isize> {
+            match (self.0.first_bad_pivot(), self.1.first_bad_pivot()) {
                 (None, Some(lane)) => Some(A::LANES + lane),
                 (first, _) => first,
             }

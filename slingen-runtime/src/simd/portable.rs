@@ -50,8 +50,8 @@ impl<T: Copy, N: Lanes<T>> Lanes<T> for Quad<N> {
         unsafe fn splice(self, high: Self, at: isize) -> Self {
             each!(i => if (i as isize) < at { self.0[i] } else { high.0[i] })
         }
-        unsafe fn first_unfit(self) -> Option<isize> {
-            each!(i => if self.0[i].first_unfit().is_some() { return Some(i as isize) });
+        unsafe fn first_bad_pivot(self) -> Option<isize> {
+            each!(i => if self.0[i].first_bad_pivot().is_some() { return Some(i as isize) });
             None
         }
         unsafe fn map(self, function: impl Fn(T) -> T + Copy) -> Self { each!(i => self.0[i].map(function)) }

@@ -43,9 +43,9 @@ macro_rules! scalar {
                 unsafe fn store(self, to: *mut $T, _: isize) { to.write(self.0) }
                 unsafe fn splice(self, high: Self, at: isize) -> Self { if at > 0 { self } else { high } }
                 // One comparison in the integer unit, which a chain of pivots leaves idle.
-                unsafe fn first_unfit(self) -> Option<isize> {
-                    let least = <$T>::UNINVERTIBLE.to_bits() + 1;
-                    if self.0.to_bits().wrapping_sub(least) > <$T>::MAX.to_bits() - least { Some(0) } else { None }
+                unsafe fn first_bad_pivot(self) -> Option<isize> {
+                    let min_bits = <$T>::UNINVERTIBLE.to_bits() + 1;
+                    if self.0.to_bits().wrapping_sub(min_bits) > <$T>::MAX.to_bits() - min_bits { Some(0) } else { None }
                 }
                 unsafe fn add(self, other: Self) -> Self { Self(self.0 + other.0) }
                 unsafe fn sub(self, other: Self) -> Self { Self(self.0 - other.0) }

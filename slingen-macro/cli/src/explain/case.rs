@@ -1,11 +1,12 @@
 //! One program at one set of sizes, and the choices that apply to it.
 
+use crate::instantiation::Instantiation;
 use crate::sizes::Sizes;
 use crate::source::{Program, Tiled, Unit};
-use slingen_compiler::ir::tile::Statement;
-use slingen_compiler::ir::{Names, Version};
+use slingen_compiler::ir::Names;
 use slingen_compiler::synthesize::Database;
-use slingen_compiler::tuning::{Backend, Choice, Element, Entry, Table};
+use slingen_compiler::tuning::{Entry, Table};
+use slingen_target::Target;
 
 /// A program as rustc instantiates it.
 pub struct Case<'a> {
@@ -14,9 +15,8 @@ pub struct Case<'a> {
     /// Those of the plan, as the page spells them.
     pub names: Names,
     pub table: &'a Table,
-    pub sizes: Sizes,
-    pub element: Element,
-    pub backend: Backend,
+    pub sizes: &'a Sizes,
+    pub kernel: Instantiation<'a>,
     /// The steps that these sizes leave, which the page numbers from 1.
     pub units: Vec<&'a Unit>,
 }
@@ -27,19 +27,12 @@ impl<'a> Case<'a> {
         self.units.iter().position(|other| std::ptr::eq(*other, unit)).unwrap_or_default()
     }
 
-    /// What rustc picks for `unit`.
-    pub fn choice<'u>(&self, unit: &'u Unit) -> (Choice, &'u Version<Statement>) {
-        let size = self.sizes.largest(&unit.sides).value;
-        let rule = unit.rules.iter().find(|(rule, _)| rule.holds(self.element, self.backend, size));
-        let (choice, version) = rule.map_or((Choice::default(), 0), |(rule, version)| (rule.choice, *version));
-        (unit.completed(choice), &unit.versions[version])
-    }
-
     /// The entries that hold for `unit`.
     fn entries(&self, unit: &Unit) -> impl Iterator<Item = &'a Entry> {
         let size = self.sizes.largest(&unit.sides).value;
         let entries = unit.form.as_ref().map_or(&[][..], |form| self.table.entries(form));
-        entries.iter().filter(move |entry| entry.rule.holds(self.element, self.backend, size))
+        let Target { backend, element } = self.kernel.target;
+        entries.iter().filter(move |entry| entry.rule.holds(element, backend, size))
     }
 
     fn is_valid(&self, entry: &Entry, unit: &Unit) -> bool {
@@ -50,6 +43,9 @@ impl<'a> Case<'a> {
 
     /// Who made the choices for `unit`, in words.
     pub fn chooser(&self, unit: &Unit) -> String {
+        if self.kernel.chosen(unit).large.is_some() {
+            return "the cost model, with blocks for the cache".to_owned();
+        }
         let Some(entry) = self.entries(unit).find(|entry| self.is_valid(entry, unit)) else {
             return "the cost model".to_owned();
         };

@@ -1,13 +1,13 @@
 //! The section on cost: flops, scratch, and which kind of instruction bounds the speed.
 
 use super::case::Case;
+use super::flops;
 use super::instructions::{Counter, Instructions};
 use super::page::{Page, counted, number};
 use super::trace::{Counted, Trace};
-use super::{flops, scratch};
-use crate::host::{self, Tiling};
+use crate::instantiation::Chosen;
 use crate::source::Unit;
-use slingen_compiler::tuning::{Backend, Element};
+use slingen_target::Element;
 
 /// What a step costs, over all the times that it runs.
 #[derive(Clone, Copy, Default)]
@@ -49,17 +49,22 @@ impl Cost {
 
 pub fn write(case: &Case<'_>, page: &mut Page) {
     page.heading("Cost");
-    let scratch = counted(scratch::bytes(case), "byte");
+    let scratch = counted(case.kernel.scratch_bytes as u64, "byte") + " of scratch";
+    let scratch = match case.units.iter().filter_map(|unit| case.kernel.chosen(unit).large).max() {
+        Some(bytes @ 1..) => format!("{scratch}, and up to {} more for blocks of the cache", number(bytes as u64)),
+        _ => scratch,
+    };
     let Ok(costs) = count(case) else {
-        return page.paragraph(format!("It needs {scratch} of scratch. At these sizes its work is too much to count."));
+        return page.paragraph(format!("It needs {scratch}. At these sizes its work is too much to count."));
     };
     let mut total = Cost::default();
     for cost in &costs {
         total.flops += cost.flops;
         total.instructions += cost.instructions;
     }
-    page.paragraph(format!("It does {}, and needs {scratch} of scratch.", counted(total.flops, "flop")));
-    let bounds: Vec<(&str, u64)> = costs.iter().map(|cost| cost.bottleneck(case.element).unwrap_or_default()).collect();
+    page.paragraph(format!("It does {}, and needs {scratch}.", counted(total.flops, "flop")));
+    let bounds: Vec<(&str, u64)> =
+        costs.iter().map(|cost| cost.bottleneck(case.kernel.target.element).unwrap_or_default()).collect();
     let cycles: u64 = bounds.iter().map(|(_, cycles)| cycles).sum();
     let share = |resource: &str| bounds.iter().filter(|bound| bound.0 == resource).map(|bound| bound.1).sum::<u64>();
     let resources = bounds.iter().map(|(resource, _)| *resource);
@@ -69,7 +74,7 @@ pub fn write(case: &Case<'_>, page: &mut Page) {
          cycles of a step are those of the busiest unit of a nominal core, which starts two FMAs, two loads and one \
          store a cycle, and a division or root every {}. Shuffles, and the wait of one instruction for another, come \
          on top.",
-        division_cycles(case.element)
+        division_cycles(case.kernel.target.element)
     ));
     let header = ["step", "flops", "div, sqrt", "FMAs", "loads", "stores", "cycles", "bound by"].map(str::to_owned);
     let steps = costs.iter().zip(&bounds).enumerate().map(|(at, (cost, bound))| cost.row((at + 1).to_string(), *bound));
@@ -86,12 +91,11 @@ pub fn write(case: &Case<'_>, page: &mut Page) {
 fn count(case: &Case<'_>) -> Counted<Vec<Cost>> {
     let names = &case.plan.names;
     let mut costs = vec![Cost::default(); case.units.len()];
-    let has_fma = !matches!(case.backend, Backend::Portable | Backend::Avx);
-    Trace::new(&case.sizes, names.indices.len()).steps(&case.plan.body, &mut |trace, unit: &Unit| {
-        let ((choice, version), cost) = (case.choice(unit), &mut costs[case.place(unit)]);
-        let tiling = Tiling::new(case.element, case.backend, choice);
-        let register = host::register_lanes(case.element, host::narrowed(case.backend, choice.narrow));
-        let mut counter = Counter { buffers: &names.buffers, tiling, register, has_fma, total: cost.instructions };
+    let chosen = Vec::from_iter(case.units.iter().map(|unit| case.kernel.chosen(unit)));
+    Trace::new(case.sizes, names.indices.len()).steps(&case.plan.body, &mut |trace, unit: &Unit| {
+        let (Chosen { choice, version, .. }, cost) = (&chosen[case.place(unit)], &mut costs[case.place(unit)]);
+        let target = choice.tiling(case.kernel.target).target;
+        let mut counter = Counter { buffers: &names.buffers, choice: *choice, target, total: cost.instructions };
         cost.flops += flops::of(&unit.operation, trace)?;
         counter.steps(&version.body, trace)?;
         cost.instructions = counter.total;

@@ -141,7 +141,7 @@ impl Derivation<'_> {
     }
 
     fn write_choice(&self, case: &Case<'_>, unit: &Unit, page: &mut Page) {
-        let (family, [outer, inner]) = (self.family, case.choice(unit).0.variant);
+        let (family, [outer, inner]) = (self.family, case.kernel.chosen(unit).choice.variant);
         let chosen = outer.unwrap_or(family.cheapest);
         let reason = if outer.is_some() {
             format!("It is named in {}; the cost model would take variant {}.", case.chooser(unit), family.cheapest + 1)

@@ -1,10 +1,11 @@
 //! The instructions that the tiled program runs, by the part of the processor that they keep busy.
 
 use super::trace::{Counted, Trace};
-use crate::host::Tiling;
 use slingen_compiler::ir::tile::{Access, Instruction, Loop, Op, Statement, Stride, Sweep, Tile, Value, Width};
 use slingen_compiler::ir::{Buffers, Map, Step, Zip};
 use slingen_compiler::math::Id;
+use slingen_compiler::tuning::Choice;
+use slingen_target::{Target, tiles};
 
 /// Counts of instructions, each on one register.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,11 +30,9 @@ impl std::ops::AddAssign for Instructions {
 /// Counts the instructions of one unit.
 pub struct Counter<'a> {
     pub buffers: &'a Buffers,
-    pub tiling: Tiling,
-    /// The elements that one instruction works on.
-    pub register: i64,
-    /// Whether a multiplication and an addition are one instruction.
-    pub has_fma: bool,
+    pub choice: Choice,
+    /// The registers of the unit.
+    pub target: Target,
     pub total: Instructions,
 }
 
@@ -47,19 +46,23 @@ struct Run<'a> {
 
 impl Counter<'_> {
     pub fn steps(&mut self, steps: &[Step<Statement>], trace: &mut Trace<'_>) -> Counted {
-        trace.lanes = self.tiling.lanes;
+        trace.lanes = self.target.lanes() as i64;
         trace.steps(steps, &mut |trace, statement| match statement {
-            Statement::Tile(tile) => self.tile(tile, self.tiling.lanes, trace),
+            Statement::Tile(tile) => self.tile(tile, self.target.lanes() as i64, trace),
             Statement::Sweep(sweep) => self.sweep(sweep, trace),
             Statement::Indices(_) => Ok(()),
         })
     }
 
     fn sweep(&mut self, sweep: &Sweep, trace: &mut Trace<'_>) -> Counted {
-        let widest = self.tiling.lanes * if sweep.is_slim { 1 } else { self.tiling.vectors };
-        trace.cut([sweep.start, sweep.len], trace.of(&sweep.extent.len), widest, &mut |trace| {
-            let tile = sweep.head.as_ref().filter(|_| trace.of(&sweep.start.into()) == 0).unwrap_or(&sweep.tile);
-            let lanes = trace.of(&sweep.len.into());
+        let ((bound, is_exact), tiling) = (trace.sizes.bound(&sweep.extent), sweep.tiling(self.choice, self.target));
+        let len = trace.of(&sweep.extent.len) as isize;
+        tiles::Sweep { tiling, bound, is_exact }.tiles(len, sweep.head.is_some()).try_for_each(|cut| {
+            trace.spend(1)?;
+            trace.bind(sweep.start, cut.start as i64);
+            trace.bind(sweep.len, cut.len as i64);
+            let tile = sweep.head.as_ref().filter(|_| cut.start == 0).unwrap_or(&sweep.tile);
+            let lanes = cut.shape.lanes(self.target) as i64;
             match &sweep.rows {
                 Some(rows) => trace.blocks(rows, &mut |trace| self.tile(tile, lanes, trace)),
                 None => self.tile(tile, lanes, trace),
@@ -102,10 +105,10 @@ impl Counter<'_> {
         for phase in &inner.phases {
             let stride = match phase.stride {
                 Stride::Count(count) => count,
-                Stride::CountIf(count, [least, end]) if (least..end).contains(&(run.lanes / self.tiling.lanes)) => {
-                    count
+                Stride::CountIf(count, [min, max]) => {
+                    let applies = tiles::spans_registers(self.target, run.lanes as isize, min as isize, max as isize);
+                    if applies { count } else { continue }
                 }
-                Stride::CountIf(..) => continue,
                 Stride::Lanes(width, _) => self.lanes(width, run),
                 Stride::Rest(_) => (end - at).max(1),
             };
@@ -126,7 +129,7 @@ impl Counter<'_> {
     fn operation(&mut self, value: Value, times: u64, run: &Run<'_>, trace: &Trace<'_>) {
         let (width, op) = &run.tile.values[value];
         let lanes = self.lanes(*width, run);
-        let (registers, per_product) = (times * self.registers(lanes), if self.has_fma { 1 } else { 2 });
+        let (registers, per_product) = (times * self.registers(lanes), if self.target.has_fma() { 1 } else { 2 });
         match op {
             Op::Load(access) if is_reached(access, trace) => {
                 self.total.loads += times * self.moves(access, *width, run, trace)
@@ -163,13 +166,13 @@ impl Counter<'_> {
         match width {
             Width::One => 1,
             Width::Quad => 4,
-            Width::Wide => self.tiling.lanes,
+            Width::Wide => self.target.lanes() as i64,
             Width::Tile | Width::Stack => run.lanes,
         }
     }
 
     fn registers(&self, lanes: i64) -> u64 {
-        (lanes as u64).div_ceil(self.register as u64)
+        (lanes as u64).div_ceil(self.target.hardware_lanes() as u64)
     }
 }
 

@@ -9,18 +9,19 @@ mod instructions;
 mod naming;
 mod operands;
 mod page;
-mod scratch;
 mod steps;
 mod trace;
 mod unused;
 
+use crate::host::Selection;
+use crate::instantiation::Instantiation;
 use crate::size_option::{self, SizeOption};
 use crate::sizes::Sizes;
 use crate::{host, report, source};
 use anyhow::{Context, Result};
 use case::Case;
 use page::Page;
-use slingen_compiler::tuning::{Backend, Element};
+use slingen_target::{Backend, Element, Target};
 use std::path::PathBuf;
 use unused::UnusedEntries;
 
@@ -53,7 +54,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let programs = source::programs(&arguments.file)?;
     size_option::check(&arguments.sizes, &source::checked(&programs))?;
-    let (element, backend) = (arguments.element, arguments.backend.unwrap_or_else(|| host::usual()[0]));
+    let selection = arguments.backend.map_or_else(|| host::usual()[0], Selection::named);
     let (mut page, mut unused) = (Page::default(), UnusedEntries::default());
     for program in &programs {
         let settings = program.options()?;
@@ -67,18 +68,27 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             sizes.check(&program.checked).context(program.title.clone())?;
             let units = sizes.units(&plan.body);
             let (names, table) = (naming::readable(&plan.names, &units), &settings.table);
-            write(&Case { program, plan: &plan, names, table, sizes, element, backend, units }, &mut page);
+            let kernel = Instantiation::new(&plan, &sizes, arguments.element, selection);
+            let case = Case { program, plan: &plan, names, table, sizes: &sizes, kernel, units };
+            write(&case, selection.backend, &mut page);
         }
     }
     unused.write(&mut page);
     Ok(report::print(page)?)
 }
 
-fn write(case: &Case<'_>, page: &mut Page) {
+fn write(case: &Case<'_>, selected: Backend, page: &mut Page) {
     page.title(&case.program.title);
     let sizes = case.sizes.describe(&case.program.checked);
     let sizes = if sizes.is_empty() { sizes } else { format!("with {sizes}, ") };
-    page.paragraph(format!("This is the program {sizes}in {} on {}.", case.element.name(), case.backend.name()));
+    let Target { backend, element } = case.kernel.target;
+    let narrowed = match backend == selected {
+        true => String::new(),
+        false => {
+            format!(" It would gain nothing from 512 bits, so it runs the code and the table entries of {backend}.")
+        }
+    };
+    page.paragraph(format!("This is the program {sizes}in {} on {selected}.{narrowed}", element.name()));
     page.display(case.program.statements());
     operands::write(case, page);
     steps::write(case, page);

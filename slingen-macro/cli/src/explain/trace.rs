@@ -15,7 +15,7 @@ pub type Counted<T = ()> = Result<T, TooLong>;
 
 /// The values of the sizes, and of the indices at one point of a run.
 pub struct Trace<'a> {
-    sizes: &'a Sizes,
+    pub sizes: &'a Sizes,
     indices: Vec<i64>,
     /// ν, for a loop over blocks of one register.
     pub lanes: i64,
@@ -108,18 +108,8 @@ impl<'a> Trace<'a> {
     }
 
     pub fn blocks(&mut self, blocks: &Blocks, body: &mut dyn FnMut(&mut Self) -> Counted) -> Counted {
-        let grain = if blocks.grain == Grain::Quad { 4 } else { self.lanes };
-        self.cut([blocks.start, blocks.len], self.of(&blocks.extent.len), grain, body)
-    }
-
-    /// Runs `body` for each piece of `0..total`, with its start and its length bound.
-    pub fn cut(
-        &mut self,
-        [start, len]: [IndexId; 2],
-        total: i64,
-        grain: i64,
-        body: &mut dyn FnMut(&mut Self) -> Counted,
-    ) -> Counted {
+        let (start, len, total) = (blocks.start, blocks.len, self.of(&blocks.extent.len));
+        let grain = if blocks.grain == Grain::Register { self.lanes } else { self.sizes.dim(blocks.grain.bound()) };
         (0..total).step_by(grain as usize).try_for_each(|at| {
             self.bind(start, at);
             self.bind(len, grain.min(total - at));

@@ -1,6 +1,6 @@
 //! What there is to tune in a program, and which choices are worth a build.
 
-use crate::host::{self, Tiling};
+use crate::instantiation::Instantiation;
 use crate::size_option::Sample;
 use crate::sizes::Sizes;
 use crate::source::Tiled;
@@ -9,6 +9,8 @@ use slingen_compiler::ir::tile::Statement;
 use slingen_compiler::ir::{Control, Grain, Step, walk};
 use slingen_compiler::synthesize::Database;
 use slingen_compiler::tuning::{Backend, Choice, Element, Entry, Form, Rule};
+use slingen_target::QUAD;
+use slingen_target::tiles::{MAX_UNROLL, MAX_VECTORS, Tiling};
 
 /// What one entry of the table is for.
 #[derive(Clone, Debug)]
@@ -30,8 +32,9 @@ pub struct Target {
     grains: Vec<Grain>,
 }
 
-/// The forms that run at these sizes. One may come several times.
-pub fn targets(plan: &Tiled, sizes: &Sizes, element: Element, backend: Backend) -> Vec<Target> {
+/// The forms that run at these sizes, and that an entry would apply to. One may come several times.
+pub fn targets(plan: &Tiled, sizes: &Sizes, kernel: &Instantiation<'_>) -> Vec<Target> {
+    let slingen_target::Target { backend, element } = kernel.target;
     let mut database = Database::default();
     let target = |unit: &Unit<Statement>| {
         let family = database.outer_family(&unit.operation, &plan.names.buffers);
@@ -55,7 +58,7 @@ pub fn targets(plan: &Tiled, sizes: &Sizes, element: Element, backend: Backend) 
             grains: steps.iter().filter_map(grain).collect(),
         })
     };
-    sizes.units(&plan.body).into_iter().filter_map(target).collect()
+    sizes.units(&plan.body).into_iter().filter(|unit| kernel.chosen(unit).large.is_none()).filter_map(target).collect()
 }
 
 /// One dimension of the search.
@@ -101,7 +104,8 @@ impl Target {
     pub fn neighbours(&self, best: &Entry, coordinate: Coordinate, own: &[Entry]) -> Vec<Entry> {
         let (now, size) = (best.rule.choice, self.size.value);
         let with = |choice: Choice| Entry { rule: Rule { choice, ..best.rule.clone() }, ..best.clone() };
-        let tiling = Tiling::new(self.element, self.backend, Choice { vectors: now.vectors.or(self.vectors), ..now });
+        let target = slingen_target::Target { backend: self.backend, element: self.element };
+        let tiling = Choice { vectors: now.vectors.or(self.vectors), ..now }.tiling(target);
         match coordinate {
             Coordinate::Known => self.chosen_by(own).into_iter().chain([self.untuned()]).collect(),
             Coordinate::Unroll => {
@@ -110,7 +114,7 @@ impl Target {
             Coordinate::Narrow => {
                 // Up to 256 bits a row is narrow anyway, and beyond a few registers width always wins.
                 let is_open =
-                    self.backend == Backend::Avx512 && (33..=256).contains(&(size * host::bytes(self.element)));
+                    self.backend == Backend::Avx512 && (33..=256).contains(&(size * self.element.bytes() as i64));
                 Vec::from_iter(is_open.then(|| with(Choice { narrow: !now.narrow, ..now })))
             }
             Coordinate::Vectors => {
@@ -130,19 +134,21 @@ impl Target {
 
     /// The other way to run the short loops: unrolled if any is looped over, and otherwise looped over.
     fn unroll(&self, tiling: Tiling) -> Option<u8> {
-        let blocks = |grain: &Grain| self.size.value / if *grain == Grain::Quad { 4 } else { tiling.lanes };
-        let most = self.grains.iter().map(blocks).filter(|blocks| (2..=4).contains(blocks)).max()?;
-        Some(if most > tiling.unroll { 4 } else { 1 })
+        let blocks =
+            |grain: &Grain| self.size.value as isize / if *grain == Grain::Quad { QUAD } else { tiling.target.lanes() };
+        let most = self.grains.iter().map(blocks).filter(|blocks| (2..=MAX_UNROLL).contains(blocks)).max()?;
+        Some(if most > tiling.unroll { MAX_UNROLL as u8 } else { 1 })
     }
 
     /// The nearest widths that cut a row into other tiles.
     fn vectors(&self, tiling: Tiling) -> Vec<u8> {
-        let needed = (self.size.value + tiling.lanes - 1) / tiling.lanes;
+        let needed = (self.size.value as usize).div_ceil(tiling.target.lanes() as usize) as isize;
         let now = tiling.vectors.min(needed);
         // One register a row leaves too few sums in flight for a long row.
         let least = if needed <= 3 { 1 } else { 2 };
         let is_open = self.has_sweep && self.backend != Backend::Portable;
-        let widths = [now + 1, now - 1, now - 2].into_iter().filter(|count| (least..=needed.min(4)).contains(count));
+        let widths =
+            [now + 1, now - 1, now - 2].into_iter().filter(|count| (least..=needed.min(MAX_VECTORS)).contains(count));
         widths.filter(|_| is_open).map(|count| count as u8).collect()
     }
 }
@@ -150,12 +156,35 @@ impl Target {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::host::Selection;
+
+    fn targets_of(text: &str, element: Element, selection: Selection) -> Vec<Target> {
+        let program = slingen_compiler::check::check_text(text).unwrap();
+        let plan = slingen_compiler::lower(&program, &Default::default()).unwrap();
+        let sizes = &Sizes::all(&program, &[]).unwrap()[0];
+        targets(&plan, sizes, &Instantiation::new(&plan, sizes, element, selection))
+    }
+
+    #[test]
+    fn an_entry_is_for_the_back_end_whose_code_runs() {
+        let backend = |text, element, splits_512_bits| {
+            targets_of(text, element, Selection { backend: Backend::Avx512, splits_512_bits })[0].backend
+        };
+        assert_eq!(backend("Mat S(6,6); U^T*U = S;", Element::F32, false), Backend::Avx2);
+        assert_eq!(backend("Mat S(13,13); U^T*U = S;", Element::F32, false), Backend::Avx512);
+        assert_eq!(backend("Mat A(10,10); C = A*A;", Element::F64, false), Backend::Avx512);
+        assert_eq!(backend("Mat A(10,10); C = A*A;", Element::F64, true), Backend::Avx2);
+    }
+
+    #[test]
+    fn no_entry_is_for_an_operation_that_is_blocked_for_the_cache() {
+        let count = |text| targets_of(text, Element::F64, Selection::named(Backend::Avx2)).len();
+        assert_eq!([count("Mat A(512,512); C = A*A;"), count("Mat A(513,513); C = A*A;")], [1, 0]);
+    }
 
     #[test]
     fn the_search_does_not_start_from_an_entry_with_an_unknown_variant() {
-        let program = slingen_compiler::check::check_text("Mat S(12,12); U^T*U = S;").unwrap();
-        let plan = slingen_compiler::lower(&program, &Default::default()).unwrap();
-        let target = &targets(&plan, &Sizes::all(&program, &[]).unwrap()[0], Element::F64, Backend::Avx2)[0];
+        let target = &targets_of("Mat S(12,12); U^T*U = S;", Element::F64, Selection::named(Backend::Avx2))[0];
         let entry = |variant: &str| Entry { variant: Some(variant.to_owned()), ..target.untuned() };
         for known in ["solve TL", "solve TL TR", "solve TL TR, update BR"] {
             assert_eq!(target.chosen_by(&[entry("odd"), entry(known)]), Some(entry(known)));

@@ -2,12 +2,15 @@
 
 use super::operands::Operands;
 use crate::function;
+use crate::host::Selection;
+use crate::instantiation::Instantiation;
 use crate::sizes::Sizes;
 use crate::source::Tiled;
 use anyhow::{Context, Result};
 use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use slingen_compiler::check::Program;
+use slingen_compiler::emit::OptLevel;
 use slingen_compiler::ir::{Plan, Step};
 use slingen_compiler::tuning::{Backend, Element};
 use std::path::Path;
@@ -17,6 +20,11 @@ type Function = unsafe extern "C" fn(*const *mut u8, *const usize) -> bool;
 
 /// `plan` with only the version of each unit that rustc would pick, which spares it checking the others.
 pub fn specialize(plan: Tiled, sizes: &Sizes, element: Element, backend: Backend) -> Tiled {
+    // Whether a large version applies can depend on the scratch of all the others.
+    let kernel = Instantiation::new(&plan, sizes, element, Selection::named(backend));
+    if sizes.units(&plan.body).into_iter().any(|unit| kernel.chosen(unit).large.is_some()) {
+        return plan;
+    }
     let body = Step::expand(plan.body, &mut |mut unit| {
         let size = sizes.largest(&unit.sides).value;
         let chosen = unit.rules.drain(..).find(|(rule, _)| rule.holds(element, backend, size));
@@ -31,7 +39,7 @@ pub fn specialize(plan: Tiled, sizes: &Sizes, element: Element, backend: Backend
 /// The source of a library that runs `plan`, generic as the macro makes it, at these sizes.
 pub fn source(program: &Program, plan: &Tiled, sizes: &Sizes, element: Element) -> String {
     let module = format_ident!("kernel");
-    let kernel = function::kernel_module(&module, &quote!(::slingen_runtime), plan);
+    let kernel = function::kernel_module(&module, &quote!(::slingen_runtime), plan, OptLevel::Optimized);
     let sizes: Vec<TokenStream> =
         sizes.sizes.values().map(|size| Literal::i64_unsuffixed(size.value).into_token_stream()).collect();
     let pointers = (0..function::passed(program).count()).map(|at| quote!(operands.add(#at).read().cast()));

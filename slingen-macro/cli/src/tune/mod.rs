@@ -13,6 +13,8 @@ mod search;
 mod store;
 mod toolchain;
 
+use crate::host::Selection;
+use crate::instantiation::Instantiation;
 use crate::report::bail_usage;
 use crate::size_option::{self, SizeOption};
 use crate::sizes::Sizes;
@@ -22,6 +24,7 @@ use anyhow::{Context, Result, bail};
 use indicatif::{ProgressBar, ProgressStyle};
 use search::{Point, Search, part_of_the_way};
 use slingen_compiler::tuning::{Backend, Element, FILE_NAME};
+use slingen_target::Processor;
 use std::collections::BTreeSet;
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -77,16 +80,18 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let package = source::package(&arguments.paths[0]).or_else(|| source::package(".".as_ref()));
     let path = arguments.table.clone().unwrap_or_else(|| package.clone().unwrap_or_default().join(FILE_NAME));
     let store = Store::open(path, arguments.shipped)?;
-    let backends = backends(&arguments.backends)?;
-    let groups = points(&programs, arguments, &backends)?;
+    let groups = points(&programs, arguments, &selections(&arguments.backends)?)?;
     if groups.is_empty() {
-        bail!("there is nothing to tune: no program runs a product or an equation at these sizes");
+        bail!(
+            "there is nothing to tune: no program runs a product or an equation that a table applies to at these sizes"
+        );
     }
 
     let targets = |points: &[Point<'_>]| points.iter().map(Point::targets).sum::<usize>();
     let mut left: usize = groups.iter().map(|points| targets(points)).sum();
     let progress = progress_bar(left * candidates::Coordinate::ALL.len())?;
     progress.set_message("building the runtime");
+    let backends = Vec::from_iter(BTreeSet::from_iter(groups.iter().flatten().map(Point::backend)));
     let toolchain = Toolchain::new(package.as_deref(), &backends, arguments.jobs)?;
     let mut search = Search::new(&toolchain, &store, &progress, arguments.shipped);
     let (mut measured, mut wins) = (0, 0);
@@ -121,8 +126,8 @@ fn check_sizes(options: &[SizeOption], programs: &[Program]) -> Result<()> {
     Ok(())
 }
 
-fn backends(wanted: &[Backend]) -> Result<Vec<Backend>> {
-    let available = host::available();
+fn selections(wanted: &[Backend]) -> Result<Vec<Selection>> {
+    let available = Vec::from_iter(Processor::detect().backends());
     if let Some(missing) = wanted.iter().find(|backend| !available.contains(backend)) {
         let names: Vec<&str> = available.iter().map(|backend| backend.name()).collect();
         bail_usage!("this processor cannot run `{}`; it has: {}", missing.name(), names.join(", "));
@@ -130,12 +135,12 @@ fn backends(wanted: &[Backend]) -> Result<Vec<Backend>> {
     Ok(if wanted.is_empty() {
         host::usual()
     } else {
-        available.into_iter().filter(|each| wanted.contains(each)).collect()
+        available.into_iter().filter(|each| wanted.contains(each)).map(Selection::named).collect()
     })
 }
 
 /// The points of each program that has any. A form is tuned, for one size, in the first program that has it.
-fn points<'a>(programs: &'a [Program], arguments: &Arguments, backends: &[Backend]) -> Result<Vec<Vec<Point<'a>>>> {
+fn points<'a>(programs: &'a [Program], arguments: &Arguments, selections: &[Selection]) -> Result<Vec<Vec<Point<'a>>>> {
     let elements = if arguments.elements.is_empty() { &[Element::F64, Element::F32][..] } else { &arguments.elements };
     let (mut groups, mut claimed) = (Vec::new(), BTreeSet::new());
     for program in programs {
@@ -145,11 +150,12 @@ fn points<'a>(programs: &'a [Program], arguments: &Arguments, backends: &[Backen
                 report::warn(format!("{}: left out {error}", program.title));
                 continue;
             }
-            for (&element, &backend) in
-                elements.iter().flat_map(|element| backends.iter().map(move |each| (element, each)))
+            for (&element, &selection) in
+                elements.iter().flat_map(|element| selections.iter().map(move |each| (element, each)))
             {
-                let mut targets = candidates::targets(&plan, &sizes, element, backend);
-                targets.retain(|target| claimed.insert((target.form.clone(), element, backend, target.size.value)));
+                let kernel = Instantiation::new(&plan, &sizes, element, selection);
+                let mut targets = candidates::targets(&plan, &sizes, &kernel);
+                targets.retain(|target| claimed.insert((target.form.clone(), kernel.target, target.size.value)));
                 points.extend((!targets.is_empty()).then(|| Point::new(program, sizes.clone(), targets)));
             }
         }

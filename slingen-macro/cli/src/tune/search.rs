@@ -14,7 +14,7 @@ use crate::source::Program;
 use anyhow::Result;
 use indicatif::ProgressBar;
 use slingen_compiler::Options;
-use slingen_compiler::tuning::{Choice, Entry, Table};
+use slingen_compiler::tuning::{Backend, Choice, Entry, Table};
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::rc::Rc;
@@ -67,6 +67,10 @@ impl<'a> Point<'a> {
 
     pub fn targets(&self) -> usize {
         self.targets.len()
+    }
+
+    pub fn backend(&self) -> Backend {
+        self.targets[0].backend
     }
 
     /// The library's source with `entry` in force, and what tells it from others.

@@ -167,7 +167,7 @@ fn features(backend: Backend) -> Option<&'static str> {
         Backend::Avx => Some("-Ctarget-feature=+avx"),
         Backend::Avx2 => Some("-Ctarget-feature=+avx2,+fma"),
         Backend::Avx512 => Some("-Ctarget-feature=+avx2,+fma,+avx512f,+avx512vl,+avx512dq"),
-        Backend::Portable | Backend::Neon => None,
+        _ => None,
     }
 }
 

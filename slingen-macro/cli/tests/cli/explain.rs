@@ -80,7 +80,7 @@ fn a_variable_gives_its_value_to_no_size() {
 #[test]
 fn scratch_holds_the_temporary_with_padded_rows() {
     assert_says(&explain("scratch", "C = A*B;", "--size 20"), &["needs 0 bytes"]);
-    assert_says(&explain("scratch", "D = A*B*C;", "--size 20"), &["needs 3,840 bytes"]);
+    assert_says(&explain("scratch", "D = A*B*C;", "--size 20"), &["needs 5,120 bytes"]);
 }
 
 #[test]

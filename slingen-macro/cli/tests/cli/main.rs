@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
+mod built;
 mod explain;
 mod package;
 mod usage;

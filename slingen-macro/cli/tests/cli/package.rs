@@ -6,7 +6,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-fn user(name: &str, files: &[(&str, &str)]) -> PathBuf {
+pub fn user(name: &str, files: &[(&str, &str)]) -> PathBuf {
     let (root, checkout) = (package(name, files), Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."));
     let manifest = format!(
         "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n\
@@ -17,16 +17,22 @@ fn user(name: &str, files: &[(&str, &str)]) -> PathBuf {
     root
 }
 
-fn cargo(root: &Path, action: &str, disabled: &str) -> Output {
+pub fn cargo_command(root: &Path, action: &str) -> Command {
     let mut cargo = Command::new(env!("CARGO"));
-    cargo.args([action, "--color=never"]).current_dir(root).env("SLINGEN_DISABLE", disabled);
-    cargo.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cli-target")).output().unwrap()
+    cargo.args([action, "--color=never"]).current_dir(root).env_remove("SLINGEN_DISABLE");
+    cargo.env("CARGO_TARGET_DIR", Path::new(env!("CARGO_TARGET_TMPDIR")).join("cli-target"));
+    cargo
+}
+
+fn cargo(root: &Path, action: &str, disabled: &str) -> Output {
+    cargo_command(root, action).env("SLINGEN_DISABLE", disabled).output().unwrap()
 }
 
 #[test]
 fn emitted_functions_compile_without_warnings_and_are_right() {
     let main = "
-        #![deny(warnings, unsafe_code)]
+        #![deny(warnings)]
+        #![forbid(unsafe_code, non_snake_case, unreachable_pub, unused_parens, clippy::float_cmp)]
         mod cholesky;
         mod gate;
         mod mixed;
@@ -59,6 +65,11 @@ fn emitted_functions_compile_without_warnings_and_are_right() {
         "[[2.0, 1.0], [0.0, 1.0]] NotPositiveDefinite [20.0, 10.0] 10 (500.0, [[400.0, 200.0], [200.0, 100.0]])\n\
          Ok(true) [0.25, 2.0]\nOk(false) [1.0, 8.0]\nOk(false) [1.0, 8.0]\n"
     );
+    let mut clippy = cargo_command(&root, "clippy");
+    clippy.args(["--message-format=short", "--", "-Wclippy::pedantic", "-Wclippy::nursery", "-Wclippy::restriction"]);
+    let messages = stderr(clippy.output().unwrap(), 101);
+    assert!(messages.contains("src/main.rs:"), "{messages}");
+    assert!(!messages.contains("src/cholesky.rs:") && !messages.contains("src/mixed.rs:"), "{messages}");
 }
 
 #[test]

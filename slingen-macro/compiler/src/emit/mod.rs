@@ -3,7 +3,8 @@
 pub mod call_site;
 mod kernel;
 mod opt_level;
+mod spans;
 
-pub use kernel::kernel;
-pub(crate) use kernel::kernel_for;
+pub use kernel::{LargeSummary, Summary, kernel, summary};
 pub use opt_level::OptLevel;
+pub use spans::as_expansion;

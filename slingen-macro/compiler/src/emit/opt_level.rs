@@ -13,6 +13,8 @@ pub enum OptLevel {
     Unoptimized,
     /// Any other level.
     Optimized,
+    /// That of whichever crate compiles the kernel later, from its source.
+    Deferred,
 }
 
 impl OptLevel {

@@ -3,6 +3,8 @@
 use super::{Basic, BufferId, Equation, Operation, Step};
 use crate::math::Dim;
 use crate::tuning::{Choice, Form, Rule};
+use slingen_target::tiles::MAX_VECTORS;
+use slingen_target::{Target, version};
 
 /// A statement of a *basic* program, one without loops left to derive.
 #[derive(Clone, Debug)]
@@ -48,7 +50,14 @@ impl<L> Unit<L> {
 
     /// `choice`, with what the cost model decides before it knows the back end: a tile of one row is as wide as any.
     pub fn completed(&self, choice: Choice) -> Choice {
-        Choice { vectors: choice.vectors.or_else(|| (!self.writes_matrix()).then_some(4)), ..choice }
+        Choice { vectors: choice.vectors.or_else(|| (!self.writes_matrix()).then_some(MAX_VECTORS as u8)), ..choice }
+    }
+
+    /// The choice and the version that rustc picks, unless it takes the large one.
+    pub fn choose(&self, target: Target, longest_side: usize) -> (Choice, &Version<L>) {
+        let rules = Vec::from_iter(self.rules.iter().map(|(rule, at)| (rule.domain(), (rule.choice, *at))));
+        let (choice, at) = version::choose(&rules, target, longest_side, (Choice::default(), 0));
+        (self.completed(choice), &self.versions[at])
     }
 
     /// The same unit with other statements.

@@ -15,5 +15,6 @@ mod write;
 pub use document::{Document, VERSION};
 pub use files::{FILE_NAME, Files, shipped};
 pub use form::Form;
-pub use rule::{Backend, Choice, Element, Rule};
+pub use rule::{Choice, Rule};
+pub use slingen_target::{Backend, Element};
 pub use table::{Entry, Origin, Table};

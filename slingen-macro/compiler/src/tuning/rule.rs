@@ -1,60 +1,10 @@
 //! What a table says.
 
 use crate::math::Dim;
+use slingen_target::tiles::{Tiling, UNTUNED};
+use slingen_target::version::Domain;
+use slingen_target::{Backend, Element, Target};
 use std::ops::RangeInclusive;
-
-/// An element type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Element {
-    /// `f32`.
-    F32,
-    /// `f64`.
-    F64,
-}
-
-impl Element {
-    /// Both, in the order of a table.
-    pub const ALL: [Self; 2] = [Self::F32, Self::F64];
-
-    /// Its name in Rust and in a table.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::F32 => "f32",
-            Self::F64 => "f64",
-        }
-    }
-}
-
-/// A back end, named as in the runtime.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Backend {
-    /// Plain Rust.
-    Portable,
-    /// AVX without FMA.
-    Avx,
-    /// AVX2 with FMA.
-    Avx2,
-    /// AVX-512.
-    Avx512,
-    /// NEON.
-    Neon,
-}
-
-impl Backend {
-    /// All, in the order of a table.
-    pub const ALL: [Self; 5] = [Self::Portable, Self::Avx, Self::Avx2, Self::Avx512, Self::Neon];
-
-    /// Its name in a table.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Portable => "portable",
-            Self::Avx => "avx",
-            Self::Avx2 => "avx2",
-            Self::Avx512 => "avx512",
-            Self::Neon => "neon",
-        }
-    }
-}
 
 /// How to generate an operation. No choice changes its result beyond rounding. `None` leaves a choice to the
 /// cost model.
@@ -68,6 +18,14 @@ pub struct Choice {
     pub narrow: bool,
     /// The most blocks of four rows, 0 to 4, that are unrolled rather than looped over.
     pub unroll: Option<u8>,
+}
+
+impl Choice {
+    /// The tiles that it leads to in an optimized kernel for `target`.
+    pub fn tiling(self, target: Target) -> Tiling {
+        let [vectors, unroll] = [self.vectors, self.unroll].map(|number| number.map_or(UNTUNED, isize::from));
+        Tiling::new(if self.narrow { target.narrow() } else { target }, vectors, unroll, true)
+    }
 }
 
 /// A [`Choice`], and where it applies.
@@ -90,9 +48,15 @@ impl Rule {
         (self.element, self.backend) == (other.element, other.backend) && !is_apart
     }
 
+    /// Where it applies.
+    pub fn domain(&self) -> Domain {
+        let [min, max] = [self.sizes.start(), self.sizes.end()].map(|size| (*size).clamp(0, u32::MAX.into()) as u32);
+        Domain::new(self.backend, self.element, min, max)
+    }
+
     /// Whether it applies to operands whose largest side is `size`.
     pub fn holds(&self, element: Element, backend: Backend, size: i64) -> bool {
-        (self.element, self.backend) == (element, backend) && self.sizes.contains(&size)
+        self.domain().contains(Target { backend, element }, size.max(0) as usize)
     }
 
     /// Whether the rule can apply to operands with these sides.

@@ -6,6 +6,8 @@ use crate::instance::{Instance, Memory};
 use slingen_compiler::check::{self, Program};
 use slingen_compiler::ir::{BufferId, Buffers, Home};
 use slingen_compiler::math::{Arena, Id};
+use slingen_target::scratch::Layout;
+use slingen_target::{Backend, Target};
 
 /// An element, by its buffer, row and column.
 pub type Place = (BufferId, [i64; 2]);
@@ -15,14 +17,19 @@ pub struct Store<'a> {
     buffers: &'a Buffers,
     /// The number of lines of each buffer, and their length.
     lines: Arena<BufferId, [usize; 2]>,
-    /// The lines of scratch are a multiple of this apart.
-    padding: usize,
+    target: Target,
     /// The memory of each owner. `None` is uninitialized.
     elements: Arena<BufferId, Vec<Option<f64>>>,
 }
 
+/// The distance between lines of `len` elements. The simulator pads every vector, so it takes the layout of a back end
+/// that does.
+fn scratch_stride(target: Target, len: usize) -> usize {
+    Layout::of(Backend::Avx2).stride(len, target.element.bytes())
+}
+
 impl<'a> Store<'a> {
-    pub fn new(program: &'a Program, buffers: &'a Buffers, instance: &Instance, padding: usize) -> Self {
+    pub fn new(program: &'a Program, buffers: &'a Buffers, instance: &Instance, target: Target) -> Self {
         let lines = buffers.map(|buffer| buffer.lines().map(|side| instance.integers.dim(side)));
         let contents = |id: BufferId| match buffers[id].home {
             Home::Argument { storage, .. } if program.storages[storage].home != check::Home::Tail => {
@@ -33,11 +40,11 @@ impl<'a> Store<'a> {
             Home::Scratch => {
                 let shapes =
                     buffers.shapes_in(id).into_iter().map(|shape| shape.map(|side| instance.integers.dim(side)));
-                vec![None; shapes.map(|[lines, len]| lines * len.next_multiple_of(padding)).max().unwrap_or(0)]
+                vec![None; shapes.map(|[lines, len]| lines * scratch_stride(target, len)).max().unwrap_or(0)]
             }
             Home::Shared(_) => Vec::new(),
         };
-        Self { program, buffers, elements: buffers.ids().map(contents).collect(), lines, padding }
+        Self { program, buffers, elements: buffers.ids().map(contents).collect(), lines, target }
     }
 
     fn fault(&self, what: &str, (buffer, at): Place) -> Halt {
@@ -50,7 +57,7 @@ impl<'a> Store<'a> {
     fn locate(&self, place @ (buffer, [row, column]): Place, is_padding: bool) -> Result<(BufferId, usize), Halt> {
         let ([lines, len], owner) = (self.lines[buffer], self.buffers.owner(buffer));
         let [line, at] = if self.buffers[buffer].by_columns { [column, row] } else { [row, column] };
-        let stride = if self.buffers[owner].home == Home::Scratch { len.next_multiple_of(self.padding) } else { len };
+        let stride = if self.buffers[owner].home == Home::Scratch { scratch_stride(self.target, len) } else { len };
         let allowed = if is_padding { len as i64..stride as i64 } else { 0..len as i64 };
         if !(0..lines as i64).contains(&line) || !allowed.contains(&at) {
             return Err(self.fault("an access out of bounds", place));

@@ -14,7 +14,8 @@ use slingen_compiler::ir::Unit;
 use slingen_compiler::ir::tile::{Statement, Sweep};
 use slingen_compiler::ir::{Blocks, Condition, Control, Grain, Indices, Jump, Number, Plan, Step, View};
 use slingen_compiler::math::{Dim, Extent, IndexId};
-use slingen_compiler::tuning::{Choice, Rule};
+use slingen_compiler::tuning::Choice;
+use slingen_target::{QUAD, tiles};
 use target::{Block, Length, Registers};
 
 /// More passes than any `while` of a test takes.
@@ -54,10 +55,10 @@ pub struct Run {
 pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target: Target) -> Run {
     let (integers, buffers) = (instance.integers.clone(), &kernel.names.buffers);
     let mut simulator = Simulator {
-        store: Store::new(program, buffers, instance, target.padding()),
+        store: Store::new(program, buffers, instance, target.real()),
         integers,
         target,
-        vectors: None,
+        choice: Choice::default(),
         registers: None,
         flops: 0,
     };
@@ -70,8 +71,8 @@ struct Simulator<'a> {
     store: Store<'a>,
     integers: Integers,
     target: Target,
-    /// The running unit's choice of a tile's width.
-    vectors: Option<u8>,
+    /// That of the running unit.
+    choice: Choice,
     /// The vector type of the innermost loop over blocks or tiles.
     registers: Option<Registers>,
     flops: u64,
@@ -161,21 +162,19 @@ impl Simulator<'_> {
     }
 
     fn unit(&mut self, unit: &Unit<Statement>) -> Result<(), Halt> {
-        let (target, largest) = (self.target, unit.sides.iter().map(|side: &Dim| self.integers.dim(*side)).max());
-        let holds = |(rule, _): &&(Rule, usize)| {
-            (rule.backend, rule.element) == (target.backend, target.element)
-                && rule.sizes.contains(&(largest.unwrap_or(0) as i64))
+        let largest = unit.sides.iter().map(|side: &Dim| self.integers.dim(*side)).max().unwrap_or(0);
+        let (choice, version) = match unit.large.as_ref().filter(|_| self.target.cache.is_some()) {
+            Some(large) => (Choice::default(), large),
+            None => unit.choose(self.target.real(), largest),
         };
-        let large = unit.large.as_ref().filter(|_| target.cache.is_some());
-        let chosen = unit.rules.iter().find(holds).filter(|_| large.is_none());
-        let (choice, version) = chosen.map_or((Choice::default(), 0), |(rule, version)| (rule.choice, *version));
-        (self.target, self.vectors) =
-            (if choice.narrow { target.narrow() } else { target }, unit.completed(choice).vectors);
-        let version = large.unwrap_or(&unit.versions[version]);
+        self.choice = choice;
         version.locals.iter().for_each(|local| self.store.forget(*local));
-        self.steps(&version.body, Self::statement)?;
-        self.target = target;
-        Ok(())
+        self.steps(&version.body, Self::statement).map(drop)
+    }
+
+    /// The registers of the running unit.
+    fn unit_target(&self) -> slingen_target::Target {
+        self.choice.tiling(self.target.real()).target
     }
 
     fn statement(&mut self, statement: &Statement) -> Result<(), Halt> {
@@ -198,16 +197,18 @@ impl Simulator<'_> {
         ensure(len >= 0 || is_exact, "a loop over blocks has a negative length")?;
         let lanes = match blocks.grain {
             Grain::Panel | Grain::Cache => self.target.cache.unwrap_or(bound.max(4)),
-            Grain::Register if bound > 4 => self.target.lanes(),
-            _ => 4,
+            Grain::Register => tiles::register_block(self.unit_target(), bound as isize) as i64,
+            Grain::Quad => QUAD as i64,
         };
         let all = target::blocks(len, lanes, blocks.reversed);
         all.into_iter().try_for_each(|block| self.block([blocks.start, blocks.len], &block, body))
     }
 
     fn sweep(&mut self, sweep: &Sweep) -> Result<(), Halt> {
-        let tiles = self.target.sweep(self.length(&sweep.extent)?, if sweep.is_slim { Some(1) } else { self.vectors });
-        ensure(sweep.head.is_none() || !tiles.is_empty(), "a sweep with a head is empty")?;
+        let (Length { len, bound, is_exact }, has_head) = (self.length(&sweep.extent)?, sweep.head.is_some());
+        let tiling = sweep.tiling(self.choice, self.target.real());
+        let tiles = target::tiles(tiles::Sweep { tiling, bound: bound as isize, is_exact }, len, has_head);
+        ensure(!has_head || !tiles.is_empty() && !is_exact, "a sweep with a head is empty, or has a known length")?;
         tiles.into_iter().try_for_each(|block| {
             let tile = sweep.head.as_ref().filter(|_| block.start == 0).unwrap_or(&sweep.tile);
             let mut body = |simulator: &mut Self| {

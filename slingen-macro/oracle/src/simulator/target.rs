@@ -1,9 +1,9 @@
-//! What rustc and the runtime decide: the lanes of a register, the version of a unit, and the tiles of a loop.
+//! What the simulator runs on, and the iterations of its loops. `slingen_target` makes the cuts, as for a real kernel.
 //!
-//! This mirrors `loops.rs` and `tuning.rs` of the runtime. The runtime holds small kernels to 256 bits, and the
-//! simulator does not: those are then the kernels of a narrower target.
+//! The simulator takes its back end as given. A real kernel that is held to 256 bits is that of a narrower target.
 
-use slingen_compiler::tuning::{Backend, Element};
+use slingen_target::tiles::Sweep;
+use slingen_target::{Backend, Element};
 
 /// A back end and an element type. They decide shapes only: the simulator computes in `f64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,63 +28,13 @@ impl Target {
         Self { backend: Backend::Avx512, element: Element::F64, cache: Some(8) },
     ];
 
-    /// ν.
-    pub fn lanes(self) -> i64 {
-        match (self.backend, self.element) {
-            (Backend::Avx512, Element::F32) => 16,
-            (Backend::Avx512, Element::F64) | (Backend::Avx | Backend::Avx2, Element::F32) => 8,
-            _ => 4,
-        }
-    }
-
-    /// The same target, held to 256 bits.
-    pub(super) fn narrow(self) -> Self {
-        Self { backend: if self.backend == Backend::Avx512 { Backend::Avx2 } else { self.backend }, ..self }
-    }
-
-    /// The elements in the 64 bytes that a row of scratch is padded to.
-    pub(super) fn padding(self) -> usize {
-        if self.element == Element::F32 { 16 } else { 8 }
-    }
-
-    /// The lanes of a sweep's widest tile.
-    fn widest(self, vectors: Option<u8>) -> i64 {
-        let vectors = match (vectors, self.backend) {
-            (_, Backend::Portable) => 1,
-            (Some(vectors @ 1..=4), _) => vectors.into(),
-            (_, Backend::Avx512) => 4,
-            _ => 2,
-        };
-        vectors * self.lanes()
-    }
-
-    /// The narrowest tile that holds `len` columns of a sweep.
-    fn narrowest_tile(self, len: i64, length: Length) -> Registers {
-        let (wide, narrow) = (self.lanes(), self.narrow().lanes());
-        let whole = (len - 1) / wide * wide;
-        let is_allowed = |lanes: &i64| match whole {
-            0 => length.is_exact || length.bound <= *lanes,
-            _ => length.is_exact && *lanes >= narrow,
-        };
-        let last = [4, narrow].into_iter().filter(is_allowed).find(|lanes| whole + lanes >= len).unwrap_or(wide);
-        Registers { whole, lanes: whole + last }
-    }
-
-    /// The tiles of a sweep.
-    pub(super) fn sweep(self, length: Length, vectors: Option<u8>) -> Vec<Block> {
-        let (widest, register) = (self.widest(vectors), self.lanes());
-        let tile = |start: i64| {
-            let left = length.len - start;
-            let lends = widest > 2 * register && (widest + 1..=widest + register).contains(&left);
-            let len = if lends { widest - register } else { left.min(widest) };
-            (len > 0).then(|| Block { start, len, registers: self.narrowest_tile(len, length) })
-        };
-        std::iter::successors(tile(0), |block| tile(block.start + block.len)).collect()
+    pub(super) fn real(self) -> slingen_target::Target {
+        slingen_target::Target { backend: self.backend, element: self.element }
     }
 }
 
 /// The vector type of a tile.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Registers {
     /// The lanes of all registers but the last. A load or a store always covers them.
     pub whole: i64,
@@ -114,6 +64,16 @@ pub struct Block {
     pub registers: Registers,
 }
 
+/// The tiles of a row of `len` elements.
+pub fn tiles(sweep: Sweep, len: i64, has_head: bool) -> Vec<Block> {
+    let target = sweep.tiling.target;
+    let blocks = sweep.tiles(len as isize, has_head).map(|tile| {
+        let [whole, lanes] = [tile.shape.leading_lanes(target), tile.shape.lanes(target)].map(|lanes| lanes as i64);
+        Block { start: tile.start as i64, len: tile.len as i64, registers: Registers { whole, lanes } }
+    });
+    blocks.collect()
+}
+
 /// Blocks of one register of `lanes`, of which the one at the far end may be short.
 pub fn blocks(len: i64, lanes: i64, reversed: bool) -> Vec<Block> {
     let block = |start| Block { start, len: lanes.min(len - start), registers: Registers::one(lanes) };
@@ -122,4 +82,12 @@ pub fn blocks(len: i64, lanes: i64, reversed: bool) -> Vec<Block> {
         blocks.reverse();
     }
     blocks
+}
+
+#[test]
+fn only_the_first_tile_of_a_factorization_ends_narrow() {
+    let tiling = slingen_compiler::tuning::Choice::default().tiling(Target::ALL[2].real());
+    let first = |bound, has_head| tiles(Sweep { tiling, bound, is_exact: false }, 12, has_head)[0].registers;
+    assert_eq!(first(36, true), Registers { whole: 8, lanes: 12 });
+    assert_eq!([first(36, false), first(37, true)], [Registers { whole: 8, lanes: 16 }; 2]);
 }

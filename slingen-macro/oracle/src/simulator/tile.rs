@@ -7,7 +7,7 @@ use super::{Halt, Simulator, ensure};
 use slingen_compiler::ir::Zip;
 use slingen_compiler::ir::tile::{Access, CellId, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
 use slingen_compiler::math::{Affine, Arena};
-use slingen_compiler::tuning::Backend;
+use slingen_target::tiles::spans_registers;
 
 /// A tile as it runs.
 struct Frame<'s, 'a> {
@@ -35,7 +35,7 @@ impl Frame<'_, '_> {
         match width {
             Width::One => Ok(Registers::one(1)),
             Width::Quad => Ok(Registers::one(4)),
-            Width::Wide => Ok(Registers::one(self.simulator.target.lanes())),
+            Width::Wide => Ok(Registers::one(self.simulator.unit_target().lanes() as i64)),
             Width::Tile | Width::Stack => {
                 self.simulator.registers.ok_or_else(|| Halt::Fault("a tile's width outside any loop".into()))
             }
@@ -106,10 +106,9 @@ impl Frame<'_, '_> {
         for phase in &inner.phases {
             let stride = match phase.stride {
                 Stride::Count(count) => count,
-                Stride::CountIf(count, [least, end]) => {
-                    let registers = self.registers(Width::Tile)?.lanes / self.registers(Width::Wide)?.lanes;
-                    let registers = if self.simulator.target.backend == Backend::Portable { 2 } else { registers };
-                    if (least..end).contains(&registers) { count } else { continue }
+                Stride::CountIf(count, [min, max]) => {
+                    let (target, lanes) = (self.simulator.unit_target(), self.registers(Width::Tile)?.lanes);
+                    if spans_registers(target, lanes as isize, min as isize, max as isize) { count } else { continue }
                 }
                 Stride::Lanes(width, _) => self.registers(width)?.lanes,
                 Stride::Rest(_) => (end - index).max(1),

@@ -117,33 +117,33 @@ impl Adapter<'_> {
         }
     }
 
-    /// The `call` beside one kernel. Its room is a tuple of the value, a copy of each ordered matrix, and a number for
+    /// The `call` beside one kernel. Its buffer is a tuple of the value, a copy of each ordered matrix, and a number for
     /// each `bool` in the value.
     fn call(&self, by_columns: bool) -> TokenStream {
-        let (mut rooms, mut entries, mut exits) = (vec![self.value()], Vec::new(), Vec::new());
+        let (mut buffers, mut entries, mut exits) = (vec![self.value()], Vec::new(), Vec::new());
         for &storage in &self.ordered {
             let (order, pointer, [rows, columns]) = (order_name(storage), pointer_name(storage), self.shape(storage));
             // A matrix that is copied is in the other order than the kernel's.
-            let (passage, lines) = match by_columns {
-                true => (quote!(<#order::ToColumns as rt::operand::Passage>), quote!(#rows, #columns)),
-                false => (quote!(<#order::ToRows as rt::operand::Passage>), quote!(#columns, #rows)),
+            let (conversion, lines) = match by_columns {
+                true => (quote!(<#order::ToColumns as rt::operand::Conversion>), quote!(#rows, #columns)),
+                false => (quote!(<#order::ToRows as rt::operand::Conversion>), quote!(#columns, #rows)),
             };
-            let field = Literal::usize_unsuffixed(rooms.len());
-            let arguments = quote!(::<T, #lines>(#pointer, (&raw mut (*room).#field).cast()));
-            rooms.push(quote!(#passage::Room<[[T; #columns]; #rows]>));
-            entries.push(quote!(#passage::enter #arguments));
-            exits.extend(self.is_written(storage).then(|| quote!(#passage::leave #arguments;)));
+            let field = Literal::usize_unsuffixed(buffers.len());
+            let arguments = quote!(::<T, #lines>(#pointer, (&raw mut (*buffer).#field).cast()));
+            buffers.push(quote!(#conversion::Buffer<[[T; #columns]; #rows]>));
+            entries.push(quote!(#conversion::enter #arguments));
+            exits.extend(self.is_written(storage).then(|| quote!(#conversion::leave #arguments;)));
         }
         let mut tails = Vec::new();
         for (at, (storage, _)) in self.bindings.tails.iter().enumerate() {
             let field = self.bindings.is_tuple.then(|| Literal::usize_unsuffixed(at)).into_iter();
-            let mut pointer = quote!((&raw mut ((*room).0) #(.#field)*));
+            let mut pointer = quote!((&raw mut ((*buffer).0) #(.#field)*));
             // The kernel computes a `bool` as a number.
             if self.program.storages[*storage].is_bool {
-                let number = Literal::usize_unsuffixed(rooms.len());
-                exits.push(quote!(#pointer.write((*room).#number != T::default());));
-                rooms.push(quote!(T));
-                pointer = quote!((&raw mut (*room).#number));
+                let number = Literal::usize_unsuffixed(buffers.len());
+                exits.push(quote!(#pointer.write((*buffer).#number != T::default());));
+                buffers.push(quote!(T));
+                pointer = quote!((&raw mut (*buffer).#number));
             }
             tails.push(quote!(#pointer.cast()));
         }
@@ -152,9 +152,9 @@ impl Adapter<'_> {
         quote! {
             #signature {
                 let (sizes, (#(#given,)*), indices, _) = arguments;
-                rt::with_room::<(#(#rooms,)*), Memory<T, #(#sizes),*>, V>(#[inline(always)] move |room| {
+                rt::with_buffer::<(#(#buffers,)*), Memory<T, #(#sizes),*>, V>(#[inline(always)] move |buffer| {
                     finish(match unsafe { run::<T, #(#sizes),*>(sizes, (#(#pointers,)*), indices) } {
-                        Ok(()) => unsafe { #(#exits)* Ok(&(*room).0) },
+                        Ok(()) => unsafe { #(#exits)* Ok(&(*buffer).0) },
                         Err(error) => Err(error),
                     })
                 })

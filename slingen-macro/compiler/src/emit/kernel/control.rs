@@ -34,11 +34,11 @@ impl Scope<'_> {
 
             Control::Blocks(Blocks { start, len, extent, grain, reversed }) => {
                 self.indices.retain(|index| index != start && index != len);
-                let ([start, len], total, most) =
+                let ([start, len], total, block) =
                     ([*start, *len].map(index_name), self.affine(&extent.len), self.affine(&grain.bound().into()));
                 return quote! {
-                    for #start in rt::Steps::<isize>::new(0, (#total) as i128, #most, #reversed) {
-                        let #len = ::core::cmp::min(#total - #start, #most);
+                    for #start in rt::Steps::<isize>::new(0, (#total) as i128, #block, #reversed) {
+                        let #len = ::core::cmp::min(#total - #start, #block);
                         #body
                     }
                 };

@@ -1,35 +1,26 @@
 //! From `run` to the program's body: dispatch on the back end, and memory for scratch.
 
 use super::scope::{self, Scope, const_dim, index_name, pointer_name, size_name};
-use crate::ir::Unit;
-use crate::ir::tile::Statement;
-use crate::ir::{BufferId, Formula, Home, Names, Operation, Plan, Step, walk};
+use super::summary::Summary;
+use crate::ir::{BufferId, Home, Names};
 use crate::math::{Dim, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
-use std::collections::BTreeSet;
 
-/// The type of a buffer's memory, which has room for each buffer that shares it.
+/// The type of a buffer's memory, which is large enough for each buffer that shares it.
 fn scratch_type(names: &Names, owner: BufferId) -> TokenStream {
     let element = scope::element(names, owner);
-    let room = |lines: [Dim; 2]| {
+    let scratch = |lines: [Dim; 2]| {
         let [lines, len] = lines.map(const_dim);
         quote!(rt::Scratch<#element, #lines, #len>)
     };
-    names.buffers.shapes_in(owner).into_iter().map(room).reduce(|a, b| quote!(rt::Either<#a, #b>)).unwrap_or_default()
-}
-
-/// Whether the program multiplies matrices. Any other is bound by latency while it is small.
-fn multiplies_matrices(plan: &Plan<Unit<Statement>>) -> bool {
-    let multiplies = |unit: &Unit<Statement>| match &unit.operation {
-        Operation::Solve(equation) if !equation.hlac.is_tied() => !equation.unknown().is_line(),
-        operation => operation
-            .formula()
-            .into_iter()
-            .flat_map(Formula::products)
-            .any(|product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one()),
-    };
-    walk(&plan.body).into_iter().any(|step| matches!(step, Step::Do(unit) if multiplies(unit)))
+    names
+        .buffers
+        .shapes_in(owner)
+        .into_iter()
+        .map(scratch)
+        .reduce(|a, b| quote!(rt::Either<#a, #b>))
+        .unwrap_or_default()
 }
 
 /// Declares the local buffer of a unit. Only the version for large operands has any that are not small.
@@ -45,16 +36,16 @@ pub fn declare(names: &Names, buffer: BufferId) -> TokenStream {
     }
 }
 
-/// Whether the kernel's scratch, or a unit's `locals`, would not fit the stack. `None` if no local takes the heap.
-pub fn outgrows_stack(locals: &[BufferId], scope: &mut Scope<'_>) -> Option<TokenStream> {
+/// The bytes of the kernel's scratch and those of the buffers `allocated`, if there are any.
+pub fn allocation(allocated: &[BufferId], scope: &mut Scope<'_>) -> TokenStream {
+    if allocated.is_empty() {
+        return quote!(None);
+    }
     let names = scope.names;
-    let on_heap = locals.iter().filter(|local| !names.buffers[**local].is_small());
-    let types: Vec<TokenStream> = on_heap.map(|local| scratch_type(names, *local)).collect();
-    (!types.is_empty()).then(|| {
-        let sizes = names.sizes.ids().map(|size| scope.dim(Dim::Size(size)));
-        let bytes = [quote!(Memory<T, #(#sizes),*>), quote!((#(#types,)*))];
-        quote!(!rt::fits_stack(rt::largest(&[#(::core::mem::size_of::<#bytes>()),*])))
-    })
+    let types = allocated.iter().map(|buffer| scratch_type(names, *buffer));
+    let sizes = names.sizes.ids().map(|size| scope.dim(Dim::Size(size)));
+    let memories = [quote!(Memory<T, #(#sizes),*>), quote!((#(#types,)*))];
+    quote!(Some([#(::core::mem::size_of::<#memories>()),*]))
 }
 
 /// Declares a buffer on the stack. Each is a variable of its own, so that LLVM can keep a small one in registers.
@@ -67,21 +58,14 @@ fn on_stack(names: &Names, buffer: BufferId) -> TokenStream {
     }
 }
 
-/// `run`, and what leads from it to `body`, which uses the buffers `used`.
-pub fn entry(
-    plan: &Plan<Unit<Statement>>,
-    matrices: usize,
-    used: &BTreeSet<BufferId>,
-    prelude: &TokenStream,
-    body: &TokenStream,
-) -> TokenStream {
-    let names = &plan.names;
+/// `run`, and what leads from it to `body`.
+pub fn entry(names: &Names, summary: &Summary, prelude: &TokenStream, body: &TokenStream) -> TokenStream {
+    let Summary { scratch, sides, multiplies_matrices, matrices_written } = summary;
     let is_argument = |buffer: &BufferId| matches!(names.buffers[*buffer].home, Home::Argument { .. });
     let arguments: Vec<BufferId> = names.buffers.ids().filter(is_argument).collect();
-    let scratch: Vec<BufferId> = used.iter().copied().filter(|buffer| !is_argument(buffer)).collect();
     let [argument_names, scratch_names] =
-        [&arguments, &scratch].map(|buffers| Vec::from_iter(buffers.iter().copied().map(pointer_name)));
-    let [argument_types, scratch_elements] = [&arguments, &scratch]
+        [&arguments, scratch].map(|buffers| Vec::from_iter(buffers.iter().copied().map(pointer_name)));
+    let [argument_types, scratch_elements] = [&arguments, scratch]
         .map(|buffers| Vec::from_iter(buffers.iter().map(|buffer| scope::element(names, *buffer))));
     let scratch_types: Vec<TokenStream> = scratch.iter().map(|buffer| scratch_type(names, *buffer)).collect();
     let declarations = scratch.iter().map(|buffer| on_stack(names, *buffer));
@@ -90,11 +74,7 @@ pub fn entry(
         names.indices.iter().filter(|(_, index)| index.is_argument).map(|(id, _)| index_name(id)).collect();
     let usizes = vec![quote!(usize); indices.len()];
     let sizes: Vec<Ident> = names.sizes.ids().map(size_name).collect();
-    let is_used = |buffer: &BufferId| is_argument(buffer) || used.contains(&names.buffers.owner(*buffer));
-    let sides: BTreeSet<Dim> =
-        names.buffers.ids().filter(is_used).flat_map(|buffer| names.buffers[buffer].shape).collect();
-    let multiplies = multiplies_matrices(plan);
-    let sides = Vec::from_iter(sides.into_iter().map(const_dim));
+    let sides = sides.iter().copied().map(const_dim);
     let (parameters, generics) = (quote!(#(const #sizes: usize,)*), quote!(#(#sizes,)*));
     let bytes = quote!(::core::mem::size_of::<Memory<T, #generics>>());
     let signature = quote!(<T: rt::Real, S: rt::Simd<T>, #parameters>);
@@ -114,8 +94,13 @@ pub fn entry(
         type Memory<T, #parameters> = (#(#scratch_types,)* [T; 0],);
 
         impl<T: rt::Real, #parameters> rt::Kernel<T> for Program<T, #generics> {
-            const BREADTH: rt::Breadth = rt::breadth::<T>(rt::largest(&[#(#sides),*]), #multiplies, #matrices);
-            const HAS_WIDE_TILES: bool = IS_OPTIMIZED && rt::needs_wide_tiles::<T>(rt::largest(&[#(#sides),*]));
+            const WORKLOAD: rt::Workload = rt::Workload {
+                element: rt::Element::of::<T>(),
+                longest_side: rt::largest(&[#(#sides),*]),
+                multiplies_matrices: #multiplies_matrices,
+                matrices_written: #matrices_written,
+            };
+            const IS_OPTIMIZED: bool = IS_OPTIMIZED;
 
             #[inline(always)]
             unsafe fn run<S: rt::Simd<T>>(self) -> rt::Outcome {

@@ -102,7 +102,7 @@ impl Emitter<'_> {
         let mut scope = self.scope();
         let code = build(self, &mut scope);
         let is_exact = extent.len.is_static();
-        let most = scope.affine(&if is_exact { extent.len.clone() } else { extent.bound.into() });
+        let max_len = scope.affine(&if is_exact { extent.len.clone() } else { extent.bound.into() });
         scope.indices.retain(|index| !bound.contains(index));
         outer.absorb(&scope);
         let (name, [start, len]) = (self.fresh("Block"), bound.map(index_name));
@@ -114,7 +114,7 @@ impl Emitter<'_> {
 
             impl<T: rt::Real, S: rt::Simd<T>, #generics> rt::Block<T, S> for #kind {
                 type Arguments = (#(#types,)*);
-                const BOUND: isize = #most;
+                const BOUND: isize = #max_len;
                 const IS_EXACT: bool = #is_exact;
                 const IS_OPTIMIZED: bool = IS_OPTIMIZED;
 

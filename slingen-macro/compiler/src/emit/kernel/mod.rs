@@ -12,8 +12,11 @@ mod entry;
 mod loops;
 mod ranges;
 mod scope;
+mod summary;
 mod tile;
 mod unit;
+
+pub use summary::{LargeSummary, Summary};
 
 use super::OptLevel;
 use crate::ir::Unit;
@@ -27,41 +30,50 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// The most steps that are inlined into one function: rustc's time grows faster than a function's length.
-const MOST_STEPS: usize = 32;
+const MAX_INLINED_STEPS: usize = 32;
 
 /// The items that define `run`, in a module that has the runtime as `rt`.
-pub fn kernel(plan: &Plan<Unit<Statement>>) -> TokenStream {
-    kernel_for(plan, OptLevel::Optimized)
+pub fn kernel(plan: &Plan<Unit<Statement>>, level: OptLevel) -> TokenStream {
+    emit(plan, level).0
 }
 
-/// As [`kernel`], without the code that would gain nothing at this `level`.
-pub fn kernel_for(plan: &Plan<Unit<Statement>>, level: OptLevel) -> TokenStream {
-    let is_optimized = level == OptLevel::Optimized;
+/// The summary of the kernel. Only its code tells which buffers it uses.
+pub fn summary(plan: &Plan<Unit<Statement>>) -> Summary {
+    emit(plan, OptLevel::Optimized).1
+}
+
+fn emit(plan: &Plan<Unit<Statement>>, level: OptLevel) -> (TokenStream, Summary) {
     let (names, ranges) = (&plan.names, &Ranges::of(&plan.body));
     let mut emitter =
-        Emitter { names, ranges, is_optimized, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
+        Emitter { names, ranges, level, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
     let mut scope = emitter.scope();
     let body = emitter.program(&plan.body, &mut scope, 0);
-    let Emitter { items, sites, matrices, .. } = emitter;
+    let Emitter { items, sites, .. } = emitter;
     let sites = sites.into_iter().map(|((is_root, statement), name)| {
         let (kind, statement) = (if is_root { quote!(NotPositiveDefinite) } else { quote!(Singular) }, &*statement);
         quote!(static #name: rt::Site = rt::Site { kind: rt::ErrorKind::#kind, statement: #statement };)
     });
-    let entry = entry::entry(plan, matrices, &scope.buffers, &scope.prelude(), &body);
-    quote! {
+    let summary = Summary::new(plan, &scope.buffers);
+    let entry = entry::entry(names, &summary, &scope.prelude(), &body);
+    let is_optimized = match level {
+        OptLevel::Unoptimized => quote!(false),
+        OptLevel::Optimized => quote!(true),
+        OptLevel::Deferred => quote!(rt::is_crate_optimized!()),
+    };
+    let kernel = quote! {
         use rt::{Lanes as _, Number as _, Simd as _, Stack as _, Vector as _};
         const IS_OPTIMIZED: bool = #is_optimized;
         #entry
         #(#sites)*
         #(#items)*
-    }
+    };
+    (kernel, summary)
 }
 
 struct Emitter<'a> {
     names: &'a Names,
     ranges: &'a Ranges,
-    /// Whether the kernel is for an optimized build.
-    is_optimized: bool,
+    level: OptLevel,
     /// The functions, types and constants that have been defined.
     items: Vec<TokenStream>,
     /// The static for each failure, by whether it is of a root and by its statement.
@@ -120,7 +132,7 @@ impl<'a> Emitter<'a> {
 
     /// The calls of units, and the control flow around them. `depth` counts the nests that are open.
     fn program(&mut self, steps: &[Step<Unit<Statement>>], scope: &mut Scope<'_>, depth: usize) -> TokenStream {
-        if steps.len() <= MOST_STEPS {
+        if steps.len() <= MAX_INLINED_STEPS {
             return steps.iter().map(|step| self.step(step, scope, depth)).collect();
         }
         // A jump cannot leave a function, so the steps that hold one stay in this one.
@@ -131,7 +143,7 @@ impl<'a> Emitter<'a> {
                 code.extend(run.iter().map(|step| self.step(step, scope, depth)));
                 continue;
             }
-            for chunk in run.chunks(run.len().div_ceil(MOST_STEPS).max(MOST_STEPS)) {
+            for chunk in run.chunks(run.len().div_ceil(MAX_INLINED_STEPS).max(MAX_INLINED_STEPS)) {
                 let mut inner = self.scope();
                 let body = self.program(chunk, &mut inner, depth);
                 code.extend(self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) })));

@@ -2,6 +2,7 @@
 
 use super::Emitter;
 use super::scope::{Scope, constant, index_name};
+use crate::emit::OptLevel;
 use crate::ir::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
 use crate::ir::{Map, Zip};
 use crate::math::{Affine, Id};
@@ -79,7 +80,7 @@ impl Emitter<'_> {
                     (kind_of(value), name(*value), self.site(pivot), scope.affine(&pivot.row));
                 let (pattern, lane) =
                     if pivot.by_lane { (quote!(lane), quote!(+ lane)) } else { (quote!(_), quote!()) };
-                quote!(if let Some(#pattern) = #kind::first_unfit(#value) { return #site.fail(#row #lane); })
+                quote!(if let Some(#pattern) = #kind::first_bad_pivot(#value) { return #site.fail(#row #lane); })
             }
             Instruction::Loop(inner) => self.repeat(inner, tile, scope),
         };
@@ -105,10 +106,10 @@ impl Emitter<'_> {
                 Stride::Count(1) => quote!(while #index < end { #body #index += 1; }),
                 Stride::Count(count) => by(count),
                 // Even a branch that is never taken has its variables in an unoptimized frame.
-                Stride::CountIf(..) if !self.is_optimized => TokenStream::new(),
+                Stride::CountIf(..) if self.level == OptLevel::Unoptimized => TokenStream::new(),
                 Stride::CountIf(count, registers) => {
-                    let (run, [least, end]) = (by(count), registers.map(Literal::i64_unsuffixed));
-                    quote!(if const { rt::has_registers::<T, S, V>(#least, #end) } { #run })
+                    let (run, [min, max]) = (by(count), registers.map(Literal::i64_unsuffixed));
+                    quote!(if const { IS_OPTIMIZED && rt::spans_registers(S::TARGET, V::LANES, #min, #max) } { #run })
                 }
                 Stride::Lanes(width, len) => {
                     let (kind, len) = (kind(width), index_name(len));

@@ -1,16 +1,16 @@
 //! A unit: a function for each version, and the constant conditions by which rustc picks one.
 
 use super::Emitter;
-use super::entry::{declare, outgrows_stack};
+use super::entry::{allocation, declare};
 use super::scope::Scope;
+use super::summary::LargeSummary;
+use crate::emit::OptLevel;
 use crate::ir::tile::Statement;
 use crate::ir::{Operation, Unit, Version};
-use crate::math::Dim;
-use crate::synthesize::cached_bytes;
-use crate::tuning::{Backend, Choice, Element, Rule};
+use crate::tuning::Choice;
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{ToTokens, quote};
-use std::collections::BTreeSet;
+use quote::{ToTokens, format_ident, quote};
+use slingen_target::version::Domain;
 
 /// The name of a version's function, and the arguments that follow the choices.
 struct Function {
@@ -31,19 +31,10 @@ impl Function {
     }
 }
 
-/// The runtime's form of a rule that leads to choice number `choice`.
-fn rule(rule: &Rule, choice: usize) -> TokenStream {
-    let backend = match rule.backend {
-        Backend::Portable => quote!(Portable),
-        Backend::Avx => quote!(Avx),
-        Backend::Avx2 => quote!(Avx2),
-        Backend::Avx512 => quote!(Avx512),
-        Backend::Neon => quote!(Neon),
-    };
-    let is_single = rule.element == Element::F32;
-    let [least, most] = [rule.sizes.start(), rule.sizes.end()]
-        .map(|size| Literal::u32_unsuffixed((*size).clamp(0, u32::MAX.into()) as u32));
-    quote!(rt::Rule(rt::Backend::#backend, #is_single, #least, #most, #choice))
+fn domain(Domain { target, min_side, max_side }: Domain) -> TokenStream {
+    let variant = |value: &dyn std::fmt::Debug| format_ident!("{}", format!("{value:?}"));
+    let (backend, element) = (variant(&target.backend), variant(&target.element));
+    quote!(rt::Domain::new(rt::Backend::#backend, rt::Element::#element, #min_side, #max_side))
 }
 
 impl Emitter<'_> {
@@ -53,21 +44,8 @@ impl Emitter<'_> {
         let functions: Vec<Function> = unit.versions.iter().map(|version| self.version(version, &mut scope)).collect();
         let sides: Vec<TokenStream> = unit.sides.iter().map(|side| scope.dim(*side)).collect();
         let largest = quote!(rt::largest(&[#(#sides),*]));
-        // Rules that make the same choice share one call.
-        let mut choices: Vec<(Choice, usize)> = vec![(Choice::default(), 0)];
-        let mut number = |(own, version): &(Rule, usize)| {
-            let at = choices.iter().position(|(choice, _)| *choice == own.choice).unwrap_or(choices.len());
-            choices.extend((at == choices.len()).then_some((own.choice, *version)));
-            rule(own, at)
-        };
-        let (rules, table): (Vec<TokenStream>, _) = (unit.rules.iter().map(&mut number).collect(), self.fresh("RULES"));
-        self.items.extend((!rules.is_empty()).then(|| quote!(const #table: &[rt::Rule] = &[#(#rules),*];)));
-        let tuned = choices.iter().enumerate().skip(1).map(|(at, (choice, version))| {
-            let call = functions[*version].call(unit.completed(*choice));
-            quote!(if const { rt::choice::<T, S>(#table, #largest) == #at } { #call } else)
-        });
-        let untuned = functions[0].call(unit.completed(Choice::default()));
-        let large = unit.large.as_ref().filter(|_| self.is_optimized);
+        let tuned = self.tuned(unit, &functions, &largest);
+        let large = unit.large.as_ref().filter(|_| self.level != OptLevel::Unoptimized);
         let large = large.map(|version| self.large(version, &unit.operation, &mut scope));
         let writes_matrix = unit.writes_matrix();
         let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
@@ -78,22 +56,46 @@ impl Emitter<'_> {
             &scope,
             outer,
             &quote!(const { rt::is_outlined(#largest, #writes_matrix) }),
-            &quote!({ #prologue #large #(#tuned)* { #untuned } }),
+            &quote!({ #prologue #large #tuned }),
         )
     }
 
-    /// Leaves for the large version if that applies. A version that needs the heap applies only where the stack could
-    /// not hold the kernel anyway.
+    /// Calls the function that the first rule to hold chooses. `functions` has one for each version of the unit.
+    fn tuned(&mut self, unit: &Unit<Statement>, functions: &[Function], largest: &TokenStream) -> TokenStream {
+        // Each distinct choice gets one call, which the emitted rules name by its place here. The first is the default.
+        let mut calls = vec![(Choice::default(), &functions[0])];
+        let mut rules = Vec::new();
+        for (rule, version) in &unit.rules {
+            let call = calls.iter().position(|(choice, _)| *choice == rule.choice).unwrap_or_else(|| {
+                calls.push((rule.choice, &functions[*version]));
+                calls.len() - 1
+            });
+            let domain = domain(rule.domain());
+            rules.push(quote!((#domain, #call)));
+        }
+        let table = self.fresh("RULES");
+        self.items.extend((!rules.is_empty()).then(|| quote!(const #table: &[(rt::Domain, usize)] = &[#(#rules),*];)));
+        let mut calls = calls.iter().map(|(choice, function)| function.call(unit.completed(*choice)));
+        let (default, places) = (calls.next(), 1_usize..);
+        let tuned = places.zip(calls).map(
+            |(place, call)| quote!(if const { rt::choose(#table, S::TARGET, #largest, 0) == #place } { #call } else),
+        );
+        quote!(#(#tuned)* { #default })
+    }
+
+    /// Returns through the large version if that applies.
     fn large(&mut self, version: &Version<Statement>, operation: &Operation, scope: &mut Scope<'_>) -> TokenStream {
         let call = self.version(version, scope).call(Choice::default());
-        let shapes: BTreeSet<[Dim; 2]> =
-            operation.uses().iter().map(|(view, _)| view.shape().map(|extent| extent.bound)).collect();
+        let LargeSummary { shapes, cache_bytes, allocated } = LargeSummary::new(operation, version, self.names);
         let shapes: Vec<[TokenStream; 2]> = shapes.iter().map(|shape| shape.map(|side| scope.dim(side))).collect();
-        let (shapes, bytes) = (shapes.iter().map(|shape| quote!([#(#shape),*])), cached_bytes(operation));
-        let may_allocate = outgrows_stack(&version.locals, scope).into_iter();
-        quote! {
-            if const { rt::outgrows_cache::<T>(&[#(#shapes),*], #bytes) #(&& #may_allocate)* } { return #call; }
-        }
+        let (shapes, allocation) = (shapes.iter().map(|shape| quote!([#(#shape),*])), allocation(&allocated, scope));
+        let blocking = quote!(rt::CacheBlocking {
+            element: rt::Element::of::<T>(),
+            shapes: &[#(#shapes),*],
+            cache_bytes: #cache_bytes,
+            allocation: #allocation,
+        });
+        quote!(if const { IS_OPTIMIZED && rt::HAS_HEAP && #blocking.applies() } { return #call; })
     }
 
     fn version(&mut self, version: &Version<Statement>, outer: &mut Scope<'_>) -> Function {

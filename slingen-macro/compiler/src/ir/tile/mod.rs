@@ -5,6 +5,9 @@ mod print;
 pub use super::Pivot;
 use crate::ir::{Blocks, BufferId, Constant, Indices, Map, Zip};
 use crate::math::{Affine, Arena, Extent, IndexId, id};
+use crate::tuning::Choice;
+use slingen_target::Target;
+use slingen_target::tiles::Tiling;
 use std::ops::Range;
 
 id! {
@@ -49,6 +52,13 @@ pub struct Sweep {
     pub head: Option<Tile>,
     /// The tile.
     pub tile: Tile,
+}
+
+impl Sweep {
+    /// The limits on its tiles in an optimized kernel, where its unit has this `choice`.
+    pub fn tiling(&self, choice: Choice, target: Target) -> Tiling {
+        if self.is_slim { Choice { vectors: Some(1), ..choice } } else { choice }.tiling(target)
+    }
 }
 
 /// The type of a [`Value`].

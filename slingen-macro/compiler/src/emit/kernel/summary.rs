@@ -1,0 +1,73 @@
+//! What a kernel tells `slingen_target` about itself, in terms of its sizes. The kernel passes it on for rustc to
+//! evaluate, and the command-line tool evaluates it for given sizes.
+
+use crate::ir::tile::Statement;
+use crate::ir::{BufferId, Formula, Home, Names, Operation, Plan, Step, Unit, Version, walk};
+use crate::math::Dim;
+use crate::synthesize::cached_bytes;
+use std::collections::BTreeSet;
+
+/// What decides a kernel's vector width and where its scratch goes.
+#[derive(Clone, Debug)]
+pub struct Summary {
+    /// The buffers that own its scratch.
+    pub scratch: Vec<BufferId>,
+    /// The sides of its operands and temporaries.
+    pub sides: BTreeSet<Dim>,
+    /// Whether it multiplies matrices.
+    pub multiplies_matrices: bool,
+    /// How many of its units write a matrix.
+    pub matrices_written: usize,
+}
+
+impl Summary {
+    /// For a kernel whose code refers to the buffers `used`.
+    pub(super) fn new(plan: &Plan<Unit<Statement>>, used: &BTreeSet<BufferId>) -> Self {
+        let buffers = &plan.names.buffers;
+        let is_argument = |buffer: &BufferId| matches!(buffers[*buffer].home, Home::Argument { .. });
+        let is_used = |buffer: &BufferId| is_argument(buffer) || used.contains(&buffers.owner(*buffer));
+        let units = walk(&plan.body).into_iter().filter_map(|step| match step {
+            Step::Do(unit) => Some(unit),
+            _ => None,
+        });
+        Self {
+            scratch: used.iter().copied().filter(|buffer| !is_argument(buffer)).collect(),
+            sides: buffers.ids().filter(is_used).flat_map(|buffer| buffers[buffer].shape).collect(),
+            multiplies_matrices: units.clone().any(|unit| multiplies_matrices(&unit.operation)),
+            matrices_written: units.filter(|unit| unit.writes_matrix()).count(),
+        }
+    }
+}
+
+fn multiplies_matrices(operation: &Operation) -> bool {
+    match operation {
+        Operation::Solve(equation) if !equation.hlac.is_tied() => !equation.unknown().is_line(),
+        operation => operation
+            .formula()
+            .into_iter()
+            .flat_map(Formula::products)
+            .any(|product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one()),
+    }
+}
+
+/// What decides whether a unit takes its version for large operands.
+#[derive(Clone, Debug)]
+pub struct LargeSummary {
+    /// The shapes of the operands.
+    pub shapes: BTreeSet<[Dim; 2]>,
+    /// The version pays if an operand is larger than this.
+    pub cache_bytes: usize,
+    /// The buffers that the version puts on the heap.
+    pub allocated: Vec<BufferId>,
+}
+
+impl LargeSummary {
+    /// That of `version`, the large one of `operation`.
+    pub fn new(operation: &Operation, version: &Version<Statement>, names: &Names) -> Self {
+        Self {
+            shapes: operation.uses().iter().map(|(view, _)| view.shape().map(|extent| extent.bound)).collect(),
+            cache_bytes: cached_bytes(operation),
+            allocated: version.locals.iter().copied().filter(|local| !names.buffers[*local].is_small()).collect(),
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! Hints that keep LLVM from spilling registers. None changes a result.
+//!
+//! The thresholds were measured on AMD's Zen 4 and Zen 5, and on no other processor.
+
+use core::ops::RangeInclusive;
+use core::sync::atomic::{Ordering, compiler_fence};
+
+/// Matrices with no side above this can stay in registers from one operation to the next.
+const MAX_RESIDENT_SIDE: usize = 4;
+
+/// This many of them take all of AVX2's registers.
+const MAX_RESIDENT_MATRICES: usize = 4;
+
+/// LLVM would unroll an inner loop of such a length within blocks that are unrolled too. It would then hold whole
+/// matrices in registers that it does not have.
+const ROLLED_LENGTHS: RangeInclusive<isize> = 9..=11;
+
+/// Starts an operation that reads a matrix. `matrices_written` counts the operations so far that write one. Unless the
+/// operands are tiny, LLVM may not reuse what earlier operations have loaded, which the registers could not hold.
+#[inline(always)]
+pub fn prologue(longest_side: usize, matrices_written: usize) {
+    let is_resident = longest_side <= MAX_RESIDENT_SIDE;
+    if !is_resident || longest_side == MAX_RESIDENT_SIDE && matrices_written >= MAX_RESIDENT_MATRICES {
+        align_frame();
+    }
+    if !is_resident {
+        compiler_fence(Ordering::SeqCst);
+    }
+}
+
+/// Starts the caller's frame on a cache line. LLVM would otherwise spill registers across lines, and at some depths of
+/// the stack across pages, which can double the time of a small kernel.
+#[inline(always)]
+fn align_frame() {
+    #[cfg(all(target_arch = "x86_64", not(miri)))]
+    {
+        let line = core::mem::MaybeUninit::<crate::scratch::Row<u8, 1>>::uninit();
+        // SAFETY: the assembly is a comment.
+        unsafe {
+            core::arch::asm!("/* {0} */", in(reg) line.as_ptr().addr(), options(nomem, nostack, preserves_flags))
+        };
+    }
+}
+
+/// The constant end of a product's inner loop, hidden from LLVM where unrolling would spill.
+#[inline(always)]
+#[must_use]
+pub const fn product_end(end: isize) -> isize {
+    let is_rolled = const { *ROLLED_LENGTHS.start() } <= end && end <= const { *ROLLED_LENGTHS.end() };
+    if is_rolled { core::hint::black_box(end) } else { end }
+}

@@ -1,0 +1,135 @@
+//! Which version of a kernel runs: that of which back end, and for each operation that of which tuning rule.
+//!
+//! The thresholds on sides were measured on AMD's Zen 4 and Zen 5, and on no other processor.
+
+use crate::scratch::{Placement, placement};
+use crate::{Backend, Element, Target};
+
+/// An operation whose sides are at most this is inlined into the kernel, so that its operands can stay in registers.
+const MAX_INLINED_SIDE: usize = 12;
+
+/// The largest of `sizes`, or 0.
+pub const fn largest(mut sizes: &[usize]) -> usize {
+    let mut largest = 0;
+    while let [size, others @ ..] = sizes {
+        if *size > largest {
+            largest = *size;
+        }
+        sizes = others;
+    }
+    largest
+}
+
+/// Whether an operation is a function of its own, which rustc compiles sooner. One that writes only vectors is short
+/// at any size, so a call would be much of its time.
+pub const fn is_outlined(longest_side: usize, writes_matrix: bool) -> bool {
+    writes_matrix && longest_side > MAX_INLINED_SIDE
+}
+
+/// What decides whether a whole program gains from 512-bit registers.
+#[derive(Clone, Copy, Debug)]
+pub struct Workload {
+    /// The element type.
+    pub element: Element,
+    /// The longest side of any operand or temporary.
+    pub longest_side: usize,
+    /// Whether it multiplies matrices. Any other program is latency-bound while it is small.
+    pub multiplies_matrices: bool,
+    /// How many of its operations write a matrix.
+    pub matrices_written: usize,
+}
+
+impl Workload {
+    /// The back end whose code runs when `selected` is in use.
+    pub const fn backend(self, selected: Backend, splits_512_bits: bool) -> Backend {
+        const NARROW_BYTES: usize = 32;
+        const MAX_SHORT_SIDE: usize = 12;
+        const MAX_SINGLE_REGISTER_SIDE: usize = 8;
+        let use_256_bits = match self.longest_side {
+            side if side <= NARROW_BYTES / self.element.bytes() => true,
+            ..=MAX_SHORT_SIDE if !self.multiplies_matrices => true,
+            // Each row is one register, and no later operation waits for it.
+            ..=MAX_SINGLE_REGISTER_SIDE if self.matrices_written <= 1 => false,
+            // Short rows leave lanes idle, and idle lanes take time where instructions are split.
+            ..=MAX_SHORT_SIDE => splits_512_bits && matches!(self.element, Element::F64),
+            _ => false,
+        };
+        if use_256_bits { selected.narrow() } else { selected }
+    }
+
+    /// Whether a tile can span more than two 512-bit registers. Without the optimizer, the stack frame of such a tile
+    /// can pass the stack limit by itself.
+    pub const fn has_wide_tiles(self) -> bool {
+        self.longest_side > 2 * Target { backend: Backend::Avx512, element: self.element }.lanes() as usize
+    }
+}
+
+/// Where a rule of the tuning table applies.
+#[derive(Clone, Copy, Debug)]
+pub struct Domain {
+    /// The back end whose code runs, and the element type.
+    pub target: Target,
+    /// The least value of the operation's longest side.
+    pub min_side: u32,
+    /// The greatest.
+    pub max_side: u32,
+}
+
+impl Domain {
+    /// The domain with these parts.
+    pub const fn new(backend: Backend, element: Element, min_side: u32, max_side: u32) -> Self {
+        Self { target: Target { backend, element }, min_side, max_side }
+    }
+
+    /// Whether the rule applies to an operation.
+    pub const fn contains(self, target: Target, longest_side: usize) -> bool {
+        self.target.backend.is(target.backend)
+            && self.target.element as u8 == target.element as u8
+            && self.min_side as usize <= longest_side
+            && longest_side <= self.max_side as usize
+    }
+}
+
+/// The choice of the first rule that applies to an operation, or else `default`.
+pub const fn choose<C: Copy>(mut rules: &[(Domain, C)], target: Target, longest_side: usize, default: C) -> C {
+    while let [(domain, choice), later @ ..] = rules {
+        if domain.contains(target, longest_side) {
+            return *choice;
+        }
+        rules = later;
+    }
+    default
+}
+
+/// What decides whether an operation takes its version that is blocked for the cache. That version needs `std`, and
+/// no tuning rule applies to it.
+#[derive(Clone, Copy, Debug)]
+pub struct CacheBlocking<'a> {
+    /// The element type.
+    pub element: Element,
+    /// The rows and columns of each operand.
+    pub shapes: &'a [[usize; 2]],
+    /// The version pays if an operand is larger than this.
+    pub cache_bytes: usize,
+    /// If the version allocates, the bytes of that and of the kernel's scratch.
+    pub allocation: Option<[usize; 2]>,
+}
+
+impl CacheBlocking<'_> {
+    /// Whether the version runs. One that allocates does so only where the stack would not do anyway.
+    pub const fn applies(self) -> bool {
+        if let Some(bytes) = self.allocation
+            && !matches!(placement(largest(&bytes)), Placement::Heap)
+        {
+            return false;
+        }
+        let mut shapes = self.shapes;
+        while let [[rows, columns], others @ ..] = shapes {
+            if rows.saturating_mul(*columns) > self.cache_bytes / self.element.bytes() {
+                return true;
+            }
+            shapes = others;
+        }
+        false
+    }
+}
