@@ -1,5 +1,5 @@
 //! A caller in any edition. Each program has a line to itself, on which no lint may fire.
-#![forbid(unsafe_code, dead_code, unused_variables, clippy::correctness, clippy::style, clippy::float_cmp, clippy::too_many_lines)]
+#![forbid(unsafe_code, dead_code, unused_variables, clippy::correctness, clippy::complexity, clippy::float_cmp, clippy::too_many_lines)]
 #![allow(non_snake_case)]
 
 extern crate slingen;
@@ -27,5 +27,7 @@ fn main() {
         la! { (det(F) + logdet(P) + norm(x), lstsq(F, max(x, 1))) };
     assert!((delta - 499.6).abs() < 0.1 && (y[8] - 0.5).abs() < 1e-15);
     la! { Vec x(n); for i in 0..n { if i > k && i > k || i < k && i > k { break; } while x(i) > 1 { x(i) = 0; } } }
+    let [A, B, C, D, E, G, H] = [F; 7];
+    la! { P = A*B + C.*D + E.*G + H.*F; }
     la! {}
 }

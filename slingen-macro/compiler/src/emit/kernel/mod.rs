@@ -3,6 +3,8 @@
 //! `run` dispatches on the back end, finds scratch, and calls one function for each unit. In a unit, the body of
 //! each loop over blocks or tiles is a type that implements the runtime's `Block`.
 //!
+//! Each function takes its pointers and indices as one tuple: clippy's `too_many_arguments` fires even in an expansion.
+//!
 //! SAFETY of all emitted `unsafe`: `run` gets pointers to operands of the sizes that it is instantiated with;
 //! every view lies within its buffer, given the requirements that are tested before it; and the dispatcher has
 //! made sure of the instructions of `S`.
@@ -117,7 +119,7 @@ impl<'a> Emitter<'a> {
         self.items.push(quote! {
             #[inline(always)]
             unsafe fn #name<T: rt::Real, S: rt::Simd<T>, #(const #sizes: usize),*>(
-                #(#parameters: #types),*
+                (#(#parameters,)*): (#(#types,)*)
             ) -> rt::Outcome {
                 #prelude
                 unsafe {
@@ -127,7 +129,7 @@ impl<'a> Emitter<'a> {
             }
         });
         // The runtime's module `frame` says why the call is indirect.
-        quote!([#name::<T, S, #(#sizes),*> as unsafe fn(#(#types),*) -> rt::Outcome][S::OPAQUE_ZERO](#(#parameters),*)?;)
+        quote!([#name::<T, S, #(#sizes),*> as unsafe fn(_) -> rt::Outcome][S::OPAQUE_ZERO]((#(#parameters,)*))?;)
     }
 
     /// The calls of units, and the control flow around them. `depth` counts the nests that are open.

@@ -111,7 +111,7 @@ impl Emitter<'_> {
             unsafe fn #name<
                 T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*
             >(
-                #(#parameters: #types),*
+                (#(#parameters,)*): (#(#types,)*)
             ) -> rt::Outcome {
                 #(#locals)*
                 #prelude
@@ -119,6 +119,6 @@ impl Emitter<'_> {
                 Ok(())
             }
         });
-        Function { name, sizes: quote!(#(#sizes),*), arguments: quote!(#(#parameters),*) }
+        Function { name, sizes: quote!(#(#sizes),*), arguments: quote!((#(#parameters,)*)) }
     }
 }
