@@ -26,7 +26,7 @@ pub struct Algebra<'a> {
     names: &'a Names,
     /// The equation that was derived.
     pub hlac: Hlac,
-    pub is_turned: bool,
+    pub is_transposed: bool,
     operands: Vec<Symbol>,
     /// `None` for the identity.
     right: Option<Symbol>,
@@ -37,10 +37,10 @@ pub struct Algebra<'a> {
 impl<'a> Algebra<'a> {
     pub fn new(equation: &'a Equation, case: &'a Case<'_>) -> Self {
         let names = &case.names;
-        let is_turned = names.buffers.is_written_by_columns(equation.unknown());
-        let hlac = if is_turned { equation.hlac.t() } else { equation.hlac.clone() };
+        let is_transposed = names.buffers.is_written_by_columns(equation.unknown());
+        let hlac = if is_transposed { equation.hlac.t() } else { equation.hlac.clone() };
         let mut this =
-            Self { equation, names, hlac, is_turned, operands: Vec::new(), right: None, definitions: Vec::new() };
+            Self { equation, names, hlac, is_transposed, operands: Vec::new(), right: None, definitions: Vec::new() };
         for (operand, slot) in equation.operands.iter().zip(&equation.hlac.slots) {
             let View { buffer, transposed, .. } = operand.view;
             let original = naming::original(buffer, &case.plan.names, &case.units).filter(|original| {
@@ -161,7 +161,7 @@ impl<'a> Algebra<'a> {
 
     /// The blocks of the operand in `slot`, as it is named, when `rows` and `columns` of the derivation are cut in two.
     pub fn partition(&self, slot: usize, [rows, columns]: [bool; 2]) -> Vec<Vec<String>> {
-        let turned = self.is_turned != self.is_transposed(slot);
+        let turned = self.is_transposed != self.is_transposed(slot);
         let structure = self.hlac.slots[slot].structure;
         let structure = if turned { structure.transposed() } else { structure };
         let parts = |is_cut: bool| if is_cut { vec![Some(0), Some(1)] } else { vec![None] };
@@ -179,7 +179,7 @@ impl<'a> Algebra<'a> {
     fn product(&self, term: &Term, blocks: &[Block], cut: Cut) -> String {
         let spell = |block: &Block| self.spell(&self.operands[block.slot], block.position, block.transposed, cut);
         let mut factors: Vec<String> = blocks.iter().map(spell).collect();
-        if self.is_turned {
+        if self.is_transposed {
             factors.reverse();
         }
         let scale = term.scale.map(|scale| match &self.equation.scales[scale] {
@@ -190,7 +190,7 @@ impl<'a> Algebra<'a> {
     }
 
     fn spell(&self, symbol: &Symbol, [row, column]: Position, transposed: bool, cut: Cut) -> String {
-        let position = if self.is_turned == symbol.transposed { [row, column] } else { [column, row] };
+        let position = if self.is_transposed == symbol.transposed { [row, column] } else { [column, row] };
         format!(
             "{}{}{}",
             symbol.name,

@@ -89,7 +89,7 @@ impl Derivation<'_> {
     }
 
     fn variant(&self, at: usize, algorithm: &Algorithm) -> Vec<String> {
-        let axis = self.family.pme.axis.map(|axis| (axis == Axis::Rows) != self.algebra.is_turned);
+        let axis = self.family.pme.axis.map(|axis| (axis == Axis::Rows) != self.algebra.is_transposed);
         let way = match (axis, algorithm.invariant.reversed) {
             (None, false) => "down the diagonal",
             (None, true) => "up the diagonal",
@@ -156,7 +156,7 @@ impl Derivation<'_> {
         };
         let inner = inner
             .map(|inner| format!(" The table makes the inner loops {}.", if inner == 0 { "lazy" } else { "eager" }));
-        let turned = match self.algebra.is_turned && family.pme.axis.is_none() {
+        let turned = match self.algebra.is_transposed && family.pme.axis.is_none() {
             true => " The unknown lies in memory by columns, so the names of the variants exchange TR and BL.",
             false => "",
         };

@@ -9,7 +9,7 @@ use std::ops::Range;
 pub fn of(operation: &Operation, trace: &mut Trace<'_>) -> Counted<u64> {
     let shape = |trace: &Trace<'_>, view: &View| view.shape().map(|side| trace.of(&side.len).max(0));
     match operation {
-        Operation::Basic(Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. }) => {
+        Operation::Basic(Basic::Assign { target, value } | Basic::AssignTransposed { target, value, .. }) => {
             let structure = match target.structure {
                 Structure::Symmetric { stored: Some(half) } => Structure::triangular(half),
                 structure => structure,

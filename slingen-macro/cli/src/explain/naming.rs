@@ -42,10 +42,12 @@ pub fn original(buffer: BufferId, names: &Names, units: &[&Unit]) -> Option<View
     let (copy, source) = match &Vec::from_iter(units.iter().filter(writes))[..] {
         [only] if names.buffers[buffer].name.is_none() => match &only.operation {
             Operation::Basic(Basic::Assign { target, value: Formula::Read(source) }) => (target, source),
-            Operation::Basic(Basic::AssignAcross { across, is_kept: false, value: Formula::Read(source), .. }) => {
-                (across, source)
-            }
-            Operation::Basic(Basic::AssignAcross { across, is_kept: true, target, .. }) if target.buffer != buffer => {
+            Operation::Basic(Basic::AssignTransposed {
+                across, is_kept: false, value: Formula::Read(source), ..
+            }) => (across, source),
+            Operation::Basic(Basic::AssignTransposed { across, is_kept: true, target, .. })
+                if target.buffer != buffer =>
+            {
                 (across, target)
             }
             _ => return None,

@@ -216,13 +216,19 @@ impl Checker<'_> {
     }
 
     /// Turns the reads of unknowns into [`Node::Unknown`], and lists each with whether it stands transposed.
-    fn mark(&self, value: &mut Expr, flipped: bool, positions: &HashMap<Key, usize>, found: &mut Vec<(Expr, bool)>) {
+    fn mark(
+        &self,
+        value: &mut Expr,
+        is_transposed: bool,
+        positions: &HashMap<Key, usize>,
+        found: &mut Vec<(Expr, bool)>,
+    ) {
         if let Some(position) = value.access().and_then(|access| positions.get(&self.key(access))) {
             value.node = Node::Unknown(*position);
-            found.push((value.clone(), flipped));
+            found.push((value.clone(), is_transposed));
         }
-        let flipped = flipped != matches!(value.node, Node::Unary(Unary::Transpose, _));
-        value.children_mut().iter_mut().for_each(|child| self.mark(child, flipped, positions, found));
+        let is_transposed = is_transposed != matches!(value.node, Node::Unary(Unary::Transpose, _));
+        value.children_mut().iter_mut().for_each(|child| self.mark(child, is_transposed, positions, found));
     }
 
     /// Gives each unknown as many elements as the equation has.
@@ -230,7 +236,7 @@ impl Checker<'_> {
         let is_orthonormal =
             |this: &Self, each: &Mention| this.operands[each.access.operand].operand.properties.orthonormal;
         let beside_orthonormal = unknowns.iter().any(|each| is_orthonormal(self, each));
-        for (value, flipped) in occurrences {
+        for (value, is_transposed) in occurrences {
             let Node::Unknown(position) = value.node else { continue };
             let (unknown, at, shape) = (&unknowns[position], &value.location, [&value.rows, &value.columns]);
             let name = self.name(unknown.access.operand).to_owned();
@@ -248,7 +254,7 @@ impl Checker<'_> {
                 self.agree_square(&name, shape, at, "the unknown beside an `Orth` one is square")?;
                 continue;
             }
-            let sides = if *flipped { [&side.columns, &side.rows] } else { [&side.rows, &side.columns] };
+            let sides = if *is_transposed { [&side.columns, &side.rows] } else { [&side.rows, &side.columns] };
             for ((ours, theirs), axis) in shape.into_iter().zip(sides).zip(Axis::BOTH) {
                 self.agree([ours, theirs], at, |ours, theirs| {
                     let unknown = has(&name, value.kind, axis, ours);

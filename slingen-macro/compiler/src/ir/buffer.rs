@@ -13,6 +13,9 @@ id! {
     BufferId
 }
 
+/// The longest side of a buffer that a unit keeps on its own stack: the lanes of the widest register.
+const MAX_SMALL_SIDE: i64 = 16;
+
 /// A matrix in memory.
 #[derive(Clone, Debug)]
 pub struct Buffer {
@@ -59,7 +62,7 @@ impl Buffer {
 
     /// Whether it is no more than a few registers.
     pub fn is_small(&self) -> bool {
-        self.shape.iter().all(|side| matches!(side, Dim::Literal(..=16)))
+        self.shape.iter().all(|side| matches!(side, Dim::Literal(..=MAX_SMALL_SIDE)))
     }
 
     /// The number of runs of consecutive elements, and the length of each.

@@ -70,7 +70,7 @@ pub enum Basic {
         value: Formula,
     },
     /// A [`Basic::Assign`] that also stores each tile transposed.
-    AssignAcross {
+    AssignTransposed {
         /// What is computed: a general matrix, or one half of a symmetric one.
         target: View,
         /// The same matrix in memory that lies the other way round, which for a symmetric one is its other half.
@@ -150,7 +150,7 @@ impl Basic {
                 uses.push((target, Use::Write));
                 uses
             }
-            Self::AssignAcross { target, across, is_kept, value } => {
+            Self::AssignTransposed { target, across, is_kept, value } => {
                 let written = is_kept.then_some(target).into_iter().chain([across]);
                 value.uses().into_iter().chain(written.map(|view| (view, Use::Write))).collect()
             }
@@ -217,7 +217,7 @@ impl Operation {
     pub fn formula(&self) -> Option<&Formula> {
         match self {
             Self::Basic(
-                Basic::Assign { value, .. } | Basic::AssignAcross { value, .. } | Basic::Reduce { value, .. },
+                Basic::Assign { value, .. } | Basic::AssignTransposed { value, .. } | Basic::Reduce { value, .. },
             ) => Some(value),
             Self::Solve(equation) => Some(&equation.right),
             _ => None,
@@ -228,7 +228,7 @@ impl Operation {
     pub fn formula_mut(&mut self) -> Option<&mut Formula> {
         match self {
             Self::Basic(
-                Basic::Assign { value, .. } | Basic::AssignAcross { value, .. } | Basic::Reduce { value, .. },
+                Basic::Assign { value, .. } | Basic::AssignTransposed { value, .. } | Basic::Reduce { value, .. },
             ) => Some(value),
             Self::Solve(equation) => Some(&mut equation.right),
             _ => None,

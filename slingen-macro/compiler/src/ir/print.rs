@@ -206,11 +206,13 @@ impl Print for Basic {
                 };
                 write!(f, "{} := {}{part}", view(target), names.show(value))
             }
-            Self::AssignAcross { target, across, is_kept, value } => match (across.buffer == target.buffer, is_kept) {
-                (true, _) => write!(f, "{} := {} (one half, mirrored)", view(target), names.show(value)),
-                (_, true) => write!(f, "{} := {} := {}", view(across), view(target), names.show(value)),
-                (_, false) => write!(f, "{} := {}", view(across), names.show(value)),
-            },
+            Self::AssignTransposed { target, across, is_kept, value } => {
+                match (across.buffer == target.buffer, is_kept) {
+                    (true, _) => write!(f, "{} := {} (one half, mirrored)", view(target), names.show(value)),
+                    (_, true) => write!(f, "{} := {} := {}", view(across), view(target), names.show(value)),
+                    (_, false) => write!(f, "{} := {}", view(across), names.show(value)),
+                }
+            }
             Self::Mirror { target, source } => write!(f, "{} := both halves of {}", view(target), view(source)),
             Self::Reduce { target, reduction, value, .. } => {
                 write!(f, "{} := {}({})", view(target), format!("{reduction:?}").to_lowercase(), names.show(value))

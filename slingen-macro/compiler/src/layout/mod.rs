@@ -1,9 +1,9 @@
 //! Where each value lies in memory, and which way round.
 //!
 //! Vectors are loaded along memory, so a product wants the rows of its right factor contiguous. This stage
-//! turns temporaries to suit their users (`orient`), copies what still lies across (`pack`), computes results
+//! stores temporaries by rows or by columns (`orient`), copies what is still strided (`pack`), computes results
 //! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
-//! (`turn`), keeps invariant results between iterations (`once`),
+//! (`transpose`), keeps invariant results between iterations (`once`),
 //! and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`).
 
 mod coalesce;
@@ -12,7 +12,7 @@ mod order;
 mod orient;
 mod pack;
 mod share;
-mod turn;
+mod transpose;
 
 pub use order::{ordered, take_by_columns};
 
@@ -26,7 +26,7 @@ pub fn lay_out(mut plan: Plan<Operation>) -> Plan<Operation> {
     hoist(&mut plan);
     once::run_once(&mut plan);
     coalesce::coalesce(&mut plan);
-    turn::turn(&mut plan);
+    transpose::transpose_on_store(&mut plan);
 
     share::share(&mut plan);
     plan

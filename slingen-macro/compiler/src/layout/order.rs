@@ -14,7 +14,7 @@ pub fn ordered(program: &Program) -> Vec<StorageId> {
     program.storages.ids().filter(is_ordered).collect()
 }
 
-/// Turns the buffers of the caller's matrices, for the kernel that takes columns. The tail stays by rows.
+/// Stores the caller's matrices by columns, for the kernel that takes columns. The tail stays by rows.
 pub fn take_by_columns(program: &Program, buffers: &mut Buffers) {
     for buffer in buffers.ids().collect::<Vec<_>>() {
         if let ir::Home::Argument { storage, .. } = buffers[buffer].home {

@@ -14,7 +14,7 @@ const GATHERED: u32 = 24;
 /// A solve for one vector waits longer for inner products than for scaled rows.
 const INNER_PRODUCTS: u32 = 1;
 
-/// Turns one temporary at a time for as long as that lowers the cost.
+/// Changes the order of one temporary at a time for as long as that lowers the cost.
 pub fn orient(plan: &mut Plan<Operation>) {
     let buffers = &mut plan.names.buffers;
     let operations: Vec<&Operation> = walk(&plan.body)
@@ -30,19 +30,19 @@ pub fn orient(plan: &mut Plan<Operation>) {
         for group in &groups {
             let affected: BTreeSet<usize> = group.iter().flat_map(|buffer| &users[buffer]).copied().collect();
             let total = |buffers: &Buffers| affected.iter().map(|at| cost(operations[*at], buffers)).sum::<u32>();
-            let turn = |buffers: &mut Buffers| group.iter().for_each(|buffer| buffers[*buffer].by_columns ^= true);
+            let toggle = |buffers: &mut Buffers| group.iter().for_each(|buffer| buffers[*buffer].by_columns ^= true);
             let before = total(buffers);
             if before > 0 {
-                turn(buffers);
+                toggle(buffers);
                 if total(buffers) >= before {
-                    turn(buffers);
+                    toggle(buffers);
                 }
             }
         }
     }
 }
 
-/// The temporaries that may be turned. The unknowns of one equation turn together.
+/// The temporaries whose order is free. The unknowns of one equation have the same order.
 fn groups(operations: &[&Operation], buffers: &Buffers) -> Vec<Vec<BufferId>> {
     let updated = operations.iter().flat_map(|operation| operation.uses()).filter(|(_, role)| *role == Use::Update);
     let mut seen: BTreeSet<BufferId> = updated.map(|(view, _)| view.buffer).collect();
@@ -56,9 +56,9 @@ fn groups(operations: &[&Operation], buffers: &Buffers) -> Vec<Vec<BufferId>> {
     groups
 }
 
-/// Whether `view`, in a statement that is transposed if `turned`, cannot be loaded along its rows.
-pub fn lies_across(view: &View, turned: bool, buffers: &Buffers) -> bool {
-    view.structure != Structure::SYMMETRIC && buffers.has_contiguous_rows(view) == turned
+/// Whether `view`, in a statement that is transposed if `by_columns`, cannot be loaded along its rows.
+pub fn is_strided(view: &View, by_columns: bool, buffers: &Buffers) -> bool {
+    view.structure != Structure::SYMMETRIC && buffers.has_contiguous_rows(view) == by_columns
 }
 
 fn cost(operation: &Operation, buffers: &Buffers) -> u32 {
@@ -70,17 +70,17 @@ fn cost(operation: &Operation, buffers: &Buffers) -> u32 {
         }
         Operation::Solve(equation) => equation_cost(equation, buffers),
         Operation::Permute { target, source, .. } if !target.is_line() => {
-            [target, source].iter().map(|view| 2 * TRANSPOSED_COPY * u32::from(lies_across(view, false, buffers))).sum()
+            [target, source].iter().map(|view| 2 * TRANSPOSED_COPY * u32::from(is_strided(view, false, buffers))).sum()
         }
         _ => 0,
     }
 }
 
-fn formula_cost(formula: &Formula, turned: bool, buffers: &Buffers) -> u32 {
+fn formula_cost(formula: &Formula, by_columns: bool, buffers: &Buffers) -> u32 {
     let cost = |leaf: &Formula| match leaf {
-        Formula::Read(view) if lies_across(view, turned, buffers) => TRANSPOSED_LOAD,
+        Formula::Read(view) if is_strided(view, by_columns, buffers) => TRANSPOSED_LOAD,
         Formula::Product(product)
-            if lies_across(if turned { &product.left } else { &product.right }, turned, buffers) =>
+            if is_strided(if by_columns { &product.left } else { &product.right }, by_columns, buffers) =>
         {
             TRANSPOSED_COPY
         }
@@ -90,21 +90,22 @@ fn formula_cost(formula: &Formula, turned: bool, buffers: &Buffers) -> u32 {
 }
 
 fn equation_cost(equation: &Equation, buffers: &Buffers) -> u32 {
-    let (hlac, turned) = (&equation.hlac, buffers.is_written_by_columns(equation.unknown()));
+    let (hlac, by_columns) = (&equation.hlac, buffers.is_written_by_columns(equation.unknown()));
     let is_vector = equation.unknown().is_line();
-    let mut cost = if is_vector { 0 } else { formula_cost(&equation.right, turned, buffers) };
+    let mut cost = if is_vector { 0 } else { formula_cost(&equation.right, by_columns, buffers) };
     for term in &hlac.terms {
         for factor in
-            term.loaded_factors(turned).iter().filter(|factor| hlac.structure(**factor) != Structure::Diagonal)
+            term.loaded_factors(by_columns).iter().filter(|factor| hlac.structure(**factor) != Structure::Diagonal)
         {
             cost += match hlac.slots[factor.slot].unknown {
-                _ if !lies_across(&equation.factor(*factor), turned, buffers) => 0,
+                _ if !is_strided(&equation.factor(*factor), by_columns, buffers) => 0,
                 unknown if is_vector => u32::from(!unknown) * INNER_PRODUCTS,
                 true => GATHERED,
                 false => TRANSPOSED_COPY,
             };
         }
     }
-    let along_lanes = !is_vector && !hlac.is_tied() && !hlac.is_free(if turned { Axis::Rows } else { Axis::Columns });
+    let along_lanes =
+        !is_vector && !hlac.is_tied() && !hlac.is_free(if by_columns { Axis::Rows } else { Axis::Columns });
     cost + u32::from(along_lanes) * ALONG_LANES
 }

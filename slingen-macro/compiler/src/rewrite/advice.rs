@@ -60,13 +60,13 @@ impl Rewriter<'_> {
         Diagnostic::new(&part.location, message)
     }
 
-    /// Refuses a product of unknowns of which one is full, whose blocks all need each other. Those that are `flipped`
+    /// Refuses a product of unknowns of which one is full, whose blocks all need each other. Those that are `is_transposed`
     /// stand transposed in the user's text.
     pub(super) fn check_factors(
         &self,
         problem: &Problem,
         unknowns: &[Access],
-        flipped: &[bool],
+        is_transposed: &[bool],
     ) -> Result<(), Diagnostic> {
         let factor = |piece: &Piece| match *piece {
             Piece::Unknown { index, transposed } => Some((index, transposed)),
@@ -79,14 +79,14 @@ impl Rewriter<'_> {
         let Some((full, factors)) = found.filter(|_| !self.graph.is_scalar(problem.right)) else { return Ok(()) };
 
         let declare = |wanted: &[(usize, &str)]| self.declarations(wanted.iter().map(|&(at, it)| (&unknowns[at], it)));
-        let [lower, upper] =
-            [["LoTri", "UpTri"], ["UpTri", "LoTri"]].map(|words| move |at: usize| words[usize::from(flipped[at])]);
+        let [lower, upper] = [["LoTri", "UpTri"], ["UpTri", "LoTri"]]
+            .map(|words| move |at: usize| words[usize::from(is_transposed[at])]);
         let unit = |half: &str| format!("{half}, UnitDiag");
         let advice = match (&factors[..], unknowns.len()) {
             (&[(l, _), (u, _)], 2) if l != u => {
                 let lu = format!("for LU declare {}", declare(&[(l, &unit(lower(l))), (u, upper(u))]));
                 let is_plain = matches!(&problem.terms[..], [term] if term.pieces.len() == 2 && term.scale.is_none());
-                if is_plain && !flipped.contains(&true) {
+                if is_plain && !is_transposed.contains(&true) {
                     format!("{lu}, or for QR {},", declare(&[(l, "Orth"), (u, "UpTri")]))
                 } else {
                     lu

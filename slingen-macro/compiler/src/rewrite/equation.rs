@@ -38,10 +38,10 @@ impl Rewriter<'_> {
         }
 
         // An unknown that only stands transposed is solved for as that transpose.
-        let flipped: Vec<bool> =
+        let is_transposed: Vec<bool> =
             (0..unknowns.len()).map(|at| !terms.iter().any(|term| term.pieces.contains(&plain(at)))).collect();
         let mut structures: Vec<Structure> = unknowns.iter().map(|unknown| self.written_structure(unknown)).collect();
-        for (at, structure) in structures.iter_mut().enumerate().filter(|(at, _)| flipped[*at]) {
+        for (at, structure) in structures.iter_mut().enumerate().filter(|(at, _)| is_transposed[*at]) {
             *structure = structure.transposed();
             let pieces = terms.iter_mut().flat_map(|term| &mut term.pieces);
             pieces
@@ -53,11 +53,15 @@ impl Rewriter<'_> {
             Some(value) => vec![value],
             None => {
                 self.infer_structure(&mut problem, unknowns);
-                self.check_factors(&problem, unknowns, &flipped)?;
+                self.check_factors(&problem, unknowns, &is_transposed)?;
                 self.solve_written(&problem)
             }
         };
-        Ok(values.into_iter().zip(flipped).map(|(value, flipped)| self.graph.t_if(value, flipped)).collect())
+        Ok(values
+            .into_iter()
+            .zip(is_transposed)
+            .map(|(value, is_transposed)| self.graph.t_if(value, is_transposed))
+            .collect())
     }
 
     /// The sum of monomials that have at most one piece, which is known. A missing piece is the identity.

@@ -59,11 +59,11 @@ impl Algorithm {
         const NARROW: u32 = 2;
         const ALONG_LANES: u32 = 1;
         let is_gathered = |term: &&BlockTerm| {
-            let is_across = |block: &Block| {
+            let is_transposed = |block: &Block| {
                 let slot = hlac.slots[block.slot];
                 block.transposed && slot.unknown && !slot.structure.is_symmetric()
             };
-            term.blocks[1..].iter().any(is_across)
+            term.blocks[1..].iter().any(is_transposed)
         };
         let penalty = |work: &Work| {
             let shape = match (&work.solve, work.position) {

@@ -32,8 +32,8 @@ fn solves_along_lanes(hlac: &Hlac) -> bool {
 impl Builder<'_> {
     /// Solves an equation whose families are in the database. `variants` picks the algorithms, outermost first.
     pub(super) fn solve(&mut self, equation: Equation, variants: &[Option<usize>]) {
-        let turned = self.names.buffers.is_written_by_columns(equation.unknown());
-        let equation = equation.t_if(turned);
+        let by_columns = self.names.buffers.is_written_by_columns(equation.unknown());
+        let equation = equation.t_if(by_columns);
         if self.database.derive(&equation.hlac).is_err() {
             self.fault = Some("an equation has an algorithm, and its transpose has none");
         } else {

@@ -18,7 +18,7 @@ pub fn is_long(extent: &Extent) -> bool {
 /// Whether an operation does cubic work on operands that can be that large.
 pub fn gains(operation: &Operation) -> bool {
     let is_cubic = match operation {
-        Operation::Basic(Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. }) => {
+        Operation::Basic(Basic::Assign { target, value } | Basic::AssignTransposed { target, value, .. }) => {
             !target.is_line() && value.has_products()
         }
         Operation::Solve(equation) => !equation.unknown().is_line(),
@@ -62,8 +62,8 @@ impl Builder<'_> {
 
     /// An sBLAC with products, in blocks of the cache.
     pub(super) fn assign_in_blocks(&mut self, target: &View, value: &Formula) {
-        let turned = self.names.buffers.is_written_by_columns(target);
-        let (target, value) = (target.t_if(turned), value.t_if(turned));
+        let by_columns = self.names.buffers.is_written_by_columns(target);
+        let (target, value) = (target.t_if(by_columns), value.t_if(by_columns));
         let [_, all] = target.whole();
         self.cache_blocks(&target.rows.extent, |builder, [before, rows, after]| {
             if target.structure == Structure::General {
@@ -122,9 +122,9 @@ impl Builder<'_> {
     pub(super) fn assign_then_transpose(&mut self, target: &View, across: &View, is_kept: bool, value: &Formula) {
         let mut target = target.clone();
         if !is_kept {
-            let is_turned = self.names.buffers.is_written_by_columns(&target);
-            let [rows, columns] = target.t_if(is_turned).shape();
-            target = self.names.buffers.scratch(&rows, &columns).t_if(is_turned);
+            let is_transposed = self.names.buffers.is_written_by_columns(&target);
+            let [rows, columns] = target.t_if(is_transposed).shape();
+            target = self.names.buffers.scratch(&rows, &columns).t_if(is_transposed);
         }
         self.assign(target.clone(), value.clone());
         self.basic(match target.structure {

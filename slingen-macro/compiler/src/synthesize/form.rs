@@ -8,7 +8,7 @@ use crate::tuning::Form;
 pub fn form(operation: &Operation, buffers: &Buffers) -> Option<Form> {
     let text = match operation {
         Operation::Solve(equation) => equation_form(&equation.hlac_along_memory(buffers), equation.unknown().is_line()),
-        Operation::Basic(Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. })
+        Operation::Basic(Basic::Assign { target, value } | Basic::AssignTransposed { target, value, .. })
             if value.has_products() =>
         {
             match target.structure {

@@ -85,7 +85,7 @@ impl Builder<'_> {
     fn operation(&mut self, operation: &Operation, variants: &[Option<usize>]) {
         match operation {
             Operation::Basic(Basic::Assign { target, value }) => self.assign(target.clone(), value.clone()),
-            Operation::Basic(Basic::AssignAcross { target, across, is_kept, value }) if self.is_large => {
+            Operation::Basic(Basic::AssignTransposed { target, across, is_kept, value }) if self.is_large => {
                 self.assign_then_transpose(target, across, *is_kept, value);
             }
             Operation::Basic(basic) => self.basic(basic.clone()),

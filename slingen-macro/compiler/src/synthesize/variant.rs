@@ -60,9 +60,9 @@ impl Database {
     /// The family of the outer loop of `operation`, as it runs along memory, if it is an equation.
     pub fn outer_family(&mut self, operation: &Operation, buffers: &Buffers) -> Option<Rc<Family>> {
         let Operation::Solve(equation) = operation else { return None };
-        let turned = buffers.is_written_by_columns(equation.unknown());
+        let by_columns = buffers.is_written_by_columns(equation.unknown());
         let hlac = equation.hlac_along_memory(buffers);
-        let is_row = equation.shape()[usize::from(turned)].is_one();
+        let is_row = equation.shape()[usize::from(by_columns)].is_one();
         self.derive(&hlac).ok()?;
         self.family(&hlac, if is_row { Axis::Columns } else { Axis::Rows })
     }

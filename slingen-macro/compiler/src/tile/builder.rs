@@ -156,7 +156,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Stores the rows of a window to a view whose columns are contiguous.
-    pub fn store_across(&mut self, view: &View, window: &Window, rows: &[Value]) {
+    pub fn store_transposed(&mut self, view: &View, window: &Window, rows: &[Value]) {
         let rows = [0, 1, 2, 3].map(|row| match (rows.get(row), guard(&window.rows, row)) {
             (Some(value), Some(guard)) => self.guarded(*value, guard, 0.0),
             (Some(value), None) => *value,
@@ -257,7 +257,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The loader. It supplies what the structure implies, and transposes in registers what lies across.
+    /// The loader. It supplies what the structure implies, and transposes in registers what is strided.
     fn load(&mut self, view: &View, window: &Window) -> Vec<Value> {
         if let Some(formula) = view.spelled_out() {
             let [rows, columns] = [&window.rows, &window.columns].map(|extent| Range::from(extent.clone()));

@@ -1,5 +1,5 @@
 //! The ν-BLACs of a product: scaled rows where the right factor lies along the lanes, and inner products where
-//! a vector meets a matrix that lies across them.
+//! a vector meets a matrix whose rows are strided.
 
 use super::builder::{Builder, Window, guard, unrolled};
 use crate::ir::tile::{BEYOND_ALL_LANES, Op, Stride, Value, Width};
@@ -10,8 +10,8 @@ use crate::math::{Affine, Dim, Half, Range};
 pub fn is_inner(product: &Product, buffers: &Buffers) -> bool {
     let is_contiguous = |view: &View| buffers.has_contiguous_rows(&buffers.along_rows(view));
     let Product { left, right, .. } = product;
-    let is_across = right.columns.extent.is_one() || !is_contiguous(right);
-    left.rows.extent.is_one() && !left.columns.extent.is_one() && is_across && is_contiguous(&right.t())
+    let is_strided_in_memory = right.columns.extent.is_one() || !is_contiguous(right);
+    left.rows.extent.is_one() && !left.columns.extent.is_one() && is_strided_in_memory && is_contiguous(&right.t())
 }
 
 /// The inner indices outside which one factor's part is all zero.

@@ -14,10 +14,11 @@ impl Tiler<'_> {
         value: &Formula,
         [rows, columns]: [Extent; 2],
     ) {
-        let lies_across =
+        let is_strided =
             |leaf: &&Formula| matches!(leaf, Formula::Read(view) if !self.names.buffers.has_contiguous_rows(view));
-        let turned = !rows.is_one() && (columns.is_one() || value.leaves().iter().any(lies_across));
-        let (value, [rows, columns]) = (value.t_if(turned), if turned { [columns, rows] } else { [rows, columns] });
+        let by_columns = !rows.is_one() && (columns.is_one() || value.leaves().iter().any(is_strided));
+        let (value, [rows, columns]) =
+            (value.t_if(by_columns), if by_columns { [columns, rows] } else { [rows, columns] });
         let tile = self.tile(|builder| {
             let total = builder.reduce(reduction, &value, &rows, &columns);
             builder.store(target, &Window::new(&Dim::ONE.into(), &Dim::ONE.into(), Width::One), &[total]);

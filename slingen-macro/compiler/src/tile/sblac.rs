@@ -13,12 +13,17 @@ impl Tiler<'_> {
     pub(super) fn basic(&mut self, basic: Basic) {
         match basic {
             Basic::Assign { target, value } => {
-                let turned = self.names.buffers.is_written_by_columns(&target);
-                self.assign(&target.t_if(turned), &value.t_if(turned));
+                let by_columns = self.names.buffers.is_written_by_columns(&target);
+                self.assign(&target.t_if(by_columns), &value.t_if(by_columns));
             }
-            Basic::AssignAcross { target, across, is_kept, value } => {
-                let turned = self.names.buffers.is_written_by_columns(&target);
-                self.assign_across(&target.t_if(turned), &across.t_if(turned), is_kept, &value.t_if(turned));
+            Basic::AssignTransposed { target, across, is_kept, value } => {
+                let by_columns = self.names.buffers.is_written_by_columns(&target);
+                self.assign_transposed(
+                    &target.t_if(by_columns),
+                    &across.t_if(by_columns),
+                    is_kept,
+                    &value.t_if(by_columns),
+                );
             }
             Basic::Mirror { target, source } => self.mirror(&target, &source),
             Basic::Reduce { target, reduction, value, shape } => self.reduce(&target, reduction, &value, shape),
@@ -50,9 +55,9 @@ impl Tiler<'_> {
     }
 
     /// A tile of a symmetric matrix is stored both ways, so its block on the diagonal is then mirrored on its own.
-    fn assign_across(&mut self, target: &View, across: &View, is_kept: bool, value: &Formula) {
+    fn assign_transposed(&mut self, target: &View, across: &View, is_kept: bool, value: &Formula) {
         let store = |builder: &mut Builder<'_>, [rows, columns]: [&Range; 2], window: &Window, values: &[Value]| {
-            builder.store_across(&across.raw_slice(rows, columns), window, values);
+            builder.store_transposed(&across.raw_slice(rows, columns), window, values);
             if is_kept {
                 builder.store(&target.raw_slice(rows, columns), window, values);
             }

@@ -57,8 +57,11 @@ impl Lane {
         Self { value, ..self }
     }
 
-    pub fn add_product(self, a: Self, b: Self, negated: bool, flops: &mut u64) -> Self {
-        self.zip(if negated { Zip::Subtract } else { Zip::Add }, a.zip(Zip::Multiply, b, flops), flops)
+    /// `self ± a*b`, rounded once if `is_fused`. The remainder that this keeps is what hides a zero pivot.
+    pub fn add_product(self, [a, b]: [Self; 2], negated: bool, is_fused: bool, flops: &mut u64) -> Self {
+        let sum = self.zip(if negated { Zip::Subtract } else { Zip::Add }, a.zip(Zip::Multiply, b, flops), flops);
+        let factor = if negated { -a.value } else { a.value };
+        if is_fused { Self { value: factor.mul_add(b.value, self.value), ..sum } } else { sum }
     }
 
     pub fn zip(self, function: Zip, other: Self, flops: &mut u64) -> Self {

@@ -5,7 +5,7 @@
 use slingen_target::tiles::Sweep;
 use slingen_target::{Backend, Element};
 
-/// A back end and an element type. They decide shapes only: the simulator computes in `f64`.
+/// A back end and an element type. They decide shapes and fused rounding: the simulator computes in `f64`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
     /// The back end.
@@ -17,6 +17,11 @@ pub struct Target {
 }
 
 impl Target {
+    /// Whether a product and a sum are rounded once.
+    pub(super) fn has_fma(self) -> bool {
+        !matches!(self.backend, Backend::Portable | Backend::Avx)
+    }
+
     /// One target for each pair of a register's lanes and a narrow register's, the portable one, and one
     /// with a tiny cache.
     pub const ALL: [Self; 6] = [

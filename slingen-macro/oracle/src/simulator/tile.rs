@@ -191,7 +191,7 @@ impl Frame<'_, '_> {
     fn compute(&self, value: Value, out: &mut Vec<Lane>, flops: &mut u64) -> Result<(), Halt> {
         let (width, op) = (self.tile.values[value].0, &self.tile.values[value].1);
         let registers = self.registers(width)?;
-        let count = registers.lanes as usize;
+        let (count, is_fused) = (registers.lanes as usize, self.simulator.target.has_fma());
         match op {
             Op::Constant(constant) => out.resize(count, Lane::constant(value_of(*constant))),
             Op::Integer(value) => out.resize(count, Lane::constant(self.integer(value) as f64)),
@@ -232,7 +232,7 @@ impl Frame<'_, '_> {
                 let (scales, lanes) =
                     (self.typed(*scales, Width::One)?, self.integer(&lanes[0])..self.integer(&lanes[1]));
                 out.extend(sums.iter().enumerate().map(|(at, sum)| match lanes.contains(&((at % count) as i64)) {
-                    true => sum.add_product(scales[at / count][0], row[at % count], *negated, flops),
+                    true => sum.add_product([scales[at / count][0], row[at % count]], *negated, is_fused, flops),
                     false => *sum,
                 }));
             }
@@ -252,7 +252,7 @@ impl Frame<'_, '_> {
             }
             Op::AddProduct(operands, negated) => {
                 let [sum, a, b] = self.typed(*operands, width)?;
-                out.extend((0..count).map(|at| sum[at].add_product(a[at], b[at], *negated, flops)));
+                out.extend((0..count).map(|at| sum[at].add_product([a[at], b[at]], *negated, is_fused, flops)));
             }
         }
         Ok(())

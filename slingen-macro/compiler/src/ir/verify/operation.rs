@@ -87,10 +87,10 @@ impl<'a> Checker<'a> {
 
     fn basic(&self, basic: &Basic) -> Checked {
         match basic {
-            Basic::AssignAcross { .. } if self.stage == Stage::Rewrite => {
+            Basic::AssignTransposed { .. } if self.stage == Stage::Rewrite => {
                 Err("a result is already stored transposed".to_owned())
             }
-            Basic::Assign { target, value } | Basic::AssignAcross { target, value, .. } => {
+            Basic::Assign { target, value } | Basic::AssignTransposed { target, value, .. } => {
                 ensure(!self.names.buffers[target.buffer].holds_indices, || {
                     "numbers are assigned to indices".to_owned()
                 })?;

@@ -6,7 +6,7 @@ use crate::math::{Arena, Structure};
 use std::collections::HashMap;
 
 /// Moves each mirroring of a product, and each transposed copy of one, into the statement that computes it.
-pub fn turn(plan: &mut Plan<Operation>) {
+pub fn transpose_on_store(plan: &mut Plan<Operation>) {
     let counts = plan.use_counts();
     block(&mut plan.body, &counts, &plan.names.buffers);
 }
@@ -30,7 +30,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             let is_kept = across.buffer == target.buffer
                 || counts[target.buffer] > 2
                 || buffers[target.buffer].home != Home::Scratch;
-            *producer = Basic::AssignAcross { target: target.clone(), across, is_kept, value: value.clone() };
+            *producer = Basic::AssignTransposed { target: target.clone(), across, is_kept, value: value.clone() };
             *is_moved = true;
             continue;
         }
@@ -56,8 +56,8 @@ fn transposition(step: &Step<Operation>, buffers: &Buffers) -> Option<(View, Vie
             let buffer = &buffers[target.buffer];
             let is_fresh = buffer.home == Home::Scratch && !buffer.is_variable;
             let is_general = [target, source].iter().all(|view| view.structure == Structure::General);
-            let is_across = buffers.has_contiguous_rows(target) != buffers.has_contiguous_rows(source);
-            (is_fresh && is_general && is_across).then(|| (source.clone(), target.clone()))
+            let is_transposed = buffers.has_contiguous_rows(target) != buffers.has_contiguous_rows(source);
+            (is_fresh && is_general && is_transposed).then(|| (source.clone(), target.clone()))
         }
         _ => None,
     }
