@@ -53,10 +53,16 @@ impl Integers {
     /// # Panics
     /// If an index is not in scope.
     pub fn of(&self, affine: &Affine) -> i64 {
-        affine.evaluate(|symbol| match symbol {
+        affine.evaluate(|symbol| self.value(symbol))
+    }
+
+    /// # Panics
+    /// If it is an index that is not in scope.
+    pub fn value(&self, symbol: Symbol) -> i64 {
+        match symbol {
             Symbol::Size(size) => self.sizes[size],
             Symbol::Index(index) => self.indices.get(index.index()).copied().flatten().expect("an index in scope"),
-        })
+        }
     }
 
     pub fn dim(&self, dim: Dim) -> usize {

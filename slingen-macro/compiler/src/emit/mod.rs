@@ -5,6 +5,6 @@ mod kernel;
 mod opt_level;
 mod spans;
 
-pub use kernel::{LargeSummary, Summary, kernel, summary};
+pub use kernel::{LargeSummary, Ranges, Summary, kernel, summary};
 pub use opt_level::OptLevel;
 pub use spans::as_expansion;

@@ -10,6 +10,7 @@ pub use target::Target;
 use crate::instance::{Instance, Integers, Memory};
 use memory::{Place, Store};
 use slingen_compiler::check::{Program, Requirement};
+use slingen_compiler::emit::Ranges;
 use slingen_compiler::ir::Unit;
 use slingen_compiler::ir::tile::{Statement, Sweep};
 use slingen_compiler::ir::{Blocks, Condition, Control, Grain, Indices, Jump, Number, Plan, Step, View};
@@ -57,6 +58,7 @@ pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target:
     let mut simulator = Simulator {
         store: Store::new(program, buffers, instance, target.real()),
         integers,
+        ranges: Ranges::of(&kernel.body),
         target,
         choice: Choice::default(),
         registers: None,
@@ -70,6 +72,7 @@ pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target:
 struct Simulator<'a> {
     store: Store<'a>,
     integers: Integers,
+    ranges: Ranges,
     target: Target,
     /// That of the running unit.
     choice: Choice,

@@ -31,6 +31,20 @@ impl Frame<'_, '_> {
         self.simulator.integers.of(affine)
     }
 
+    /// Fails if the emitted arithmetic for `affine` overflows where `isize` has 32 bits.
+    fn check_32_bits(&self, affine: &Affine) -> Result<(), Halt> {
+        let mut fits = i32::try_from(self.integer(affine)).is_ok();
+        if !self.simulator.ranges.can_overflow(affine) {
+            let mut sum = 0;
+            for &(symbol, factor) in affine.terms() {
+                let term = self.simulator.integers.value(symbol) * factor;
+                sum += term;
+                fits &= i32::try_from(term).is_ok() && i32::try_from(sum).is_ok();
+            }
+        }
+        ensure(fits, "an index overflows 32 bits")
+    }
+
     fn registers(&self, width: Width) -> Result<Registers, Halt> {
         match width {
             Width::One => Ok(Registers::one(1)),
@@ -140,6 +154,7 @@ impl Frame<'_, '_> {
 
     /// How many lanes an access touches.
     fn len(&self, access: &Access, registers: Registers) -> Result<i64, Halt> {
+        access.origin.iter().chain([&access.len]).try_for_each(|affine| self.check_32_bits(affine))?;
         if access.guards.iter().any(|guard| self.integer(guard) <= 0) {
             return Ok(0);
         }

@@ -18,6 +18,7 @@ mod summary;
 mod tile;
 mod unit;
 
+pub use ranges::Ranges;
 pub use summary::{LargeSummary, Summary};
 
 use super::OptLevel;
@@ -26,7 +27,6 @@ use crate::ir::tile::{Pivot, Statement};
 use crate::ir::{Jump, Names, Plan, Step, falls_through};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
-use ranges::Ranges;
 use scope::Scope;
 use std::collections::BTreeMap;
 use std::rc::Rc;

@@ -14,6 +14,7 @@ const MAX: i128 = i32::MAX as i128;
 pub struct Ranges(BTreeMap<IndexId, i128>);
 
 impl Ranges {
+    /// Those of the loops in `body`.
     pub fn of<L>(body: &[Step<L>]) -> Self {
         let mut ranges = Self::default();
         for step in walk(body) {
