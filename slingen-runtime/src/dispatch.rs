@@ -2,7 +2,7 @@
 
 use crate::backend::{BUILT_FOR, IS_DETECTED};
 use crate::simd::{self, Simd};
-use crate::{Backend, Outcome, Real, Workload};
+use crate::{Backend, Outcome, Workload};
 use core::mem::MaybeUninit;
 
 /// A generated program with its arguments.
@@ -20,7 +20,7 @@ pub trait Kernel<T>: Copy {
     unsafe fn run<S: Simd<T>>(self) -> Outcome;
 }
 
-/// Seals [`Real`]. Its one method has a name that no caller's trait will share.
+/// Seals `Real`. Its one method has a name that no caller's trait will share.
 pub trait Dispatch: Sized {
     /// # Safety
     ///
@@ -35,7 +35,7 @@ pub trait Dispatch: Sized {
 ///
 /// The arguments in `kernel` are what the program's call site passes.
 #[inline(always)]
-pub unsafe fn dispatch<T: Real, K: Kernel<T>>(kernel: K) -> Outcome {
+pub unsafe fn dispatch<T: Dispatch, K: Kernel<T>>(kernel: K) -> Outcome {
     // SAFETY: the caller's promise.
     unsafe { T::__slingen_dispatch(kernel) }
 }
