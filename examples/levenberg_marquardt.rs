@@ -30,7 +30,6 @@ fn decays([a, b, c, d]: Parameters, t: f64) -> f64 {
 }
 
 /// The parameters near `guess` with which the model comes closest to the samples `y` at the times `t`.
-#[allow(clippy::too_many_arguments, reason = "the macro defines a function that takes each buffer of the loop")]
 fn fit<const M: usize>(t: &[f64; M], y: &[f64; M], guess: Parameters) -> Result<Fit, slingen::Error> {
     let (parameters, misfit, tried, rejected, converged) = try_la! {
         // The model's values, and their derivatives by the parameters.

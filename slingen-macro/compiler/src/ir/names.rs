@@ -3,7 +3,7 @@
 use super::Buffers;
 use crate::math::{Arena, IndexId, SizeId};
 
-/// The sizes, indices and buffers of a [`Plan`].
+/// The sizes, indices and buffers of a [`Plan`](super::Plan).
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     /// The const generics of the kernel.

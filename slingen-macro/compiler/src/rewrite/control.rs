@@ -109,8 +109,11 @@ impl Rewriter<'_> {
             values.iter().map(|value| Facts { structure: self.graph.structure(*value), ..self.graph[*value].facts });
         let (Some(facts), Some(first)) = (facts.reduce(Facts::common), values.first()) else { return };
         // A path that has written no slice of a local leaves all of its storage zero.
-        let is_alike = values.iter().all(|value| self.graph.shape(*value) == self.graph.shape(*first));
-        let shape = if is_alike { self.graph.shape(*first) } else { self.shape_of(storage) };
+        let lengths = |value: &Ref| self.graph.shape(*value).map(|side| side.len);
+        let is_alike = values.iter().all(|value| lengths(value) == lengths(first));
+        // The arms of an `if` agree in shape, if only by a requirement.
+        let has_shape = is_alike || self.program.storages[storage].is_branch_value;
+        let shape = if has_shape { self.graph.shape(*first) } else { self.shape_of(storage) };
         let facts = if is_alike { facts } else { Facts::from(Structure::General) };
         self.start_state(
             storage,

@@ -116,6 +116,14 @@ fn a_coefficient_that_is_one_element_of_a_structured_matrix() {
     }
 }
 
+#[test]
+fn the_arms_of_an_if_are_slices_of_operands_of_different_sizes() {
+    for condition in ["p == 0", "p != 0"] {
+        agrees(&[1, 3], &format!("Vec x(n), y(m); sum(if {condition} {{ y(0:n-1) }} else {{ x(0:n-1) }})"));
+        agrees(&[4], &format!("Vec x(n), y(m); sum(if {condition} {{ x(0:n-1) }} else {{ y }})"));
+    }
+}
+
 /// Programs that divide by `alpha`, times something that is regular.
 const DIVISIONS: [&str; 14] = [
     "let tau; alpha*tau = beta; tau",
