@@ -116,8 +116,6 @@ impl Rewriter<'_> {
 
     /// `P`, `L` and `U` in `P*value = L*U`.
     pub(super) fn lu(&mut self, value: Ref) -> [Ref; 3] {
-        // The pivots are compared with the elements that they come from.
-        self.sliceable(value);
         let matrix = self.working_copy(value);
         let permutation = self.indices(&matrix.rows.extent);
         self.push(Operation::Lu {

@@ -73,11 +73,13 @@ impl Rewriter<'_> {
             } else {
                 structure
             };
-            let view = self.names.buffers.scratch(&shape[0], &shape[1]);
+            // A root-free factorization keeps `D` on the diagonal of `U`, whose ones need no memory.
+            let is_packed = is_definite && problem.structures.len() > 1;
+            let packed = operands.first().filter(|_| is_packed).map(|first: &Operand| first.view.raw());
+            let view = packed.unwrap_or_else(|| self.names.buffers.scratch(&shape[0], &shape[1]));
             let filled = match structure {
                 Structure::Symmetric { .. } => view.filled_as(Structure::SYMMETRIC),
-                // Only the diagonal of the `D` in a root-free factorization is ever read.
-                Structure::Diagonal if is_definite && problem.structures.len() > 1 => view.seen_as(structure),
+                _ if is_packed => view.seen_as(structure),
                 _ => view.filled_as(structure),
             };
             let value = self.stored(&filled, Facts::from(structure));

@@ -62,6 +62,13 @@ impl Rewriter<'_> {
         let view = match self.graph[plain].node.clone() {
             Node::Chain(links) => self.multiply(&links, self.graph.structure(plain)),
             Node::Inverse(_) => self.multiply(&[plain.into()], self.graph.structure(plain)),
+            // The library tests single elements of a matrix that has been factored in a copy, and needs no second one.
+            Node::Slice(of, [rows, columns])
+                if !self.calls.is_empty() && self.graph.is_scalar(plain) && !self.known.has(of) =>
+            {
+                let element = self.formula(of, None).slice(&rows, &columns);
+                self.computed(plain, element)
+            }
             Node::Slice(of, [rows, columns]) => match self.sliceable(of).slice(&rows, &columns) {
                 // A number is known only as a diagonal matrix, so its users would not apply its view's structure.
                 Some(view) if view.filled || !self.graph.is_scalar(plain) => view,

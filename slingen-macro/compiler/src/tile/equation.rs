@@ -34,9 +34,8 @@ impl Tiler<'_> {
             let narrow = Window::new(&wide.rows, &wide.rows, Width::Quad);
             let block = Solver::solve(builder, database, diagonal, &narrow, &heads, &Unknowns::default());
             let solved = Solver::solve(builder, database, &first, &wide, &right, &block);
-            let mut rows = solved.rows(builder, 0, &wide);
-            for (at, unknown) in diagonal.hlac.unknowns().enumerate() {
-                let (view, own) = (&diagonal.operands[unknown].view, block.rows(builder, at, &narrow));
+            let mut rows = Vec::from_iter(solved.rows(builder, &first, &wide).into_iter().flat_map(|(_, rows)| rows));
+            for (view, own) in block.rows(builder, diagonal, &narrow) {
                 if view.buffer == panel.unknown().buffer {
                     rows = rows
                         .into_iter()
@@ -109,9 +108,8 @@ impl Builder<'_> {
     fn solve_and_store(&mut self, database: &Database, equation: &Equation, width: Width) {
         let (window, right) = self.right_side(equation, width);
         let solved = Solver::solve(self, database, equation, &window, &right, &Unknowns::default());
-        for (at, slot) in equation.hlac.unknowns().enumerate() {
-            let rows = solved.rows(self, at, &window);
-            self.store(&equation.operands[slot].view, &window, &rows);
+        for (view, rows) in solved.rows(self, equation, &window) {
+            self.store(view, &window, &rows);
         }
     }
 }

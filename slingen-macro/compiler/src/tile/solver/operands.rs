@@ -3,7 +3,7 @@
 use super::{Columns, Solver, is_touched};
 use crate::ir::tile::{CellId, Instruction, Op, Value, Width};
 use crate::ir::{BufferId, Equation, Formula, View};
-use crate::math::{Dim, Range, Structure};
+use crate::math::{Dim, Half, Range, Structure};
 use crate::tile::builder::{Builder, Window, guard};
 
 /// An operand, as it stands in a term.
@@ -46,9 +46,33 @@ impl Matrix {
 pub struct Unknowns(Vec<(BufferId, bool, Matrix)>);
 
 impl Unknowns {
-    /// The rows of one unknown, with all that its structure implies.
-    pub fn rows(&self, builder: &mut Builder<'_>, at: usize, window: &Window) -> Vec<Value> {
-        (0..window.height()).map(|row| builder.cell_row(&self.0[at].2, row, 0..4)).collect()
+    /// The rows to store in the memory of each unknown, with all that its structure implies. A diagonal unknown in the
+    /// memory of the unit triangle before it takes the place of that one's ones.
+    pub fn rows<'e>(
+        &self,
+        builder: &mut Builder<'_>,
+        equation: &'e Equation,
+        window: &Window,
+    ) -> Vec<(&'e View, Vec<Value>)> {
+        let mut all: Vec<(&View, Vec<Value>)> = Vec::new();
+        for (slot, (.., matrix)) in equation.hlac.unknowns().zip(&self.0) {
+            let view = &equation.operands[slot].view;
+            let rows = Vec::from_iter((0..window.height()).map(|row| builder.cell_row(matrix, row, 0..4)));
+            match all.last_mut().filter(|(earlier, _)| earlier.buffer == view.buffer) {
+                Some((triangle, packed)) => {
+                    let is_upper = triangle.structure.is_zero_outside(Half::Upper);
+                    for (at, (packed, diagonal)) in (0..).zip(packed.iter_mut().zip(rows)) {
+                        *packed = if is_upper {
+                            builder.splice(diagonal, *packed, at + 1)
+                        } else {
+                            builder.splice(*packed, diagonal, at)
+                        };
+                    }
+                }
+                None => all.push((view, rows)),
+            }
+        }
+        all
     }
 }
 
@@ -63,6 +87,10 @@ pub fn of(
     for (slot, operand) in equation.hlac.slots.iter().zip(&equation.operands) {
         let view = &operand.view;
         let matrix = |place| Matrix { structure: slot.structure, place, reciprocals: operand.reciprocals.clone() };
+        let is_diagonal = |structure: Structure| structure == Structure::Diagonal;
+        let is_same = |(buffer, _, solved): &&(BufferId, bool, Matrix)| {
+            *buffer == view.buffer && is_diagonal(solved.structure) == is_diagonal(slot.structure)
+        };
         matrices.push(if slot.unknown {
             let (cell, reciprocals) = (builder.tile.cells.push(window.width), builder.tile.cells.push(Width::Quad));
             for row in (0..4).filter(|_| slot.structure.is_unit()) {
@@ -72,7 +100,7 @@ pub fn of(
             let matrix = matrix(Place::Cell { cell, transposed: false, reciprocals });
             unknowns.0.push((view.buffer, view.transposed, matrix.clone()));
             matrix
-        } else if let Some((_, transposed, solved)) = earlier.0.iter().find(|solved| solved.0 == view.buffer) {
+        } else if let Some((_, transposed, solved)) = earlier.0.iter().find(is_same) {
             solved.t_if(*transposed != view.transposed)
         } else {
             matrix(Place::Memory(view.clone()))
