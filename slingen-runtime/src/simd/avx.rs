@@ -98,11 +98,12 @@ macro_rules! arithmetic {
             unsafe fn div(self, other: Self) -> Self { Self($div(self.0, other.0)) }
             unsafe fn sqrt(self) -> Self { Self($sqrt(self.0)) }
             unsafe fn abs(self) -> Self { Self($andnot($set1(-0.0), self.0)) }
+            // Where only lane 0 of an unfused product is used, LLVM would load a splat's neighbours in its place.
             unsafe fn add_product(self, a: Self, b: Self) -> Self {
-                if const { $fused } { Self($fmadd(a.0, b.0, self.0)) } else { self.add(a.mul(b)) }
+                if const { $fused } { Self($fmadd(a.0, b.0, self.0)) } else { self.add(a.mul(b).sealed()) }
             }
             unsafe fn sub_product(self, a: Self, b: Self) -> Self {
-                if const { $fused } { Self($fnmadd(a.0, b.0, self.0)) } else { self.sub(a.mul(b)) }
+                if const { $fused } { Self($fnmadd(a.0, b.0, self.0)) } else { self.sub(a.mul(b).sealed()) }
             }
             unsafe fn map(self, function: impl Fn($T) -> $T + Copy) -> Self {
                 transmute::<[$T; $lanes], Self>(transmute::<Self, [$T; $lanes]>(self).map(function))
