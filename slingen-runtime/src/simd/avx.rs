@@ -159,7 +159,8 @@ macro_rules! gather_halves {
         unsafe fn gather(from: *const $T, stride: isize, len: isize) -> Self {
             let half = <$Half>::LANES;
             let low = <$Half>::gather(from, stride, len);
-            Self::join(low, <$Half>::gather(from.wrapping_offset(half * stride), stride, len - half))
+            let gathered = Self::join(low, <$Half>::gather(from.wrapping_offset(half * stride), stride, len - half));
+            if len < Self::LANES { gathered.sealed() } else { gathered }
         }
     };
 }
