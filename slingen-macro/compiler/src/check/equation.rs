@@ -7,6 +7,7 @@ use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, Unary, a
 use crate::diagnostic::Location;
 use crate::math::{Affine, Range};
 use crate::syntax;
+use crate::walk::preorder;
 use std::collections::{HashMap, HashSet};
 
 /// What tells two accesses apart: the operand, and the start and length of each range.
@@ -63,9 +64,7 @@ impl Checker<'_> {
     /// The distinct operands and slices in `values`, from the left.
     fn mentions<'e>(&self, values: impl IntoIterator<Item = &'e Expr, IntoIter: DoubleEndedIterator>) -> Vec<Mention> {
         let (mut mentions, mut positions) = (Vec::new(), HashMap::new());
-        let mut pending: Vec<_> = values.into_iter().rev().collect();
-        while let Some(value) = pending.pop() {
-            pending.extend(value.children().iter().rev());
+        for value in preorder(values, Expr::children) {
             if let Some(access) = value.access() {
                 let key = self.key(access);
                 let position = *positions.entry(key.clone()).or_insert(mentions.len());

@@ -5,6 +5,7 @@ use super::{Access, Binary, Checker, Expr, Kind, Node, Unary, all};
 use crate::diagnostic::Location;
 use crate::math::{Dim, Extent};
 use crate::syntax::{self, Exponent, Place, Sign};
+use crate::walk::preorder;
 
 impl Expr {
     pub(super) fn scalar(node: Node, location: &Location) -> Self {
@@ -62,12 +63,7 @@ impl Expr {
 
     /// This expression and the arguments of its operations, at any depth.
     pub fn parts(&self) -> Vec<&Self> {
-        let (mut all, mut pending) = (Vec::new(), vec![self]);
-        while let Some(part) = pending.pop() {
-            all.push(part);
-            pending.extend(part.children().iter().rev());
-        }
-        all
+        preorder([self], Self::children)
     }
 
     /// The operand or slice, if this expression only reads one.

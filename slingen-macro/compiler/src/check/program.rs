@@ -3,6 +3,7 @@
 use crate::diagnostic::Location;
 use crate::ir::{Condition, Constant, Index, Requirement, Size, StorageId};
 use crate::math::{Affine, Arena, Definiteness, Dim, Extent, IndexId, Range, SizeId, Structure, id};
+use crate::walk::preorder;
 
 id! {
     /// A name of the program.
@@ -254,12 +255,7 @@ impl Block {
 
 /// All statements at any depth, in order; each comes before those in its blocks.
 pub fn walk(statements: &[Statement]) -> Vec<&Statement> {
-    let (mut all, mut pending) = (Vec::new(), Vec::from_iter(statements.iter().rev()));
-    while let Some(statement) = pending.pop() {
-        all.push(statement);
-        pending.extend(statement.action.blocks().iter().flat_map(|block| &block.statements).rev());
-    }
-    all
+    preorder(statements, |statement| statement.action.blocks().iter().flat_map(|block| &block.statements))
 }
 
 /// `let index = permutation(position);`, with the statements after it.

@@ -3,6 +3,7 @@
 use super::{Condition, Names, View};
 use crate::diagnostic::Location;
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
+use crate::walk::preorder;
 use std::rc::Rc;
 
 /// A statement of type `L`, or control flow around such statements.
@@ -273,12 +274,7 @@ pub trait Collect<L>: Sized {
 
 /// All steps at any depth, in order; a nest comes before its body.
 pub fn walk<L>(steps: &[Step<L>]) -> Vec<&Step<L>> {
-    let (mut all, mut pending) = (Vec::new(), steps.iter().rev().collect::<Vec<_>>());
-    while let Some(step) = pending.pop() {
-        all.push(step);
-        pending.extend(step.bodies().iter().flatten().rev());
-    }
-    all
+    preorder(steps, |step| step.bodies().iter().flatten())
 }
 
 /// Whether some path through `steps` reaches their end.

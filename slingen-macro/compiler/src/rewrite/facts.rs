@@ -22,10 +22,7 @@ impl Facts {
         let structure = match (self.structure, other.structure) {
             (a, b) if a == b => a,
             (a, b) if a.is_symmetric() && b.is_symmetric() => Structure::SYMMETRIC,
-            (a, b) => {
-                let is_shared = |half: &Half| a.is_zero_outside(*half) && b.is_zero_outside(*half);
-                [Half::Lower, Half::Upper].into_iter().find(is_shared).map_or(Structure::General, Structure::triangular)
-            }
+            (a, b) => shared_zeros(&[a, b]).unwrap_or(Structure::General),
         };
         Self::new(structure, self.definiteness.min(other.definiteness))
     }
@@ -39,4 +36,13 @@ impl From<Structure> for Facts {
     fn from(structure: Structure) -> Self {
         Self::new(structure, Definiteness::Unknown)
     }
+}
+
+/// The zeros that all of `structures` share, as those of their sum or their product.
+pub fn shared_zeros(structures: &[Structure]) -> Option<Structure> {
+    if structures.iter().all(|structure| *structure == Structure::Diagonal) {
+        return Some(Structure::Diagonal);
+    }
+    let is_shared = |half: &Half| structures.iter().all(|structure| structure.is_zero_outside(*half));
+    [Half::Lower, Half::Upper].into_iter().find(is_shared).map(Structure::triangular)
 }

@@ -1,22 +1,13 @@
 //! Proves the [`Facts`] of a value from those of its operands.
 
-use super::facts::Facts;
+use super::facts::{Facts, shared_zeros};
 use super::graph::{Graph, Link, Node, Ref};
 use crate::check::Unary;
 use crate::ir::{Constant, Map, Zip};
-use crate::math::{Definiteness, Half, Structure};
+use crate::math::{Definiteness, Structure};
 
 /// The most factors that a product is opened into for a proof.
 const MOST_FACTORS: usize = 64;
-
-/// The zeros that all of `structures` share, as those of their sum or their product.
-fn shared_zeros(structures: &[Structure]) -> Option<Structure> {
-    if structures.iter().all(|structure| *structure == Structure::Diagonal) {
-        return Some(Structure::Diagonal);
-    }
-    let is_shared = |half: &Half| structures.iter().all(|structure| structure.is_zero_outside(*half));
-    [Half::Lower, Half::Upper].into_iter().find(is_shared).map(Structure::triangular)
-}
 
 impl Graph {
     fn definiteness(&self, value: Ref) -> Definiteness {

@@ -2,6 +2,7 @@
 
 use crate::diagnostic::{Diagnostic, Location};
 use crate::ir::{Junction, Relation};
+use crate::walk::preorder;
 use proc_macro2::{Ident, TokenStream};
 use std::collections::HashSet;
 use std::path::PathBuf;
@@ -75,12 +76,7 @@ impl Block {
 
     /// This block and all within it, at any depth.
     pub fn all_blocks(&self) -> Vec<&Self> {
-        let (mut all, mut pending) = (Vec::new(), vec![self]);
-        while let Some(block) = pending.pop() {
-            all.push(block);
-            pending.extend(block.inner_blocks().into_iter().rev());
-        }
-        all
+        preorder([self], Self::inner_blocks)
     }
 
     /// The statements at any depth.
@@ -326,12 +322,7 @@ impl Expr {
 
     /// This expression and its operands at any depth, from the left.
     pub fn parts(&self) -> Vec<&Self> {
-        let (mut all, mut pending) = (Vec::new(), vec![self]);
-        while let Some(part) = pending.pop() {
-            all.push(part);
-            pending.extend(part.children().into_iter().rev());
-        }
-        all
+        preorder([self], Self::children)
     }
 
     /// Every name in this expression, those of functions included.

@@ -1,0 +1,17 @@
+//! Walks a tree without recursion, so that its depth takes no stack.
+
+/// `roots` and their descendants, from the left; each node comes before its `children`.
+pub fn preorder<'t, T, Children>(
+    roots: impl IntoIterator<Item = &'t T, IntoIter: DoubleEndedIterator>,
+    children: impl Fn(&'t T) -> Children,
+) -> Vec<&'t T>
+where
+    Children: IntoIterator<Item = &'t T, IntoIter: DoubleEndedIterator>,
+{
+    let (mut all, mut pending) = (Vec::new(), Vec::from_iter(roots.into_iter().rev()));
+    while let Some(node) = pending.pop() {
+        all.push(node);
+        pending.extend(children(node).into_iter().rev());
+    }
+    all
+}
