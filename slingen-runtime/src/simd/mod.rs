@@ -66,6 +66,7 @@ mod avx512;
 mod float;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
+mod number;
 mod pair;
 mod portable;
 mod scalar;
@@ -80,8 +81,9 @@ mod unaligned;
 pub use neon::Neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use {avx::Avx, avx::Avx2, avx512::Avx512};
-pub use {pair::Pair, portable::Portable, stack::Stack};
+pub use {number::Number, pair::Pair, portable::Portable, stack::Stack};
 
+use core::mem::MaybeUninit;
 use slingen_target::{Backend, Element, Target};
 
 /// A back end for the element type `T`.
@@ -176,6 +178,19 @@ pub trait Lanes<T>: Copy {
     /// `function` of every lane.
     unsafe fn map(self, function: impl Fn(T) -> T + Copy) -> Self;
 
+    /// `function` of every pair of lanes.
+    #[inline(always)]
+    unsafe fn zip(self, other: Self, function: impl Fn(T, T) -> T) -> Self {
+        let mut memory = MaybeUninit::<[Self; 2]>::uninit();
+        let [ours, theirs] = [0, 1].map(|at| memory.as_mut_ptr().cast::<Self>().add(at).cast::<T>());
+        self.store(ours, Self::LANES);
+        other.store(theirs, Self::LANES);
+        for lane in 0..Self::LANES {
+            ours.offset(lane).write(function(ours.offset(lane).read(), theirs.offset(lane).read()));
+        }
+        Self::load(ours, Self::LANES)
+    }
+
     /// As [`Lanes::load`], in one instruction for any `len` if the back end has one.
     #[inline(always)]
     unsafe fn load_masked(from: *const T, len: isize) -> Self {
@@ -243,18 +258,6 @@ pub trait Lanes<T>: Copy {
     unsafe fn broadcast(self, lane: isize) -> Self {
         Self::splat(self.lane(lane))
     }
-}
-
-/// One lane, with the functions that no vector unit has.
-pub trait Number<T>: Lanes<T> {
-    /// The natural logarithm.
-    fn ln(value: T) -> T;
-    /// The exponential.
-    fn exp(value: T) -> T;
-    /// -1 for a negative number, and otherwise 1.
-    fn sign(value: T) -> T;
-    /// 1 for zero, and otherwise the number.
-    fn nonzero(value: T) -> T;
 }
 
 /// One or more *quads*, groups of four lanes.

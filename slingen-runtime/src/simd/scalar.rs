@@ -1,36 +1,14 @@
 //! Single numbers, for every back end.
 
+use super::Lanes;
 use super::float::Float;
-use super::{Lanes, Number};
 
 /// One number. `FUSED` says whether the processor has a fused multiply-add.
 #[derive(Clone, Copy)]
 pub struct One<T, const FUSED: bool>(T);
 
 macro_rules! scalar {
-    ($T:ident, $ln:ident, $exp:ident) => {
-        impl<const FUSED: bool> Number<$T> for One<$T, FUSED> {
-            #[inline]
-            fn ln(value: $T) -> $T {
-                libm::$ln(value)
-            }
-
-            #[inline]
-            fn exp(value: $T) -> $T {
-                libm::$exp(value)
-            }
-
-            #[inline]
-            fn sign(value: $T) -> $T {
-                if value < 0.0 { -1.0 } else { 1.0 }
-            }
-
-            #[inline]
-            fn nonzero(value: $T) -> $T {
-                if value == 0.0 { 1.0 } else { value }
-            }
-        }
-
+    ($T:ident) => {
         impl<const FUSED: bool> Lanes<$T> for One<$T, FUSED> {
             const LANES: isize = 1;
 
@@ -71,5 +49,5 @@ macro_rules! scalar {
         }
     };
 }
-scalar!(f32, logf, expf);
-scalar!(f64, log, exp);
+scalar!(f32);
+scalar!(f64);

@@ -138,7 +138,8 @@ impl Counter<'_> {
                 self.total.loads += times * self.quads(trace.of(steps), *width, run);
             }
             Op::Map(Map::Sqrt, _) | Op::Zip(Zip::Divide, _) => self.total.divisions += registers,
-            Op::Map(Map::Ln | Map::Exp, _) => self.total.divisions += times * lanes as u64,
+            Op::Map(function, _) if function.is_transcendental() => self.total.divisions += times * lanes as u64,
+            Op::Zip(Zip::Atan2 | Zip::Power, _) => self.total.divisions += times * lanes as u64,
             Op::AddProduct(..) => self.total.arithmetic += registers * per_product,
             Op::AddOuterProduct([_, _, scales @ ..], ..) => {
                 let is_beyond_edge =

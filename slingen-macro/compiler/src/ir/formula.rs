@@ -116,6 +116,29 @@ pub enum Map {
     Sign,
     /// 1 for zero, and otherwise the number.
     NonZero,
+    /// -1 or 1 by the sign, and a zero or a NaN as it is.
+    Signum,
+    /// The sine.
+    Sin,
+    /// The cosine.
+    Cos,
+    /// The tangent.
+    Tan,
+    /// The arcsine.
+    Asin,
+    /// The arccosine.
+    Acos,
+    /// The arctangent.
+    Atan,
+    /// The hyperbolic tangent.
+    Tanh,
+}
+
+impl Map {
+    /// Whether it takes a call of the mathematics library for each lane.
+    pub fn is_transcendental(self) -> bool {
+        !matches!(self, Self::Sqrt | Self::Abs | Self::Negate | Self::Sign | Self::NonZero | Self::Signum)
+    }
 }
 
 /// A function of two numbers.
@@ -133,6 +156,14 @@ pub enum Zip {
     Min,
     /// The larger.
     Max,
+    /// The first, raised to the second if it is below that. A NaN stays.
+    AtLeast,
+    /// The first, lowered to the second if it is above that. A NaN stays.
+    AtMost,
+    /// The angle of the point with these coordinates, `y` first.
+    Atan2,
+    /// The first to the power of the second.
+    Power,
 }
 
 impl Formula {

@@ -122,6 +122,10 @@ pub enum Reduction {
     Product,
     /// The largest, or 0.
     Max,
+    /// The smallest that is a number, or else NaN.
+    Least,
+    /// The largest that is a number, or else NaN.
+    Greatest,
 }
 
 /// Work on permutations, which are columns of row indices.

@@ -160,8 +160,11 @@ impl Print for Formula {
                     Zip::Subtract => " - ",
                     Zip::Multiply => [" .* ", "*"][usize::from(scales)],
                     Zip::Divide => [" ./ ", "/"][usize::from(scales)],
-                    Zip::Min => return write!(f, "min({}, {})", names.show(&pair[0]), names.show(&pair[1])),
-                    Zip::Max => return write!(f, "max({}, {})", names.show(&pair[0]), names.show(&pair[1])),
+                    Zip::Power => ".^",
+                    Zip::Min | Zip::Max | Zip::AtLeast | Zip::AtMost | Zip::Atan2 => {
+                        let name = format!("{function:?}").to_lowercase();
+                        return write!(f, "{name}({}, {})", names.show(&pair[0]), names.show(&pair[1]));
+                    }
                 };
                 write!(f, "{}{operator}{}", operand(&pair[0]), operand(&pair[1]))
             }

@@ -33,6 +33,8 @@ impl Builder<'_> {
             Reduction::Sum => (Zip::Add, 0.0, Width::Wide),
             Reduction::Product => (Zip::Multiply, 1.0, Width::Quad),
             Reduction::Max => (Zip::Max, 0.0, Width::Quad),
+            Reduction::Least => (Zip::Min, f64::NAN, Width::Quad),
+            Reduction::Greatest => (Zip::Max, f64::NAN, Width::Quad),
         };
         let (row, column, (strides, extent)) = (self.names.index("r"), self.names.index("k"), self.lane_strides(width));
         let part = value.slice(&Range::unit(row), &Range { start: column.into(), extent: extent.clone() });

@@ -43,13 +43,22 @@ impl Lane {
 
     pub fn map(self, function: Map, flops: &mut u64) -> Self {
         let x = self.value;
-        *flops += u64::from(self.origin == Origin::Data && matches!(function, Map::Sqrt | Map::Ln | Map::Exp));
+        *flops += u64::from(self.origin == Origin::Data && (function == Map::Sqrt || function.is_transcendental()));
         let value = match function {
             Map::Sqrt => x.sqrt(),
             Map::Abs => x.abs(),
             Map::Ln => x.ln(),
             Map::Exp => x.exp(),
             Map::Negate => -x,
+            Map::Sin => x.sin(),
+            Map::Cos => x.cos(),
+            Map::Tan => x.tan(),
+            Map::Asin => x.asin(),
+            Map::Acos => x.acos(),
+            Map::Atan => x.atan(),
+            Map::Tanh => x.tanh(),
+            Map::Signum if x == 0.0 => x,
+            Map::Signum => x.signum(),
             Map::Sign if x < 0.0 => -1.0,
             Map::NonZero if x != 0.0 => x,
             Map::Sign | Map::NonZero => 1.0,
@@ -77,6 +86,11 @@ impl Lane {
             Zip::Divide => a / b,
             Zip::Min => a.min(b),
             Zip::Max => a.max(b),
+            Zip::AtLeast if a < b => b,
+            Zip::AtMost if a > b => b,
+            Zip::AtLeast | Zip::AtMost => a,
+            Zip::Atan2 => a.atan2(b),
+            Zip::Power => a.powf(b),
         };
         Self { value, origin }
     }

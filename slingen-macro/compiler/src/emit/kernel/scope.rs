@@ -34,6 +34,7 @@ pub fn element(names: &Names, buffer: BufferId) -> TokenStream {
 /// The `f64` that a constant is made from.
 pub fn constant(constant: Constant) -> TokenStream {
     match constant {
+        Constant::Number(bits) if f64::from_bits(bits).is_nan() => quote!(f64::NAN),
         Constant::Number(bits) => {
             let value = f64::from_bits(bits);
             let magnitude = value.abs().min(f64::MAX);

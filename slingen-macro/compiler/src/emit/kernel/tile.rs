@@ -197,6 +197,8 @@ impl Scope<'_> {
         let (theirs, operands) =
             (operands.first().map(|first| kind(tile.values[*first].0)), Vec::from_iter(operands.into_iter().map(name)));
         let arguments = quote!(#(#operands),*);
+        let each = |function: TokenStream| quote!(#own::map(#arguments, S::One::#function));
+        let each_pair = |function: TokenStream| quote!(#own::zip(#arguments, S::One::#function));
         let method = match op {
             Op::Constant(value) => {
                 let value = constant(*value);
@@ -246,10 +248,22 @@ impl Scope<'_> {
                 let row = number(*row);
                 return quote!(#arguments[#row]);
             }
-            Op::Map(Map::Ln, _) => return quote!(#own::map(#arguments, S::One::ln)),
-            Op::Map(Map::Exp, _) => return quote!(#own::map(#arguments, S::One::exp)),
-            Op::Map(Map::Sign, _) => return quote!(#own::map(#arguments, S::One::sign)),
-            Op::Map(Map::NonZero, _) => return quote!(#own::map(#arguments, S::One::nonzero)),
+            Op::Map(Map::Ln, _) => return each(quote!(ln)),
+            Op::Map(Map::Exp, _) => return each(quote!(exp)),
+            Op::Map(Map::Sign, _) => return each(quote!(sign)),
+            Op::Map(Map::NonZero, _) => return each(quote!(nonzero)),
+            Op::Map(Map::Signum, _) => return each(quote!(signum)),
+            Op::Map(Map::Sin, _) => return each(quote!(sin)),
+            Op::Map(Map::Cos, _) => return each(quote!(cos)),
+            Op::Map(Map::Tan, _) => return each(quote!(tan)),
+            Op::Map(Map::Asin, _) => return each(quote!(asin)),
+            Op::Map(Map::Acos, _) => return each(quote!(acos)),
+            Op::Map(Map::Atan, _) => return each(quote!(atan)),
+            Op::Map(Map::Tanh, _) => return each(quote!(tanh)),
+            Op::Zip(Zip::AtLeast, _) => return each_pair(quote!(at_least)),
+            Op::Zip(Zip::AtMost, _) => return each_pair(quote!(at_most)),
+            Op::Zip(Zip::Atan2, _) => return each_pair(quote!(atan2)),
+            Op::Zip(Zip::Power, _) => return each_pair(quote!(power)),
             Op::Map(Map::Sqrt, _) => quote!(sqrt),
             Op::Map(Map::Abs, _) => quote!(abs),
             Op::Map(Map::Negate, _) => quote!(neg),
