@@ -16,6 +16,12 @@ impl Expr {
         Self { node: Node::Identity, kind: Kind::Matrix, rows: side.clone(), columns: side, location: location.clone() }
     }
 
+    /// This scalar in every element of a value of the given kind and shape.
+    pub(super) fn filled(self, kind: Kind, [rows, columns]: [Extent; 2]) -> Self {
+        let location = self.location.clone();
+        Self { node: Node::Unary(Unary::Fill, Box::new(self)), kind, rows, columns, location }
+    }
+
     /// An operation on this expression that keeps its kind and shape.
     pub(super) fn wrap(self, location: &Location, node: impl FnOnce(Box<Self>) -> Node) -> Self {
         let (kind, rows, columns) = (self.kind, self.rows.clone(), self.columns.clone());

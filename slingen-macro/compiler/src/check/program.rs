@@ -374,6 +374,8 @@ pub enum Unary {
     DiagonalOf,
     /// `diag` of a vector.
     DiagonalMatrix,
+    /// A scalar in every element of the expression's shape.
+    Fill,
 }
 
 /// An operation with two arguments. In all but `LeastSquares` they have one shape, or one is a scalar.

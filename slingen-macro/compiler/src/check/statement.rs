@@ -2,7 +2,7 @@
 
 use super::attributes::Attributes;
 use super::item::Item;
-use super::kinds::{self, Checked};
+use super::kinds::{self, Checked, is};
 use super::names::{Meaning, Origin};
 use super::roles::Role;
 use super::{Access, Action, Checker, Expr, Kind, Node, Operand};
@@ -170,19 +170,45 @@ impl Checker<'_> {
             (true, false) => return self.not_indices(left, at),
             (false, _) => self.numbers(value),
         };
+        let value = self.scalar_fill(&target, [(left, &old), (right, &value)], at)?.unwrap_or(value);
         self.same_shape([(left, &old), (right, &value)], "one cannot be assigned to the other", at)?;
         self.read_all(&value)?;
         self.write_named(&target, &left.location)?;
         Some(Action::Assign { target, value })
     }
 
+    /// The scalar on the right in every element of `target`, if it fills that. The literal 0 fills anything, and any
+    /// scalar fills a slice.
+    fn scalar_fill(&mut self, target: &Access, pair: [Checked<'_>; 2], at: &Location) -> Option<Option<Expr>> {
+        let [(left, old), (right, value)] = pair;
+        if value.kind != Kind::Scalar || self.is_one_number(old) {
+            return Some(None);
+        }
+        if target.slice.is_some() || matches!(value.node, Node::Literal(0.0)) {
+            return Some(Some(value.clone().filled(old.kind, [old.rows.clone(), old.columns.clone()])));
+        }
+        if !matches!(value.node, Node::Literal(_)) {
+            return Some(None);
+        }
+        let (name, number) = (left.quote(), right.quote());
+        let advice = match old.kind {
+            Kind::Matrix => format!("write `{number}*I` for a multiple of the identity, or `{name}(:, :) = {number}`"),
+            _ => format!("write `{name}(:) = {number}`"),
+        };
+        let message = format!("{}, and only `0` fills all of one: {advice} to set every element", is((left, old)));
+        self.wrong_kind(at, message, &[((left, old), Kind::Scalar)])
+    }
+
+    /// Whether `value` is a scalar, or an array that is known to be 1 by 1.
+    pub(super) fn is_one_number(&self, value: &Expr) -> bool {
+        [&value.rows, &value.columns].iter().all(|side| self.sizes.resolve(&side.len).is(1))
+    }
+
     /// Makes the two sides of an `=` agree. A scalar is on a par with an array that is known to be 1 by 1.
     pub(super) fn same_shape(&mut self, pair: [Checked<'_>; 2], consequence: &str, at: &Location) -> Option<()> {
-        let is_unit =
-            |value: &Expr| [&value.rows, &value.columns].iter().all(|side| self.sizes.resolve(&side.len).is(1));
         if pair[0].1.kind.common(pair[1].1.kind).is_some() {
             self.agree_shapes(pair, at)
-        } else if pair.iter().all(|(_, value)| is_unit(value)) {
+        } else if pair.iter().all(|(_, value)| self.is_one_number(value)) {
             Some(())
         } else {
             self.mismatch(pair, consequence, at)

@@ -35,6 +35,7 @@ impl Rewriter<'_> {
                 let node = match function {
                     Unary::Transpose => return self.graph.t(inner),
                     Unary::Inverse => return self.inverse(inner),
+                    Unary::Fill => return self.graph.fill(inner, shape),
                     Unary::Sqrt => Node::Map(Map::Sqrt, inner),
                     Unary::Abs => Node::Map(Map::Abs, inner),
                     Unary::Ln => Node::Map(Map::Ln, inner),

@@ -46,6 +46,8 @@ pub enum Node {
     /// A size or an index, as a number.
     Integer(Affine),
     Zeros([Extent; 2]),
+    /// A scalar in every element.
+    Fill(Ref, [Extent; 2]),
     Identity(Extent),
     /// Those marked `true` are subtracted.
     Sum(Vec<(bool, Ref)>),
@@ -193,6 +195,15 @@ impl Graph {
         self.add(Node::Identity(side.clone()), [side.clone(), side.clone()])
     }
 
+    /// `scalar` in every element of `shape`.
+    pub fn fill(&mut self, scalar: Ref, shape: [Extent; 2]) -> Ref {
+        match self[scalar].node {
+            Node::Constant(Constant::Number(0)) => self.add(Node::Zeros(shape.clone()), shape),
+            _ if shape.iter().all(Extent::is_one) => scalar,
+            _ => self.add(Node::Fill(scalar, shape.clone()), shape),
+        }
+    }
+
     /// The sum of at least one term.
     pub fn sum(&mut self, terms: &[(bool, Ref)]) -> Ref {
         let unsigned = |&(negated, term): &(bool, Ref)| {
@@ -329,6 +340,11 @@ fn reads(node: &Node) -> Vec<Ref> {
         Node::Sum(terms) => terms.iter().map(|term| term.1).collect(),
         Node::Chain(links) => links.iter().map(|link| link.of).collect(),
         Node::Scaled(a, b) | Node::Zip(_, [a, b]) => vec![*a, *b],
-        Node::Part(a, _) | Node::Signed(a, _) | Node::Slice(a, _) | Node::Map(_, a) | Node::Call(_, a) => vec![*a],
+        Node::Fill(a, _)
+        | Node::Part(a, _)
+        | Node::Signed(a, _)
+        | Node::Slice(a, _)
+        | Node::Map(_, a)
+        | Node::Call(_, a) => vec![*a],
     }
 }

@@ -199,6 +199,7 @@ impl Rewriter<'_> {
             Node::Constant(constant) => Formula::Constant(constant),
             Node::Integer(value) => Formula::Integer(value),
             Node::Zeros(_) => Formula::ZERO,
+            Node::Fill(scalar, _) => self.scalar(scalar),
             Node::Identity(_) => Formula::identity(),
             Node::Signed(of, _) => self.formula(of, half),
             Node::Sum(terms) => Formula::sum(

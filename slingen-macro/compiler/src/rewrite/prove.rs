@@ -23,6 +23,9 @@ impl Graph {
                 _ => Facts::default(),
             },
             Node::Identity(_) => Facts::new(Structure::Diagonal, Definite),
+            Node::Fill(scalar, [ref rows, ref columns]) if rows == columns => {
+                Facts::new(Structure::SYMMETRIC, self.definiteness(scalar).min(Semidefinite))
+            }
             Node::Sum(ref terms) => self.prove_sum(terms),
             Node::Chain(ref links) => self.prove_scaled_chain(links),
             Node::Scaled(a, b) | Node::Zip(Zip::Multiply, [a, b]) if a == b && self.is_scalar(a) => {

@@ -43,6 +43,10 @@ impl Interpreter<'_> {
     fn operation(&mut self, expr: &Expr) -> Result<Matrix, Stop> {
         let operands = expr.children().iter().map(|child| self.value(child)).collect::<Result<Vec<_>, _>>()?;
         match expr.node {
+            Node::Unary(Unary::Fill, _) => {
+                let [rows, columns] = [&expr.rows, &expr.columns].map(|side| self.integers.of(&side.len) as usize);
+                Ok(Matrix::new(rows, columns, |_, _| operands[0][(0, 0)]))
+            }
             // The noise goes on the result, so that a matrix with a row of zeros stays singular.
             Node::Unary(Unary::Inverse, _) => {
                 self.results.pivots.push(Elimination::new(operands[0].clone()).smallest_pivot());
@@ -90,6 +94,7 @@ fn inverse(matrix: &Matrix) -> Result<Matrix, Stop> {
 
 fn unary(function: Unary, of: &Matrix) -> Result<Matrix, Stop> {
     Ok(match function {
+        Unary::Fill => unreachable!("a fill holds no unknown, so the interpreter has given it its shape"),
         Unary::Transpose => of.t(),
         Unary::Inverse => inverse(of)?,
         Unary::Sqrt => of.map(f64::sqrt),
