@@ -34,7 +34,7 @@ pub fn prologue(longest_side: usize, matrices_written: usize) {
 fn align_frame() {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
     {
-        let line = core::mem::MaybeUninit::<crate::scratch::Row<u8, 1>>::uninit();
+        let line = core::mem::MaybeUninit::<crate::scratch::Line<()>>::uninit();
         // SAFETY: the assembly is a comment.
         unsafe {
             core::arch::asm!("/* {0} */", in(reg) line.as_ptr().addr(), options(nomem, nostack, preserves_flags))

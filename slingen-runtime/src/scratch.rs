@@ -7,20 +7,16 @@ use slingen_target::scratch::{Layout, Placement, placement};
 /// Whether this build may allocate.
 pub const HAS_HEAP: bool = cfg!(feature = "std");
 
-/// A row that starts on a cache line where there are vector units, so that its vectors are aligned.
+/// The memory for one row of a temporary matrix, whose elements are `E`. Its size is in [`Layout::bytes`].
+///
+/// It starts on a cache line where there are vector units, so that its vectors are aligned. The rows themselves are
+/// [`stride`] elements apart, which may be less than this takes.
 #[repr(C)]
 #[cfg_attr(target_arch = "x86_64", repr(align(64)))]
 #[cfg_attr(target_arch = "aarch64", repr(align(16)))]
-pub struct Row<T, const COLUMNS: usize>([T; COLUMNS]);
+pub struct Line<E>(E, [u8; Layout::NATIVE.skew]);
 
-const _: () = assert!(align_of::<Row<u8, 1>>() == Layout::NATIVE.row_alignment);
-
-/// A temporary matrix, whose rows are [`stride`] elements apart. Its size is [`Layout::bytes`].
-#[repr(C)]
-pub struct Scratch<T, const ROWS: usize, const COLUMNS: usize>(
-    [Row<T, COLUMNS>; ROWS],
-    [[u8; Layout::NATIVE.skew]; ROWS],
-);
+const _: () = assert!(align_of::<Line<u8>>() == Layout::NATIVE.row_alignment);
 
 /// Memory for an `A` or a `B`, which are never needed at once.
 #[repr(C)]
@@ -29,10 +25,27 @@ pub union Either<A, B> {
     second: ManuallyDrop<B>,
 }
 
-/// The distance in elements from one row of a [`Scratch`] to the next.
+/// The distance in elements from one row of a temporary to the next.
 #[must_use]
-pub const fn stride<T, const COLUMNS: usize>() -> isize {
-    Layout::NATIVE.stride(COLUMNS, size_of::<T>()) as isize
+pub const fn stride<T>(columns: usize) -> isize {
+    Layout::NATIVE.stride(columns, size_of::<T>()) as isize
+}
+
+/// `(constant + Σ coefficient * size) / divisor` over `terms`, or 0 if that is negative.
+///
+/// # Panics
+///
+/// If it is beyond the limit on a size.
+#[must_use]
+pub const fn derived_size(mut terms: &[(i64, usize)], constant: i64, divisor: i64) -> usize {
+    let mut sum = constant as i128;
+    while let [(coefficient, size), others @ ..] = terms {
+        sum += *coefficient as i128 * *size as i128;
+        terms = others;
+    }
+    let size = if sum < 0 { 0 } else { sum / divisor as i128 };
+    assert!(size <= i32::MAX as i128, "a size is at most 2147483647");
+    size as usize
 }
 
 /// Whether `bytes` of scratch go on the stack of an optimized kernel.

@@ -174,6 +174,8 @@ impl<'a> Signature<'a> {
         let size = |side| match side {
             Dim::Literal(value) => Literal::i64_unsuffixed(value).into_token_stream(),
             Dim::Size(size) => self.sizes[size].clone(),
+            // Only a local has one.
+            Dim::Derived(_) => quote!(_),
         };
         call_site::rust_type(&self.program.checked.storages[storage], kind, &self.element, size)
     }

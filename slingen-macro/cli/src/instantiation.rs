@@ -66,7 +66,11 @@ impl<'a> Instantiation<'a> {
         let (buffers, layout) = (&self.plan.names.buffers, Layout::of(self.target.backend));
         let bytes = |owner: &BufferId| {
             let element = if buffers[*owner].holds_indices { size_of::<usize>() } else { self.target.element.bytes() };
-            buffers.shapes_in(*owner).into_iter().map(|shape| layout.bytes(self.shape(shape), element)).max()
+            buffers
+                .shapes_in(*owner)
+                .into_iter()
+                .map(|shape| layout.bytes(shape.map(|side| self.sizes.room(side).max(0) as usize), element))
+                .max()
         };
         owners.iter().filter_map(bytes).fold(0, usize::saturating_add)
     }

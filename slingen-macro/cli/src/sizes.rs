@@ -5,12 +5,13 @@ use crate::size_option::{self, Sample, SizeOption};
 use anyhow::{Result, bail};
 use slingen_compiler::check::{Action, Program, Requirement};
 use slingen_compiler::ir::Step;
-use slingen_compiler::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
+use slingen_compiler::math::{Affine, Arena, DerivedId, DerivedSize, Dim, Extent, IndexId, SizeId, Symbol};
 
 /// A value for each size of a program, and for each `usize` variable that it reads.
 #[derive(Clone, Debug)]
 pub struct Sizes {
     pub sizes: Arena<SizeId, Sample>,
+    derived: Arena<DerivedId, DerivedSize>,
     /// That of a loop index is 0.
     pub indices: Arena<IndexId, i64>,
 }
@@ -38,21 +39,30 @@ impl Sizes {
             picks = picks.iter().flat_map(|pick| samples.iter().map(|sample| [pick, &[sample][..]].concat())).collect();
         }
         let sizes = |pick: &Vec<&Sample>| sources.iter().map(|source| pick[*source].clone()).collect();
-        Ok(picks.iter().map(|pick| Self { sizes: sizes(pick), indices: indices.clone() }).collect())
+        Ok(picks
+            .iter()
+            .map(|pick| Self { sizes: sizes(pick), derived: program.derived.clone(), indices: indices.clone() })
+            .collect())
     }
 
     pub fn dim(&self, dim: Dim) -> i64 {
         match dim {
             Dim::Literal(value) => value,
             Dim::Size(size) => self.sizes[size].value,
+            Dim::Derived(size) => self.derived[size].evaluate(|size| self.sizes[size].value),
         }
+    }
+
+    /// The length that scratch for `dim` has room for.
+    pub fn room(&self, dim: Dim) -> i64 {
+        if let Dim::Derived(size) = dim { self.fixed(&self.derived[size].bound()).unwrap_or(0) } else { self.dim(dim) }
     }
 
     /// The longest of `sides`, by which a rule goes, with the range that it stands for.
     pub fn largest(&self, sides: &[Dim]) -> Sample {
         let sample = |side: &Dim| match side {
-            Dim::Literal(value) => Sample::from(*value),
             Dim::Size(size) => self.sizes[*size].clone(),
+            Dim::Literal(_) | Dim::Derived(_) => Sample::from(self.dim(*side)),
         };
         let width = |sample: &Sample| sample.range.end() - sample.range.start();
         sides.iter().map(sample).max_by_key(|sample| (sample.value, width(sample))).unwrap_or(Sample::from(0))
@@ -66,7 +76,7 @@ impl Sizes {
 
     /// The value of an expression in sizes alone.
     pub fn fixed(&self, affine: &Affine) -> Option<i64> {
-        let size = |symbol| if let Symbol::Size(size) = symbol { self.sizes[size].value } else { 0 };
+        let size = |symbol: Symbol| Affine::from(symbol).dim().map_or(0, |dim| self.dim(dim));
         affine.is_static().then(|| affine.evaluate(size))
     }
 

@@ -45,8 +45,7 @@ impl Program {
 
     /// Its statements as the user wrote them, one a line.
     pub fn statements(&self) -> Vec<String> {
-        let (sizes, indices) = (self.checked.sizes.clone(), self.checked.indices.clone());
-        outline(&self.checked.body, &Names { sizes, indices, ..Names::default() })
+        outline(&self.checked.body, &self.checked.names())
     }
 
     pub fn lower(&self, options: &Options) -> Result<Tiled, Mistakes> {

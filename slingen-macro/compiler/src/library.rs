@@ -125,6 +125,7 @@ impl Substitution for Instance<'_> {
         affine.substitute(|symbol| match symbol {
             Symbol::Size(size) => self.sizes[size].len.clone(),
             Symbol::Index(index) => self.index(index).into(),
+            Symbol::Derived(_) => symbol.into(),
         })
     }
 

@@ -3,7 +3,9 @@
 use crate::matrix::{Matrix, is_stored};
 use fastrand::Rng;
 use slingen_compiler::check::{Home, Program, Properties, Storage, StorageId, walk};
-use slingen_compiler::math::{Affine, Arena, Definiteness, Dim, Id, IndexId, SizeId, Structure, Symbol};
+use slingen_compiler::math::{
+    Affine, Arena, Definiteness, DerivedId, DerivedSize, Dim, Id, IndexId, SizeId, Structure, Symbol,
+};
 
 /// What each storage holds. A permutation is a column of indices.
 pub type Memory = Arena<StorageId, Matrix>;
@@ -46,6 +48,7 @@ impl Special {
 #[derive(Clone, Debug)]
 pub struct Integers {
     sizes: Arena<SizeId, i64>,
+    derived: Arena<DerivedId, DerivedSize>,
     indices: Vec<Option<i64>>,
 }
 
@@ -61,15 +64,13 @@ impl Integers {
     pub fn value(&self, symbol: Symbol) -> i64 {
         match symbol {
             Symbol::Size(size) => self.sizes[size],
+            Symbol::Derived(size) => self.derived[size].evaluate(|size| self.sizes[size]),
             Symbol::Index(index) => self.indices.get(index.index()).copied().flatten().expect("an index in scope"),
         }
     }
 
     pub fn dim(&self, dim: Dim) -> usize {
-        match dim {
-            Dim::Literal(len) => len.max(0) as usize,
-            Dim::Size(size) => self.sizes[size] as usize,
-        }
+        self.of(&dim.into()).max(0) as usize
     }
 
     /// Brings an index into scope, or takes it out.
@@ -94,6 +95,7 @@ impl Instance {
     pub fn random(program: &Program, integer: impl Fn(&str) -> i64, seed: u64) -> Self {
         let integers = Integers {
             sizes: program.sizes.map(|size| integer(&size.name)),
+            derived: program.derived.clone(),
             indices: program.indices.values().map(|index| index.is_argument.then(|| integer(&index.name))).collect(),
         };
         let mut random = Rng::with_seed(seed);

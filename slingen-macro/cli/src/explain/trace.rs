@@ -2,6 +2,7 @@
 
 use crate::sizes::Sizes;
 use slingen_compiler::ir::{Blocks, BufferId, Condition, Control, Grain, Jump, Step, falls_through};
+use slingen_compiler::math::Dim;
 use slingen_compiler::math::{Affine, Id, IndexId, Symbol};
 use std::collections::HashSet;
 
@@ -36,7 +37,8 @@ impl<'a> Trace<'a> {
 
     pub fn of(&self, affine: &Affine) -> i64 {
         affine.evaluate(|symbol| match symbol {
-            Symbol::Size(size) => self.sizes.sizes[size].value,
+            Symbol::Size(size) => self.sizes.dim(Dim::Size(size)),
+            Symbol::Derived(size) => self.sizes.dim(Dim::Derived(size)),
             Symbol::Index(index) => self.indices[index.index()],
         })
     }

@@ -136,13 +136,13 @@ impl Checker<'_> {
                     Some(Witness::Side(first, _)) => format!(" in `{}`", self.name(self.memories[first].names[0])),
                     _ => String::new(),
                 },
-                Dim::Literal(_) => String::new(),
+                _ => String::new(),
             };
             self.agree([side, &dim.into()], &size.location, |actual, stated| {
                 let actual = has(&holder.text, kind, axis, actual);
                 match dim {
                     Dim::Literal(_) => format!("{actual}, but `{}` is declared with {stated}", place.text),
-                    Dim::Size(_) => format!("{actual}, but `{}` is {stated}{origin}", size.quote()),
+                    _ => format!("{actual}, but `{}` is {stated}{origin}", size.quote()),
                 }
             })?;
         }

@@ -36,7 +36,7 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
         bindings.places.extend(memory.place.clone().map(|place| Binding { storage, place, kind, is_declared }));
     }
     let (sizes, operands) = (finisher.sizes(), checker.operands.map(|entry| entry.operand.clone()));
-    Ok((Program { sizes, indices: checker.indices, storages, operands, body }, bindings))
+    Ok((Program { sizes, derived: Arena::default(), indices: checker.indices, storages, operands, body }, bindings))
 }
 
 struct Finisher<'c, 'a> {
@@ -50,14 +50,14 @@ impl Substitution for Finisher<'_, '_> {
     fn affine(&mut self, affine: &Affine) -> Affine {
         self.checker.sizes.resolve(affine).substitute(|symbol| match symbol {
             Symbol::Size(root) => Symbol::Size(self.size(root)).into(),
-            Symbol::Index(_) => symbol.into(),
+            Symbol::Derived(_) | Symbol::Index(_) => symbol.into(),
         })
     }
 
     fn extent(&mut self, extent: &Extent) -> Extent {
         let bound = match self.checker.sizes.resolve_extent(extent).bound {
             Dim::Size(root) => Dim::Size(self.size(root)),
-            literal @ Dim::Literal(_) => literal,
+            other => other,
         };
         Extent { len: self.affine(&extent.len), bound }
     }

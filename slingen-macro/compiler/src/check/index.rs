@@ -96,7 +96,7 @@ impl Checker<'_> {
     /// A bound on the absolute value of `affine`, and of each of its partial sums.
     pub(super) fn magnitude(&self, affine: &Affine) -> i128 {
         let term = |&(symbol, coefficient): &(Symbol, i64)| match symbol {
-            Symbol::Size(_) => i128::from(coefficient).abs() * i128::from(limits::INTEGER),
+            Symbol::Size(_) | Symbol::Derived(_) => i128::from(coefficient).abs() * i128::from(limits::INTEGER),
             Symbol::Index(index) => i128::from(coefficient).abs() * self.magnitudes[index],
         };
         affine.terms().iter().map(term).sum::<i128>() + i128::from(affine.constant()).abs()

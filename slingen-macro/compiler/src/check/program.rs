@@ -1,8 +1,10 @@
 //! The checked program: what every later stage may rely on.
 
 use crate::diagnostic::Location;
-use crate::ir::{Condition, Constant, Index, Requirement, Size, StorageId};
-use crate::math::{Affine, Arena, Definiteness, Dim, Extent, IndexId, Range, SizeId, Structure, id};
+use crate::ir::{Condition, Constant, Index, Names, Requirement, Size, StorageId};
+use crate::math::{
+    Affine, Arena, Definiteness, DerivedId, DerivedSize, Dim, Extent, IndexId, Range, SizeId, Structure, id,
+};
 use crate::walk::preorder;
 
 id! {
@@ -18,6 +20,8 @@ id! {
 pub struct Program {
     /// The sizes that only rustc knows.
     pub sizes: Arena<SizeId, Size>,
+    /// The sizes that follow from those.
+    pub derived: Arena<DerivedId, DerivedSize>,
     /// Loop indices and Rust `usize` variables.
     pub indices: Arena<IndexId, Index>,
     /// All memory.
@@ -26,6 +30,14 @@ pub struct Program {
     pub operands: Arena<OperandId, Operand>,
     /// The statements. Each part of the tail is an assignment to a [`Home::Tail`] at the end.
     pub body: Vec<Statement>,
+}
+
+impl Program {
+    /// Its sizes and indices, with no buffers yet.
+    pub fn names(&self) -> Names {
+        let (sizes, derived, indices) = (self.sizes.clone(), self.derived.clone(), self.indices.clone());
+        Names { sizes, derived, indices, ..Names::default() }
+    }
 }
 
 /// The memory behind one or more operands.

@@ -116,7 +116,7 @@ impl Sizes {
                 Some(value) => self.resolve(&value.len),
                 None => Symbol::Size(self.root(size)).into(),
             },
-            Symbol::Index(_) => symbol.into(),
+            Symbol::Derived(_) | Symbol::Index(_) => symbol.into(),
         })
     }
 
@@ -154,6 +154,7 @@ impl Sizes {
         own.or_else(|| match dim {
             Dim::Literal(value) => Some(Witness::Literal(value)),
             Dim::Size(size) => self.class(size).witness.clone(),
+            Dim::Derived(_) => None,
         })
     }
 
@@ -162,7 +163,8 @@ impl Sizes {
         match (a, b) {
             (Dim::Size(a), Dim::Size(b)) => self.join(a, b),
             (Dim::Size(size), Dim::Literal(value)) | (Dim::Literal(value), Dim::Size(size)) => self.set(size, value),
-            (Dim::Literal(_), Dim::Literal(_)) => unreachable!("two literals are equal, or have been reported"),
+            // Two literals are equal, or have been reported; and only the second pass derives sizes.
+            _ => {}
         }
     }
 
@@ -197,6 +199,7 @@ impl Sizes {
             .map(|&(symbol, coefficient)| {
                 let name = match symbol {
                     Symbol::Index(index) => index_name(index),
+                    Symbol::Derived(_) => String::new(),
                     Symbol::Size(size) => match self.class(size) {
                         Class { name: Some(name), .. } => name.clone(),
                         Class { owner: (owner, _), .. } => format!("size({owner})"),

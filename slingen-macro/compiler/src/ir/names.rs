@@ -1,13 +1,15 @@
 //! The sizes, indices and buffers that statements refer to.
 
 use super::Buffers;
-use crate::math::{Arena, IndexId, SizeId};
+use crate::math::{Arena, DerivedId, DerivedSize, IndexId, SizeId};
 
 /// The sizes, indices and buffers of a [`Plan`](super::Plan).
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     /// The const generics of the kernel.
     pub sizes: Arena<SizeId, Size>,
+    /// The sizes that follow from those.
+    pub derived: Arena<DerivedId, DerivedSize>,
     /// The user's indices, then those of generated loops.
     pub indices: Arena<IndexId, Index>,
     /// All memory.

@@ -1,6 +1,7 @@
 //! The printed form of a plan, in the notation of the language.
 
 use super::*;
+use crate::math::DerivedSize;
 
 use crate::math::{Affine, Half, Id, Range, Structure, Symbol};
 use std::fmt::{self, Display, Formatter, Write};
@@ -46,15 +47,27 @@ impl Print for Affine {
             if coefficient.abs() != 1 {
                 write!(f, "{}*", coefficient.abs())?;
             }
-            f.write_str(match symbol {
-                Symbol::Size(size) => &names.sizes[*size].name,
-                Symbol::Index(index) => &names.indices[*index].name,
-            })?;
+            match symbol {
+                Symbol::Size(size) => f.write_str(&names.sizes[*size].name),
+                Symbol::Derived(size) => names.derived[*size].print(names, f),
+                Symbol::Index(index) => f.write_str(&names.indices[*index].name),
+            }?;
         }
         match self.constant() {
             constant if self.terms().is_empty() => write!(f, "{constant}"),
             0 => Ok(()),
             constant => write!(f, "{constant:+}"),
+        }
+    }
+}
+
+impl Print for DerivedSize {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let sum = names.show(&self.sum);
+        match self.divisor {
+            1 => write!(f, "({sum})"),
+            divisor if self.sum.dim().is_some() => write!(f, "({sum}/{divisor})"),
+            divisor => write!(f, "(({sum})/{divisor})"),
         }
     }
 }

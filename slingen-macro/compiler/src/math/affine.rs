@@ -9,6 +9,11 @@ id! {
 }
 
 id! {
+    /// A size that follows from the const generics, such as a sum of them: see [`DerivedSize`].
+    DerivedId
+}
+
+id! {
     /// An integer known only at run time: a loop index, the length of a block, or a Rust `usize` variable.
     IndexId
 }
@@ -18,17 +23,43 @@ id! {
 pub enum Symbol {
     /// Fixed at compile time.
     Size(SizeId),
+    /// Computed at compile time.
+    Derived(DerivedId),
     /// Varies at run time.
     Index(IndexId),
 }
 
-/// A length that can stand in a Rust array type.
+/// A length that rustc knows. That of a Rust operand is never derived, and so can stand in an array type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Dim {
     /// A number.
     Literal(i64),
     /// One size.
     Size(SizeId),
+    /// One derived size.
+    Derived(DerivedId),
+}
+
+/// `sum / divisor`, rounded down, or 0 if that is negative. Requirements rule out the sizes at which either matters.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct DerivedSize {
+    /// It holds only [`Symbol::Size`]s.
+    pub sum: Affine,
+    /// At least 1.
+    pub divisor: i64,
+}
+
+impl DerivedSize {
+    /// The value for given sizes.
+    pub fn evaluate(&self, size: impl Fn(SizeId) -> i64) -> i64 {
+        self.sum.evaluate(|symbol| if let Symbol::Size(own) = symbol { size(own) } else { 0 }).max(0) / self.divisor
+    }
+
+    /// An upper bound with no difference and no quotient, which the type of scratch can spell.
+    pub fn bound(&self) -> Affine {
+        let terms = self.sum.terms.iter().copied().filter(|(_, coefficient)| *coefficient > 0).collect();
+        Affine { constant: self.sum.constant.max(0), terms }
+    }
 }
 
 impl Dim {
@@ -72,6 +103,7 @@ impl Affine {
         match (self.constant, self.terms.as_slice()) {
             (constant, []) => Some(Dim::Literal(constant)),
             (0, [(Symbol::Size(size), 1)]) => Some(Dim::Size(*size)),
+            (0, [(Symbol::Derived(size), 1)]) => Some(Dim::Derived(*size)),
             _ => None,
         }
     }
@@ -85,7 +117,15 @@ impl Affine {
     pub fn indices(&self) -> impl Iterator<Item = IndexId> + '_ {
         self.terms.iter().filter_map(|(symbol, _)| match symbol {
             Symbol::Index(index) => Some(*index),
-            Symbol::Size(_) => None,
+            Symbol::Size(_) | Symbol::Derived(_) => None,
+        })
+    }
+
+    /// The const generics with their coefficients.
+    pub fn sizes(&self) -> impl Iterator<Item = (SizeId, i64)> + '_ {
+        self.terms.iter().filter_map(|&(symbol, coefficient)| match symbol {
+            Symbol::Size(size) => Some((size, coefficient)),
+            Symbol::Derived(_) | Symbol::Index(_) => None,
         })
     }
 
@@ -145,6 +185,7 @@ impl From<Dim> for Affine {
         match dim {
             Dim::Literal(value) => value.into(),
             Dim::Size(size) => Symbol::Size(size).into(),
+            Dim::Derived(size) => Symbol::Derived(size).into(),
         }
     }
 }

@@ -4,7 +4,7 @@ mod affine;
 mod arena;
 mod structure;
 
-pub use affine::{Affine, Dim, Extent, IndexId, Range, SizeId, Symbol};
+pub use affine::{Affine, DerivedId, DerivedSize, Dim, Extent, IndexId, Range, SizeId, Symbol};
 pub(crate) use arena::id;
 pub use arena::{Arena, Id};
 pub use structure::{Definiteness, Half, Structure};

@@ -27,7 +27,7 @@ type Runs = Vec<Vec<Run>>;
 fn nominal(extent: &Extent) -> f64 {
     match extent.bound {
         Dim::Literal(len) => len as f64,
-        Dim::Size(_) => NOMINAL_SIZE,
+        Dim::Size(_) | Dim::Derived(_) => NOMINAL_SIZE,
     }
 }
 

@@ -124,7 +124,7 @@ impl<'a> Rewriter<'a> {
 
     fn run(program: &Program, graph: Graph, shared: Shared) -> Result<Pass, Vec<Diagnostic>> {
         let usage = usage::of(program);
-        let names = Names { sizes: program.sizes.clone(), indices: program.indices.clone(), ..Names::default() };
+        let names = program.names();
         let mut rewriter = Rewriter { graph, names, shared, ..Rewriter::new(program, &usage) };
         rewriter.enter();
         rewriter.statements(&program.body);

@@ -194,7 +194,7 @@ impl Builder<'_> {
 fn weight(extent: &Extent) -> i64 {
     match extent.bound {
         Dim::Literal(bound) => bound.min(1 << 10),
-        Dim::Size(_) => 1 << 10,
+        Dim::Size(_) | Dim::Derived(_) => 1 << 10,
     }
 }
 

@@ -40,6 +40,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn value(&self, affine: &Affine) -> i64 {
         affine.evaluate(|symbol| match symbol {
+            Symbol::Derived(_) => unreachable!("these programs have no sums of sizes"),
             Symbol::Size(size) => self.sizes[size.index()],
             Symbol::Index(index) => self.indices[index.index()],
         })

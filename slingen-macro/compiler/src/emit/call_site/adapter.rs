@@ -50,6 +50,9 @@ fn size(dim: Dim) -> TokenStream {
     match dim {
         Dim::Literal(len) => Literal::i64_unsuffixed(len.max(0)).into_token_stream(),
         Dim::Size(size) => format_ident!("N{}", size.index()).into_token_stream(),
+        Dim::Derived(_) => {
+            quote!({ ::core::compile_error!("internal error in slingen: an operand has a derived size") })
+        }
     }
 }
 

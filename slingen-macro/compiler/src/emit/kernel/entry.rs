@@ -7,12 +7,26 @@ use crate::math::{Dim, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
+/// A type with room for `len` of `element`. Stable Rust has no `[T; N + 1]`, so a derived size takes a tuple of arrays.
+fn array_type(names: &Names, element: &TokenStream, len: Dim) -> TokenStream {
+    let Dim::Derived(size) = len else {
+        let len = const_dim(names, len);
+        return quote!([#element; #len]);
+    };
+    let bound = names.derived[size].bound();
+    let multiples = bound
+        .sizes()
+        .map(|(size, count)| array_type(names, &array_type(names, element, Dim::Size(size)), Dim::Literal(count)));
+    let rest = array_type(names, element, Dim::Literal(bound.constant()));
+    quote!((#(#multiples,)* #rest))
+}
+
 /// The type of a buffer's memory, which is large enough for each buffer that shares it.
 fn scratch_type(names: &Names, owner: BufferId) -> TokenStream {
     let element = scope::element(names, owner);
     let scratch = |lines: [Dim; 2]| {
-        let [lines, len] = lines.map(const_dim);
-        quote!(rt::Scratch<#element, #lines, #len>)
+        let line = array_type(names, &element, lines[1]);
+        array_type(names, &quote!(rt::Line<#line>), lines[0])
     };
     names
         .buffers
@@ -74,7 +88,7 @@ pub fn entry(names: &Names, summary: &Summary, prelude: &TokenStream, body: &Tok
         names.indices.iter().filter(|(_, index)| index.is_argument).map(|(id, _)| index_name(id)).collect();
     let usizes = vec![quote!(usize); indices.len()];
     let sizes: Vec<Ident> = names.sizes.ids().map(size_name).collect();
-    let sides = sides.iter().copied().map(const_dim);
+    let sides = sides.iter().map(|side| const_dim(names, *side));
     let (parameters, generics) = (quote!(#(const #sizes: usize,)*), quote!(#(#sizes,)*));
     let bytes = quote!(::core::mem::size_of::<Memory<T, #generics>>());
     let signature = quote!(<T: rt::Real, S: rt::Simd<T>, #parameters>);

@@ -2,7 +2,7 @@
 
 use super::ranges::Ranges;
 use crate::ir::{BufferId, Constant, Home, Names, View};
-use crate::math::{Affine, Dim, Extent, Id, IndexId, SizeId, Symbol};
+use crate::math::{Affine, DerivedSize, Dim, Extent, Id, IndexId, SizeId, Symbol};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use std::collections::BTreeSet;
@@ -19,11 +19,20 @@ pub fn pointer_name(buffer: BufferId) -> Ident {
     format_ident!("p{}", buffer.index())
 }
 
-/// A `usize` that can be a const generic argument.
-pub fn const_dim(dim: Dim) -> TokenStream {
+/// A constant `usize`. Unless it is derived, it can be a const generic argument.
+pub fn const_dim(names: &Names, dim: Dim) -> TokenStream {
     match dim {
         Dim::Literal(len) => Literal::i64_unsuffixed(len.max(0)).into_token_stream(),
         Dim::Size(size) => size_name(size).into_token_stream(),
+        Dim::Derived(size) => {
+            let DerivedSize { sum, divisor } = &names.derived[size];
+            let terms = sum.sizes().map(|(size, coefficient)| {
+                let size = size_name(size);
+                quote!((#coefficient, #size))
+            });
+            let constant = sum.constant();
+            quote!((const { rt::derived_size(&[#(#terms),*], #constant, #divisor) }))
+        }
     }
 }
 
@@ -105,6 +114,7 @@ fn stride_name(len: Dim) -> Ident {
     match len {
         Dim::Literal(len) => format_ident!("stride_{}", len.unsigned_abs()),
         Dim::Size(size) => format_ident!("stride_n{}", size.index()),
+        Dim::Derived(size) => format_ident!("stride_d{}", size.index()),
     }
 }
 
@@ -131,8 +141,8 @@ impl<'a> Scope<'a> {
     /// The statements that the function starts with.
     pub fn prelude(&self) -> TokenStream {
         let (names, lens) =
-            (self.strides.iter().copied().map(stride_name), self.strides.iter().copied().map(const_dim));
-        quote!(#(let #names = const { rt::stride::<T, #lens>() };)*)
+            (self.strides.iter().copied().map(stride_name), self.strides.iter().map(|len| const_dim(self.names, *len)));
+        quote!(#(let #names = const { rt::stride::<T>(#lens) };)*)
     }
 
     /// The names of the function's parameters, and their types.
@@ -155,10 +165,12 @@ impl<'a> Scope<'a> {
     }
 
     pub fn dim(&mut self, dim: Dim) -> TokenStream {
-        if let Dim::Size(size) = dim {
-            self.sizes.insert(size);
+        match dim {
+            Dim::Literal(_) => {}
+            Dim::Size(size) => _ = self.sizes.insert(size),
+            Dim::Derived(size) => self.sizes.extend(self.names.derived[size].sum.sizes().map(|(size, _)| size)),
         }
-        const_dim(dim)
+        const_dim(self.names, dim)
     }
 
     /// Tells the loads of a tile whether the length that it is cut from is small.
@@ -183,6 +195,7 @@ impl<'a> Scope<'a> {
         for &(symbol, coefficient) in affine.terms() {
             let variable = match symbol {
                 Symbol::Size(size) => self.dim(Dim::Size(size)),
+                Symbol::Derived(size) => self.dim(Dim::Derived(size)),
                 Symbol::Index(index) => {
                     self.indices.insert(index);
                     index_name(index).into_token_stream()
