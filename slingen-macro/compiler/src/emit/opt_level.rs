@@ -6,6 +6,8 @@
 //! No `cfg` gives the answer, and `debug_assertions` is a separate setting. But a procedural macro runs within rustc,
 //! so it can read rustc's command line.
 
+use crate::math::collections::prelude::*;
+
 /// What a kernel is emitted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OptLevel {
@@ -24,10 +26,10 @@ impl OptLevel {
         let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
         // rustc replaces `@path` by the lines of that file.
         let expand = |argument: String| match argument.strip_prefix('@').map(std::fs::read_to_string) {
-            Some(Ok(text)) => text.lines().map(str::to_owned).collect(),
+            Some(Ok(text)) => text.lines().map(str::to_owned).collected(),
             _ => vec![argument],
         };
-        Self::of_arguments(&Vec::from_iter(arguments.flat_map(expand)))
+        Self::of_arguments(&Vec::of(arguments.flat_map(expand)))
     }
 
     fn of_arguments(arguments: &[impl AsRef<str>]) -> Self {

@@ -1,5 +1,6 @@
 //! Gives source text the spans of a macro's expansion, so that no lint fires on it.
 
+use crate::math::collections::prelude::*;
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 
 /// `tokens`, as if the macro had written them. They lose their places too: clippy compares a span with its text.
@@ -11,5 +12,5 @@ pub fn as_expansion(tokens: TokenStream) -> TokenStream {
             token
         }
     };
-    tokens.into_iter().map(adopt).collect()
+    tokens.into_iter().map(adopt).collected()
 }

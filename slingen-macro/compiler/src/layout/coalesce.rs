@@ -4,8 +4,9 @@
 use crate::ir::{
     Basic, BufferId, Buffers, Control, Formula, Home, Indices, Operation, Plan, Step, Use, View, remove_marked,
 };
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Arena, Dim, Range, Structure};
-use std::collections::HashMap;
 
 /// Later copies go first, so that a result reaches the caller's memory through a whole chain of them.
 pub fn coalesce(plan: &mut Plan<Operation>) {
@@ -28,8 +29,8 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             touches.entry(buffers.owner(view.buffer)).or_default().push(Touch { at, view: view.clone(), role });
         }
     }
-    let failures: Vec<usize> = (0..steps.len()).filter(|at| steps[*at].can_fail()).collect();
-    let jumps: Vec<usize> = (0..steps.len()).filter(|at| steps[*at].can_jump()).collect();
+    let failures: Vec<usize> = (0..steps.len()).filter(|at| steps[*at].can_fail()).collected();
+    let jumps: Vec<usize> = (0..steps.len()).filter(|at| steps[*at].can_jump()).collected();
     let mut is_removed = vec![false; steps.len()];
     for at in (0..steps.len()).rev() {
         let Some([target, source]) = plain_copy(&steps[at], buffers) else { continue };
@@ -51,7 +52,7 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
             }
             buffers[moved].home = Home::Shared(owner);
             let ours = touches.remove(&moved).unwrap_or_default();
-            touches.entry(owner).or_default().extend(ours);
+            touches.entry(owner).or_default().add_all(ours);
         }
         is_removed[at] = true;
         touches.entry(owner).or_default().retain(|touch| touch.at != at);

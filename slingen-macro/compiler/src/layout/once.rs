@@ -2,6 +2,7 @@
 //! could not be hoisted because it may fail or go out of range on a path that never reaches it.
 
 use crate::ir::{Buffers, Control, Formula, Operation, Plan, Step, Use, Variance, View};
+use crate::math::collections::prelude::*;
 
 /// Puts each such run of steps under a flag that is cleared before the loop.
 pub fn run_once(plan: &mut Plan<Operation>) {
@@ -15,7 +16,7 @@ fn visit(steps: &mut Vec<Step<Operation>>, buffers: &mut Buffers) {
         {
             let (variance, mut flags) = (Variance::of(control, body, body.len(), buffers), Vec::new());
             guard(body, &variance, buffers, &mut flags);
-            steps.extend(flags.into_iter().map(|flag| Step::Do(Operation::assign(flag, Formula::ZERO))));
+            steps.add_all(flags.into_iter().map(|flag| Step::Do(Operation::assign(flag, Formula::ZERO))));
         }
         step.bodies_mut().iter_mut().for_each(|body| visit(body, buffers));
         steps.push(step);
@@ -32,7 +33,7 @@ fn guard(steps: &mut Vec<Step<Operation>>, variance: &Variance, buffers: &mut Bu
     let is_invariant = |step: &Step<Operation>| !variance.varies(step) && !matches!(step, Step::Jump(_));
     let mut rest = std::mem::take(steps).into_iter().peekable();
     while rest.peek().is_some() {
-        let run = Vec::from_iter(std::iter::from_fn(|| rest.next_if(is_invariant)));
+        let run = Vec::of(std::iter::from_fn(|| rest.next_if(is_invariant)));
         if run.iter().any(is_costly) {
             let flag = buffers.scalar();
             // As variables they keep their memory from one iteration to the next.
@@ -44,7 +45,7 @@ fn guard(steps: &mut Vec<Step<Operation>>, variance: &Variance, buffers: &mut Bu
             flags.push(flag.clone());
             steps.push(Step::Nest(Control::Once(flag), run));
         } else {
-            steps.extend(run);
+            steps.add_all(run);
         }
         if let Some(mut step) = rest.next() {
             if let Step::If(_, arms) = &mut step {

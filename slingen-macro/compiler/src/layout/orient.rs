@@ -2,7 +2,8 @@
 
 use crate::ir::{Axis, Basic, BufferId, Buffers, Equation, Formula, Home, Operation, Plan, Step, Use, View, walk};
 use crate::math::Structure;
-use std::collections::{BTreeMap, BTreeSet};
+use crate::math::collections::prelude::*;
+use crate::math::collections::{SortedMap, SortedSet};
 
 // Costs are in rough units of half a transposition of a matrix.
 const TRANSPOSED_LOAD: u32 = 2;
@@ -20,15 +21,15 @@ pub fn orient(plan: &mut Plan<Operation>) {
     let operations: Vec<&Operation> = walk(&plan.body)
         .into_iter()
         .filter_map(|step| if let Step::Do(operation) = step { Some(operation) } else { None })
-        .collect();
-    let mut users: BTreeMap<BufferId, Vec<usize>> = BTreeMap::new();
+        .collected();
+    let mut users: SortedMap<BufferId, Vec<usize>> = SortedMap::new();
     for (at, operation) in operations.iter().enumerate() {
         operation.uses().iter().for_each(|(view, _)| users.entry(view.buffer).or_default().push(at));
     }
     let groups = groups(&operations, buffers);
     for _ in 0..2 {
         for group in &groups {
-            let affected: BTreeSet<usize> = group.iter().flat_map(|buffer| &users[buffer]).copied().collect();
+            let affected: SortedSet<usize> = group.iter().flat_map(|buffer| &users[buffer]).copied().collected();
             let total = |buffers: &Buffers| affected.iter().map(|at| cost(operations[*at], buffers)).sum::<u32>();
             let toggle = |buffers: &mut Buffers| group.iter().for_each(|buffer| buffers[*buffer].by_columns ^= true);
             let before = total(buffers);
@@ -45,12 +46,12 @@ pub fn orient(plan: &mut Plan<Operation>) {
 /// The temporaries whose order is free. The unknowns of one equation have the same order.
 fn groups(operations: &[&Operation], buffers: &Buffers) -> Vec<Vec<BufferId>> {
     let updated = operations.iter().flat_map(|operation| operation.uses()).filter(|(_, role)| *role == Use::Update);
-    let mut seen: BTreeSet<BufferId> = updated.map(|(view, _)| view.buffer).collect();
+    let mut seen: SortedSet<BufferId> = updated.map(|(view, _)| view.buffer).collected();
     let mut groups = Vec::new();
     for operation in operations.iter().filter(|operation| !matches!(operation, Operation::Qr(_))) {
         let written = operation.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| view.buffer);
         let is_free = |buffer: &BufferId| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].is_line();
-        groups.push(written.filter(is_free).filter(|buffer| seen.insert(*buffer)).collect::<Vec<_>>());
+        groups.push(written.filter(is_free).filter(|buffer| seen.insert(*buffer)).collected::<Vec<_>>());
     }
     groups.retain(|group| !group.is_empty());
     groups

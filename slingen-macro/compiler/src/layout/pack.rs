@@ -4,7 +4,7 @@
 use super::orient::is_strided;
 use crate::ir::{Basic, Buffers, Equation, Formula, Home, Operation, Plan, Step, View};
 use crate::math::Structure;
-use std::collections::HashMap;
+use crate::math::collections::HashMap;
 
 /// Inserts the copies. One serves all later statements of its block.
 pub fn pack(plan: &mut Plan<Operation>) {

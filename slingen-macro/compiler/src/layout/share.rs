@@ -2,10 +2,11 @@
 
 use crate::ir::{BufferId, Buffers, Home, Operation, Plan, Step};
 use crate::math::Dim;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, SortedMap, SortedSet};
 
 /// The first and the last step, in the order of the text, at which a buffer's contents matter.
-type Lives = BTreeMap<BufferId, [usize; 2]>;
+type Lives = SortedMap<BufferId, [usize; 2]>;
 
 /// Gives each temporary the memory of one that died before it.
 pub fn share(plan: &mut Plan<Operation>) {
@@ -14,9 +15,9 @@ pub fn share(plan: &mut Plan<Operation>) {
     let mut lives: Vec<_> = lives
         .into_iter()
         .filter(|(buffer, _)| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].holds_indices)
-        .collect();
-    lives.sort_by_key(|(_, [first, _])| *first);
-    let mut pools: HashMap<Option<[Dim; 2]>, BTreeSet<(usize, BufferId)>> = HashMap::new();
+        .collected();
+    lives.order_by_key(|(_, [first, _])| *first);
+    let mut pools: HashMap<Option<[Dim; 2]>, SortedSet<(usize, BufferId)>> = HashMap::new();
     for (buffer, [first, last]) in lives {
         // A vector or a number shares only with its like, so that it can still be kept in registers.
         let slots = pools.entry(buffers[buffer].is_line().then(|| buffers[buffer].lines())).or_default();

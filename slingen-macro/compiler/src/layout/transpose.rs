@@ -2,8 +2,8 @@
 //! tile's multiplications, and the result is not read back.
 
 use crate::ir::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, View, remove_marked};
+use crate::math::collections::HashMap;
 use crate::math::{Arena, Structure};
-use std::collections::HashMap;
 
 /// Moves each mirroring of a product, and each transposed copy of one, into the statement that computes it.
 pub fn transpose_on_store(plan: &mut Plan<Operation>) {

@@ -1,6 +1,7 @@
 //! Integer expressions that are affine in sizes and indices.
 
 use super::id;
+use crate::math::collections::prelude::*;
 use std::ops::{Add, Mul, Neg, Sub};
 
 id! {
@@ -57,7 +58,7 @@ impl DerivedSize {
 
     /// An upper bound with no difference and no quotient, which the type of scratch can spell.
     pub fn bound(&self) -> Affine {
-        let terms = self.sum.terms.iter().copied().filter(|(_, coefficient)| *coefficient > 0).collect();
+        let terms = self.sum.terms.iter().copied().filter(|(_, coefficient)| *coefficient > 0).collected();
         Affine { constant: self.sum.constant.max(0), terms }
     }
 }

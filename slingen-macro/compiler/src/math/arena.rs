@@ -1,5 +1,6 @@
 //! Vectors indexed by typed ids.
 
+use crate::math::collections::prelude::*;
 use std::marker::PhantomData;
 use std::ops::{Index, IndexMut};
 
@@ -71,7 +72,7 @@ impl<I: Id, T> Arena<I, T> {
 
     /// An arena with the same ids and other items.
     pub fn map<U>(&self, f: impl FnMut(&T) -> U) -> Arena<I, U> {
-        self.items.iter().map(f).collect()
+        self.items.iter().map(f).collected()
     }
 }
 
@@ -81,9 +82,15 @@ impl<I, T> Default for Arena<I, T> {
     }
 }
 
+impl<I, T> FromItems<T> for Arena<I, T> {
+    fn of(items: impl IntoIterator<Item = T>) -> Self {
+        Self { items: items.into_iter().collected(), id: PhantomData }
+    }
+}
+
 impl<I, T> FromIterator<T> for Arena<I, T> {
     fn from_iter<S: IntoIterator<Item = T>>(items: S) -> Self {
-        Self { items: items.into_iter().collect(), id: PhantomData }
+        Self::of(items)
     }
 }
 

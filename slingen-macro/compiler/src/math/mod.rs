@@ -2,6 +2,7 @@
 
 mod affine;
 mod arena;
+pub mod collections;
 mod structure;
 
 pub use affine::{Affine, DerivedId, DerivedSize, Dim, Extent, IndexId, Range, SizeId, Symbol};

@@ -3,7 +3,8 @@
 
 use super::numbering::Numbering;
 use crate::ir::tile::{CellId, Op, Value, Width};
-use std::collections::HashMap;
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use std::ops::Range;
 
 /// For each row of each cell, the value that was put in each lane last.
@@ -26,7 +27,7 @@ impl Cells {
         };
         let first = piece(lanes.start);
         let changes = (lanes.start + 1..lanes.end).filter(|lane| sources[*lane] != sources[lane - 1]);
-        let pieces: Vec<(usize, Value)> = changes.map(|lane| (lane, piece(lane))).collect();
+        let pieces: Vec<(usize, Value)> = changes.map(|lane| (lane, piece(lane))).collected();
         pieces
             .into_iter()
             .fold(first, |low, (lane, high)| code.simplified(width, Op::Splice([low, high], (lane as i64).into())))

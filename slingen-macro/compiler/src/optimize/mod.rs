@@ -15,9 +15,10 @@ mod unused;
 use crate::ir::Unit;
 use crate::ir::tile::{Instruction, Loop, Op, Phase, Statement, Tile, Value};
 use crate::ir::{Plan, Step};
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use forward::Cells;
 use numbering::Numbering;
-use std::collections::HashMap;
 
 /// Optimizes every tile. With `forward` off, cells stay in memory.
 pub fn optimize(Plan { names, body }: Plan<Unit<Statement>>, forward: bool) -> Plan<Unit<Statement>> {
@@ -33,8 +34,8 @@ fn versions(steps: &mut [Step<Unit<Statement>>]) -> Vec<&mut Vec<Step<Statement>
     let mut bodies = Vec::new();
     for step in steps {
         match step {
-            Step::Do(unit) => bodies.extend(unit.versions.iter_mut().chain(&mut unit.large).map(|it| &mut it.body)),
-            _ => bodies.extend(step.bodies_mut().iter_mut().flat_map(|body| versions(body))),
+            Step::Do(unit) => bodies.add_all(unit.versions.iter_mut().chain(&mut unit.large).map(|it| &mut it.body)),
+            _ => bodies.add_all(step.bodies_mut().iter_mut().flat_map(|body| versions(body))),
         }
     }
     bodies
@@ -104,17 +105,17 @@ impl Rebuild<'_> {
             self.renamed.insert(*carried, renamed);
             [renamed, self.renamed[initial]]
         };
-        let carried: Vec<[Value; 2]> = inner.carried.iter().map(&mut carry).collect();
+        let carried: Vec<[Value; 2]> = inner.carried.iter().map(&mut carry).collected();
         let mut phase = |phase: &Phase| {
-            self.new.enter([inner.index].into_iter().chain(phase.stride.index()).collect());
+            self.new.enter([inner.index].into_iter().chain(phase.stride.index()).collected());
             self.body(&phase.body);
             Phase {
                 stride: phase.stride,
-                next: phase.next.iter().map(|next| self.renamed[next]).collect(),
+                next: phase.next.iter().map(|next| self.renamed[next]).collected(),
                 body: self.new.leave(),
             }
         };
-        let phases = inner.phases.iter().map(&mut phase).collect();
+        let phases = inner.phases.iter().map(&mut phase).collected();
         self.new.close(Loop {
             index: inner.index,
             starts: inner.starts.clone(),

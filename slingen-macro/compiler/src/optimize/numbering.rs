@@ -3,8 +3,8 @@
 
 use crate::ir::BufferId;
 use crate::ir::tile::{Instruction, Loop, Op, Pivot, Value, Width};
+use crate::math::collections::{HashMap, HashSet};
 use crate::math::{Arena, IndexId};
-use std::collections::{HashMap, HashSet};
 
 /// The tile itself, or a loop body in it.
 #[derive(Default)]

@@ -6,8 +6,9 @@
 
 use crate::ir::tile::{Access, Instruction, Op, Statement, Stride, Tile, Width};
 use crate::ir::{Basic, BufferId, Buffers, Control, Home, Step};
+use crate::math::collections::HashSet;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, IndexId, Symbol};
-use std::collections::HashSet;
 
 /// Marks the accesses that are [padded](Access::is_padded). `bodies` are all that can run.
 pub fn pad(mut bodies: Vec<&mut Vec<Step<Statement>>>, buffers: &Buffers) {
@@ -38,7 +39,7 @@ struct Walk<'a> {
 impl Walk<'_> {
     fn within(&mut self, cut: Option<Cut>, visit: impl FnOnce(&mut Self)) {
         let open = self.cuts.len();
-        self.cuts.extend(cut);
+        self.cuts.add_all(cut);
         visit(self);
         self.cuts.truncate(open);
     }
@@ -57,7 +58,7 @@ impl Walk<'_> {
                 }
                 Step::Do(Statement::Indices(indices)) => {
                     let basic = Basic::Indices(indices.clone());
-                    self.exact.extend(basic.uses().iter().map(|(view, _)| self.buffers.owner(view.buffer)));
+                    self.exact.add_all(basic.uses().iter().map(|(view, _)| self.buffers.owner(view.buffer)));
                 }
                 Step::Nest(Control::Blocks(blocks), body) => {
                     self.within(Some(cut(blocks.start, blocks.len, &blocks.extent.len)), |walk| walk.steps(body));
@@ -83,7 +84,7 @@ impl Walk<'_> {
                 }
                 Instruction::Store(access, value) | Instruction::StoreQuads(access, _, value) => {
                     access.is_padded = self.can_pad(access, tile.values[*value].0);
-                    self.exact.extend((!access.is_padded).then(|| self.buffers.owner(access.buffer)));
+                    self.exact.add_all((!access.is_padded).then(|| self.buffers.owner(access.buffer)));
                 }
                 Instruction::Loop(inner) => {
                     for phase in &mut inner.phases {
@@ -132,6 +133,6 @@ fn is_whole_quads(cuts: &[Cut], known: Vec<Affine>, line: Dim) -> bool {
             other => other.into(),
         };
         let known = known.iter().map(|affine| affine.substitute(value)).chain([total.clone()]);
-        is_whole_quads(outer, known.collect(), line)
+        is_whole_quads(outer, known.collected(), line)
     })
 }

@@ -3,7 +3,8 @@
 
 use crate::ir::Map;
 use crate::ir::tile::{Instruction, Op, Tile, Value, Width};
-use std::collections::HashSet;
+use crate::math::collections::HashSet;
+use crate::math::collections::prelude::*;
 
 /// The instruction at `at`, which makes `value` the root of the number `square`.
 struct Root {
@@ -42,7 +43,7 @@ fn split(tile: &Tile, first: &Root, second: &Root) -> Option<[Vec<Instruction>; 
         let waits = match instruction {
             Instruction::Let(value) => {
                 let is_dependent = tile.values[*value].1.operands().iter().any(|operand| waiting.contains(operand));
-                waiting.extend(is_dependent.then_some(*value));
+                waiting.add_all(is_dependent.then_some(*value));
                 waiting.contains(value)
             }
             // No later load of a tile reads what it stores.

@@ -4,6 +4,7 @@ use super::numbering::Numbering;
 use crate::ir::tile::{Access, Op, Value, Width};
 use crate::ir::{Constant, Map, Zip};
 use crate::math::Affine;
+use crate::math::collections::prelude::*;
 
 impl Numbering {
     /// The value of `op`, or of something simpler that is equal up to rounding.
@@ -116,5 +117,5 @@ fn one_lane(access: Access, lane: i64) -> Access {
     let room: Affine = &access.len - lane;
     let guard = (lane > 0 && !room.is_at_least(1)).then_some(room);
     let origin = [0, 1].map(|side| &access.origin[side] + access.step[side] * lane);
-    Access { origin, len: 1.into(), guards: access.guards.into_iter().chain(guard).collect(), ..access }
+    Access { origin, len: 1.into(), guards: access.guards.into_iter().chain(guard).collected(), ..access }
 }

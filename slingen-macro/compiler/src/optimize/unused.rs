@@ -2,6 +2,7 @@
 
 use crate::ir::tile::{Instruction, Op, Tile, Value, Width};
 use crate::math::Arena;
+use crate::math::collections::prelude::*;
 
 pub fn remove(tile: &mut Tile) {
     let mut is_used = tile.values.map(|_| false);
@@ -25,7 +26,7 @@ fn sweep(body: &mut Vec<Instruction>, values: &Arena<Value, (Width, Op)>, is_use
                     phase.next.iter().for_each(|next| is_used[*next] = true);
                     sweep(&mut phase.body, values, is_used);
                 }
-                inner.carried.iter().map(|[_, initial]| *initial).collect()
+                inner.carried.iter().map(|[_, initial]| *initial).collected()
             }
         };
         reads.into_iter().for_each(|value| is_used[value] = true);

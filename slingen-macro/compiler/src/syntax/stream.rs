@@ -4,6 +4,7 @@ use super::lexer::Lexer;
 use super::token::{Lexeme, Token};
 use super::{file, limits};
 use crate::diagnostic::{Diagnostic, Location, Source};
+use crate::math::collections::prelude::*;
 use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
 use std::path::{Path, PathBuf};
 
@@ -97,12 +98,12 @@ impl Stream {
             }
             return self.push_at(Lexeme::Number(unsigned.to_owned()), span);
         }
-        match syn::parse2::<syn::LitStr>(TokenTree::Literal(literal).into()) {
-            Ok(string) => self.push_at(Lexeme::Text(string.value()), span),
-            Err(_) if text.starts_with('\'') => {
+        match string_value(&text) {
+            Some(string) => self.push_at(Lexeme::Text(string), span),
+            None if text.starts_with('\'') => {
                 Err(Diagnostic::new(&Location::at(span), "`'` is not an operator: the transpose of `A` is `A^T`"))
             }
-            Err(_) => Err(Diagnostic::new(&Location::at(span), format!("expected a number, found `{text}`"))),
+            None => Err(Diagnostic::new(&Location::at(span), format!("expected a number, found `{text}`"))),
         }
     }
 
@@ -144,6 +145,40 @@ impl Stream {
     }
 }
 
+/// The value of `literal`, which Rust's lexer has accepted, if it is a string. A suffix is ignored.
+fn string_value(literal: &str) -> Option<String> {
+    let (prefix, rest) = literal.split_once('"')?;
+    let (mut rest, _) = rest.rsplit_once('"')?;
+    if !prefix.is_empty() {
+        return prefix.starts_with('r').then(|| rest.to_owned());
+    }
+    let from_hex = |digits: &str| char::from_u32(u32::from_str_radix(&digits.replace('_', ""), 16).ok()?);
+    let mut value = String::new();
+    while let Some((plain, escaped)) = rest.split_once('\\') {
+        value += plain;
+        let (kind, after) = escaped.split_at_checked(1)?;
+        let (character, after) = match kind {
+            "\n" | "\r" => {
+                rest = after.trim_start_matches([' ', '\t', '\n', '\r']);
+                continue;
+            }
+            "x" => (from_hex(after.get(..2)?)?, &after[2..]),
+            "u" => {
+                let (digits, after) = after.strip_prefix('{')?.split_once('}')?;
+                (from_hex(digits)?, after)
+            }
+            "n" => ('\n', after),
+            "r" => ('\r', after),
+            "t" => ('\t', after),
+            "0" => ('\0', after),
+            _ => (kind.chars().next()?, after),
+        };
+        value.push(character);
+        rest = after;
+    }
+    Some(value + rest)
+}
+
 /// The brackets that stand for the delimiters of `group`, which `next` follows.
 ///
 /// A `macro_rules!` fragment has invisible ones. They become parentheses where the fragment is an operation, so
@@ -153,7 +188,7 @@ fn brackets(group: &Group, next: Option<&TokenTree>) -> Option<(char, char)> {
         Delimiter::Parenthesis => Some(('(', ')')),
         Delimiter::Bracket => Some(('[', ']')),
         Delimiter::Brace => Some(('{', '}')),
-        Delimiter::None => is_operation(&Vec::from_iter(group.stream()), next).then_some(('(', ')')),
+        Delimiter::None => is_operation(&Vec::of(group.stream()), next).then_some(('(', ')')),
     }
 }
 
@@ -170,11 +205,28 @@ fn is_operation(fragment: &[TokenTree], next: Option<&TokenTree>) -> bool {
             fragment.windows(2).any(|pair| is_block(&pair[0]) && is_operator(&pair[1])) || next.is_some_and(is_operator)
         }
         _ => {
-            let marks = String::from_iter(fragment.iter().map(mark));
+            let marks = String::of(fragment.iter().map(mark));
             let without_relations =
                 ["..=", "==", "!=", "<=", ">="].iter().fold(marks.clone(), |rest, own| rest.replace(own, ""));
             let has_operator = marks.contains("..") || marks.contains(|mark| mark != '.' && mark != ' ');
             has_operator && !without_relations.contains('=')
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::string_value;
+
+    #[test]
+    fn literals_mean_what_they_do_to_syn() {
+        let literals = quote::quote! {
+            "" "a.la" "ŷ\\b\"\'" "\n\r\t\0" "\x41\x7Fé" "\u{1_F600}\u{e9}}" r"a\n" r##"a"#\"## "a"suffix "a\
+                b" b"a" br"a" c"a" cr#"a"# 'a' '"' b'"'
+        };
+        for literal in literals.into_iter().map(|literal| literal.to_string()) {
+            let expected = syn::parse_str::<syn::LitStr>(&literal).ok().map(|string| string.value());
+            assert_eq!(string_value(&literal), expected, "{literal}");
         }
     }
 }

@@ -8,6 +8,7 @@ use super::algorithm::{Algorithm, Work};
 use super::cache::is_long;
 use super::pme::{Block, BlockTerm, Part, Position};
 use crate::ir::{Axis, Blocks, Collect, Equation, Factor, Formula, Grain, Hlac, Operand, Statement, View};
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent, Half, Range, Structure};
 
 /// Whether the rows, and the columns, of an equation are one block.
@@ -110,7 +111,7 @@ impl Builder<'_> {
         for Work { position, updates, solve } in &algorithm.body {
             let [rows, columns] = iteration.ranges(*position, equation.unknown());
             let base = equation.right.slice(&rows, &columns);
-            let updates: Vec<(bool, Formula)> = updates.iter().map(|term| self.update(iteration, term)).collect();
+            let updates: Vec<(bool, Formula)> = updates.iter().map(|term| self.update(iteration, term)).collected();
             let right = Formula::sum([(false, base.clone())].into_iter().chain(updates));
             let Some(own) = solve else {
                 let is_halved =
@@ -123,7 +124,7 @@ impl Builder<'_> {
                 }
                 continue;
             };
-            let mut operands: Vec<Operand> = own.operands.iter().map(|block| iteration.operand(block)).collect();
+            let mut operands: Vec<Operand> = own.operands.iter().map(|block| iteration.operand(block)).collected();
             let is_off_diagonal = equation.hlac.is_tied() && position[0] != position[1];
             let is_mirrored = is_off_diagonal && operands[0].view.structure == Structure::SYMMETRIC;
             if is_off_diagonal {
@@ -161,7 +162,7 @@ impl Builder<'_> {
 
     /// A term as it is added to a right side. All but its last product go to temporaries, the smallest first.
     fn update(&mut self, iteration: &mut Iteration<'_>, term: &BlockTerm) -> (bool, Formula) {
-        let mut factors: Vec<View> = term.blocks.iter().map(|block| iteration.operand(block).view).collect();
+        let mut factors: Vec<View> = term.blocks.iter().map(|block| iteration.operand(block).view).collected();
         while factors.len() > 2 {
             let size = |at: &usize| weight(&factors[*at].rows.extent) * weight(&factors[at + 1].columns.extent);
             let at = (0..factors.len() - 1).min_by_key(size).unwrap_or(0);

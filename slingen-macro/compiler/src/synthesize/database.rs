@@ -5,7 +5,8 @@ use super::algorithm::Algorithm;
 use super::invariant::LoopInvariant;
 use super::pme::Pme;
 use crate::ir::{Axis, Hlac, Term};
-use std::collections::{BTreeSet, HashMap};
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, SortedSet};
 use std::rc::Rc;
 
 /// All algorithms that come from one way of partitioning an equation.
@@ -46,7 +47,7 @@ impl Database {
             }
             let invariants = LoopInvariant::all(hlac, &pme).into_iter();
             let algorithms: Vec<Algorithm> =
-                invariants.filter_map(|invariant| Algorithm::new(hlac, &fine, invariant)).collect();
+                invariants.filter_map(|invariant| Algorithm::new(hlac, &fine, invariant)).collected();
             let cheapest =
                 (0..algorithms.len()).min_by_key(|at| algorithms[*at].penalty(hlac)).ok_or(Obstacle::Coupled)?;
             self.families.insert((hlac.clone(), axis), Rc::new(Family { pme, algorithms, cheapest }));
@@ -85,10 +86,10 @@ pub fn scalar_unknowns<'a>(hlac: &'a Hlac, term: &'a Term) -> impl Iterator<Item
 
 /// The only equations that the synthesizer knows how to solve.
 pub fn solve_scalar(hlac: &Hlac) -> Result<ScalarEquation, Obstacle> {
-    let slots: BTreeSet<usize> = hlac.terms.iter().flat_map(|term| scalar_unknowns(hlac, term)).collect();
-    let degrees: BTreeSet<usize> =
-        hlac.terms.iter().map(|term| scalar_unknowns(hlac, term).count()).filter(|degree| *degree > 0).collect();
-    match (Vec::from_iter(slots).as_slice(), Vec::from_iter(degrees).as_slice()) {
+    let slots: SortedSet<usize> = hlac.terms.iter().flat_map(|term| scalar_unknowns(hlac, term)).collected();
+    let degrees: SortedSet<usize> =
+        hlac.terms.iter().map(|term| scalar_unknowns(hlac, term).count()).filter(|degree| *degree > 0).collected();
+    match (Vec::of(slots).as_slice(), Vec::of(degrees).as_slice()) {
         ([], _) => Ok(ScalarEquation::Trivial),
         ([slot], [1]) => Ok(ScalarEquation::Linear(*slot)),
         ([slot], [2]) => Ok(ScalarEquation::Quadratic(*slot)),

@@ -1,6 +1,7 @@
 //! The key under which the tuning table knows an operation.
 
 use crate::ir::{Basic, Buffers, Factor, Hlac, Operation};
+use crate::math::collections::prelude::*;
 use crate::math::{Half, Structure};
 use crate::tuning::Form;
 
@@ -44,10 +45,10 @@ fn equation_form(hlac: &Hlac, is_vector: bool) -> String {
         false => describe(hlac.structure(*factor)).to_owned(),
     };
     let mut terms: Vec<String> =
-        hlac.terms.iter().map(|term| term.factors.iter().map(factor).collect::<Vec<_>>().join("*")).collect();
-    terms.sort();
+        hlac.terms.iter().map(|term| term.factors.iter().map(factor).collected::<Vec<_>>().join("*")).collected();
+    terms.order();
     let structured = hlac.unknowns().filter(|slot| hlac.slots[*slot].structure != Structure::General);
     let notes: String =
-        structured.map(|slot| format!(", {}: {}", unknown(slot), describe(hlac.slots[slot].structure))).collect();
+        structured.map(|slot| format!(", {}: {}", unknown(slot), describe(hlac.slots[slot].structure))).collected();
     format!("{} = B{notes}", terms.join(" + "))
 }

@@ -2,13 +2,14 @@
 
 use super::pme::{BlockTerm, Pme, Position};
 use crate::ir::Hlac;
-use std::collections::BTreeSet;
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 
 /// One step of evaluating a PME.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Task {
     /// Subtract from a position's right side the terms whose unknown blocks are at just these positions.
-    Update(Position, BTreeSet<Position>),
+    Update(Position, SortedSet<Position>),
     /// Solve for a position's unknown blocks.
     Solve(Position),
 }
@@ -26,13 +27,12 @@ pub struct LoopInvariant {
 fn tasks(hlac: &Hlac, pme: &Pme) -> Vec<(Task, Vec<Task>)> {
     let mut tasks = Vec::new();
     for cell in &pme.cells {
-        let mut before_solve: Vec<Task> = cell.coefficients(hlac).map(Task::Solve).collect();
-        for needs in
-            BTreeSet::<BTreeSet<Position>>::from_iter(cell.updates.iter().map(|term| term.needs(hlac).collect()))
+        let mut before_solve: Vec<Task> = cell.coefficients(hlac).map(Task::Solve).collected();
+        for needs in SortedSet::<SortedSet<Position>>::of(cell.updates.iter().map(|term| term.needs(hlac).collected()))
         {
             let update = Task::Update(cell.position, needs.clone());
             before_solve.push(update.clone());
-            tasks.push((update, needs.into_iter().map(Task::Solve).collect()));
+            tasks.push((update, needs.into_iter().map(Task::Solve).collected()));
         }
         tasks.push((Task::Solve(cell.position), before_solve));
     }
@@ -47,8 +47,8 @@ impl LoopInvariant {
         for (task, needs) in &tasks(hlac, pme) {
             let is_ready = |done: &&Vec<Task>| needs.iter().all(|need| done.contains(need));
             let extended: Vec<_> =
-                closed.iter().filter(is_ready).map(|done| [done, std::slice::from_ref(task)].concat()).collect();
-            closed.extend(extended);
+                closed.iter().filter(is_ready).map(|done| [done, std::slice::from_ref(task)].concat()).collected();
+            closed.add_all(extended);
         }
         let solves = |done: &[Task], part: u8| {
             done.iter()
@@ -58,8 +58,8 @@ impl LoopInvariant {
             .into_iter()
             .filter(|done| solves(done, 0) != solves(done, 1))
             .map(|done| Self { reversed: solves(&done, 1), done })
-            .collect();
-        invariants.sort_by_key(|invariant| (invariant.reversed, invariant.done.len()));
+            .collected();
+        invariants.order_by_key(|invariant| (invariant.reversed, invariant.done.len()));
         invariants
     }
 
@@ -88,7 +88,7 @@ impl State<'_> {
 
     /// Whether `term` has been subtracted from the right side at `position`.
     pub fn is_applied(&self, hlac: &Hlac, position: Position, term: &BlockTerm) -> bool {
-        let task = Task::Update(self.coarse(position), term.needs(hlac).map(|need| self.coarse(need)).collect());
+        let task = Task::Update(self.coarse(position), term.needs(hlac).map(|need| self.coarse(need)).collected());
         self.is_solved(position) || self.invariant.done.contains(&task)
     }
 }

@@ -32,6 +32,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir::{
     Basic, Blocks, Collect, Control, Formula, Grain, Names, Operation, Plan, Statement, Step, Unit, View, walk,
 };
+use crate::math::collections::prelude::*;
 use crate::math::{Extent, IndexId, Range};
 use crate::tuning::Table;
 
@@ -56,7 +57,7 @@ pub fn synthesize(
         let mut builder =
             Builder { names: &mut names, database, blocks: Vec::new(), is_large: false, out: Vec::new(), fault: None };
         let unit = builder.unit(&operation, table);
-        errors.extend(builder.fault.map(|fault| Diagnostic::internal(&operation.location(&names.buffers), fault)));
+        errors.add_all(builder.fault.map(|fault| Diagnostic::internal(&operation.location(&names.buffers), fault)));
         vec![Step::Do(unit)]
     });
     if errors.is_empty() { Ok(Plan { names, body }) } else { Err(errors) }

@@ -3,6 +3,7 @@
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Buffers, Equation, Home};
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 /// Why an equation has no algorithm.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +30,7 @@ impl Obstacle {
         let full_unknown = hlac.unknowns().find(is_full).filter(|_| is_nonlinear);
         let mut factors = hlac.terms.iter().flat_map(|term| &term.factors);
         let has_full_transpose = factors.any(|factor| factor.transposed && is_full(&factor.slot));
-        let named: Option<Vec<String>> = hlac.unknowns().map(|slot| Some(format!("`{}`", name(slot)?))).collect();
+        let named: Option<Vec<String>> = hlac.unknowns().map(|slot| Some(format!("`{}`", name(slot)?))).collected();
         let unknowns = named.map_or_else(|| format!("the unknown of `{text}`"), |names| names.join(" and "));
         let is_triangle = |slot: usize| matches!(hlac.slots[slot].structure, Structure::Triangular { .. });
         let shares_elements =

@@ -6,6 +6,7 @@
 use super::Obstacle;
 use crate::ir::{Axis, Factor, Hlac, Slot, Term};
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 /// Which of the parts of a dimension, or `None` if the dimension is not partitioned.
 pub type Part = Option<u8>;
@@ -81,7 +82,7 @@ impl Pme {
     /// Cuts `axis`, or both dimensions, into `parts`.
     pub fn new(hlac: &Hlac, axis: Option<Axis>, parts: u8) -> Result<Self, Obstacle> {
         let along = |dimension| {
-            if axis.is_none_or(|axis| axis == dimension) { (0..parts).map(Some).collect() } else { vec![None] }
+            if axis.is_none_or(|axis| axis == dimension) { (0..parts).map(Some).collected() } else { vec![None] }
         };
         let (rows, columns): (Vec<Part>, Vec<Part>) = (along(Axis::Rows), along(Axis::Columns));
         let mut pending = Vec::new();
@@ -147,7 +148,7 @@ fn off_diagonal(hlac: &Hlac, own: &[BlockTerm], position: Position) -> Result<Su
             operands.push(*block);
             Factor { slot: slots.len() - 1, transposed: false }
         };
-        terms.push(Term { factors: term.blocks.iter().map(&mut factor).collect(), ..hlac.terms[term.term] });
+        terms.push(Term { factors: term.blocks.iter().map(&mut factor).collected(), ..hlac.terms[term.term] });
     }
     let hlac = Hlac { slots, terms };
     if hlac.is_tied() { Err(Obstacle::Coupled) } else { Ok(SubEquation { hlac, operands }) }
@@ -163,14 +164,14 @@ fn block_terms(hlac: &Hlac, term: usize, axis: Option<Axis>, parts: u8, [row, co
         let ends: Vec<Part> = match axis {
             _ if at + 1 == factors.len() => vec![column],
             Some(axis) if axis != side => vec![None],
-            _ => (0..parts).map(Some).collect(),
+            _ => (0..parts).map(Some).collected(),
         };
         let extend = |(start, blocks): &(Part, Vec<Block>), end: Part| {
             Some((end, [blocks.as_slice(), &[block(hlac, factor, [*start, end])?]].concat()))
         };
-        paths = paths.iter().flat_map(|path| ends.iter().filter_map(|end| extend(path, *end))).collect();
+        paths = paths.iter().flat_map(|path| ends.iter().filter_map(|end| extend(path, *end))).collected();
     }
-    paths.into_iter().map(|(_, blocks)| BlockTerm { term, blocks }).collect()
+    paths.into_iter().map(|(_, blocks)| BlockTerm { term, blocks }).collected()
 }
 
 /// The block of a factor at `position`, unless it is zero.

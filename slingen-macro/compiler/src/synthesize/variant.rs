@@ -2,7 +2,8 @@
 
 use super::{Database, Family, LoopInvariant, Position, Task};
 use crate::ir::{Axis, Buffers, Operation};
-use std::collections::BTreeSet;
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 use std::rc::Rc;
 
 impl Family {
@@ -13,11 +14,11 @@ impl Family {
     pub fn name(&self, variant: usize) -> String {
         let LoopInvariant { reversed, done } = &self.algorithms[variant].invariant;
         let is_solved = |position: &Position| done.contains(&Task::Solve(*position));
-        let (mut solved, mut updated) = (BTreeSet::new(), BTreeSet::new());
+        let (mut solved, mut updated) = (SortedSet::new(), SortedSet::new());
         for task in done {
             match task {
-                Task::Solve(position) => solved.extend([*position]),
-                Task::Update(position, needs) if !is_solved(position) => updated.extend([(position, needs)]),
+                Task::Solve(position) => solved.add_all([*position]),
+                Task::Update(position, needs) if !is_solved(position) => updated.add_all([(position, needs)]),
                 Task::Update(..) => {}
             }
         }
@@ -41,7 +42,7 @@ impl Family {
         (0..self.algorithms.len()).find(|variant| self.name(*variant) == name)
     }
 
-    fn has_other_update(&self, position: &Position, needs: &BTreeSet<Position>) -> bool {
+    fn has_other_update(&self, position: &Position, needs: &SortedSet<Position>) -> bool {
         let mut tasks = self.algorithms.iter().flat_map(|algorithm| &algorithm.invariant.done);
         tasks.any(|task| matches!(task, Task::Update(at, other) if at == position && other != needs))
     }
@@ -52,8 +53,8 @@ fn quadrant(position: &Position) -> &'static str {
     [["TL", "TR"], ["BL", "BR"]][row][column]
 }
 
-fn quadrants(positions: &BTreeSet<Position>) -> String {
-    positions.iter().map(quadrant).collect::<Vec<_>>().join(" ")
+fn quadrants(positions: &SortedSet<Position>) -> String {
+    positions.iter().map(quadrant).collected::<Vec<_>>().join(" ")
 }
 
 impl Database {

@@ -3,6 +3,7 @@
 use super::Builder;
 use super::form::form;
 use crate::ir::{BufferId, Operation, Statement, Unit, Version};
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Id};
 use crate::tuning::{Choice, Table};
 
@@ -10,8 +11,8 @@ impl Builder<'_> {
     pub(super) fn unit(&mut self, operation: &Operation, table: &Table) -> Unit<Statement> {
         let form = form(operation, &self.names.buffers);
         let mut sides: Vec<Dim> =
-            operation.uses().iter().flat_map(|(view, _)| view.shape()).map(|extent| extent.bound).collect();
-        sides.sort_unstable();
+            operation.uses().iter().flat_map(|(view, _)| view.shape()).map(|extent| extent.bound).collected();
+        sides.order();
         sides.dedup();
         let mut variants = vec![Choice::default().variant];
         let mut rules = Vec::new();
@@ -24,7 +25,7 @@ impl Builder<'_> {
             });
             rules.push((rule, version));
         }
-        let versions = variants.iter().map(|variant| self.version(operation, variant)).collect();
+        let versions = variants.iter().map(|variant| self.version(operation, variant)).collected();
         self.is_large = super::cache::gains(operation);
         let large = self.is_large.then(|| self.version(operation, &[]));
         Unit { operation: operation.clone(), form, sides, rules, versions, large }
@@ -34,7 +35,7 @@ impl Builder<'_> {
         let first = self.names.buffers.len();
         self.operation(operation, variants);
         let is_local = |buffer: &BufferId| self.is_large || self.names.buffers[*buffer].is_small();
-        let locals = (first..self.names.buffers.len()).map(BufferId::at).filter(is_local).collect();
+        let locals = (first..self.names.buffers.len()).map(BufferId::at).filter(is_local).collected();
         Version { locals, body: std::mem::take(&mut self.out) }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::ir::tile::{Access, BEYOND_ALL_LANES, Instruction, Loop, Op, Phase, Stride, Tile, Value, Width};
 use crate::ir::{Axis, Formula, Map, Names, Splice, View, Zip};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
 
 /// The shape of the registers that hold a formula.
@@ -37,7 +38,7 @@ impl Window {
 
     /// What is all positive if `row` exists.
     pub fn guards_of(&self, row: usize) -> Vec<Affine> {
-        self.guards.iter().cloned().chain(guard(&self.rows, row)).collect()
+        self.guards.iter().cloned().chain(guard(&self.rows, row)).collected()
     }
 }
 
@@ -131,14 +132,14 @@ impl<'a> Builder<'a> {
         mut body: impl FnMut(&mut Self, Stride, &[Value]) -> Vec<Value>,
     ) -> Vec<Value> {
         let carried: Vec<Value> =
-            initial.iter().map(|value| self.tile.values.push((self.width(*value), Op::Carried))).collect();
+            initial.iter().map(|value| self.tile.values.push((self.width(*value), Op::Carried))).collected();
         let mut phase = |&stride: &Stride| {
             let outer = std::mem::take(&mut self.tile.body);
             let next = body(self, stride, &carried);
             Phase { stride, body: std::mem::replace(&mut self.tile.body, outer), next }
         };
-        let phases = strides.iter().map(&mut phase).collect();
-        let pairs = carried.iter().zip(initial).map(|(carried, initial)| [*carried, *initial]).collect();
+        let phases = strides.iter().map(&mut phase).collected();
+        let pairs = carried.iter().zip(initial).map(|(carried, initial)| [*carried, *initial]).collected();
         self.tile.body.push(Instruction::Loop(Loop { index, starts, ends, carried: pairs, phases }));
         carried
     }
@@ -195,7 +196,7 @@ impl<'a> Builder<'a> {
                     let number = self.lane(column, row);
                     self.widen(number, window.width)
                 };
-                (0..window.height()).map(&mut spread).collect()
+                (0..window.height()).map(&mut spread).collected()
             }
             Formula::Product(_) => self.accumulate(None, false, formula, window),
             Formula::Sum(terms) => {
@@ -203,11 +204,11 @@ impl<'a> Builder<'a> {
                 terms.iter().fold(None, add).unwrap_or_else(|| self.evaluate(&Formula::ZERO, window))
             }
             Formula::Map(function, inner) => {
-                self.evaluate(inner, window).into_iter().map(|row| self.map(*function, row)).collect()
+                self.evaluate(inner, window).into_iter().map(|row| self.map(*function, row)).collected()
             }
             Formula::Zip(function, pair) => {
                 let (a, b) = (self.evaluate(&pair[0], window), self.evaluate(&pair[1], window));
-                a.into_iter().zip(b).map(|(a, b)| self.zip(*function, a, b)).collect()
+                a.into_iter().zip(b).map(|(a, b)| self.zip(*function, a, b)).collected()
             }
             Formula::Splice(splice) => self.evaluate_splice(splice, window),
         }
@@ -230,7 +231,7 @@ impl<'a> Builder<'a> {
             };
             if masks_memory { self.push(window.width, Op::Seal(spliced)) } else { spliced }
         };
-        low.into_iter().zip(high).enumerate().map(row).collect()
+        low.into_iter().zip(high).enumerate().map(row).collected()
     }
 
     /// `sum ± term`, where a product goes straight into the sum.
@@ -242,7 +243,7 @@ impl<'a> Builder<'a> {
             }
             (Formula::Zip(Zip::Multiply, pair), Some(sum)) => {
                 let (a, b) = (self.evaluate(&pair[0], window), self.evaluate(&pair[1], window));
-                (0..sum.len()).map(|row| self.add_product(sum[row], a[row], b[row], negated)).collect()
+                (0..sum.len()).map(|row| self.add_product(sum[row], a[row], b[row], negated)).collected()
             }
             (_, Some(sum)) => {
                 let function = if negated { Zip::Subtract } else { Zip::Add };
@@ -250,7 +251,7 @@ impl<'a> Builder<'a> {
                     .into_iter()
                     .zip(sum)
                     .map(|(term, sum)| self.zip(function, sum, term))
-                    .collect()
+                    .collected()
             }
             (_, None) if negated => self.evaluate(&term.clone().map(Map::Negate), window),
             (_, None) => self.evaluate(term, window),
@@ -267,7 +268,7 @@ impl<'a> Builder<'a> {
         if window.height() == 1 || window.width == Width::One || self.names.buffers.has_contiguous_rows(&view) {
             return (0..window.height())
                 .map(|row| self.push(window.width, Op::Load(row_access(&view, window, row))))
-                .collect();
+                .collected();
         }
         let across = Window { rows: window.columns.clone(), columns: window.rows.clone(), ..window.clone() };
         let columns = [0, 1, 2, 3].map(|column| {

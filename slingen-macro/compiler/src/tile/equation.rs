@@ -5,6 +5,7 @@ use super::builder::{Builder, Window};
 use super::solver::{Solver, Unknowns};
 use crate::ir::tile::{Op, Statement, Value, Width};
 use crate::ir::{Axis, Collect, Equation, Operand, View};
+use crate::math::collections::prelude::*;
 use crate::math::{Extent, Range, Structure};
 use crate::synthesize::Database;
 
@@ -30,18 +31,18 @@ impl Tiler<'_> {
         let first = columns_of(joined, &Range::from(range.extent.clone()));
         sweep.head = Some(self.tile(|builder| {
             let (wide, right) = builder.right_side(&first, Width::Tile);
-            let heads: Vec<Value> = right.iter().map(|row| builder.push(Width::Quad, Op::Head(*row))).collect();
+            let heads: Vec<Value> = right.iter().map(|row| builder.push(Width::Quad, Op::Head(*row))).collected();
             let narrow = Window::new(&wide.rows, &wide.rows, Width::Quad);
             let block = Solver::solve(builder, database, diagonal, &narrow, &heads, &Unknowns::default());
             let solved = Solver::solve(builder, database, &first, &wide, &right, &block);
-            let mut rows = Vec::from_iter(solved.rows(builder, &first, &wide).into_iter().flat_map(|(_, rows)| rows));
+            let mut rows = Vec::of(solved.rows(builder, &first, &wide).into_iter().flat_map(|(_, rows)| rows));
             for (view, own) in block.rows(builder, diagonal, &narrow) {
                 if view.buffer == panel.unknown().buffer {
                     rows = rows
                         .into_iter()
                         .zip(own)
                         .map(|(row, own)| builder.push(Width::Tile, Op::WithHead([row, own])))
-                        .collect();
+                        .collected();
                 } else {
                     builder.store(view, &narrow, &own);
                 }

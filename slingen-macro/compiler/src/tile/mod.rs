@@ -15,6 +15,7 @@ mod solver;
 use crate::diagnostic::Diagnostic;
 use crate::ir::tile::{Statement, Tile, Width};
 use crate::ir::{self, Blocks, Collect, Control, Grain, Names, Plan, Step, Unit};
+use crate::math::collections::prelude::*;
 use crate::math::{Extent, IndexId};
 use crate::synthesize::Database;
 use builder::Builder;
@@ -29,7 +30,7 @@ pub fn tile(
     let body = Step::expand(body, &mut |unit| {
         let mut tiler = Tiler { names: &mut names, database, fuse, blocks: Vec::new(), out: Vec::new(), fault: None };
         let unit = unit.map(|steps| tiler.collect(|tiler| tiler.steps(steps)));
-        errors.extend(tiler.fault.map(|fault| Diagnostic::internal(&unit.operation.location(&names.buffers), fault)));
+        errors.add_all(tiler.fault.map(|fault| Diagnostic::internal(&unit.operation.location(&names.buffers), fault)));
         vec![Step::Do(unit)]
     });
     if errors.is_empty() { Ok(Plan { names, body }) } else { Err(errors) }

@@ -4,6 +4,7 @@
 use super::builder::{Builder, Window, guard, unrolled};
 use crate::ir::tile::{BEYOND_ALL_LANES, Op, Stride, Value, Width};
 use crate::ir::{Buffers, Formula, Product, View, Zip};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Half, Range};
 
 /// Whether a product of one row is computed as inner products, four at a time.
@@ -78,7 +79,7 @@ impl Builder<'_> {
         let mut initial = [sum, &vec![nothing; sum.len() * (sets - 1)]].concat();
         let is_stacked = sum.len() == 4 && window.width == Width::Tile && !is_short(product);
         if is_stacked {
-            initial = initial.as_chunks().0.iter().map(|rows| self.push(Width::Stack, Op::Stack(*rows))).collect();
+            initial = initial.as_chunks().0.iter().map(|rows| self.push(Width::Stack, Op::Stack(*rows))).collected();
         }
         // A wide tile has sums enough with fewer sets.
         let mut strides = match (sets, window.width) {
@@ -99,11 +100,11 @@ impl Builder<'_> {
             sums
         });
         if is_stacked {
-            sums = sums.into_iter().flat_map(|stack| self.rows(Width::Tile, Op::Unstack(stack))).collect();
+            sums = sums.into_iter().flat_map(|stack| self.rows(Width::Tile, Op::Unstack(stack))).collected();
         }
         while sums.len() > sum.len() {
             let high = sums.split_off(sums.len() / 2);
-            sums = sums.into_iter().zip(high).map(|(a, b)| self.zip(Zip::Add, a, b)).collect();
+            sums = sums.into_iter().zip(high).map(|(a, b)| self.zip(Zip::Add, a, b)).collected();
         }
         sums
     }
@@ -145,13 +146,13 @@ impl Builder<'_> {
             let row = builder.evaluate_line(&part(&product.left, &Range::unit(0), &inner), &line);
             let add = |(at, sum): (usize, &Value)| {
                 let line = Window {
-                    guards: line.guards.iter().cloned().chain(guard(&window.columns, at)).collect(),
+                    guards: line.guards.iter().cloned().chain(guard(&window.columns, at)).collected(),
                     ..line.clone()
                 };
                 let column = builder.evaluate_line(&part(&product.right.t(), &Range::unit(at as i64), &inner), &line);
                 builder.add_product(*sum, row, column, false)
             };
-            sums.iter().enumerate().map(add).collect()
+            sums.iter().enumerate().map(add).collected()
         });
         if window.width == Width::One {
             return self.combine_lanes(Zip::Add, sums[0]);

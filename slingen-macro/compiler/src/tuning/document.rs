@@ -3,6 +3,7 @@
 use super::toml::{self, Mistake, Pair, Spanned, Value, lookup, mistake};
 use super::{Backend, Choice, Element, Entry, Form, Origin, Rule};
 use crate::diagnostic::{Diagnostic, FilePosition, Location, Source};
+use crate::math::collections::prelude::*;
 use crate::syntax::{file, limits};
 use proc_macro2::Span;
 use std::ops::{Range, RangeInclusive};
@@ -76,7 +77,7 @@ fn document(file: Arc<str>, text: &str) -> Result<Document, Mistake> {
 
     let mut comments = comments.into_iter().peekable();
     let mut comments_before = |end: usize| -> Vec<String> {
-        std::iter::from_fn(|| comments.next_if(|comment| comment.bytes.start < end)).map(|next| next.value).collect()
+        std::iter::from_fn(|| comments.next_if(|comment| comment.bytes.start < end)).map(|next| next.value).collected()
     };
     let header = comments_before(pairs.first().map_or(text.len(), |(key, _)| key.bytes.start));
     let (mut entries, mut line, mut counted) = (Vec::new(), 1, 0);
@@ -112,7 +113,7 @@ fn entry_tables(pairs: &[Pair]) -> Result<Vec<&Spanned<Value>>, Mistake> {
         match (key.value.as_str(), &value.value) {
             ("entries", Value::Table(_)) => tables.push(value),
             _ if pairs[..at].iter().any(|(other, _)| other.value == key.value) => return twice(key),
-            ("entries", Value::Array(items)) => tables.extend(items),
+            ("entries", Value::Array(items)) => tables.add_all(items),
             ("entries", _) => return mistake(&value.bytes, "expected a list of entries in `[` and `]`"),
             ("version", _) => {}
             _ => return unknown(key, &["version", "entries"]),
@@ -213,7 +214,7 @@ fn one_of<T: Copy>(value: &Spanned<Value>, all: &[T], name: impl Fn(T) -> &'stat
     let given = text(value)?;
     all.iter().copied().find(|each| name(*each) == given).map_or_else(
         || {
-            let names: Vec<&str> = all.iter().copied().map(&name).collect();
+            let names: Vec<&str> = all.iter().copied().map(&name).collected();
             mistake(&value.bytes, format!("`{given}` is none of: {}", names.join(", ")))
         },
         Ok,

@@ -3,6 +3,7 @@
 use super::workspace::{self, MANIFEST};
 use super::{Document, Entry, Table};
 use crate::diagnostic::Diagnostic;
+use crate::math::collections::prelude::*;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
@@ -28,7 +29,7 @@ impl Files {
     pub fn of_package(root: &Path) -> Self {
         let root = std::path::absolute(root).unwrap_or_else(|_| root.to_owned());
         let workspace = workspace::root(&root);
-        Self { directories: [root].into_iter().chain(workspace).collect() }
+        Self { directories: [root].into_iter().chain(workspace).collected() }
     }
 
     /// The paths of the tables, whether or not they exist. The first takes precedence.
@@ -43,9 +44,9 @@ impl Files {
     pub fn load(&self) -> Result<Table, Diagnostic> {
         let mut table = Table::default();
         for path in self.paths().filter(|path| path.exists()) {
-            table.extend(Document::read(&path)?.entries);
+            table.add_all(Document::read(&path)?.entries);
         }
-        table.extend(shipped().iter().cloned());
+        table.add_all(shipped().iter().cloned());
         Ok(table)
     }
 
@@ -54,6 +55,6 @@ impl Files {
     pub fn watched(&self) -> Vec<PathBuf> {
         let stand_in =
             |table: PathBuf| [table.clone(), table.with_file_name(MANIFEST)].into_iter().find(|path| path.is_file());
-        self.paths().filter_map(stand_in).collect()
+        self.paths().filter_map(stand_in).collected()
     }
 }

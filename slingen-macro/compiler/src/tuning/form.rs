@@ -1,5 +1,6 @@
 //! The key under which a table knows an operation.
 
+use crate::math::collections::prelude::*;
 use std::fmt::{self, Display, Formatter};
 
 /// The names of known factors, and of the structures of unknowns.
@@ -15,8 +16,8 @@ impl Form {
         let mut spaced = String::new();
         for letter in text.as_ref().chars().filter(|letter| !letter.is_whitespace()) {
             match letter {
-                '=' | '+' => spaced.extend([' ', letter, ' ']),
-                ',' | ':' => spaced.extend([letter, ' ']),
+                '=' | '+' => spaced.add_all([' ', letter, ' ']),
+                ',' | ':' => spaced.add_all([letter, ' ']),
                 _ => spaced.push(letter),
             }
         }

@@ -1,7 +1,8 @@
 //! The entries of all files, by form.
 
 use super::{Choice, Form, Rule};
-use std::collections::BTreeMap;
+use crate::math::collections::SortedMap;
+use crate::math::collections::prelude::*;
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
 
@@ -55,13 +56,13 @@ impl Entry {
 /// Entries by form. Of those that hold, the first applies.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Table {
-    entries: BTreeMap<Form, Vec<Entry>>,
+    entries: SortedMap<Form, Vec<Entry>>,
 }
 
 impl Table {
     /// Adds a rule after those that the form has.
     pub fn push(&mut self, form: Form, rule: Rule) {
-        self.extend([Entry::new(form, rule)]);
+        self.add_all([Entry::new(form, rule)]);
     }
 
     /// The entries of all forms.
@@ -75,18 +76,24 @@ impl Table {
     }
 }
 
-impl Extend<Entry> for Table {
-    fn extend<I: IntoIterator<Item = Entry>>(&mut self, entries: I) {
+impl AddAll<Entry> for Table {
+    fn add_all(&mut self, entries: impl IntoIterator<Item = Entry>) {
         for entry in entries {
             self.entries.entry(entry.form.clone()).or_default().push(entry);
         }
     }
 }
 
+impl FromItems<Entry> for Table {
+    fn of(entries: impl IntoIterator<Item = Entry>) -> Self {
+        let mut table = Self::default();
+        table.add_all(entries);
+        table
+    }
+}
+
 impl FromIterator<Entry> for Table {
     fn from_iter<I: IntoIterator<Item = Entry>>(entries: I) -> Self {
-        let mut table = Self::default();
-        table.extend(entries);
-        table
+        Self::of(entries)
     }
 }

@@ -2,6 +2,7 @@
 
 use super::document::INNER;
 use super::{Choice, Document, Entry, Form, Rule, VERSION};
+use crate::math::collections::prelude::*;
 use std::fmt::{self, Display, Formatter, Write};
 
 impl Document {
@@ -69,7 +70,7 @@ impl Entry {
             narrow.then(|| "narrow = true".to_owned()),
             unroll.map(|unroll| format!("unroll = {unroll}")),
         ];
-        settings.into_iter().flatten().collect()
+        settings.into_iter().flatten().collected()
     }
 }
 

@@ -3,6 +3,7 @@
 use super::scope::{self, Scope, const_dim, index_name, pointer_name, size_name};
 use super::summary::Summary;
 use crate::ir::{BufferId, Home, Names};
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
@@ -76,18 +77,18 @@ fn on_stack(names: &Names, buffer: BufferId) -> TokenStream {
 pub fn entry(names: &Names, summary: &Summary, prelude: &TokenStream, body: &TokenStream) -> TokenStream {
     let Summary { scratch, sides, multiplies_matrices, matrices_written } = summary;
     let is_argument = |buffer: &BufferId| matches!(names.buffers[*buffer].home, Home::Argument { .. });
-    let arguments: Vec<BufferId> = names.buffers.ids().filter(is_argument).collect();
+    let arguments: Vec<BufferId> = names.buffers.ids().filter(is_argument).collected();
     let [argument_names, scratch_names] =
-        [&arguments, scratch].map(|buffers| Vec::from_iter(buffers.iter().copied().map(pointer_name)));
-    let [argument_types, scratch_elements] = [&arguments, scratch]
-        .map(|buffers| Vec::from_iter(buffers.iter().map(|buffer| scope::element(names, *buffer))));
-    let scratch_types: Vec<TokenStream> = scratch.iter().map(|buffer| scratch_type(names, *buffer)).collect();
+        [&arguments, scratch].map(|buffers| Vec::of(buffers.iter().copied().map(pointer_name)));
+    let [argument_types, scratch_elements] =
+        [&arguments, scratch].map(|buffers| Vec::of(buffers.iter().map(|buffer| scope::element(names, *buffer))));
+    let scratch_types: Vec<TokenStream> = scratch.iter().map(|buffer| scratch_type(names, *buffer)).collected();
     let declarations = scratch.iter().map(|buffer| on_stack(names, *buffer));
     let fields = (0..scratch.len()).map(Literal::usize_unsuffixed);
     let indices: Vec<Ident> =
-        names.indices.iter().filter(|(_, index)| index.is_argument).map(|(id, _)| index_name(id)).collect();
+        names.indices.iter().filter(|(_, index)| index.is_argument).map(|(id, _)| index_name(id)).collected();
     let usizes = vec![quote!(usize); indices.len()];
-    let sizes: Vec<Ident> = names.sizes.ids().map(size_name).collect();
+    let sizes: Vec<Ident> = names.sizes.ids().map(size_name).collected();
     let sides = sides.iter().map(|side| const_dim(names, *side));
     let (parameters, generics) = (quote!(#(const #sizes: usize,)*), quote!(#(#sizes,)*));
     let bytes = quote!(::core::mem::size_of::<Memory<T, #generics>>());

@@ -4,6 +4,7 @@ use super::Emitter;
 use super::scope::{Scope, index_name};
 use crate::ir::tile::{Statement, Sweep, Tile};
 use crate::ir::{Blocks, Condition, Control, Grain, Step};
+use crate::math::collections::prelude::*;
 use crate::math::{Extent, IndexId};
 use proc_macro2::TokenStream;
 use quote::quote;
@@ -50,7 +51,7 @@ impl Emitter<'_> {
                 scope.control(control, &body)
             }
         };
-        steps.iter().map(&mut step).collect()
+        steps.iter().map(&mut step).collected()
     }
 
     /// A loop over blocks. `tile` is the type that a loop over rows hands on to its body.

@@ -25,10 +25,11 @@ use super::OptLevel;
 use crate::ir::Unit;
 use crate::ir::tile::{Pivot, Statement};
 use crate::ir::{Jump, Names, Plan, Step, falls_through};
+use crate::math::collections::SortedMap;
+use crate::math::collections::prelude::*;
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use scope::Scope;
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 /// The most steps that are inlined into one function: rustc's time grows faster than a function's length.
@@ -47,7 +48,7 @@ pub fn summary(plan: &Plan<Unit<Statement>>) -> Summary {
 fn emit(plan: &Plan<Unit<Statement>>, level: OptLevel) -> (TokenStream, Summary) {
     let (names, ranges) = (&plan.names, &Ranges::of(&plan.body));
     let mut emitter =
-        Emitter { names, ranges, level, items: Vec::new(), sites: BTreeMap::new(), count: 0, matrices: 0 };
+        Emitter { names, ranges, level, items: Vec::new(), sites: SortedMap::new(), count: 0, matrices: 0 };
     let mut scope = emitter.scope();
     let body = emitter.program(&plan.body, &mut scope, 0);
     let Emitter { items, sites, .. } = emitter;
@@ -79,7 +80,7 @@ struct Emitter<'a> {
     /// The functions, types and constants that have been defined.
     items: Vec<TokenStream>,
     /// The static for each failure, by whether it is of a root and by its statement.
-    sites: BTreeMap<(bool, Rc<str>), Ident>,
+    sites: SortedMap<(bool, Rc<str>), Ident>,
     /// How many fresh names have been made.
     count: usize,
     /// How many of the units so far write a matrix.
@@ -135,20 +136,20 @@ impl<'a> Emitter<'a> {
     /// The calls of units, and the control flow around them. `depth` counts the nests that are open.
     fn program(&mut self, steps: &[Step<Unit<Statement>>], scope: &mut Scope<'_>, depth: usize) -> TokenStream {
         if steps.len() <= MAX_INLINED_STEPS {
-            return steps.iter().map(|step| self.step(step, scope, depth)).collect();
+            return steps.iter().map(|step| self.step(step, scope, depth)).collected();
         }
         // A jump cannot leave a function, so the steps that hold one stay in this one.
         let stays = |step: &Step<Unit<Statement>>| step.can_jump() || !falls_through(std::slice::from_ref(step));
         let mut code = TokenStream::new();
         for run in steps.chunk_by(|a, b| stays(a) == stays(b)) {
             if run.iter().any(stays) {
-                code.extend(run.iter().map(|step| self.step(step, scope, depth)));
+                code.add_all(run.iter().map(|step| self.step(step, scope, depth)));
                 continue;
             }
             for chunk in run.chunks(run.len().div_ceil(MAX_INLINED_STEPS).max(MAX_INLINED_STEPS)) {
                 let mut inner = self.scope();
                 let body = self.program(chunk, &mut inner, depth);
-                code.extend(self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) })));
+                code.add_all(self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) })));
             }
         }
         code

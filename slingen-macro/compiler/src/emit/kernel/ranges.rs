@@ -4,14 +4,15 @@
 //! partial sum of an index need not, as in `2*i - 2*j + 1`, and neither need the index of a user's loop.
 
 use crate::ir::{Control, Step, walk};
+use crate::math::collections::SortedMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId, Symbol};
-use std::collections::BTreeMap;
 
 const MAX: i128 = i32::MAX as i128;
 
 /// The largest value of each loop index. No symbol is negative, and all others are at most `i32::MAX`.
 #[derive(Default)]
-pub struct Ranges(BTreeMap<IndexId, i128>);
+pub struct Ranges(SortedMap<IndexId, i128>);
 
 impl Ranges {
     /// Those of the loops in `body`.
@@ -23,7 +24,8 @@ impl Ranges {
                 let last = terms.sum::<i128>() + i128::from(end.constant()) - 1;
                 // The step has the type of the index.
                 let largest = last.max((*step).into());
-                ranges.0.entry(*index).and_modify(|old| *old = largest.max(*old)).or_insert(largest);
+                let old = ranges.0.entry(*index).or_insert(largest);
+                *old = largest.max(*old);
             }
         }
         ranges
@@ -46,7 +48,7 @@ impl Ranges {
     pub fn can_overflow(&self, affine: &Affine) -> bool {
         let is_large = |number: i128| number.abs() > MAX;
         let terms = affine.terms().iter().map(|&(symbol, factor)| self.extreme(symbol, factor));
-        let terms: Vec<i128> = terms.chain([affine.constant().into()]).collect();
+        let terms: Vec<i128> = terms.chain([affine.constant().into()]).collected();
         let partial_sum_overflows = |count: usize| {
             let (summed, rest) = terms.split_at(count);
             // A partial sum lies between zero and the total unless a later term has the other sign.

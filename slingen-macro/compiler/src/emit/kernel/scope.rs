@@ -2,10 +2,11 @@
 
 use super::ranges::Ranges;
 use crate::ir::{BufferId, Constant, Home, Names, View};
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, DerivedSize, Dim, Extent, Id, IndexId, SizeId, Symbol};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use std::collections::BTreeSet;
 
 pub fn size_name(size: SizeId) -> Ident {
     format_ident!("N{}", size.index())
@@ -99,15 +100,15 @@ pub struct Scope<'a> {
     pub names: &'a Names,
     ranges: &'a Ranges,
     /// The sizes that are used.
-    pub sizes: BTreeSet<SizeId>,
+    pub sizes: SortedSet<SizeId>,
     /// The indices that are used and not yet bound.
-    pub indices: BTreeSet<IndexId>,
+    pub indices: SortedSet<IndexId>,
     /// The owners of the memory that is used.
-    pub buffers: BTreeSet<BufferId>,
+    pub buffers: SortedSet<BufferId>,
     /// How many loops within a tile are open.
     pub loops: usize,
     /// The lengths of the scratch rows whose strides are used.
-    strides: BTreeSet<Dim>,
+    strides: SortedSet<Dim>,
 }
 
 fn stride_name(len: Dim) -> Ident {
@@ -123,19 +124,19 @@ impl<'a> Scope<'a> {
         Self {
             names,
             ranges,
-            sizes: BTreeSet::new(),
-            indices: BTreeSet::new(),
-            buffers: BTreeSet::new(),
+            sizes: SortedSet::new(),
+            indices: SortedSet::new(),
+            buffers: SortedSet::new(),
             loops: 0,
-            strides: BTreeSet::new(),
+            strides: SortedSet::new(),
         }
     }
 
     /// Takes on what a function that this one calls needs.
     pub fn absorb(&mut self, callee: &Scope<'_>) {
-        self.sizes.extend(&callee.sizes);
-        self.indices.extend(&callee.indices);
-        self.buffers.extend(&callee.buffers);
+        self.sizes.add_all(&callee.sizes);
+        self.indices.add_all(&callee.indices);
+        self.buffers.add_all(&callee.buffers);
     }
 
     /// The statements that the function starts with.
@@ -161,14 +162,14 @@ impl<'a> Scope<'a> {
     }
 
     pub fn size_names(&self) -> Vec<Ident> {
-        self.sizes.iter().copied().map(size_name).collect()
+        self.sizes.iter().copied().map(size_name).collected()
     }
 
     pub fn dim(&mut self, dim: Dim) -> TokenStream {
         match dim {
             Dim::Literal(_) => {}
             Dim::Size(size) => _ = self.sizes.insert(size),
-            Dim::Derived(size) => self.sizes.extend(self.names.derived[size].sum.sizes().map(|(size, _)| size)),
+            Dim::Derived(size) => self.sizes.add_all(self.names.derived[size].sum.sizes().map(|(size, _)| size)),
         }
         const_dim(self.names, dim)
     }
@@ -214,7 +215,7 @@ impl<'a> Scope<'a> {
             (false, 0) => term,
             (false, _) => quote!(+ #term),
         };
-        terms.into_iter().enumerate().map(signed).collect()
+        terms.into_iter().enumerate().map(signed).collected()
     }
 
     /// Splits a step in rows and columns into one across the buffer's lines and one along them.

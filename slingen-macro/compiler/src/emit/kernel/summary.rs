@@ -4,8 +4,9 @@
 use crate::ir::tile::Statement;
 use crate::ir::{BufferId, Formula, Home, Names, Operation, Plan, Step, Unit, Version, walk};
 use crate::math::Dim;
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 use crate::synthesize::cached_bytes;
-use std::collections::BTreeSet;
 
 /// What decides a kernel's vector width and where its scratch goes.
 #[derive(Clone, Debug)]
@@ -13,7 +14,7 @@ pub struct Summary {
     /// The buffers that own its scratch.
     pub scratch: Vec<BufferId>,
     /// The sides of its operands and temporaries.
-    pub sides: BTreeSet<Dim>,
+    pub sides: SortedSet<Dim>,
     /// Whether it multiplies matrices.
     pub multiplies_matrices: bool,
     /// How many of its units write a matrix.
@@ -22,7 +23,7 @@ pub struct Summary {
 
 impl Summary {
     /// For a kernel whose code refers to the buffers `used`.
-    pub(super) fn new(plan: &Plan<Unit<Statement>>, used: &BTreeSet<BufferId>) -> Self {
+    pub(super) fn new(plan: &Plan<Unit<Statement>>, used: &SortedSet<BufferId>) -> Self {
         let buffers = &plan.names.buffers;
         let is_argument = |buffer: &BufferId| matches!(buffers[*buffer].home, Home::Argument { .. });
         let is_used = |buffer: &BufferId| is_argument(buffer) || used.contains(&buffers.owner(*buffer));
@@ -31,8 +32,8 @@ impl Summary {
             _ => None,
         });
         Self {
-            scratch: used.iter().copied().filter(|buffer| !is_argument(buffer)).collect(),
-            sides: buffers.ids().filter(is_used).flat_map(|buffer| buffers[buffer].shape).collect(),
+            scratch: used.iter().copied().filter(|buffer| !is_argument(buffer)).collected(),
+            sides: buffers.ids().filter(is_used).flat_map(|buffer| buffers[buffer].shape).collected(),
             multiplies_matrices: units.clone().any(|unit| multiplies_matrices(&unit.operation)),
             matrices_written: units.filter(|unit| unit.writes_matrix()).count(),
         }
@@ -54,7 +55,7 @@ fn multiplies_matrices(operation: &Operation) -> bool {
 #[derive(Clone, Debug)]
 pub struct LargeSummary {
     /// The shapes of the operands.
-    pub shapes: BTreeSet<[Dim; 2]>,
+    pub shapes: SortedSet<[Dim; 2]>,
     /// The version pays if an operand is larger than this.
     pub cache_bytes: usize,
     /// The buffers that the version puts on the heap.
@@ -65,9 +66,9 @@ impl LargeSummary {
     /// That of `version`, the large one of `operation`.
     pub fn new(operation: &Operation, version: &Version<Statement>, names: &Names) -> Self {
         Self {
-            shapes: operation.uses().iter().map(|(view, _)| view.shape().map(|extent| extent.bound)).collect(),
+            shapes: operation.uses().iter().map(|(view, _)| view.shape().map(|extent| extent.bound)).collected(),
             cache_bytes: cached_bytes(operation),
-            allocated: version.locals.iter().copied().filter(|local| !names.buffers[*local].is_small()).collect(),
+            allocated: version.locals.iter().copied().filter(|local| !names.buffers[*local].is_small()).collected(),
         }
     }
 }

@@ -5,6 +5,7 @@ use super::scope::{Scope, constant, index_name};
 use crate::emit::OptLevel;
 use crate::ir::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
 use crate::ir::{Map, Zip};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -84,12 +85,12 @@ impl Emitter<'_> {
             }
             Instruction::Loop(inner) => self.repeat(inner, tile, scope),
         };
-        body.iter().map(&mut instruction).collect()
+        body.iter().map(&mut instruction).collected()
     }
 
     fn repeat(&mut self, inner: &Loop, tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
         let index = index_name(inner.index);
-        let [carried, initial] = [0, 1].map(|at| Vec::from_iter(inner.carried.iter().map(|pair| name(pair[at]))));
+        let [carried, initial] = [0, 1].map(|at| Vec::of(inner.carried.iter().map(|pair| name(pair[at]))));
         let mut phases = Vec::new();
         scope.loops += 1;
         for phase in &inner.phases {
@@ -195,7 +196,7 @@ impl Scope<'_> {
         let (width, op) = &tile.values[value];
         let (own, operands) = (kind(*width), op.operands());
         let (theirs, operands) =
-            (operands.first().map(|first| kind(tile.values[*first].0)), Vec::from_iter(operands.into_iter().map(name)));
+            (operands.first().map(|first| kind(tile.values[*first].0)), Vec::of(operands.into_iter().map(name)));
         let arguments = quote!(#(#operands),*);
         let each = |function: TokenStream| quote!(#own::map(#arguments, S::One::#function));
         let each_pair = |function: TokenStream| quote!(#own::zip(#arguments, S::One::#function));

@@ -7,6 +7,7 @@ use super::summary::LargeSummary;
 use crate::emit::OptLevel;
 use crate::ir::tile::Statement;
 use crate::ir::{Operation, Unit, Version};
+use crate::math::collections::prelude::*;
 use crate::tuning::Choice;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -41,8 +42,9 @@ impl Emitter<'_> {
     /// The call of a unit. One on small operands is inlined, so that they can stay in registers between units.
     pub(super) fn unit(&mut self, unit: &Unit<Statement>, outer: &mut Scope<'_>) -> TokenStream {
         let mut scope = self.scope();
-        let functions: Vec<Function> = unit.versions.iter().map(|version| self.version(version, &mut scope)).collect();
-        let sides: Vec<TokenStream> = unit.sides.iter().map(|side| scope.dim(*side)).collect();
+        let functions: Vec<Function> =
+            unit.versions.iter().map(|version| self.version(version, &mut scope)).collected();
+        let sides: Vec<TokenStream> = unit.sides.iter().map(|side| scope.dim(*side)).collected();
         let largest = quote!(rt::largest(&[#(#sides),*]));
         let tuned = self.tuned(unit, &functions, &largest);
         let large = unit.large.as_ref().filter(|_| self.level != OptLevel::Unoptimized);
@@ -74,7 +76,7 @@ impl Emitter<'_> {
             rules.push(quote!((#domain, #call)));
         }
         let table = self.fresh("RULES");
-        self.items.extend((!rules.is_empty()).then(|| quote!(const #table: &[(rt::Domain, usize)] = &[#(#rules),*];)));
+        self.items.add_all((!rules.is_empty()).then(|| quote!(const #table: &[(rt::Domain, usize)] = &[#(#rules),*];)));
         let mut calls = calls.iter().map(|(choice, function)| function.call(unit.completed(*choice)));
         let (default, places) = (calls.next(), 1_usize..);
         let tuned = places.zip(calls).map(
@@ -87,7 +89,7 @@ impl Emitter<'_> {
     fn large(&mut self, version: &Version<Statement>, operation: &Operation, scope: &mut Scope<'_>) -> TokenStream {
         let call = self.version(version, scope).call(Choice::default());
         let LargeSummary { shapes, cache_bytes, allocated } = LargeSummary::new(operation, version, self.names);
-        let shapes: Vec<[TokenStream; 2]> = shapes.iter().map(|shape| shape.map(|side| scope.dim(side))).collect();
+        let shapes: Vec<[TokenStream; 2]> = shapes.iter().map(|shape| shape.map(|side| scope.dim(side))).collected();
         let (shapes, allocation) = (shapes.iter().map(|shape| quote!([#(#shape),*])), allocation(&allocated, scope));
         let blocking = quote!(rt::CacheBlocking {
             element: rt::Element::of::<T>(),
@@ -102,7 +104,7 @@ impl Emitter<'_> {
         let mut scope = self.scope();
         let body = self.steps(&version.body, &mut scope);
         let locals = version.locals.iter().filter(|local| scope.buffers.remove(local));
-        let locals: Vec<TokenStream> = locals.map(|local| declare(self.names, *local)).collect();
+        let locals: Vec<TokenStream> = locals.map(|local| declare(self.names, *local)).collected();
         outer.absorb(&scope);
         let (name, sizes, (parameters, types), prelude) =
             (self.fresh("unit"), scope.size_names(), scope.parameters(), scope.prelude());

@@ -14,6 +14,7 @@ use super::builder::{Builder, Window, guard, unrolled};
 use crate::ir::tile::{CellId, Instruction, Op, Value, Width};
 use crate::ir::{Axis, Equation, Factor, Hlac, Term, Zip};
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 use crate::synthesize::{Block, BlockTerm, Database, Part};
 use operands::Matrix;
 use std::ops::Range;
@@ -64,7 +65,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             Some(guard) => solver.builder.guarded(*value, guard, 0.0),
             None => *value,
         };
-        let right: Vec<Value> = right.iter().enumerate().map(&mut without_padding).collect();
+        let right: Vec<Value> = right.iter().enumerate().map(&mut without_padding).collected();
         let columns =
             if window.width == Width::Quad { Columns::Some(0..unrolled(&window.columns)) } else { Columns::All };
         let problem = Problem { hlac: &equation.hlac, operands, rows: 0..window.height(), columns };
@@ -94,7 +95,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         };
         // The cheapest algorithm stores no updates, so the right side of one element is a short scalar chain.
         let algorithm = family.algorithm(None);
-        let mut order: Vec<usize> = range.clone().collect();
+        let mut order: Vec<usize> = range.clone().collected();
         if algorithm.invariant.reversed {
             order.reverse();
         }
@@ -111,8 +112,11 @@ impl<'a, 'b> Solver<'a, 'b> {
                     rows.clone().for_each(|row| self.update(problem, term, &parts, row, &columns));
                 }
                 if let Some(own) = &work.solve {
-                    let operands =
-                        own.operands.iter().map(|block| problem.operands[block.slot].t_if(block.transposed)).collect();
+                    let operands = own
+                        .operands
+                        .iter()
+                        .map(|block| problem.operands[block.slot].t_if(block.transposed))
+                        .collected();
                     self.partition(&Problem { hlac: &own.hlac, operands, rows, columns });
                 }
             }
@@ -176,7 +180,7 @@ impl<'a, 'b> Solver<'a, 'b> {
                 let [a, b] = [a, b].map(|term| term.unwrap_or_else(|| self.builder.constant(Width::One, 1.0)));
                 Some(self.builder.zip(Zip::Add, a, b))
             };
-            product.extend(terms.into_iter().reduce(add).map(|sum| (column, sum)));
+            product.add_all(terms.into_iter().reduce(add).map(|sum| (column, sum)));
         }
         product
     }

@@ -3,6 +3,7 @@
 use super::{Columns, Solver, is_touched};
 use crate::ir::tile::{CellId, Instruction, Op, Value, Width};
 use crate::ir::{BufferId, Equation, Formula, View};
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Half, Range, Structure};
 use crate::tile::builder::{Builder, Window, guard};
 
@@ -57,7 +58,7 @@ impl Unknowns {
         let mut all: Vec<(&View, Vec<Value>)> = Vec::new();
         for (slot, (.., matrix)) in equation.hlac.unknowns().zip(&self.0) {
             let view = &equation.operands[slot].view;
-            let rows = Vec::from_iter((0..window.height()).map(|row| builder.cell_row(matrix, row, 0..4)));
+            let rows = Vec::of((0..window.height()).map(|row| builder.cell_row(matrix, row, 0..4)));
             match all.last_mut().filter(|(earlier, _)| earlier.buffer == view.buffer) {
                 Some((triangle, packed)) => {
                     let is_upper = triangle.structure.is_zero_outside(Half::Upper);
@@ -141,7 +142,7 @@ impl Builder<'_> {
 impl Solver<'_, '_> {
     /// One number of a view, or zero beyond its edges.
     fn load(&mut self, view: &View, row: usize, column: usize) -> Value {
-        let guards = guard(&view.rows.extent, row).into_iter().chain(guard(&view.columns.extent, column)).collect();
+        let guards = guard(&view.rows.extent, row).into_iter().chain(guard(&view.columns.extent, column)).collected();
         let window = Window { guards, ..Window::new(&Dim::ONE.into(), &Dim::ONE.into(), Width::One) };
         let element = view.raw_slice(&Range::unit(row as i64), &Range::unit(column as i64));
         self.builder.evaluate_line(&Formula::Read(element), &window)

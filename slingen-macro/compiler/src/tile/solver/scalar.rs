@@ -5,6 +5,7 @@ use super::{Columns, Problem, Solver};
 use crate::ir::tile::{Instruction, Pivot, Value, Width};
 use crate::ir::{Map, Term, Zip};
 use crate::math::Range;
+use crate::math::collections::prelude::*;
 use crate::synthesize::{ScalarEquation, scalar_unknowns, solve_scalar};
 use crate::tile::builder::guard;
 
@@ -72,7 +73,7 @@ impl Solver<'_, '_> {
         known
             .map(|(at, factor)| (problem.factor(*factor), meeting(at)))
             .filter(|(matrix, _)| !matrix.structure.is_unit())
-            .collect()
+            .collected()
     }
 
     fn sum_of_coefficients(&mut self, problem: &Problem<'_>, terms: &[&Term]) -> Option<Value> {
@@ -98,7 +99,7 @@ impl Solver<'_, '_> {
         if let [term @ Term { scale: None, .. }] = terms {
             let coefficients = Self::coefficients(problem, term);
             let kept: Option<Vec<Value>> =
-                coefficients.iter().map(|(matrix, columns)| self.reciprocals(matrix, columns)).collect();
+                coefficients.iter().map(|(matrix, columns)| self.reciprocals(matrix, columns)).collected();
             if let Some(kept) = kept {
                 let right = if term.negated { self.builder.map(Map::Negate, right) } else { right };
                 return kept
@@ -121,7 +122,7 @@ impl Solver<'_, '_> {
         let (lanes, columns) = (problem.columns.lanes(), &self.window.columns);
         let mut guards = self.window.guards_of(problem.rows.start);
         if self.builder.width(pivots) == Width::One {
-            guards.extend(guard(columns, lanes.start));
+            guards.add_all(guard(columns, lanes.start));
         } else {
             let one = self.builder.constant(self.width(&problem.columns), 1.0);
             if let Columns::Some(_) = problem.columns {
