@@ -2,7 +2,7 @@
 use slingen::la;
 
 pub fn f(S: &[[f64; 3]; 3], U: &mut [[f64; 3]; 3]) {
-    la! { U = chol(S); }
+    la! { Mat U <Out, UpTri>; U = chol(S); }
 }
 
 fn main() {}

@@ -2,7 +2,7 @@
 use slingen::la;
 
 pub fn f(A: &mut [[f64; 3]; 3]) {
-    la! { A = A^2; }
+    la! { Mat A; A = A^0.5; }
 }
 
 fn main() {}

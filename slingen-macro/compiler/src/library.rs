@@ -160,7 +160,7 @@ mod tests {
 
     #[test]
     fn a_program_has_no_primitives() {
-        for text in ["fail(0);", "max_abs(A)", "Mat P <Perm>; let p = P(0);", "Vec x(n); n*x"] {
+        for text in ["fail(0);", "max_abs(A)", "Mat P <Perm>; let p = P(0);"] {
             assert!(check::check_text(text).is_err(), "{text}");
         }
     }

@@ -35,9 +35,7 @@ impl<'a> Checker<'a> {
             self.report_recursion::<()>(&names, &call.location);
             self.recursive.extend(names);
         }
-        if self.has_control_flow {
-            self.roles = Roles::infer(program, &self.functions, &order);
-        }
+        self.roles = Roles::infer(program, &self.functions, &order, self.has_control_flow);
     }
 
     /// Whether `place(…)` calls one of the program's functions. A declared or `let` name hides it.
@@ -70,7 +68,7 @@ impl<'a> Checker<'a> {
         let compares_indices = self.compares_only_indices(function, arguments);
         let passed = all(function.parameters.iter().zip(arguments), |(parameter, argument)| match argument {
             Argument::Value(source) => {
-                let passed = self.pass(parameter, source, compares_indices)?;
+                let passed = self.pass(function, parameter, source, compares_indices)?;
                 if let Some((kind, _)) = declaration(function, parameter) {
                     self.expect_kind(parameter, kind, source, &passed)?;
                 }
@@ -113,8 +111,19 @@ impl<'a> Checker<'a> {
     }
 
     /// A Rust `usize` or `bool` looks like a vector, so the function's use of the parameter tells what is passed.
-    fn pass(&mut self, parameter: &Name, source: &syntax::Expr, compares_indices: bool) -> Option<Passed> {
-        let (role, may_be_index) = (self.roles.of(parameter), self.may_be_index(source));
+    fn pass(
+        &mut self,
+        function: &Function,
+        parameter: &Name,
+        source: &syntax::Expr,
+        compares_indices: bool,
+    ) -> Option<Passed> {
+        let mut targets = function.body.all_statements().filter_map(|statement| statement.target()?.place());
+        let role = self.roles.of(parameter);
+        // An index is passed as a number to a parameter that is declared or assigned to.
+        let is_operand = role == Role::Numbers
+            && (declaration(function, parameter).is_some() || targets.any(|place| place.text == parameter.text));
+        let may_be_index = !is_operand && self.may_be_index(source);
         if role == Role::Condition {
             self.condition(source).map(|condition| Passed::Item(Box::new(Item::Truth(condition))))
         } else if may_be_index && (role == Role::Index || source.places().any(|place| self.is_index_name(place))) {

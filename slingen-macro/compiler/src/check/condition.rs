@@ -120,10 +120,15 @@ impl Checker<'_> {
         Some(Condition::Numbers(relation, Box::new(sides.try_into().ok()?)))
     }
 
-    /// Whether the two sides are indices, or are meant to be, as in `i < n/2`.
+    /// Whether the two sides are indices, or may be meant to be: in `i < n/2`, Rust would round the quotient down.
     fn compares_indices(&self, pair: &[syntax::Expr; 2]) -> bool {
         let has_only_indices = |side: &syntax::Expr| side.places().all(|place| self.is_index_name(place));
-        let is_meant = !self.is_library && pair.iter().all(has_only_indices) && !pair.iter().any(has_branch);
+        let parts = || pair.iter().flat_map(syntax::Expr::parts);
+        let is_meant = !self.is_library
+            && pair.iter().all(has_only_indices)
+            && !parts().any(is_no_integer)
+            && parts()
+                .any(|part| matches!(&part.node, Node::Product(it) if it.iter().any(|it| it.0 == Operator::Over)));
         (is_meant || pair.iter().all(|side| self.may_be_index(side)))
             && pair.iter().any(|side| side.places().next().is_some())
     }
@@ -195,12 +200,12 @@ impl Checker<'_> {
                     && self.names.get(&place.text).is_none()
                     && !self.is_function(place)
             }
-            Node::If(_) | Node::Power(..) => false,
+            Node::If(_) | Node::Power(..) | Node::Raise(..) => false,
             _ => true,
         })
     }
 }
 
-fn has_branch(source: &syntax::Expr) -> bool {
-    source.parts().iter().any(|part| matches!(part.node, Node::If(_)))
+fn is_no_integer(source: &syntax::Expr) -> bool {
+    matches!(&source.node, Node::Number(number) if !number.is_integer) || matches!(source.node, Node::If(_))
 }

@@ -98,8 +98,9 @@ impl Checker<'_> {
             // A size that comes from an argument may be the length of a slice.
             self.memories[storage].shape.iter().for_each(|side| self.sizes.loosen(side));
         }
-        let outcome =
-            self.declared_sizes(declared, storage).and_then(|()| self.shape_from_properties(operand, declared));
+        let outcome = self
+            .declared_sizes(declared, storage)
+            .and_then(|()| self.shape_from_properties(operand, place, attributes));
         self.sizes.end_statement();
         outcome
     }
@@ -165,8 +166,13 @@ impl Checker<'_> {
         }
     }
 
-    fn shape_from_properties(&mut self, operand: OperandId, declared: &Declared<'_, '_>) -> Option<()> {
-        let Declared { place, attributes: Attributes { properties, is_permutation, .. }, .. } = *declared;
+    pub(super) fn shape_from_properties(
+        &mut self,
+        operand: OperandId,
+        place: &Place,
+        attributes: &Attributes<'_>,
+    ) -> Option<()> {
+        let Attributes { properties, is_permutation, .. } = attributes;
         let [rows, columns] = self.memory(operand).shape.clone();
         let why = match properties.structure {
             Structure::Triangular { .. } => "a triangular matrix is square",

@@ -26,6 +26,9 @@ impl Checker<'_> {
     pub(super) fn equal(&mut self, left: &syntax::Expr, right: &syntax::Expr, at: &Location) -> Option<Action> {
         let sides = (self.factor(left), if left.place().is_some() { self.assigned(right) } else { self.factor(right) });
         let sides = [sides.0?, sides.1?];
+        if self.mentions(&sides).iter().all(|each| !self.awaits(each)) {
+            self.expect_no_integer(left, &sides[0])?;
+        }
         if matches!(sides[0].node, Node::Identity) && self.mentions(&sides).iter().all(|each| !self.awaits(each)) {
             return self.fail(&left.location, "`I` is the identity; to write your own `I`, declare `Mat I;`");
         }

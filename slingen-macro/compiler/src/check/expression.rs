@@ -1,10 +1,12 @@
 //! The kinds and shapes of expressions. Every name is a [`Node::Read`] here; unknowns are picked out later.
 
+mod power;
+
 use super::kinds::{Checked, is};
-use super::{Access, Binary, Checker, Expr, Kind, Node, Unary, all};
+use super::{Access, Checker, Expr, Kind, Node, Unary, all};
 use crate::diagnostic::Location;
 use crate::math::{Dim, Extent};
-use crate::syntax::{self, Exponent, Place, Sign};
+use crate::syntax::{self, Place, Sign};
 use crate::walk::preorder;
 
 impl Expr {
@@ -103,6 +105,9 @@ impl Checker<'_> {
             | syntax::Node::Not(_)
             | syntax::Node::Join(..) => self.item_as_numbers(source),
             syntax::Node::Number(number) => Some(Expr::scalar(Node::Literal(number.value), location)),
+            syntax::Node::Place(place) if self.is_integer(place) => {
+                self.index(source).map(|value| Expr::scalar(Node::Integer(value), location))
+            }
             syntax::Node::Place(place) => self.read(place),
             syntax::Node::Apply(place, arguments) => self.apply(source, place, arguments),
             syntax::Node::Sum(terms) => self.sum(terms, location),
@@ -111,6 +116,7 @@ impl Checker<'_> {
             syntax::Node::Power(base, exponent) => {
                 self.factor(base).and_then(|value| self.power(base, value, *exponent, location))
             }
+            syntax::Node::Raise(caret, pair) => self.raise(*caret, pair, location),
             syntax::Node::Parenthesized(inner) => self.factor(inner),
             syntax::Node::Tuple(_) => {
                 self.fail(location, "a tuple can only be all of a value: of the program, a function or an `if`")
@@ -142,7 +148,10 @@ impl Checker<'_> {
     }
 
     fn sum(&mut self, sources: &[(Sign, syntax::Expr)], location: &Location) -> Option<Expr> {
-        let terms = all(sources, |(_, term)| self.expression(term))?;
+        let mut terms = all(sources, |(_, term)| self.expression(term))?;
+        if terms.iter().any(|term| self.is_square(term)) {
+            terms = terms.into_iter().map(Expr::matrix_if_diagonal).collect();
+        }
         self.add(sources, terms, location)
     }
 
@@ -185,7 +194,7 @@ impl Checker<'_> {
             return self.fail(at, format!("{} and {}, so {consequence}; transpose one with `^T`", is(a), is(b)));
         }
         if [a, b].iter().any(|(_, value)| matches!(value.node, Node::Literal(0.0))) {
-            let advice = "only a sum can equal `0`, as in `A*x - b = 0`; a square matrix of zeros is `0*I`";
+            let advice = "only a sum can equal `0`, as in `A*x - b = 0`; elsewhere write `zeros(n)` or `zeros(m, n)`";
             return self.fail(at, format!("{} and {}, so {consequence}; {advice}", is(a), is(b)));
         }
         let likely: Vec<_> = remedies
@@ -195,33 +204,5 @@ impl Checker<'_> {
             })
             .collect();
         self.wrong_kind(at, format!("{} and {}, so {consequence}", is(a), is(b)), &likely)
-    }
-
-    pub(super) fn power(
-        &mut self,
-        source: &syntax::Expr,
-        base: Expr,
-        exponent: Exponent,
-        location: &Location,
-    ) -> Option<Expr> {
-        let inverse = match base.kind {
-            _ if exponent == Exponent::Transpose => return Some(base.transposed(location)),
-            _ if self.is_permutation(&base) => base.transposed(location),
-            Kind::Scalar => {
-                let one = Expr::scalar(Node::Literal(1.0), location);
-                Expr::scalar(Node::Binary(Binary::Divide, Box::new([one, base])), location)
-            }
-            Kind::Matrix => {
-                let why = "only a square matrix has an inverse; for least squares write `lstsq(A, b)`";
-                self.agree_square(&source.quote(), [&base.rows, &base.columns], location, why)?;
-                base.wrap(location, |inner| Node::Unary(Unary::Inverse, inner))
-            }
-            Kind::Vector | Kind::Row => {
-                let message =
-                    format!("{}, which has no inverse; `1 ./ x` divides element by element", is((source, &base)));
-                return self.wrong_kind(location, message, &[((source, &base), Kind::Scalar)]);
-            }
-        };
-        Some(if exponent == Exponent::InverseTranspose { inverse.transposed(location) } else { inverse })
     }
 }

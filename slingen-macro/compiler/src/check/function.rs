@@ -1,11 +1,13 @@
 //! `name(…)`: a slice, or a call of a function.
 
+mod diagonal;
+
 use super::kinds::{self, is};
 use super::names::Origin;
 use super::shapes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, Unary, all, suggest};
 use crate::diagnostic::Location;
-use crate::math::Dim;
+
 use crate::syntax::{self, Argument, Exponent, Place};
 
 /// An argument as it is written, and its value.
@@ -13,25 +15,52 @@ type Passed<'a> = (&'a syntax::Expr, Expr);
 
 #[derive(Clone, Copy)]
 enum Function {
-    /// Of a scalar, or of each element of a vector.
+    /// Of a scalar, or of each element of a vector or a matrix.
     EachElement(Unary),
+    /// The same, but of a matrix it could also mean a matrix function, so it gets this advice on its argument `#`.
+    EachOfVector(Unary, &'static str),
+    /// Of each pair of elements.
+    EachPair(Binary),
+    Clamp,
+    Dot,
+    Cholesky,
     /// A scalar from a vector or a matrix.
     Reduction(Unary),
     /// A scalar from a square matrix.
     OfSquare(Unary),
     Power(Exponent),
     Diag,
-    Extremum(Binary),
+    /// Of all elements of one argument, or of each pair of elements of two.
+    Extremum(Unary, Binary),
     LeastSquares,
 }
 
-const FUNCTIONS: [(&str, Function); 15] = [
-    ("sqrt", Function::EachElement(Unary::Sqrt)),
+const LOGARITHM: Function =
+    Function::EachOfVector(Unary::Ln, "take it of each column, `ln(#(:, j))`, or write `logdet(#)`");
+
+const FUNCTIONS: &[(&str, Function)] = &[
+    ("sqrt", Function::EachOfVector(Unary::Sqrt, "write `sqrtm(#)` for its root, or `#.^0.5` element by element")),
+    (
+        "exp",
+        Function::EachOfVector(Unary::Exp, "write `expm(#)` for its exponential, or `exp(1).^#` element by element"),
+    ),
+    ("ln", LOGARITHM),
+    ("log", LOGARITHM),
     ("abs", Function::EachElement(Unary::Abs)),
-    ("ln", Function::EachElement(Unary::Ln)),
-    ("exp", Function::EachElement(Unary::Exp)),
-    ("min", Function::Extremum(Binary::Min)),
-    ("max", Function::Extremum(Binary::Max)),
+    ("sign", Function::EachElement(Unary::Sign)),
+    ("sin", Function::EachElement(Unary::Sin)),
+    ("cos", Function::EachElement(Unary::Cos)),
+    ("tan", Function::EachElement(Unary::Tan)),
+    ("asin", Function::EachElement(Unary::Asin)),
+    ("acos", Function::EachElement(Unary::Acos)),
+    ("atan", Function::EachElement(Unary::Atan)),
+    ("tanh", Function::EachElement(Unary::Tanh)),
+    ("atan2", Function::EachPair(Binary::Atan2)),
+    ("clamp", Function::Clamp),
+    ("min", Function::Extremum(Unary::Least, Binary::Min)),
+    ("max", Function::Extremum(Unary::Greatest, Binary::Max)),
+    ("dot", Function::Dot),
+    ("chol", Function::Cholesky),
     ("sum", Function::Reduction(Unary::Sum)),
     ("norm", Function::Reduction(Unary::Norm)),
     ("trace", Function::OfSquare(Unary::Trace)),
@@ -44,8 +73,8 @@ const FUNCTIONS: [(&str, Function); 15] = [
 ];
 
 /// The functions of MATLAB, NumPy and nalgebra that are written another way here.
-const ELSEWHERE: [(&[&str], &str); 15] = [
-    (&["chol", "cholesky"], "a Cholesky factor is the unknown of an equation: `let U; U^T*U = S;`"),
+const ELSEWHERE: &[(&[&str], &str)] = &[
+    (&["cholesky", "llt"], "the lower Cholesky factor is `chol(S)`"),
     (&["lu"], "write the equation: `Mat P <Out, Perm>; Mat L <Out, LoTri, UnitDiag>; Mat U <Out, UpTri>; P*A = L*U;`"),
     (&["qr"], "write the equation: `Mat Q <Out, Orth>; Mat R <Out, UpTri>; Q*R = A;`"),
     (&["solve", "linsolve", "mldivide"], "the solution of `A*x = b` is `A^-1*b`, which forms no inverse"),
@@ -54,17 +83,20 @@ const ELSEWHERE: [(&[&str], &str); 15] = [
     (&["transpose", "t"], "the transpose of `A` is `A^T`"),
     (&["inverse", "try_inverse"], "the inverse of `A` is `A^-1`"),
     (&["eye", "identity"], "the identity of any size is `I`"),
-    (&["dot", "matmul", "outer"], "the products are `x^T*y`, `x*y^T` and `A*B`"),
-    (&["log"], "the natural logarithm is `ln`"),
+    (&["inner", "matmul", "outer"], "the products are `dot(x, y)`, `x*y^T` and `A*B`"),
+    (&["log2", "log10"], "divide the natural logarithm, as in `ln(x)/ln(10)`"),
+    (&["clip"], "write `clamp(x, a, b)`"),
+    (&["minimum", "maximum", "amin", "amax"], "`min` and `max` take one argument, or two element by element"),
+    (&["mean"], "name the size, as in `Vec x(n);`, and write `sum(x)/n`"),
+    (&["arcsin", "arccos", "arctan", "arctan2"], "write `asin`, `acos`, `atan` or `atan2`"),
     (&["tr"], "the trace is `trace`"),
-    (&["tril", "triu"], "a declaration picks a triangle: `Mat L <LoTri>;`"),
-    (&["sin", "cos", "tan", "tanh", "pow", "powi", "powf"], "compute it in Rust, before the macro"),
+    (&["tril", "triu"], "a property picks a triangle: `let L <LoTri> = A;`"),
+    (
+        &["pow", "powi", "powf", "power", "matrix_power"],
+        "a power is `alpha^beta` or `A^2`, and element by element `x.^2`",
+    ),
     (&["zeros", "ones"], "make such an array in Rust, before the macro"),
 ];
-
-pub(super) fn is_built_in(name: &str) -> bool {
-    FUNCTIONS.iter().any(|(known, _)| *known == name)
-}
 
 impl Checker<'_> {
     pub(super) fn apply(&mut self, source: &syntax::Expr, place: &Place, arguments: &[Argument]) -> Option<Expr> {
@@ -95,36 +127,54 @@ impl Checker<'_> {
     }
 
     fn call(&mut self, function: Function, name: &str, arguments: Vec<Passed<'_>>, at: &Location) -> Option<Expr> {
-        const THIN: &[Kind] = &[Kind::Vector, Kind::Row, Kind::Scalar];
+        const VECTOR: &[Kind] = &[Kind::Vector, Kind::Row];
         const ARRAY: &[Kind] = &[Kind::Vector, Kind::Row, Kind::Matrix];
         let mut arguments = arguments.into_iter();
         match (function, arguments.next(), arguments.next(), arguments.next()) {
-            (Function::EachElement(operation), Some(only), None, _) => {
-                Some(self.argument(name, only, THIN)?.1.wrap(at, |inner| Node::Unary(operation, inner)))
+            (Function::EachOfVector(_, advice), Some((source, value)), None, _) if value.kind == Kind::Matrix => {
+                let is_name = source.place().is_some();
+                let advice = advice.replace('#', &if is_name { source.quote() } else { "A".to_owned() });
+                let message = format!("`{name}` takes a vector or a scalar, but {}: {advice}", is((source, &value)));
+                let remedies = [Kind::Scalar, Kind::Vector].map(|kind| ((source, &value), kind));
+                self.wrong_kind(&source.location, message, &remedies[..if is_name { 2 } else { 1 }])
             }
-            (Function::Reduction(operation), Some(only), None, _) => {
+            (Function::EachElement(operation) | Function::EachOfVector(operation, _), Some((_, value)), None, _) => {
+                Some(self.numbers(value).wrap(at, |inner| Node::Unary(operation, inner)))
+            }
+            (Function::Reduction(operation) | Function::Extremum(operation, _), Some(only), None, _) => {
                 Some(Expr::scalar(Node::Unary(operation, Box::new(self.argument(name, only, ARRAY)?.1)), at))
             }
             (Function::OfSquare(operation), Some(only), None, _) => {
-                let (source, value) = self.argument(name, only, &[Kind::Matrix])?;
-                self.square_argument(name, source, &value)?;
-                Some(Expr::scalar(Node::Unary(operation, Box::new(value)), at))
+                Some(Expr::scalar(Node::Unary(operation, Box::new(self.square_argument(name, only)?)), at))
+            }
+            (Function::Cholesky, Some(only), None, _) => {
+                Some(self.square_argument(name, only)?.wrap(at, |inner| Node::Unary(Unary::Cholesky, inner)))
             }
             (Function::Power(exponent), Some((source, value)), None, _) => self.power(source, value, exponent, at),
             (Function::Diag, Some(only), None, _) => {
-                let (source, value) = self.argument(name, only, ARRAY)?;
-                self.diag(source, value, at)
+                let only = self.argument(name, only, ARRAY)?;
+                self.diag(only, at)
             }
-            (Function::Extremum(operation), Some(a), Some(b), None) => {
-                let pair = (self.argument(name, a, THIN), self.argument(name, b, THIN));
-                self.element_wise(operation, [pair.0?, pair.1?], at)
+            (Function::Extremum(_, operation) | Function::EachPair(operation), Some(a), Some(b), None) => {
+                self.each_pair(operation, [a, b], at)
+            }
+            (Function::Clamp, Some(value), Some(low), Some(high)) if arguments.len() == 0 => {
+                self.clamp(value, [low, high], at)
+            }
+            (Function::Dot, Some(a), Some(b), None) => {
+                let pair = [self.argument(name, a, VECTOR)?, self.argument(name, b, VECTOR)?];
+                self.dot(pair, at)
             }
             (Function::LeastSquares, Some(a), Some(b), None) => {
                 let pair =
                     (self.argument(name, a, &[Kind::Matrix]), self.argument(name, b, &[Kind::Vector, Kind::Matrix]));
                 self.least_squares(pair.0?, pair.1?, at)
             }
-            (Function::Extremum(_) | Function::LeastSquares, ..) => {
+            (Function::Extremum(..), ..) => {
+                self.fail(at, format!("`{name}` takes one argument or two: for more, write `{name}(a, {name}(b, c))`"))
+            }
+            (Function::Clamp, ..) => self.fail(at, "`clamp` takes three arguments: `clamp(x, low, high)`"),
+            (Function::EachPair(_) | Function::Dot | Function::LeastSquares, ..) => {
                 self.fail(at, format!("`{name}` takes two arguments"))
             }
             _ => self.fail(at, format!("`{name}` takes one argument")),
@@ -142,20 +192,31 @@ impl Checker<'_> {
         self.wrong_kind(&source.location, message, remedies.as_slice())
     }
 
-    fn square_argument(&mut self, function: &str, source: &syntax::Expr, value: &Expr) -> Option<()> {
+    fn square_argument(&mut self, function: &str, (source, value): Passed<'_>) -> Option<Expr> {
+        let (_, value) = self.argument(function, (source, value.matrix_if_diagonal()), &[Kind::Matrix])?;
         let why = format!("`{function}` takes a square matrix");
-        self.agree_square(&source.quote(), [&value.rows, &value.columns], &source.location, &why)
+        self.agree_square(&source.quote(), [&value.rows, &value.columns], &source.location, &why).map(|()| value)
     }
 
-    fn diag(&mut self, source: &syntax::Expr, value: Expr, at: &Location) -> Option<Expr> {
-        if value.kind == Kind::Matrix {
-            self.square_argument("diag", source, &value)?;
-            let diagonal = value.wrap(at, |inner| Node::Unary(Unary::DiagonalOf, inner));
-            return Some(Expr { kind: Kind::Vector, columns: Dim::ONE.into(), ..diagonal });
+    fn each_pair(&mut self, operation: Binary, pair: [Passed<'_>; 2], at: &Location) -> Option<Expr> {
+        self.element_wise(operation, pair.map(|(source, value)| (source, self.numbers(value))), at)
+    }
+
+    fn clamp(&mut self, (source, value): Passed<'_>, [low, high]: [Passed<'_>; 2], at: &Location) -> Option<Expr> {
+        if low.0.literal().zip(high.0.literal()).is_some_and(|(low, high)| low > high) {
+            let (bounds, low, high) = (low.0.location.to(&high.0.location), low.0.quote(), high.0.quote());
+            return self
+                .fail(&bounds, format!("the lower bound comes first: `clamp({}, {high}, {low})`", source.quote()));
         }
-        let vector = if value.kind == Kind::Row { value.transposed(at) } else { value };
-        let matrix = vector.wrap(at, |inner| Node::Unary(Unary::DiagonalMatrix, inner));
-        Some(Expr { kind: Kind::Matrix, columns: matrix.rows.clone(), ..matrix })
+        let lead = if value.kind == Kind::Scalar { low.0 } else { source };
+        let raised = self.each_pair(Binary::AtLeast, [(source, value), low], at)?;
+        self.each_pair(Binary::AtMost, [(lead, raised), high], at)
+    }
+
+    fn dot(&mut self, pair: [Passed<'_>; 2], at: &Location) -> Option<Expr> {
+        let [(a, left), (b, right)] = pair.map(|(source, value)| (source, value.into_column()));
+        self.agree_shapes([(a, &left), (b, &right)], at)?;
+        Some(Expr::scalar(Node::Product(vec![left.transposed(&a.location), right]), at))
     }
 
     fn least_squares(&mut self, (a, matrix): Passed<'_>, (b, right): Passed<'_>, at: &Location) -> Option<Expr> {

@@ -59,6 +59,16 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether `place`, where a number is needed, is a size or an index. A name that is only compared may be a scalar.
+    pub(super) fn is_integer(&self, place: &Place) -> bool {
+        if self.names.get(&place.text).is_some() {
+            return self.is_index_name(place);
+        }
+        let is_only_compared =
+            self.bindings.compared.contains(&place.text) && !self.names.sizes.contains_key(&place.text);
+        self.calls.is_empty() && self.roles.is_index_place(place) || self.is_index_name(place) && !is_only_compared
+    }
+
     fn index_name(&mut self, place: &Place) -> Option<Affine> {
         let name = &place.text;
         match self.names.get(name) {

@@ -5,7 +5,7 @@ use super::{Action, Block, Checker, Index, Loop, Statement};
 use crate::diagnostic::Location;
 use crate::ir::Condition;
 use crate::math::{Affine, IndexId};
-use crate::syntax::{self, Form, LoopRange};
+use crate::syntax::{self, LoopRange};
 
 impl Checker<'_> {
     pub(super) fn for_loop(&mut self, source: &syntax::Loop, location: &Location) -> Option<Action> {
@@ -85,10 +85,7 @@ impl Checker<'_> {
 
     fn enter_loop(&mut self, body: &syntax::Block) {
         if self.loops.is_empty() {
-            let target = |statement: &syntax::Statement| match &statement.form {
-                Form::Equal(target, _) | Form::Update(target, ..) => target.place().map(|place| place.text.clone()),
-                _ => None,
-            };
+            let target = |statement: &syntax::Statement| statement.target()?.place().map(|place| place.text.clone());
             self.assigned_in_loop = body.all_statements().filter_map(target).collect();
         }
         self.start_loop();

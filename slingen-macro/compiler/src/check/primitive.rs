@@ -3,7 +3,7 @@
 //! | Primitive | Meaning |
 //! |---|---|
 //! | `EPSILON`, `TINY`, `HUGE`, … | [constants](Constant::NAMED) of the element type |
-//! | a size or an index, as a number | |
+
 //! | `max_abs(X)` | the largest magnitude of an element, or 0 |
 //! | `let p = P(k);` | an entry of a permutation, as an index |
 //! | `fail(k);` | ends the program with `Singular` at pivot `k` |
@@ -22,7 +22,7 @@ impl Checker<'_> {
     pub(super) fn primitive(&mut self, source: &syntax::Expr) -> Option<Expr> {
         let node = match &source.node {
             _ if !self.is_library => return None,
-            syntax::Node::Place(place) if self.is_index_name(place) => Node::Integer(self.index(source)?),
+
             syntax::Node::Place(place) => Node::Constant(self.library_constant(place)?),
             syntax::Node::Apply(place, arguments) if place.text == "max_abs" => {
                 Node::Unary(Unary::LargestMagnitude, Box::new(self.expression(only(arguments)?)?))

@@ -338,7 +338,7 @@ pub enum Node {
     Literal(f64),
     /// A number that depends on the element type. Only the library has it.
     Constant(Constant),
-    /// A size or an index as a number. Only the library has it.
+    /// A size or an index as a number.
     Integer(Affine),
     /// `I`.
     Identity,
@@ -370,6 +370,30 @@ pub enum Unary {
     Ln,
     /// `exp`, element by element.
     Exp,
+    /// `sign`, element by element.
+    Sign,
+    /// `sin`, element by element.
+    Sin,
+    /// `cos`, element by element.
+    Cos,
+    /// `tan`, element by element.
+    Tan,
+    /// `asin`, element by element.
+    Asin,
+    /// `acos`, element by element.
+    Acos,
+    /// `atan`, element by element.
+    Atan,
+    /// `tanh`, element by element.
+    Tanh,
+    /// A square matrix to this power.
+    Power(u32),
+    /// `chol`: the lower factor, from the lower half.
+    Cholesky,
+    /// `min` of all elements that are numbers, or else NaN.
+    Least,
+    /// `max` of all elements that are numbers, or else NaN.
+    Greatest,
     /// `sum`.
     Sum,
     /// `norm`.
@@ -401,6 +425,14 @@ pub enum Binary {
     Min,
     /// `max`.
     Max,
+    /// The lower bound of `clamp`, which keeps a NaN on its left.
+    AtLeast,
+    /// The upper bound of `clamp`, likewise.
+    AtMost,
+    /// `atan2`.
+    Atan2,
+    /// `.^`, or `^` of two scalars.
+    Power,
     /// `lstsq`.
     LeastSquares,
 }

@@ -6,7 +6,7 @@
 //! so that one function can take a `bool` here and a vector there.
 
 use super::call_graph::Functions;
-use super::function::is_built_in;
+
 use crate::syntax::{Argument, Block, Branch, Expr, Form, Function, Name, Node, Place, Statement};
 use std::collections::{HashMap, HashSet};
 
@@ -26,40 +26,51 @@ pub(super) enum Role {
 
 #[derive(Default)]
 pub(super) struct Roles<'a> {
-    /// The Rust places that are conditions.
-    bool_places: HashSet<&'a str>,
-    /// The role of each parameter and of each name in a `let X;`, by the address of its token.
+    /// The role of each Rust place.
+    of_places: HashMap<&'a str, Role>,
+    /// The role of each parameter and of each `let` name, by the address of its token.
     of_names: HashMap<*const Name, Role>,
 }
 
 impl<'a> Roles<'a> {
-    /// `callees_first` has every function after those that it calls.
-    pub fn infer(program: &'a Block, functions: &Functions<'a>, callees_first: &[&'a Function]) -> Self {
+    /// `callees_first` has every function after those that it calls. With `has_control_flow`, a file's `true` is a `bool`.
+    pub fn infer(
+        program: &'a Block,
+        functions: &Functions<'a>,
+        callees_first: &[&'a Function],
+        has_control_flow: bool,
+    ) -> Self {
         let mut inference = Inference {
             functions,
+            has_control_flow,
+            declared: HashSet::new(),
             variables: Vec::new(),
             signatures: HashMap::new(),
             scopes: Vec::new(),
             free: HashMap::new(),
             names: Vec::new(),
             unknowns: HashSet::new(),
+            sums: Vec::new(),
         };
         callees_first.iter().for_each(|function| inference.function(function));
-        inference.block(program);
-        let is_bool =
-            |(name, variable): (&&'a str, &Variable)| (inference.role(*variable) == Role::Condition).then_some(*name);
+        inference.body(program);
+
         let role = |(name, variable): &(&Name, Variable)| (std::ptr::from_ref(*name), inference.role(*variable));
         Self {
-            bool_places: inference.free.iter().filter_map(is_bool).collect(),
+            of_places: inference.free.iter().map(|(name, variable)| (*name, inference.role(*variable))).collect(),
             of_names: inference.names.iter().map(role).collect(),
         }
     }
 
     pub fn is_bool_place(&self, place: &Place) -> bool {
-        self.bool_places.contains(&*place.text)
+        self.of_places.get(&*place.text) == Some(&Role::Condition)
     }
 
-    /// The role of a parameter, or of a name in a `let X;`.
+    pub fn is_index_place(&self, place: &Place) -> bool {
+        self.of_places.get(&*place.text) == Some(&Role::Index)
+    }
+
+    /// The role of a parameter or of a `let` name.
     pub fn of(&self, name: &Name) -> Role {
         self.of_names.get(&std::ptr::from_ref(name)).copied().unwrap_or_default()
     }
@@ -85,26 +96,48 @@ struct Signature {
 
 struct Inference<'f, 'a> {
     functions: &'f Functions<'a>,
+    has_control_flow: bool,
+    /// The names that the program, or the current function, declares anywhere.
+    declared: HashSet<&'a str>,
     variables: Vec<Link>,
     signatures: HashMap<&'a str, Signature>,
     /// The names that each open block has bound, outermost first.
     scopes: Vec<HashMap<&'a str, Variable>>,
     /// The names that nothing has bound.
     free: HashMap<&'a str, Variable>,
-    /// The parameters, and the names in a `let X;`.
+    /// The parameters and the `let` names.
     names: Vec<(&'a Name, Variable)>,
-    /// The variables of the latter, which an assignment gives their role.
+    /// The variables of the names in a `let X;`, which an assignment gives their role.
     unknowns: HashSet<Variable>,
+    /// Each `let` whose value has the form of an index, with a name in that value.
+    sums: Vec<[Variable; 2]>,
 }
 
 impl<'a> Inference<'_, 'a> {
     fn function(&mut self, function: &'a Function) {
         self.scopes.push(HashMap::new());
         let parameters = function.parameters.iter().map(|parameter| self.introduce(parameter)).collect();
-        let value = self.block(&function.body);
+        let value = self.body(&function.body);
         self.scopes.pop();
         self.free.clear();
         self.signatures.insert(&function.name.text, Signature { parameters, value });
+    }
+
+    /// All of the program, or of a function.
+    fn body(&mut self, body: &'a Block) -> Value {
+        self.declared.clear();
+        for statement in body.all_statements() {
+            if let Form::Declaration(declaration) = &statement.form {
+                self.declared.extend(declaration.operands.iter().map(|(place, _)| &*place.text));
+            }
+        }
+        let value = self.block(body);
+        while let Some([sum, term]) = self.sums.pop() {
+            if self.role(sum) == Role::Index {
+                self.mark(term, Role::Index);
+            }
+        }
+        value
     }
 
     fn block(&mut self, block: &'a Block) -> Value {
@@ -134,14 +167,26 @@ impl<'a> Inference<'_, 'a> {
             }
             Form::Let(name, value) => {
                 let variable = self.single(value);
+                for place in value.places().filter(|_| is_affine(value)) {
+                    let term = self.name(place);
+                    self.sums.push([variable, term]);
+                }
                 self.bind(&name.text, variable);
+                self.names.push((name, variable));
+            }
+            Form::Promise(names, _, value) => {
+                value.iter().for_each(|value| self.integer(value, Role::Numbers));
+                for name in names {
+                    let variable = self.fresh(Role::Numbers);
+                    self.bind(&name.text, variable);
+                }
             }
             Form::LetTuple(names, value) => {
                 for (name, variable) in names.iter().zip(self.value(value)) {
                     self.bind(&name.text, variable);
                 }
             }
-            Form::Equal(left, right) | Form::Update(left, _, right) => {
+            Form::Equal(left, right) | Form::Update(left, _, right) | Form::Scale(left, right) => {
                 let (target, value) = (self.single(left), self.single(right));
                 if self.unknowns.contains(&target) {
                     self.unify(target, value);
@@ -187,7 +232,7 @@ impl<'a> Inference<'_, 'a> {
                 sides.iter().for_each(|side| self.integer(side, role));
             }
             Node::Not(_) | Node::Join(..) => source.children().into_iter().for_each(|part| self.condition(part)),
-            Node::Number(_) | Node::Sum(_) | Node::Product(_) | Node::Negate(_) | Node::Power(..) => {
+            Node::Number(_) | Node::Sum(_) | Node::Product(_) | Node::Negate(_) | Node::Power(..) | Node::Raise(..) => {
                 role = Role::Numbers;
                 source.children().into_iter().for_each(|part| self.integer(part, role));
             }
@@ -218,15 +263,10 @@ impl<'a> Inference<'_, 'a> {
         }
     }
 
-    /// Whether `source` is a sum of integers and of names that are not computed, each perhaps times an integer.
+    /// Whether `source` has the form of an index, and none of its names is computed.
     fn may_be_index(&self, source: &Expr) -> bool {
-        source.parts().iter().all(|part| match &part.node {
-            Node::Number(number) => number.is_integer,
-            Node::Place(place) => self.bound(&place.text).is_none_or(|name| self.role(name) != Role::Numbers),
-            Node::Product(factors) => factors.iter().filter(|(_, it)| it.places().next().is_some()).count() <= 1,
-            Node::Sum(_) | Node::Negate(_) | Node::Parenthesized(_) => true,
-            _ => false,
-        })
+        let is_computed = |place: &Place| self.bound(&place.text).is_some_and(|name| self.role(name) == Role::Numbers);
+        is_affine(source) && !source.places().any(is_computed)
     }
 
     /// A call or a slice.
@@ -237,7 +277,8 @@ impl<'a> Inference<'_, 'a> {
         if let Some(signature) = signature {
             return self.call(signature.clone(), &arguments);
         }
-        let is_slice = is_operand || !self.functions.contains_key(name) && !is_built_in(name);
+        let is_array = self.declared.contains(name) || place.last().starts_with(char::is_uppercase);
+        let is_slice = is_operand || is_array && !self.functions.contains_key(name);
         for argument in arguments {
             self.integer(argument, if is_slice { Role::Index } else { Role::Numbers });
         }
@@ -266,7 +307,8 @@ impl<'a> Inference<'_, 'a> {
         if let Some(variable) = self.bound(&place.text).or_else(|| self.free.get(&*place.text).copied()) {
             return variable;
         }
-        let variable = self.fresh(if place.truth().is_some() { Role::Condition } else { Role::Unknown });
+        let variable =
+            self.fresh(if self.has_control_flow && place.truth().is_some() { Role::Condition } else { Role::Unknown });
         self.free.insert(&place.text, variable);
         variable
     }
@@ -322,4 +364,14 @@ impl<'a> Inference<'_, 'a> {
             self.variables[root.0] = Link::Root(role.max(child_role), few + many);
         }
     }
+}
+
+/// Whether `source` is a sum of integers and names, each perhaps times an integer.
+fn is_affine(source: &Expr) -> bool {
+    source.parts().iter().all(|part| match &part.node {
+        Node::Number(number) => number.is_integer,
+        Node::Product(factors) => factors.iter().filter(|(_, it)| it.places().next().is_some()).count() <= 1,
+        Node::Place(_) | Node::Sum(_) | Node::Negate(_) | Node::Parenthesized(_) => true,
+        _ => false,
+    })
 }

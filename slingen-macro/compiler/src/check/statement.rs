@@ -1,12 +1,15 @@
 //! Assignments, `let` and the tail.
 
+mod promise;
+
 use super::attributes::Attributes;
 use super::item::Item;
 use super::kinds::{self, Checked, is};
 use super::names::{Meaning, Origin};
 use super::roles::Role;
-use super::{Access, Action, Checker, Expr, Kind, Node, Operand};
+use super::{Access, Action, Checker, Expr, Kind, Node, Operand, OperandId, Unary};
 use crate::diagnostic::Location;
+use crate::math::{Half, Structure};
 use crate::syntax::{self, Form, Name, Place, Sign};
 
 impl Checker<'_> {
@@ -32,10 +35,12 @@ impl Checker<'_> {
             Form::Declaration(_) => {}
             Form::Unknowns(names) => names.iter().for_each(|name| self.let_unknown(name)),
             Form::Let(name, value) => self.let_value(name, value, text),
+            Form::Promise(names, attributes, value) => self.promise(names, attributes, value.as_ref(), text),
             Form::LetTuple(names, value) => self.let_tuple(names, value, text),
             Form::Equal(left, right) if self.assigns_truth(left, right) => self.assign_truth(left, right, text)?,
             Form::Equal(left, right) => return self.equal(left, right, location).or_else(|| self.spoil([left, right])),
             Form::Update(target, sign, value) => return self.update(target, *sign, value, location),
+            Form::Scale(target, value) => return self.scale(target, value, location),
             Form::For(inner) => return self.for_loop(inner, location),
             Form::While(condition, body) => return self.while_loop(condition, body, location),
             Form::If(branch) => self.if_statement(branch, location, text),
@@ -81,6 +86,11 @@ impl Checker<'_> {
     }
 
     fn let_value(&mut self, name: &Name, source: &syntax::Expr, text: &str) {
+        if self.roles.of(name) == Role::Index && self.may_be_index(source) {
+            let meaning = self.index(source).map_or(Meaning::Spoiled, Meaning::Index);
+            self.shadow(name);
+            return self.names.bind(&name.text, meaning);
+        }
         let item = self.whole_item(source);
         self.bind_item(name, item, text);
     }
@@ -144,16 +154,16 @@ impl Checker<'_> {
         let which = match entry.origin {
             _ if entry.used || self.is_spoiled(text) => return,
             Origin::Declaration => {
-                format!("the declaration of `{text}` does not describe: for a local with properties")
+                format!("the declaration of `{text}` does not describe: write `let {text} <…>` with the properties, or")
             }
             Origin::Use if !memory.used => {
-                format!("is not the one in `ow({text})`: for a local that lends its storage")
+                format!("is not the one in `ow({text})`: for a local that lends its storage,")
             }
             _ => return,
         };
         let declaration = format!("{} {text} <Tmp, …>;", entry.operand.kind.keyword());
         let advice = format!("declare `{declaration}` and leave out the `let`");
-        self.report(location, format!("this `let` makes a new `{text}`, which {which}, {advice}"));
+        self.report(location, format!("this `let` makes a new `{text}`, which {which} {advice}"));
         self.spoiled.insert(text.clone());
     }
 
@@ -168,10 +178,12 @@ impl Checker<'_> {
         let value = match (self.is_indices(&old), self.is_indices(&value)) {
             (true, true) => value,
             (true, false) => return self.not_indices(left, at),
+            (false, _) if self.is_square(&old) => self.numbers(value).matrix_if_diagonal(),
             (false, _) => self.numbers(value),
         };
         let value = self.scalar_fill(&target, [(left, &old), (right, &value)], at)?.unwrap_or(value);
         self.same_shape([(left, &old), (right, &value)], "one cannot be assigned to the other", at)?;
+        self.expect_lower_factor(target.operand, &value)?;
         self.read_all(&value)?;
         self.write_named(&target, &left.location)?;
         Some(Action::Assign { target, value })
@@ -187,16 +199,31 @@ impl Checker<'_> {
         if target.slice.is_some() || matches!(value.node, Node::Literal(0.0)) {
             return Some(Some(value.clone().filled(old.kind, [old.rows.clone(), old.columns.clone()])));
         }
-        if !matches!(value.node, Node::Literal(_)) {
-            return Some(None);
-        }
+
         let (name, number) = (left.quote(), right.quote());
+        let factor = if matches!(right.node, syntax::Node::Sum(_)) { format!("({number})") } else { number.clone() };
         let advice = match old.kind {
-            Kind::Matrix => format!("write `{number}*I` for a multiple of the identity, or `{name}(:, :) = {number}`"),
+            Kind::Matrix => format!("write `{factor}*I` for a multiple of the identity, or `{name}(:, :) = {number}`"),
             _ => format!("write `{name}(:) = {number}`"),
         };
-        let message = format!("{}, and only `0` fills all of one: {advice} to set every element", is((left, old)));
-        self.wrong_kind(at, message, &[((left, old), Kind::Scalar)])
+        let [target, scalar] = pair.map(is);
+        let message =
+            format!("{target} and {scalar}, and only `0` fills a whole operand: {advice} to set every element");
+        let remedies = [((left, old), Kind::Scalar), ((right, value), old.kind)];
+        self.wrong_kind(at, message, &remedies[..1 + usize::from(right.place().is_some())])
+    }
+
+    /// Reports MATLAB's `U = chol(S)`, of which an upper triangular `target` would keep only the diagonal.
+    fn expect_lower_factor(&mut self, target: OperandId, value: &Expr) -> Option<()> {
+        let structure = self.operands[target].operand.properties.structure;
+        match (&value.node, structure) {
+            (Node::Unary(Unary::Cholesky, _), Structure::Triangular { half: Half::Upper, .. }) => {
+                let name = self.name(target);
+                let message = format!("`chol` is the lower factor, but `{name}` is `UpTri`: transpose it with `^T`");
+                self.fail(&value.location, message)
+            }
+            _ => Some(()),
+        }
     }
 
     /// Whether `value` is a scalar, or an array that is known to be 1 by 1.
@@ -221,9 +248,8 @@ impl Checker<'_> {
         if self.is_indices(&old) {
             return self.not_indices(place, at);
         }
-        let Some(target) = old.access().cloned() else {
-            return self.fail(&place.location, format!("the left side of `{sign}=` is an operand or a slice"));
-        };
+        let target = self.updated(place, &old, &format!("`{sign}=`"))?;
+        let change = if self.is_square(&old) { change.matrix_if_diagonal() } else { change };
         let kind = self.addable([(place, &old), (source, &change)])?;
         let (rows, columns) = (old.rows.clone(), old.columns.clone());
         let change = if sign == Sign::Minus { change.wrap(&source.location, Node::Negate) } else { change };
@@ -231,6 +257,33 @@ impl Checker<'_> {
         self.read_all(&value)?;
         self.write_named(&target, &place.location)?;
         Some(Action::Assign { target, value })
+    }
+
+    /// `place *= e` or `place /= e`, where `source` is the product or the quotient.
+    fn scale(&mut self, place: &syntax::Expr, source: &syntax::Expr, at: &Location) -> Option<Action> {
+        let old = self.factor(place)?;
+        let target = self.updated(place, &old, "`*=` or `/=`")?;
+        let value = self.expression(source)?;
+        self.assign(target, [place, source], [old, value], at)
+    }
+
+    /// What `operator` writes, where `old` is the value of `place`, its left side.
+    fn updated(&mut self, place: &syntax::Expr, old: &Expr, operator: &str) -> Option<Access> {
+        self.expect_no_integer(place, old)?;
+        let message = || format!("the left side of {operator} is an operand or a slice");
+        old.access().cloned().or_else(|| self.fail(&place.location, message()))
+    }
+
+    /// Reports a size or an index that is assigned to.
+    pub(super) fn expect_no_integer(&mut self, place: &syntax::Expr, old: &Expr) -> Option<()> {
+        if !matches!(old.node, Node::Integer(_)) {
+            return Some(());
+        }
+        let advice = "count with a `for` loop, or give the new value another `let` name";
+        self.fail(
+            &place.location,
+            format!("`{}` is a size or an index, and cannot be assigned to: {advice}", place.quote()),
+        )
     }
 
     pub(super) fn tail(&mut self, tail: Option<&syntax::Expr>) {

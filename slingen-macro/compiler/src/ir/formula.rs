@@ -135,6 +135,11 @@ pub enum Map {
 }
 
 impl Map {
+    /// Whether it maps zero to zero.
+    pub fn keeps_zero(self) -> bool {
+        !matches!(self, Self::Ln | Self::Exp | Self::Sign | Self::NonZero | Self::Cos | Self::Acos)
+    }
+
     /// Whether it takes a call of the mathematics library for each lane.
     pub fn is_transcendental(self) -> bool {
         !matches!(self, Self::Sqrt | Self::Abs | Self::Negate | Self::Sign | Self::NonZero | Self::Signum)

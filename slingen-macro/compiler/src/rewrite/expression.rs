@@ -36,7 +36,18 @@ impl Rewriter<'_> {
                     Unary::Transpose => return self.graph.t(inner),
                     Unary::Inverse => return self.inverse(inner),
                     Unary::Fill => return self.graph.fill(inner, shape),
+                    Unary::Power(count) => return self.matrix_power(inner, *count),
+                    Unary::Cholesky => return self.lower_cholesky(inner),
+                    Unary::Sign => Node::Map(Map::Signum, inner),
+                    Unary::Sin => Node::Map(Map::Sin, inner),
+                    Unary::Cos => Node::Map(Map::Cos, inner),
+                    Unary::Tan => Node::Map(Map::Tan, inner),
+                    Unary::Asin => Node::Map(Map::Asin, inner),
+                    Unary::Acos => Node::Map(Map::Acos, inner),
+                    Unary::Atan => Node::Map(Map::Atan, inner),
+                    Unary::Tanh => Node::Map(Map::Tanh, inner),
                     Unary::Sqrt => Node::Map(Map::Sqrt, inner),
+
                     Unary::Abs => Node::Map(Map::Abs, inner),
                     Unary::Ln => Node::Map(Map::Ln, inner),
                     Unary::Exp => Node::Map(Map::Exp, inner),
@@ -56,6 +67,10 @@ impl Rewriter<'_> {
                     Binary::Divide => Zip::Divide,
                     Binary::Min => Zip::Min,
                     Binary::Max => Zip::Max,
+                    Binary::AtLeast => Zip::AtLeast,
+                    Binary::AtMost => Zip::AtMost,
+                    Binary::Atan2 => Zip::Atan2,
+                    Binary::Power => return self.power(a, b),
                 };
                 self.graph.zip(function, [a, b])
             }

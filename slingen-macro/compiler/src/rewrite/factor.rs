@@ -114,6 +114,16 @@ impl Rewriter<'_> {
         factors
     }
 
+    /// `L` in `L*L^T = value`, from the lower half. Inverses of a symmetric value share the factor.
+    pub(super) fn lower_cholesky(&mut self, value: Ref) -> Ref {
+        let is_shared = self.graph.structure(value).is_symmetric() && !self.shared.is_root_free;
+        let upper = match is_shared.then(|| self.factors(value, true)) {
+            Some(Factors::Cholesky(upper)) => upper,
+            _ => self.cholesky(self.graph.t(value)),
+        };
+        self.graph.t(upper)
+    }
+
     /// `P`, `L` and `U` in `P*value = L*U`.
     pub(super) fn lu(&mut self, value: Ref) -> [Ref; 3] {
         let matrix = self.working_copy(value);

@@ -10,7 +10,7 @@ use crate::library::Function;
 use crate::math::{Definiteness, Dim, Extent};
 
 impl Rewriter<'_> {
-    /// Computes `sum`, `norm`, `max_abs`, `trace`, `det` or `logdet`.
+    /// Computes `sum`, `min`, `max`, `norm`, `max_abs`, `trace`, `det` or `logdet`.
     pub(super) fn call(&mut self, function: Unary, of: Ref) -> View {
         match function {
             Unary::Norm => self.norm(of),
@@ -21,8 +21,13 @@ impl Rewriter<'_> {
             Unary::Trace => self.over_diagonal(Reduction::Sum, of, |diagonal| diagonal),
             Unary::Det | Unary::LogDet => self.determinant(of.untransposed(), function == Unary::LogDet),
             _ => {
+                let reduction = match function {
+                    Unary::Least => Reduction::Least,
+                    Unary::Greatest => Reduction::Greatest,
+                    _ => Reduction::Sum,
+                };
                 let value = self.formula(of, None);
-                self.reduce(Reduction::Sum, value, self.graph.shape(of))
+                self.reduce(reduction, value, self.graph.shape(of))
             }
         }
     }

@@ -22,6 +22,7 @@ mod locate;
 mod passes;
 mod patterns;
 mod polynomial;
+mod power;
 mod prove;
 mod statement;
 mod storage;

@@ -79,6 +79,15 @@ impl Rewriter<'_> {
                 self.polynomial(inner, written)?.iter().map(|term| self.mirrored(term)).collect()
             }
             Node::Product(factors) => self.multiply_out(expr, factors, written)?,
+            Node::Unary(Unary::Power(count @ 1..), base) => {
+                let factors = vec![Expr::clone(base); (*count as usize).min(MOST_FACTORS + 1)];
+                self.multiply_out(expr, &factors, written)?
+            }
+            Node::Binary(Binary::Power, pair)
+                if expr.kind == Kind::Scalar && matches!(pair[1].node, Node::Literal(2.0)) =>
+            {
+                self.multiply_out(expr, &[pair[0].clone(), pair[0].clone()], written)?
+            }
             Node::Binary(Binary::Divide, pair) if pair[1].kind == Kind::Scalar && !has_unknown(&pair[1]) => {
                 let (terms, divisor, one) =
                     (self.polynomial(&pair[0], written)?, self.value(&pair[1]), self.graph.constant(1.0));

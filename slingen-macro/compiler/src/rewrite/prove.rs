@@ -22,6 +22,9 @@ impl Graph {
                 0.0 => Facts::sign(Semidefinite),
                 _ => Facts::default(),
             },
+            Node::Integer(ref value) if value.is_at_least(0) => {
+                Facts::sign(if value.is_at_least(1) { Definite } else { Semidefinite })
+            }
             Node::Identity(_) => Facts::new(Structure::Diagonal, Definite),
             Node::Fill(scalar, [ref rows, ref columns]) if rows == columns => {
                 Facts::new(Structure::SYMMETRIC, self.definiteness(scalar).min(Semidefinite))
@@ -35,10 +38,13 @@ impl Graph {
             Node::Zip(Zip::Multiply | Zip::Divide, [value, scalar]) if self.is_scalar(scalar) => {
                 self.prove_scaled(scalar, value)
             }
-            Node::Zip(Zip::Max, [a, b]) if self.is_scalar(a) && self.is_scalar(b) => {
+            Node::Zip(Zip::Max | Zip::AtLeast, [a, b]) if self.is_scalar(a) && self.is_scalar(b) => {
                 Facts::sign(self.definiteness(a).max(self.definiteness(b)))
             }
-            Node::Zip(Zip::Min, [a, b]) if self.is_scalar(a) && self.is_scalar(b) => {
+            Node::Zip(Zip::Power, [a, b]) if self.is_scalar(a) && self.is_scalar(b) => {
+                Facts::sign(self.definiteness(a))
+            }
+            Node::Zip(Zip::Min | Zip::AtMost, [a, b]) if self.is_scalar(a) && self.is_scalar(b) => {
                 Facts::sign(self.definiteness(a).min(self.definiteness(b)))
             }
             Node::Zip(_, [a, b]) if self.structure(a).is_symmetric() && self.structure(b).is_symmetric() => {
@@ -57,6 +63,13 @@ impl Graph {
             Node::Map(Map::Sqrt | Map::Abs, of) if self.is_scalar(of) => {
                 Facts::sign(self.definiteness(of).max(Semidefinite))
             }
+            Node::Map(function, of) => match self.structure(of) {
+                Structure::Triangular { half, .. } if function.keeps_zero() => Structure::triangular(half).into(),
+                Structure::Diagonal if function.keeps_zero() => Structure::Diagonal.into(),
+                structure if structure.is_symmetric() => Structure::SYMMETRIC.into(),
+                _ => Facts::default(),
+            },
+            Node::Call(Unary::Least | Unary::Greatest, of) => Facts::sign(self.least_element(of)),
             Node::Call(Unary::Norm | Unary::LargestMagnitude, _) => Facts::sign(Semidefinite),
             Node::Call(Unary::Trace | Unary::Det, of) => Facts::sign(self.definiteness(of)),
             Node::Call(Unary::DiagonalMatrix, of) => Facts::new(Structure::Diagonal, self.least_element(of)),
@@ -64,13 +77,13 @@ impl Graph {
         }
     }
 
-    /// The sign of every element of a vector.
-    fn least_element(&self, vector: Ref) -> Definiteness {
-        match self[vector].node {
+    /// The sign of every element of an array.
+    fn least_element(&self, array: Ref) -> Definiteness {
+        match self[array].node {
             Node::Map(Map::Exp, _) => Definiteness::Definite,
             Node::Map(Map::Sqrt | Map::Abs, _) => Definiteness::Semidefinite,
             Node::Zip(Zip::Multiply, [a, b]) if a == b => Definiteness::Semidefinite,
-            Node::Call(Unary::DiagonalOf, matrix) => self.definiteness(matrix),
+            Node::Call(Unary::DiagonalOf, of) | Node::Fill(of, _) => self.definiteness(of),
             _ => Definiteness::Unknown,
         }
     }

@@ -1,17 +1,20 @@
 //! Parses expressions. Sums and products are read in a loop, so only brackets and signs recurse.
 
+mod power;
+
 use super::control::ParsedIf;
 use super::limits;
 use super::parser::{Parsed, Parser};
 use super::token::Lexeme;
-use super::tree::{Argument, Exponent, Expr, Node, Number, Operator, Sign};
+use super::tree::{Argument, Expr, Node, Number, Operator, Sign};
 use crate::diagnostic::Diagnostic;
 
 /// What other languages put after an operand, and what to write here.
-const HABITS: [(&str, &str); 8] = [
+const HABITS: &[(&str, &str)] = &[
     ("@", "`@` is not an operator: the matrix product is `A*B`"),
-    ("**", "`**` is not an operator: write a power as a product, such as `A*A` or `x .* x`"),
-    (".^", "`.^` is not an operator: write a power as a product, such as `x .* x`"),
+    ("**", "`**` is not an operator: a power is `alpha^2` or `A^2`, and element by element `x.^2`"),
+    (".*=", "there is no `.*=`: write `x = x .* y`"),
+    ("./=", "there is no `./=`: write `x = x ./ y`"),
     ("'", "`'` is not an operator: the transpose of `A` is `A^T`"),
     (".'", "`.'` is not an operator: the transpose of `A` is `A^T`"),
     ("\\", "`\\` is not an operator: the solution of `A*x = b` is `A^-1*b`, or `lstsq(A, b)` for least squares"),
@@ -86,12 +89,9 @@ impl Parser<'_> {
             let inner = self.nested(Self::signed)?;
             return self.node(start, inner.levels + 1, Node::Not(Box::new(inner)));
         }
-        let mut base = self.primary()?;
-        while self.eat("^") {
-            let exponent = self.exponent()?;
-            base = self.node(start, base.levels + 1, Node::Power(Box::new(base), exponent))?;
-        }
-        self.habit().map_or(Ok(base), Err)
+        let base = self.primary()?;
+        let power = self.powers(start, base)?;
+        self.habit().map_or(Ok(power), Err)
     }
 
     fn habit(&self) -> Option<Diagnostic> {
@@ -106,31 +106,6 @@ impl Parser<'_> {
             }));
         }
         HABITS.iter().find(|(marks, _)| self.sees(marks)).map(|(_, advice)| self.error(*advice))
-    }
-
-    fn exponent(&mut self) -> Parsed<Exponent> {
-        let start = self.at - 1;
-        let close = [("(", ")"), ("{", "}")].into_iter().find(|(open, _)| self.eat(open)).map(|(_, close)| close);
-        let exponent = match (self.eat("-"), self.lexeme(0)) {
-            (negative, Some(Lexeme::Word(word, _))) if word == "T" => {
-                self.at += 1;
-                if negative { Exponent::InverseTranspose } else { Exponent::Transpose }
-            }
-            (true, Some(Lexeme::Number(number))) if number == "1" || number == "1." => {
-                self.pass_number(number);
-                Exponent::Inverse
-            }
-            (_, found) => {
-                let advice = match found {
-                    Some(Lexeme::Number(number)) if number == "0.5" => "the root of a scalar is `sqrt(x)`",
-                    Some(Lexeme::Number(_)) => "write a power as a product, such as `A*A`",
-                    _ => "the transpose of `A` is `A^T`",
-                };
-                let location = self.since(start).to(&self.here());
-                return Err(Diagnostic::new(&location, format!("the exponents are `^T`, `^-1` and `^-T`: {advice}")));
-            }
-        };
-        close.map_or(Ok(()), |close| self.expect(close)).map(|()| exponent)
     }
 
     fn primary(&mut self) -> Parsed<Expr> {

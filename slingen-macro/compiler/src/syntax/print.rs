@@ -1,6 +1,6 @@
 //! The printed form of the syntax tree, as messages quote it.
 
-use super::tree::{Argument, Exponent, Expr, Form, Node, Operator, Sign, Statement};
+use super::tree::{Argument, Caret, Exponent, Expr, Form, Node, Operator, Sign, Statement};
 use std::fmt::{self, Display, Formatter, Write};
 
 impl Expr {
@@ -20,7 +20,16 @@ impl Statement {
             }
             Form::Unknowns(_) => "let".to_owned(),
             Form::Let(name, value) => abridge(format_args!("let {} = {value}", name.text), ROOM),
-            Form::Equal(left, right) => abridge(format_args!("{left} = {right}"), ROOM),
+            Form::Promise(names, attributes, value) => {
+                let names = Vec::from_iter(names.iter().map(|name| &name.text));
+                let words = Vec::from_iter(attributes.iter().map(|attribute| &attribute.word));
+                let head = abridge(format_args!("let {} <{}>", List(&names), List(&words)), ROOM);
+                value.iter().fold(head, |head, value| abridge(format_args!("{head} = {value}"), ROOM))
+            }
+            Form::Scale(target, Expr { node: Node::Product(factors), .. }) if factors.len() == 2 => {
+                abridge(format_args!("{target} {}= {}", factors[1].0, factors[1].1.bare()), ROOM)
+            }
+            Form::Equal(left, right) | Form::Scale(left, right) => abridge(format_args!("{left} = {right}"), ROOM),
             Form::Update(target, sign, value) => abridge(format_args!("{target} {sign}= {value}"), ROOM),
             Form::For(inner) => format!("for {}", inner.index.text),
             Form::LetTuple(names, value) => {
@@ -81,6 +90,11 @@ impl Display for Expr {
             Node::Power(base, Exponent::Transpose) => write!(f, "{base}^T"),
             Node::Power(base, Exponent::Inverse) => write!(f, "{base}^-1"),
             Node::Power(base, Exponent::InverseTranspose) => write!(f, "{base}^-T"),
+            Node::Raise(Caret::Plain, pair) => write!(f, "{}^{}", pair[0], pair[1]),
+            Node::Raise(Caret::Dotted, pair) if matches!(&pair[0].node, Node::Number(it) if it.text.ends_with('.')) => {
+                write!(f, "{}^{}", pair[0], pair[1])
+            }
+            Node::Raise(Caret::Dotted, pair) => write!(f, "{}.^{}", pair[0], pair[1]),
             Node::Parenthesized(inner) => write!(f, "({inner})"),
             Node::Tuple(parts) => write!(f, "({}{})", List(parts), if parts.len() == 1 { "," } else { "" }),
         }

@@ -2,7 +2,7 @@
 
 use super::parser::{Parsed, Parser};
 use super::token::{Lexeme, Token};
-use super::tree::{Attribute, Block, Declaration, Expr, Form, Node, Place, Sign, Sort, Statement, Tree};
+use super::tree::{Attribute, Block, Declaration, Expr, Form, Node, Operator, Place, Sign, Sort, Statement, Tree};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Relation;
 
@@ -126,7 +126,7 @@ impl Parser<'_> {
                     block.value = Some(left);
                     return Ok(());
                 }
-                self.equation(left)?
+                self.equation(start, left)?
             }
         };
         let location = self.since(start);
@@ -145,7 +145,8 @@ impl Parser<'_> {
         is_jump
     }
 
-    fn equation(&mut self, left: Expr) -> Parsed<Form> {
+    /// The rest of a statement whose `left` side began at `start`.
+    fn equation(&mut self, start: usize, left: Expr) -> Parsed<Form> {
         if matches!(left.node, Node::Compare(Relation::Equal, _)) {
             Err(Diagnostic::new(&left.location, "an equation is written with one `=`"))
         } else if matches!(left.node, Node::Tuple(_)) && self.sees("=") {
@@ -157,13 +158,32 @@ impl Parser<'_> {
             Ok(Form::Update(left, Sign::Plus, self.expression()?))
         } else if self.eat("-=") {
             Ok(Form::Update(left, Sign::Minus, self.expression()?))
-        } else if let Some(operator) = ["*", "/"].into_iter().find(|operator| self.sees(operator)) {
-            Err(self.error(format!("there is no `{operator}=`: write `{0} = {0}{operator}…`", left.quote())))
+        } else if self.sees("*=") || self.sees("/=") {
+            self.scale(start, left)
         } else if self.sees(";") {
             if matches!(left.node, Node::Apply(..)) { Ok(Form::Call(left)) } else { Err(unused(&left)) }
         } else {
             Err(self.expected("an operator or `=`"))
         }
+    }
+
+    /// `target *= e` or `target /= e`, where `target` began at `start`.
+    fn scale(&mut self, start: usize, target: Expr) -> Parsed<Form> {
+        let operator = if self.sees("*") { Operator::Times } else { Operator::Over };
+        // The target is also the first factor, so it is parsed again.
+        self.at = start;
+        let old = self.value()?;
+        self.at += 2;
+        let (after_operator, factor) = (self.at, self.expression()?);
+        let levels = old.levels.max(factor.levels) + 1;
+        let factor = match factor.node {
+            Node::Number(_) | Node::Place(_) | Node::Apply(..) | Node::Parenthesized(_) => factor,
+            _ => self.node(after_operator, factor.levels, Node::Parenthesized(Box::new(factor)))?,
+        };
+        Ok(Form::Scale(
+            target,
+            self.node(start, levels, Node::Product(vec![(Operator::Times, old), (operator, factor)]))?,
+        ))
     }
 
     fn binding(&mut self) -> Parsed<Form> {
@@ -186,10 +206,20 @@ impl Parser<'_> {
         while self.eat(",") {
             names.push(self.name()?);
         }
-        if self.sees("<") || self.sees("(") {
-            return Err(self.error("a `let` has no sizes or properties: declare a local as `Mat X(m, n) <Tmp, …>;`"));
+        if self.sees("(") {
+            return Err(self.error("a `let` has no sizes: declare a local as `Mat X(m, n) <Tmp>;`"));
         }
-        Ok(Form::Unknowns(names))
+        let attributes = self.eat("<").then(|| self.list(">", Self::attribute)).transpose()?;
+        if names.len() > 1 && self.sees("=") {
+            return Err(self.error("a value has one name: give each its own `let`, or write `let (a, b) = …;`"));
+        }
+        match attributes {
+            Some(_) if self.sees(",") => {
+                Err(self.error("the properties apply to all the names before them: start another `let`"))
+            }
+            Some(attributes) => Ok(Form::Promise(names, attributes, self.eat("=").then(|| self.value()).transpose()?)),
+            None => Ok(Form::Unknowns(names)),
+        }
     }
 
     fn declaration(&mut self, sort: Sort) -> Parsed<Form> {

@@ -57,6 +57,10 @@ fn rust_tokens_and_files_read_alike() {
         ("A^-1./B", "A^-1 ./ B"),
         ("A^(-1)*A^-T", "A^-1*A^-T"),
         ("1./x", "1. ./ x"),
+        ("x.^2.*y + x.^-1./y - A^2.*B", "x.^2 .* y + x.^-1 ./ y - A^2 .* B"),
+        ("2.^x + 2 .^ x + 2.5.^-x + self.0.^2", "2.^x + 2.^x + 2.5.^-x + self.0.^2"),
+        ("A^{T}^{-1}^(-T)*A^{-2}*alpha^(T + 1)*alpha^(-1/2)", "A^T^-1^-T*A^-2*alpha^(T + 1)*alpha^(-1/2)"),
+        ("A*=B+C;x(0)/=2;let S<PD,NS>=A;let U,V<Orth>;", "A *= B + C; x(0) /= 2; let S <PD, NS> = A; let U, V <Orth>"),
         ("self.0.*x", "self.0 .* x"),
         ("self.0.1.x + self.0.1", "self.0.1.x + self.0.1"),
         ("2f64*1_000*1e-3*2.5E+2", "2f64*1_000*1e-3*2.5E+2"),
@@ -104,9 +108,16 @@ fn a_fragment_with_an_if_keeps_its_precedence() {
 fn habits_from_other_languages_get_advice() {
     for (text, advice) in [
         ("B = A @ A;", "`A*B`"),
-        ("B = A^2;", "`A*A`"),
-        ("B = A**2;", "`A*A`"),
-        ("y = x.^2;", "`x .* x`"),
+        ("B = A**2;", "`A^2`"),
+        ("B = A^2^T;", "put `(A^2)`"),
+        ("B = A^T^2;", "put `(A^T)`"),
+        ("beta = alpha^2^3;", "in brackets"),
+        ("y = x.^2.^3;", "in brackets"),
+        ("y = x^T.^2;", "in brackets"),
+        ("y = x.^T;", "takes no dot"),
+        ("alpha ^= 2;", "`alpha = alpha^…`"),
+        ("let A, B <PD> = C;", "its own `let`"),
+        ("let L <LoTri>, U <UpTri>;", "another `let`"),
         ("B = A'*A;", "`A^T`"),
         ("B = (A*A).T;", "`A^T`"),
         ("x = A\\b;", "`A^-1*b`"),
@@ -116,7 +127,7 @@ fn habits_from_other_languages_get_advice() {
         ("y = 2x;", "`2*x`"),
         ("y = .5*x;", "`0.5`"),
         ("y = 1e999*x;", "too large"),
-        ("y *= 2;", "`y = y*…`"),
+        ("y .*= x;", "`x = x .* y`"),
         ("A*x == b;", "one `=`"),
         ("A*x;", "not used"),
         ("let mut y = x;", "leave out `mut`"),
@@ -164,7 +175,7 @@ fn habits_from_other_languages_get_advice() {
 
 #[test]
 fn parsing_goes_on_after_a_mistake() {
-    let tree = from_text("x = +;\nfor i in 0..n {\n  y = A^2;\n  z = y;\n}\nw = z;");
+    let tree = from_text("x = +;\nfor i in 0..n {\n  y = A@2;\n  z = y;\n}\nw = z;");
     let errors: Vec<_> = tree.errors.iter().map(ToString::to_string).collect();
     assert!(matches!(&errors[..], [a, b] if a.starts_with("test.la:1:5: ") && b.starts_with("test.la:3:8: ")));
     assert_eq!(tree.block.statements.len(), 2);

@@ -176,11 +176,20 @@ pub struct Statement {
 }
 
 impl Statement {
+    /// What stands on the left of its `=`, `+=` or the like.
+    pub fn target(&self) -> Option<&Expr> {
+        match &self.form {
+            Form::Equal(target, _) | Form::Update(target, ..) | Form::Scale(target, _) => Some(target),
+            _ => None,
+        }
+    }
+
     /// The expressions that stand in it, but for the sizes of a declaration and those in its blocks.
     fn expressions(&self) -> Vec<&Expr> {
         match &self.form {
             Form::Let(_, value) | Form::LetTuple(_, value) | Form::While(value, _) | Form::Call(value) => vec![value],
-            Form::Equal(left, right) | Form::Update(left, _, right) => vec![left, right],
+            Form::Promise(_, _, value) => Vec::from_iter(value),
+            Form::Equal(left, right) | Form::Update(left, _, right) | Form::Scale(left, right) => vec![left, right],
             Form::For(inner) => vec![&inner.range.start, &inner.range.end],
             Form::If(branch) => vec![&branch.condition],
             Form::Declaration(_) | Form::Unknowns(_) | Form::Break | Form::Continue => Vec::new(),
@@ -197,12 +206,16 @@ pub enum Form {
     Unknowns(Vec<Name>),
     /// `let X = e;`
     Let(Name, Expr),
+    /// `let S <PD> = e;` or `let U, V <Orth>;`. With a value there is one name.
+    Promise(Vec<Name>, Vec<Attribute>, Option<Expr>),
     /// `let (U, _) = e;`
     LetTuple(Vec<Name>, Expr),
     /// `left = right;`, an assignment or an equation.
     Equal(Expr, Expr),
     /// `target += value;` or `target -= value;`
     Update(Expr, Sign, Expr),
+    /// `X *= e;` or `X /= e;`, as the target and its new value, `X*(e)` or `X/(e)`.
+    Scale(Expr, Expr),
     /// A loop in either spelling.
     For(Box<Loop>),
     /// `while condition { … }`
@@ -298,6 +311,15 @@ impl Expr {
         }
     }
 
+    /// The value of a number, which may be negated and stand in parentheses.
+    pub fn literal(&self) -> Option<f64> {
+        match &self.bare().node {
+            Node::Number(number) => Some(number.value),
+            Node::Negate(inner) => inner.literal().map(|value| -value),
+            _ => None,
+        }
+    }
+
     /// The name that this is, or that it slices or calls.
     pub fn place(&self) -> Option<&Place> {
         match &self.bare().node {
@@ -315,7 +337,7 @@ impl Expr {
             Node::Product(factors) => factors.iter().map(|(_, factor)| factor).collect(),
             Node::Negate(inner) | Node::Not(inner) | Node::Power(inner, _) | Node::Parenthesized(inner) => vec![inner],
             Node::Tuple(parts) | Node::Join(_, parts) => parts.iter().collect(),
-            Node::Compare(_, pair) => pair.iter().collect(),
+            Node::Compare(_, pair) | Node::Raise(_, pair) => pair.iter().collect(),
             Node::If(branch) => vec![&branch.condition],
         }
     }
@@ -351,6 +373,8 @@ pub enum Node {
     Negate(Box<Expr>),
     /// `e^T`, `e^-1` or `e^-T`.
     Power(Box<Expr>, Exponent),
+    /// Any other power: its base and its exponent.
+    Raise(Caret, Box<[Expr; 2]>),
     /// `(e)`.
     Parenthesized(Box<Expr>),
     /// `()`, `(a,)` or `(a, b)`.
@@ -430,4 +454,13 @@ pub enum Exponent {
     Inverse,
     /// `^-T`.
     InverseTranspose,
+}
+
+/// The operator of a [`Node::Raise`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Caret {
+    /// `^`.
+    Plain,
+    /// `.^`.
+    Dotted,
 }

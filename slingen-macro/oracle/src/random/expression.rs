@@ -18,7 +18,11 @@ impl Writer<'_> {
         }
         let text = match (shape, class) {
             _ if self.tape.chance(self.style.branches / 2) => self.choice(shape, class, depth - 1),
+            ([Some(side), _], _) if class != Class::Any && self.tape.chance(self.style.notation) => {
+                self.structured_notation(side, class, depth - 1)
+            }
             ([Some(side), _], _) if class != Class::Any => self.structured(side, class, depth - 1),
+            _ if self.tape.chance(self.style.notation) => self.notation(shape, depth - 1),
             ([None, None], _) if self.tape.chance(60) => self.scalar(depth - 1),
             ([Some(_), None], _) if self.tape.chance(25) => self.vector(shape, depth - 1),
             _ => self.general(shape, depth - 1),

@@ -8,6 +8,7 @@ mod control;
 mod equation;
 mod expression;
 mod hazard;
+mod notation;
 mod operand;
 mod shape;
 mod statement;

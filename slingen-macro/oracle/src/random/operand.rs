@@ -37,12 +37,12 @@ impl Writer<'_> {
         }
     }
 
-    /// Declares an operand of a whole shape. It is not yet among those that have a value.
-    pub(super) fn declare(&mut self, shape: &Shape, class: Class, attribute: Option<&str>) -> Operand {
-        let (name, stored) = (self.name(shape), self.tape.pick(&[None, Some(Half::Upper), Some(Half::Lower)]));
+    /// The words that promise `class`.
+    pub(super) fn properties(&mut self, class: Class) -> Vec<&'static str> {
+        let stored = self.tape.pick(&[None, Some(Half::Upper), Some(Half::Lower)]);
         let symmetric = stored.map_or("Sym", |half| if half == Half::Upper { "UpSym" } else { "LoSym" });
         let triangle = |half| if half == Half::Upper { "UpTri" } else { "LoTri" };
-        let properties = match class {
+        match class {
             Class::Any => vec![],
             Class::Regular => vec!["NS"],
             Class::Symmetric => vec![symmetric],
@@ -51,7 +51,12 @@ impl Writer<'_> {
             Class::UnitTriangular(half) => vec![triangle(half), "UnitDiag"],
             Class::Diagonal => vec!["Diag"],
             Class::Permutation => vec!["Perm"],
-        };
+        }
+    }
+
+    /// Declares an operand of a whole shape. It is not yet among those that have a value.
+    pub(super) fn declare(&mut self, shape: &Shape, class: Class, attribute: Option<&str>) -> Operand {
+        let (name, properties) = (self.name(shape), self.properties(class));
         let attributes = Vec::from_iter(attribute.into_iter().chain(properties)).join(", ");
         let attributes = if attributes.is_empty() { attributes } else { format!(" <{attributes}>") };
         let sides = Vec::from_iter(shape.iter().flatten().map(|side| self.sizes[side.size].text.clone())).join(", ");

@@ -90,7 +90,11 @@ impl Writer<'_> {
         }
         let wanted = if is_square(&shape) && self.tape.chance(40) { self.class(&shape) } else { Class::Any };
         let ((target, class), depth) = (self.access(&shape, wanted, true), self.depth());
+        let is_free = class == Class::Any;
         let class = if is_whole(&shape) && is_square(&shape) || wanted != Class::Any { class } else { Class::Any };
+        if self.tape.chance(self.style.notation) {
+            return self.scale_or_fill(&target, &shape, is_free, depth);
+        }
         let operator = self.tape.pick(if class == Class::Any { &["=", "+=", "-="] } else { &["=", "+="] });
         format!("{target} {operator} {};", self.value_for(&shape, class, depth))
     }
@@ -98,13 +102,20 @@ impl Writer<'_> {
     fn binding(&mut self) -> String {
         let shape = self.shape();
         let (class, depth) = (self.class(&shape), self.depth());
-        let (name, value) = (self.name(&shape), self.expression(&shape, class, depth));
+        let promised = if self.tape.chance(self.style.notation) { self.properties(class) } else { Vec::new() };
+        let value = if promised.is_empty() {
+            self.expression(&shape, class, depth)
+        } else {
+            self.value_for(&shape, class, depth)
+        };
+        let name = self.name(&shape);
         let (class, origin) = match class {
             Class::Any | Class::Regular | Class::Symmetric | Class::Definite => (class, Origin::Local),
             _ => (class, Origin::Proved),
         };
         self.operands.push(Operand { name: name.clone(), shape, class, origin });
-        format!("let {name} = {value};")
+        let promised = if promised.is_empty() { String::new() } else { format!(" <{}>", promised.join(", ")) };
+        format!("let {name}{promised} = {value};")
     }
 
     pub(super) fn open_block(&mut self, is_loop: bool) -> Frame {

@@ -114,3 +114,19 @@ pub fn is_definite(matrix: &Matrix) -> bool {
     }
     rest.rows == 0
 }
+
+/// The lower factor, from the lower half, column by column. It needs every pivot to be positive.
+pub fn cholesky(matrix: &Matrix) -> Option<Matrix> {
+    let mut factor = Matrix::new(matrix.rows, matrix.rows, |_, _| 0.0);
+    for column in 0..matrix.rows {
+        for row in column..matrix.rows {
+            let known: f64 = (0..column).map(|at| factor[(row, at)] * factor[(column, at)]).sum();
+            let rest = matrix[(row, column)] - known;
+            factor[(row, column)] = match row == column {
+                true => (rest > 0.0).then(|| rest.sqrt())?,
+                false => rest / factor[(column, column)],
+            };
+        }
+    }
+    Some(factor)
+}

@@ -8,7 +8,7 @@ use super::newton::{Side, System};
 use super::{Interpreter, Stop};
 use crate::instance::{Instance, Memory};
 use crate::matrix::{Matrix, with_stored_half};
-use slingen_compiler::check::{Access, Action, Expr, Node, Program, Unary};
+use slingen_compiler::check::{Access, Action, Binary, Expr, Node, Program, Unary};
 use slingen_compiler::math::{Half, Structure};
 
 /// Enough for several equations of side 19. One in two nested loops would take minutes.
@@ -20,6 +20,8 @@ fn degree(expr: &Expr, counts: &dyn Fn(usize) -> bool) -> usize {
     match expr.node {
         Node::Unknown(position) => usize::from(counts(position)),
         Node::Product(_) => degrees.sum(),
+        Node::Unary(Unary::Power(count), _) => degrees.sum::<usize>() * count as usize,
+        Node::Binary(Binary::Power, _) => degrees.sum::<usize>() * 2,
         _ => degrees.max().unwrap_or(0),
     }
 }

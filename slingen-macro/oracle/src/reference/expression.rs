@@ -1,10 +1,11 @@
 //! The values of expressions.
 
-use super::dense::{Elimination, orthogonalize, smallest};
+use super::dense::{Elimination, cholesky, orthogonalize, smallest};
 use super::{Interpreter, Stop};
 use crate::Matrix;
 use crate::instance::Special;
 use slingen_compiler::check::{Binary, Expr, Kind, Node, Unary};
+use slingen_compiler::math::{Half, Structure};
 
 impl Interpreter<'_> {
     /// The value of an expression without unknowns.
@@ -19,6 +20,7 @@ impl Interpreter<'_> {
             Node::Read(access) => self.read(access)?,
             Node::Unary(Unary::Transpose, inner) if inner.access().is_some() => return Ok(self.value(inner)?.t()),
             Node::Literal(value) => Matrix::number(*value),
+            Node::Integer(value) => return Ok(Matrix::number(self.integers.of(value) as f64)),
             Node::Identity => Matrix::identity(self.integers.of(&expr.rows.len) as usize),
             _ => self.operation(expr)?,
         };
@@ -51,6 +53,11 @@ impl Interpreter<'_> {
             Node::Unary(Unary::Inverse, _) => {
                 self.results.pivots.push(Elimination::new(operands[0].clone()).smallest_pivot());
                 Ok(self.noise.norm_wise(&apply(expr, &operands)?))
+            }
+            Node::Unary(Unary::Cholesky, _) => {
+                let factor = apply(expr, &operands)?;
+                self.results.pivots.push(smallest(factor.diagonal()));
+                Ok(self.noise.norm_wise(&factor).through(Structure::triangular(Half::Lower)))
             }
             // The noise goes on the operands: the result is all zero if the right side is orthogonal to the columns.
             Node::Binary(Binary::LeastSquares, _) => {
@@ -101,6 +108,18 @@ fn unary(function: Unary, of: &Matrix) -> Result<Matrix, Stop> {
         Unary::Abs => of.map(f64::abs),
         Unary::Ln => of.map(f64::ln),
         Unary::Exp => of.map(f64::exp),
+        Unary::Sign => of.map(|element| if element == 0.0 { 0.0 } else { element.signum() }),
+        Unary::Sin => of.map(f64::sin),
+        Unary::Cos => of.map(f64::cos),
+        Unary::Tan => of.map(f64::tan),
+        Unary::Asin => of.map(f64::asin),
+        Unary::Acos => of.map(f64::acos),
+        Unary::Atan => of.map(f64::atan),
+        Unary::Tanh => of.map(f64::tanh),
+        Unary::Power(count) => (0..count).fold(Matrix::identity(of.rows), |power, _| power.times(of)),
+        Unary::Cholesky => cholesky(of).ok_or(Stop::Singular)?,
+        Unary::Least => Matrix::number(of.elements.iter().copied().fold(f64::NAN, f64::min)),
+        Unary::Greatest => Matrix::number(of.elements.iter().copied().fold(f64::NAN, f64::max)),
         Unary::Sum => Matrix::number(of.elements.iter().sum()),
         Unary::Norm => Matrix::number(of.elements.iter().fold(0.0, |norm, element| element.hypot(norm))),
         Unary::LargestMagnitude => Matrix::number(of.largest()),
@@ -128,6 +147,10 @@ fn binary(function: Binary, a: &Matrix, b: &Matrix) -> Result<Matrix, Stop> {
         Binary::Divide => a.zip(b, |a, b| a / b),
         Binary::Min => a.zip(b, f64::min),
         Binary::Max => a.zip(b, f64::max),
+        Binary::AtLeast => a.zip(b, |a, b| if a < b { b } else { a }),
+        Binary::AtMost => a.zip(b, |a, b| if a > b { b } else { a }),
+        Binary::Atan2 => a.zip(b, f64::atan2),
+        Binary::Power => a.zip(b, f64::powf),
         Binary::LeastSquares => {
             let [q, r] = orthogonalize(a);
             let length = |column| (0..a.rows).fold(0.0, |norm, row| a[(row, column)].hypot(norm));

@@ -23,7 +23,7 @@ use std::ops::Range;
 pub enum Stop {
     /// A slice is out of range, or sizes disagree.
     Rejected,
-    /// A matrix that must be inverted is exactly singular.
+    /// A matrix that must be inverted is exactly singular, or that of `chol` is not definite.
     Singular,
     /// There is nothing to compare with: a promise is broken, a number is not finite, or equations are too large.
     Unspecified,

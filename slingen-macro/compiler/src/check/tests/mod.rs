@@ -2,6 +2,7 @@
 
 mod accepted;
 mod control;
+mod notation;
 mod rejected;
 mod requirements;
 

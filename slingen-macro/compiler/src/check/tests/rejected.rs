@@ -52,20 +52,18 @@ fn kinds() {
         ("y = x^-1;", "no inverse"),
         ("C = A*2.*B;", "`2.0 *`"),
         ("B = sqrt(A);", "`sqrt` takes a vector or a scalar"),
-        ("y = max(x);", "two arguments"),
+        ("y = max(x, y, z);", "one argument or two"),
         ("y = (x, x);", "a tuple"),
         ("B = A.T;", "`A^T`"),
         ("alpha = x.T*x;", "`x^T`"),
         ("B = A.transpose();", "`A^T`"),
         ("B = np.linalg.solve(A, C);", "`A^-1*b`"),
         ("alpha = x(0);", "declare `Vec x;`"),
-        ("Vec x(n); alpha = sum(x)/n;", "not a number"),
-        ("for i in 0..3 { x = i*x; }", "a loop index"),
         ("Mat P, Q <Perm>; Q = P^T;", "`Q` is a `Perm`"),
         ("Mat P <Out, Perm>; P = A;", "`P` is a `Perm`"),
         ("Mat P <Perm>; P += P;", "`P` is a `Perm`"),
         ("let x; A*x = 0;", "only a sum can equal `0`"),
-        ("y = sin(x);", "compute it in Rust"),
+        ("y = pow(x, 2);", "`x.^2`"),
         ("Mat P <Perm>; P(0,0)", "cannot be sliced"),
         ("I = A;", "`Mat I;`"),
     ]);
@@ -137,12 +135,12 @@ fn equations() {
 #[test]
 fn a_mistake_does_not_spread() {
     rejected(&[
-        ("let B = A^2; let C = B*B; x = C*x; C", "the exponents"),
-        ("Mat U <Out>; U = chol(S); y = U*x;", "`let U; U^T*U = S;`"),
+        ("let B = A**2; let C = B*B; x = C*x; C", "a power is"),
+        ("Mat U <Out>; U = cholesky(S); y = U*x;", "`chol(S)`"),
         ("Mat U <Out>; U = S @ S; y = U*x;", "`@`"),
         ("Sca dt <In; x = dt*v;", "expected `,` or `>`"),
         ("Vec x(n) <Inn>; for i in 0..n { x(i) = 0; }", "did you mean `In`?"),
     ]);
-    let errors = check_text("Mat L <Lower>; let B = A^2; y = nrom(x)*sqr(x); z = x/A;").unwrap_err();
+    let errors = check_text("Mat L <Lower>; let B = A**2; y = nrom(x)*sqr(x); z = x/A;").unwrap_err();
     assert_eq!(errors.len(), 5, "{:?}", messages(&errors));
 }

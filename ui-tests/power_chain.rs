@@ -1,0 +1,8 @@
+#![allow(non_snake_case)]
+use slingen::la;
+
+pub fn f(A: &mut [[f64; 3]; 3]) {
+    la! { A = A^2^T; }
+}
+
+fn main() {}
