@@ -68,7 +68,10 @@ fn no_lint_fires_on_a_program() {
     // Only an optimized build has all of the code, and only an old edition has the lints for migration.
     for (edition, level) in [("2015", 0), ("2024", 3)] {
         let flags = [every_lint(), vec![format!("-Copt-level={level}")]].concat();
-        let (is_ok, messages) = cargo(&package("linted", edition, source), "clippy", &flags);
+        let root = package("linted", edition, source);
+        // Any array at all is then too large.
+        fs::write(root.join("clippy.toml"), "array-size-threshold = 0\n").unwrap();
+        let (is_ok, messages) = cargo(&root, "clippy", &flags);
         assert!(is_ok, "{edition}: {messages}");
         let line_of = |message: &str| message.strip_prefix("src")?.split(':').nth(1)?.parse::<usize>().ok();
         let is_on_program = |message: &&str| match line_of(message) {

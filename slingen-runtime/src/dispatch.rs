@@ -1,6 +1,8 @@
 //! Runs a kernel on the back end in use.
 
-use crate::backend::{BUILT_FOR, IS_DETECTED};
+use crate::backend::BUILT_FOR;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use crate::backend::IS_DETECTED;
 use crate::simd::{self, Simd};
 use crate::{Backend, Outcome, Workload};
 use core::mem::MaybeUninit;
@@ -40,23 +42,17 @@ pub unsafe fn dispatch<T: Dispatch, K: Kernel<T>>(kernel: K) -> Outcome {
     unsafe { T::__slingen_dispatch(kernel) }
 }
 
-#[allow(dead_code, reason = "a target that has only the portable back end does not ask")]
-const fn is_built_for(backend: Backend) -> bool {
-    !IS_DETECTED && BUILT_FOR.is(backend)
-}
-
-/// # Safety
-///
-/// As for [`Kernel::run`].
-#[inline(always)]
-unsafe fn enter<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
-    // SAFETY: the caller's promise; `S::Narrow` needs no instruction that `S` does not.
-    unsafe {
-        if const { K::WORKLOAD.backend(S::BACKEND, false).is(S::BACKEND) } {
-            call::<T, S, K>(kernel)
-        } else {
-            call::<T, S::Narrow, K>(kernel)
-        }
+/// The function that runs a kernel on `S`, if this build `holds` that back end. It is called in a constant, so that rustc
+/// does not even walk the code of the others.
+const fn entry<T, S: Simd<T>, K: Kernel<T>>(holds: bool) -> unsafe fn(K) -> Outcome {
+    #[inline(always)]
+    unsafe fn absent<K>(_: K) -> Outcome {
+        unreachable!("internal error in slingen: the build lacks its back end")
+    }
+    match holds {
+        false => absent,
+        true if K::WORKLOAD.backend(S::BACKEND, false).is(S::BACKEND) => call::<T, S, K>,
+        true => call::<T, S::Narrow, K>,
     }
 }
 
@@ -121,27 +117,30 @@ macro_rules! dispatch_for {
         impl Dispatch for $T {
             #[inline(always)]
             unsafe fn __slingen_dispatch<K: Kernel<Self>>(kernel: K) -> Outcome {
-                // SAFETY: each back end is entered only if the processor reports it or the build requires it.
+                // SAFETY: each back end is entered only if the processor reports it or the build requires it, and
+                // `Simd::Narrow` needs no instruction that its back end does not.
                 unsafe {
                     #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                     if const { IS_DETECTED } {
                         match detected::<$T, K>() {
-                            Backend::Avx512 => return enter::<$T, simd::Avx512, K>(kernel),
-                            Backend::Avx2 => return enter::<$T, simd::Avx2, K>(kernel),
+                            Backend::Avx512 => return (const { entry::<$T, simd::Avx512, K>(IS_DETECTED) })(kernel),
+                            Backend::Avx2 => return (const { entry::<$T, simd::Avx2, K>(IS_DETECTED) })(kernel),
                             _ => {}
                         }
-                    } else if const { is_built_for(Backend::Avx512) } {
-                        return enter::<$T, simd::Avx512, K>(kernel);
-                    } else if const { is_built_for(Backend::Avx2) } {
-                        return enter::<$T, simd::Avx2, K>(kernel);
-                    } else if const { is_built_for(Backend::Avx) } {
-                        return enter::<$T, simd::Avx, K>(kernel);
                     }
-                    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-                    if const { is_built_for(Backend::Neon) } {
-                        return enter::<$T, simd::Neon, K>(kernel);
-                    }
-                    enter::<$T, simd::Portable, K>(kernel)
+                    (const {
+                        match BUILT_FOR {
+                            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+                            Backend::Avx512 => entry::<$T, simd::Avx512, K>(true),
+                            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+                            Backend::Avx2 => entry::<$T, simd::Avx2, K>(true),
+                            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+                            Backend::Avx => entry::<$T, simd::Avx, K>(true),
+                            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+                            Backend::Neon => entry::<$T, simd::Neon, K>(true),
+                            _ => entry::<$T, simd::Portable, K>(true),
+                        }
+                    })(kernel)
                 }
             }
         }

@@ -8,19 +8,16 @@ use core::sync::atomic::{Ordering, compiler_fence};
 /// Matrices with no side above this can stay in registers from one operation to the next.
 const MAX_RESIDENT_SIDE: usize = 4;
 
-/// This many of them take all of AVX2's registers.
-const MAX_RESIDENT_MATRICES: usize = 4;
-
 /// LLVM would unroll an inner loop of such a length within blocks that are unrolled too. It would then hold whole
 /// matrices in registers that it does not have.
 const ROLLED_LENGTHS: RangeInclusive<isize> = 9..=11;
 
-/// Starts an operation that reads a matrix. `matrices_written` counts the operations so far that write one. Unless the
-/// operands are tiny, LLVM may not reuse what earlier operations have loaded, which the registers could not hold.
+/// Starts an operation that reads a matrix. It `is_crowded` once more have been written than registers can hold. Unless
+/// the operands are tiny, LLVM may not reuse what earlier operations have loaded, which would spill.
 #[inline(always)]
-pub fn prologue(longest_side: usize, matrices_written: usize) {
+pub fn prologue(longest_side: usize, is_crowded: bool) {
     let is_resident = longest_side <= MAX_RESIDENT_SIDE;
-    if !is_resident || longest_side == MAX_RESIDENT_SIDE && matrices_written >= MAX_RESIDENT_MATRICES {
+    if !is_resident || longest_side == MAX_RESIDENT_SIDE && is_crowded {
         align_frame();
     }
     if !is_resident {

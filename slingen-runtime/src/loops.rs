@@ -1,7 +1,10 @@
 //! The loops that cut a length into blocks and register tiles.
 //!
-//! `slingen_target::tiles` decides the cuts, and this module maps them to types. Each edge is a call of its own, so that after inlining its length is a constant. Conditions in `const`
-//! blocks keep rustc from instantiating a tile that the sizes rule out.
+//! `slingen_target::tiles` decides the cuts, and this module maps them to types. Each edge is a call of its own, so
+//! that after inlining its length is a constant.
+//!
+//! Where the sizes rule a function out, a constant picks the pointer to call. `if const` alone keeps rustc from
+//! compiling the function, but not from walking all that it calls, which for nine shapes of each tile is slow.
 //!
 //! # Safety
 //!
@@ -13,16 +16,28 @@ use core::marker::PhantomData;
 use slingen_target::QUAD;
 use slingen_target::tiles::{MAX_UNROLL, Shapes, Slot, Sweep, Tiling, UNTUNED, register_block, tile_step};
 
+/// What is known of a loop over blocks at compile time.
+pub struct Loop {
+    bound: isize,
+    is_exact: bool,
+    is_optimized: bool,
+}
+
+impl Loop {
+    /// One whose length is at most `bound`, and just that if it `is_exact`. The crate that expanded the macro may be one
+    /// that `is_optimized`.
+    #[must_use]
+    pub const fn new(bound: isize, is_exact: bool, is_optimized: bool) -> Self {
+        Self { bound, is_exact, is_optimized }
+    }
+}
+
 /// The body of a loop over blocks.
 pub trait Block<T: Real, S: Simd<T>> {
     /// The pointers and indices that it uses.
     type Arguments: Copy;
-    /// The loop's length is at most this.
-    const BOUND: isize;
-    /// Whether the loop's length is `BOUND`.
-    const IS_EXACT: bool;
-    /// Whether the crate that expanded the macro is optimized.
-    const IS_OPTIMIZED: bool;
+    /// The loop that runs it.
+    const LOOP: Loop;
 
     /// Processes `start..start + len`, where `0 < len <= V::LANES` and only the last register of `V` may be partial.
     ///
@@ -41,7 +56,7 @@ unsafe fn call<T: Real, S: Simd<T>, B: Block<T, S>, V: Vector<T, Quad = S::Quad>
 ) -> Outcome {
     // SAFETY: see the module.
     unsafe {
-        if const { B::IS_OPTIMIZED } {
+        if const { B::LOOP.is_optimized } {
             [B::run::<V> as unsafe fn(_, _, _) -> _][S::OPAQUE_ZERO](at, start, len)
         } else {
             S::with_features(
@@ -80,11 +95,13 @@ pub unsafe fn lane_blocks<T: Real, S: Simd<T>, B: Block<T, S>, const REVERSED: b
 ) -> Outcome {
     // SAFETY: see the module.
     unsafe {
-        if const { register_block(S::TARGET, B::BOUND) == QUAD } {
-            equal_blocks::<T, S, B, S::Quad, S::Quad, REVERSED, UNROLL>(arguments, len)
-        } else {
-            equal_blocks::<T, S, B, S::Wide, S::Wide, REVERSED, UNROLL>(arguments, len)
-        }
+        (const {
+            if register_block(S::TARGET, B::LOOP.bound) == QUAD {
+                equal_blocks::<T, S, B, S::Quad, S::Quad, REVERSED, UNROLL>
+            } else {
+                equal_blocks::<T, S, B, S::Wide, S::Wide, REVERSED, UNROLL>
+            }
+        })(arguments, len)
     }
 }
 
@@ -109,7 +126,7 @@ unsafe fn equal_blocks<
     }
     macro_rules! edge {
         ($now:expr) => {
-            if const { $now && B::BOUND > 0 && !(B::IS_EXACT && B::BOUND % Step::LANES == 0) } {
+            if const { $now && B::LOOP.bound > 0 && !(B::LOOP.is_exact && B::LOOP.bound % Step::LANES == 0) } {
                 if rest > 0 {
                     call::<T, S, B, V>(arguments, Step::LANES * count, rest)?;
                 }
@@ -118,7 +135,7 @@ unsafe fn equal_blocks<
     }
     macro_rules! unrolled {
         ($($k:literal)*) => {$(
-            if const { $k < B::BOUND / Step::LANES } {
+            if const { $k < B::LOOP.bound / Step::LANES } {
                 if $k < count {
                     whole!($k);
                 }
@@ -128,7 +145,8 @@ unsafe fn equal_blocks<
     // SAFETY: see the module.
     unsafe {
         edge!(REVERSED);
-        if const { B::BOUND / Step::LANES <= Tiling::new(S::TARGET, UNTUNED, UNROLL, B::IS_OPTIMIZED).unroll } {
+        if const { B::LOOP.bound / Step::LANES <= Tiling::new(S::TARGET, UNTUNED, UNROLL, B::LOOP.is_optimized).unroll }
+        {
             const _: () = assert!(MAX_UNROLL == 4);
             unrolled!(0 1 2 3);
         } else {
@@ -152,13 +170,13 @@ pub unsafe fn sweep<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize>(
 ) -> Outcome {
     // SAFETY: see the module.
     unsafe {
-        if const { B::BOUND <= 0 } {
-            Ok(())
-        } else if const { B::IS_EXACT } {
-            Tiles::<T, S, B, VECTORS>::exact(arguments)
-        } else {
-            Tiles::<T, S, B, VECTORS>::variable(arguments, 0, len)
-        }
+        (const {
+            match B::LOOP {
+                Loop { bound: ..=0, .. } => skip,
+                Loop { is_exact: true, .. } => Tiles::<T, S, B, VECTORS>::exact,
+                Loop { is_exact: false, .. } => Tiles::<T, S, B, VECTORS>::variable,
+            }
+        })(arguments, 0, len)
     }
 }
 
@@ -170,19 +188,24 @@ pub unsafe fn sweep_after<T: Real, S: Simd<T>, H: Block<T, S>, B: Block<T, S>, c
     arguments: B::Arguments,
     len: isize,
 ) -> Outcome {
-    if const { H::BOUND <= 0 } {
+    if const { H::LOOP.bound <= 0 } {
         return Ok(());
     }
     let first = Tiles::<T, S, H, VECTORS>::step(len);
     // SAFETY: see the module.
     unsafe {
         Tiles::<T, S, H, VECTORS>::tile::<true>(head, 0, clamp(len, first))?;
-        if const { B::BOUND > Tiles::<T, S, B, VECTORS>::MAX_LANES } {
-            Tiles::<T, S, B, VECTORS>::variable(arguments, first, len)
-        } else {
-            Ok(())
-        }
+        (const {
+            let has_more = B::LOOP.bound > Tiles::<T, S, B, VECTORS>::MAX_LANES;
+            if has_more { Tiles::<T, S, B, VECTORS>::variable } else { skip }
+        })(arguments, first, len)
     }
+}
+
+/// Stands in for a tile or a sweep that the sizes rule out.
+#[inline(always)]
+unsafe fn skip<A>(_: A, _: isize, _: isize) -> Outcome {
+    Ok(())
 }
 
 /// The smaller of `left` and a multiple of 4. It is spelled so that LLVM sees which two values the remainder by 4
@@ -202,8 +225,8 @@ type Narrow<T, S> = <<S as Simd<T>>::Narrow as Simd<T>>::Wide;
 struct Tiles<T, S, B, const VECTORS: isize>(PhantomData<(T, S, B)>);
 
 impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, VECTORS> {
-    const TILING: Tiling = Tiling::new(S::TARGET, VECTORS, UNTUNED, B::IS_OPTIMIZED);
-    const SWEEP: Sweep = Sweep { tiling: Self::TILING, bound: B::BOUND, is_exact: B::IS_EXACT };
+    const TILING: Tiling = Tiling::new(S::TARGET, VECTORS, UNTUNED, B::LOOP.is_optimized);
+    const SWEEP: Sweep = Sweep { tiling: Self::TILING, bound: B::LOOP.bound, is_exact: B::LOOP.is_exact };
     const MAX_LANES: isize = Self::TILING.max_lanes();
     const LAST_LENS: [isize; 2] = Self::SWEEP.last_lens();
 
@@ -219,7 +242,7 @@ impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, V
             let step = Self::step(end - start);
             // SAFETY: see the module.
             unsafe { Self::tile::<false>(arguments, start, clamp(end - start, step))? };
-            if const { B::BOUND <= Self::MAX_LANES } {
+            if const { B::LOOP.bound <= Self::MAX_LANES } {
                 break;
             }
             start += step;
@@ -229,35 +252,36 @@ impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, V
 
     /// Tiles whose lengths are all constants.
     #[inline(always)]
-    unsafe fn exact(arguments: B::Arguments) -> Outcome {
+    unsafe fn exact(arguments: B::Arguments, mut start: isize, _: isize) -> Outcome {
         let [before, last] = Self::LAST_LENS;
-        let mut start = 0;
         // SAFETY: see the module.
         unsafe {
-            if const { B::BOUND > Self::LAST_LENS[0] + Self::LAST_LENS[1] } {
-                while start < B::BOUND - before - last {
-                    Self::full_tile::<0>(arguments, start)?;
+            if const { B::LOOP.bound > Self::LAST_LENS[0] + Self::LAST_LENS[1] } {
+                while start < B::LOOP.bound - before - last {
+                    (const { Self::full_tile(Self::TILING.vectors) })(arguments, start, Self::MAX_LANES)?;
                     start += Self::MAX_LANES;
                 }
             }
             if const { Self::LAST_LENS[0] > 0 } {
-                Self::full_tile::<1>(arguments, B::BOUND - before - last)?;
+                (const { Self::full_tile(Self::LAST_LENS[0] / S::Wide::LANES) })(
+                    arguments,
+                    B::LOOP.bound - before - last,
+                    before,
+                )?;
             }
-            Self::tile::<false>(arguments, B::BOUND - last, last)
+            Self::tile::<false>(arguments, B::LOOP.bound - last, last)
         }
     }
 
-    /// Runs a tile of whole registers, `FEWER` than the widest has.
-    #[inline(always)]
-    unsafe fn full_tile<const FEWER: isize>(arguments: B::Arguments, start: isize) -> Outcome {
-        // SAFETY: see the module.
-        unsafe {
-            match const { Self::TILING.vectors - FEWER } {
-                1 => call::<T, S, B, S::Wide>(arguments, start, S::Wide::LANES),
-                2 => call::<T, S, B, Two<S::Wide>>(arguments, start, Two::<S::Wide>::LANES),
-                3 => call::<T, S, B, Three<S::Wide>>(arguments, start, Three::<S::Wide>::LANES),
-                _ => call::<T, S, B, Four<S::Wide>>(arguments, start, Four::<S::Wide>::LANES),
-            }
+    /// The function for a tile of so many whole registers, before the last of an exact sweep.
+    const fn full_tile(vectors: isize) -> unsafe fn(B::Arguments, isize, isize) -> Outcome {
+        match vectors {
+            _ if B::LOOP.bound == Self::LAST_LENS[1] => skip,
+            1 => call::<T, S, B, S::Wide>,
+            2 => call::<T, S, B, Two<S::Wide>>,
+            3 => call::<T, S, B, Three<S::Wide>>,
+            4 => call::<T, S, B, Four<S::Wide>>,
+            _ => skip,
         }
     }
 
@@ -269,8 +293,11 @@ impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, V
             ($($shape:literal => $V:ty,)*) => {$(
                 if const { ShapesOf::<Self, IS_HEAD>::SHAPES.includes[$shape] } {
                     if $shape == ShapesOf::<Self, IS_HEAD>::LAST || len <= <$V>::LANES {
+                        let run = const {
+                            if ShapesOf::<Self, IS_HEAD>::SHAPES.includes[$shape] { call::<T, S, B, $V> } else { skip }
+                        };
                         // SAFETY: see the module. Narrower shapes are ruled out, so only the last register is partial.
-                        return unsafe { call::<T, S, B, $V>(arguments, start, len) };
+                        return unsafe { run(arguments, start, len) };
                     }
                 }
             )*};
@@ -296,7 +323,7 @@ struct ShapesOf<Tiles, const IS_HEAD: bool>(PhantomData<Tiles>);
 impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize, const IS_HEAD: bool>
     ShapesOf<Tiles<T, S, B, VECTORS>, IS_HEAD>
 {
-    const SHAPES: Shapes = Tiles::<T, S, B, VECTORS>::SWEEP.shapes(match (B::IS_EXACT, IS_HEAD) {
+    const SHAPES: Shapes = Tiles::<T, S, B, VECTORS>::SWEEP.shapes(match (B::LOOP.is_exact, IS_HEAD) {
         (true, _) => Slot::Exact(Tiles::<T, S, B, VECTORS>::LAST_LENS[1]),
         (false, true) => Slot::Head,
         (false, false) => Slot::Variable,

@@ -31,18 +31,13 @@ pub const fn stride<T>(columns: usize) -> isize {
     Layout::NATIVE.stride(columns, size_of::<T>()) as isize
 }
 
-/// `(constant + Σ coefficient * size) / divisor` over `terms`, or 0 if that is negative.
+/// `sum / divisor`, or 0 if that is negative.
 ///
 /// # Panics
 ///
 /// If it is beyond the limit on a size.
 #[must_use]
-pub const fn derived_size(mut terms: &[(i64, usize)], constant: i64, divisor: i64) -> usize {
-    let mut sum = constant as i128;
-    while let [(coefficient, size), others @ ..] = terms {
-        sum += *coefficient as i128 * *size as i128;
-        terms = others;
-    }
+pub const fn derived_size(sum: i128, divisor: i64) -> usize {
     let size = if sum < 0 { 0 } else { sum / divisor as i128 };
     assert!(size <= i32::MAX as i128, "a size is at most 2147483647");
     size as usize

@@ -8,16 +8,12 @@ use crate::{Backend, Element, Target};
 /// An operation whose sides are at most this is inlined into the kernel, so that its operands can stay in registers.
 const MAX_INLINED_SIDE: usize = 12;
 
-/// The largest of `sizes`, or 0.
-pub const fn largest(mut sizes: &[usize]) -> usize {
-    let mut largest = 0;
-    while let [size, others @ ..] = sizes {
-        if *size > largest {
-            largest = *size;
-        }
-        sizes = others;
-    }
-    largest
+/// So many matrices of 4 × 4 take all of AVX2's registers.
+pub const MAX_RESIDENT_MATRICES: usize = 4;
+
+/// As `max`, in a constant.
+pub const fn larger(a: usize, b: usize) -> usize {
+    if a < b { b } else { a }
 }
 
 /// Whether an operation is a function of its own, which rustc compiles sooner. One that writes only vectors is short
@@ -116,20 +112,21 @@ pub struct CacheBlocking<'a> {
 }
 
 impl CacheBlocking<'_> {
-    /// Whether the version runs. One that allocates does so only where the stack would not do anyway.
-    pub const fn applies(self) -> bool {
-        if let Some(bytes) = self.allocation
-            && !matches!(placement(largest(&bytes)), Placement::Heap)
-        {
-            return false;
-        }
-        let mut shapes = self.shapes;
-        while let [[rows, columns], others @ ..] = shapes {
-            if rows.saturating_mul(*columns) > self.cache_bytes / self.element.bytes() {
-                return true;
-            }
-            shapes = others;
-        }
-        false
+    /// Whether the version runs.
+    pub fn applies(self) -> bool {
+        let elements = self.shapes.iter().map(|[rows, columns]| rows.saturating_mul(*columns)).fold(0, larger);
+        is_cache_blocked(self.element, elements, self.cache_bytes, self.allocation.map(|[a, b]| larger(a, b)))
     }
+}
+
+/// [`CacheBlocking::applies`], from the `elements` of the largest operand and the larger number of the allocation. A
+/// version that allocates runs only where the stack would not do anyway.
+pub const fn is_cache_blocked(
+    element: Element,
+    elements: usize,
+    cache_bytes: usize,
+    allocation: Option<usize>,
+) -> bool {
+    let may_run = if let Some(bytes) = allocation { matches!(placement(bytes), Placement::Heap) } else { true };
+    may_run && elements > cache_bytes / element.bytes()
 }

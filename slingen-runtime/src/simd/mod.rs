@@ -123,6 +123,12 @@ pub trait Simd<T>: Sized {
     /// The sums for a narrow register that ends a tile.
     type NarrowStack: Stack<T, <Self::Narrow as Simd<T>>::Wide>;
 
+    /// `function`, as a pointer that only LLVM's optimizer sees through.
+    #[inline(always)]
+    fn opaque<F: Copy>(function: F) -> F {
+        [function][Self::OPAQUE_ZERO]
+    }
+
     /// Runs `body` in a function of its own that may use this back end's instructions.
     unsafe fn outline<R>(body: impl FnOnce() -> R) -> R;
     /// As [`Simd::outline`], but the optimizer may inline the function.

@@ -1,6 +1,6 @@
 //! Control flow that stays within one function, and work on permutations.
 
-use super::scope::{Precision, Scope, constant, index_name};
+use super::scope::{Precision, Scope, constant};
 
 use crate::ir::{Blocks, Condition, Control, Indices, Junction, Number, Relation, Requirement};
 use proc_macro2::{Literal, TokenStream};
@@ -18,9 +18,8 @@ impl Scope<'_> {
     pub fn control(&mut self, control: &Control, body: &TokenStream) -> TokenStream {
         let (index, value) = match control {
             Control::For { index, start, end, step, reversed } => {
-                self.indices.remove(index);
                 let kind = self.precision_of(*index).rust_type();
-                let (index, step) = (index_name(*index), Literal::i64_unsuffixed(*step));
+                let (index, step) = (self.indices.bound(*index), Literal::i64_unsuffixed(*step));
                 let [start, end] = [start, end].map(|bound| self.affine_in(bound, Precision::Exact));
                 return quote!(for #index in rt::Steps::<#kind>::new(#start, #end, #step, #reversed) { #body });
             }
@@ -33,9 +32,8 @@ impl Scope<'_> {
             }
 
             Control::Blocks(Blocks { start, len, extent, grain, reversed }) => {
-                self.indices.retain(|index| index != start && index != len);
-                let ([start, len], total, block) =
-                    ([*start, *len].map(index_name), self.affine(&extent.len), self.affine(&grain.bound().into()));
+                let (start, len) = (self.indices.bound(*start), self.indices.bound(*len));
+                let (total, block) = (self.affine(&extent.len), self.affine(&grain.bound().into()));
                 return quote! {
                     for #start in rt::Steps::<isize>::new(0, (#total) as i128, #block, #reversed) {
                         let #len = ::core::cmp::min(#total - #start, #block);
@@ -54,8 +52,7 @@ impl Scope<'_> {
                 (index, quote!(#entry.read() as isize))
             }
         };
-        self.indices.remove(index);
-        let index = index_name(*index);
+        let index = self.indices.bound(*index);
         quote!({ let #index = #value; #body })
     }
 

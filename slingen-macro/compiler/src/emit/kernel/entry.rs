@@ -1,95 +1,92 @@
 //! From `run` to the program's body: dispatch on the back end, and memory for scratch.
 
-use super::scope::{self, Scope, const_dim, index_name, pointer_name, size_name};
+use super::scope::{self, Scope};
 use super::summary::Summary;
-use crate::ir::{BufferId, Home, Names};
+use super::variables::numbered;
+use crate::ir::{BufferId, Home};
+use crate::math::Dim;
 use crate::math::collections::prelude::*;
-use crate::math::{Dim, Id};
-use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{format_ident, quote};
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
 
 /// A type with room for `len` of `element`. Stable Rust has no `[T; N + 1]`, so a derived size takes a tuple of arrays.
-fn array_type(names: &Names, element: &TokenStream, len: Dim) -> TokenStream {
+fn array_type(element: &TokenStream, len: Dim, scope: &mut Scope<'_>) -> TokenStream {
     let Dim::Derived(size) = len else {
-        let len = const_dim(names, len);
+        let len = scope.dim(len);
         return quote!([#element; #len]);
     };
-    let bound = names.derived[size].bound();
+    let bound = scope.names.derived[size].bound();
+    let rest = array_type(element, Dim::Literal(bound.constant()), scope);
     let multiples = bound
         .sizes()
-        .map(|(size, count)| array_type(names, &array_type(names, element, Dim::Size(size)), Dim::Literal(count)));
-    let rest = array_type(names, element, Dim::Literal(bound.constant()));
+        .map(|(size, count)| array_type(&array_type(element, Dim::Size(size), scope), Dim::Literal(count), scope));
     quote!((#(#multiples,)* #rest))
 }
 
 /// The type of a buffer's memory, which is large enough for each buffer that shares it.
-fn scratch_type(names: &Names, owner: BufferId) -> TokenStream {
-    let element = scope::element(names, owner);
-    let scratch = |lines: [Dim; 2]| {
-        let line = array_type(names, &element, lines[1]);
-        array_type(names, &quote!(rt::Line<#line>), lines[0])
+fn scratch_type(owner: BufferId, scope: &mut Scope<'_>) -> TokenStream {
+    let (element, shapes) = (scope::element(scope.names, owner), scope.names.buffers.shapes_in(owner));
+    let scratch = |[lines, len]: [Dim; 2]| {
+        let line = array_type(&element, len, scope);
+        array_type(&quote!(rt::Line<#line>), lines, scope)
     };
-    names
-        .buffers
-        .shapes_in(owner)
-        .into_iter()
-        .map(scratch)
-        .reduce(|a, b| quote!(rt::Either<#a, #b>))
-        .unwrap_or_default()
+    shapes.into_iter().map(scratch).reduce(|a, b| quote!(rt::Either<#a, #b>)).unwrap_or_default()
 }
 
 /// Declares the local buffer of a unit. Only the version for large operands has any that are not small.
-pub fn declare(names: &Names, buffer: BufferId) -> TokenStream {
-    if names.buffers[buffer].is_small() {
-        return on_stack(names, buffer);
-    }
-    let (memory, pointer, kind) =
-        (format_ident!("m{}", buffer.index()), pointer_name(buffer), scratch_type(names, buffer));
+pub fn declare(buffer: BufferId, scope: &mut Scope<'_>) -> TokenStream {
+    let kind = scratch_type(buffer, scope);
+    let is_small = scope.names.buffers[buffer].is_small();
+    bind(buffer, &if is_small { on_stack(&kind) } else { quote!(rt::Heap::<#kind>::allocate()) }, scope)
+}
+
+fn on_stack(kind: &TokenStream) -> TokenStream {
+    quote!(::core::mem::MaybeUninit::<#kind>::uninit())
+}
+
+/// Points a buffer at `memory`. Each is a variable of its own, so that LLVM can keep a small one in registers.
+fn bind(buffer: BufferId, memory: &TokenStream, scope: &mut Scope<'_>) -> TokenStream {
+    let (variable, pointer) = (numbered("m", scope.buffers.number(buffer)), scope.buffers.bound(buffer));
+    let element = scope::element(scope.names, buffer);
     quote! {
-        let mut #memory = rt::Heap::<#kind>::allocate();
-        let #pointer = #memory.as_mut_ptr().cast::<T>();
+        let mut #variable = #memory;
+        let #pointer = #variable.as_mut_ptr().cast::<#element>();
     }
 }
 
-/// The bytes of the kernel's scratch and those of the buffers `allocated`, if there are any.
+/// The bytes of the kernel's scratch or those of the buffers `allocated`, whichever are more, if there are any.
 pub fn allocation(allocated: &[BufferId], scope: &mut Scope<'_>) -> TokenStream {
     if allocated.is_empty() {
         return quote!(None);
     }
-    let names = scope.names;
-    let types = allocated.iter().map(|buffer| scratch_type(names, *buffer));
-    let sizes = names.sizes.ids().map(|size| scope.dim(Dim::Size(size)));
-    let memories = [quote!(Memory<T, #(#sizes),*>), quote!((#(#types,)*))];
-    quote!(Some([#(::core::mem::size_of::<#memories>()),*]))
+    let types = Vec::of(allocated.iter().map(|buffer| scratch_type(*buffer, scope)));
+    let sizes = scope.names.sizes.ids().map(|size| scope.sizes.used(size));
+    quote!(Some(rt::larger(::core::mem::size_of::<Memory<T, #(#sizes),*>>(), ::core::mem::size_of::<(#(#types,)*)>())))
 }
 
-/// Declares a buffer on the stack. Each is a variable of its own, so that LLVM can keep a small one in registers.
-fn on_stack(names: &Names, buffer: BufferId) -> TokenStream {
-    let (memory, pointer) = (format_ident!("m{}", buffer.index()), pointer_name(buffer));
-    let (kind, element) = (scratch_type(names, buffer), scope::element(names, buffer));
-    quote! {
-        let mut #memory = ::core::mem::MaybeUninit::<#kind>::uninit();
-        let #pointer = #memory.as_mut_ptr().cast::<#element>();
+/// `run`, and what leads from it to `body`, which was emitted in `scope`.
+pub fn entry(scope: &mut Scope<'_>, summary: &Summary, body: &TokenStream) -> TokenStream {
+    let (Summary { scratch, sides, multiplies_matrices, matrices_written }, names) = (summary, scope.names);
+    let (mut argument_names, mut argument_types) = (Vec::new(), Vec::new());
+    for buffer in names.buffers.ids().filter(|buffer| matches!(names.buffers[*buffer].home, Home::Argument { .. })) {
+        argument_names.push(scope.buffers.bound(buffer));
+        argument_types.push(scope::element(names, buffer));
     }
-}
-
-/// `run`, and what leads from it to `body`.
-pub fn entry(names: &Names, summary: &Summary, prelude: &TokenStream, body: &TokenStream) -> TokenStream {
-    let Summary { scratch, sides, multiplies_matrices, matrices_written } = summary;
-    let is_argument = |buffer: &BufferId| matches!(names.buffers[*buffer].home, Home::Argument { .. });
-    let arguments: Vec<BufferId> = names.buffers.ids().filter(is_argument).collected();
-    let [argument_names, scratch_names] =
-        [&arguments, scratch].map(|buffers| Vec::of(buffers.iter().copied().map(pointer_name)));
-    let [argument_types, scratch_elements] =
-        [&arguments, scratch].map(|buffers| Vec::of(buffers.iter().map(|buffer| scope::element(names, *buffer))));
-    let scratch_types: Vec<TokenStream> = scratch.iter().map(|buffer| scratch_type(names, *buffer)).collected();
-    let declarations = scratch.iter().map(|buffer| on_stack(names, *buffer));
+    let (mut scratch_names, mut scratch_elements, mut scratch_types, mut declarations) =
+        (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    for &buffer in scratch {
+        let kind = scratch_type(buffer, scope);
+        declarations.push(bind(buffer, &on_stack(&kind), scope));
+        scratch_names.push(scope.buffers.bound(buffer));
+        scratch_elements.push(scope::element(names, buffer));
+        scratch_types.push(kind);
+    }
     let fields = (0..scratch.len()).map(Literal::usize_unsuffixed);
-    let indices: Vec<Ident> =
-        names.indices.iter().filter(|(_, index)| index.is_argument).map(|(id, _)| index_name(id)).collected();
+    let indices = names.indices.iter().filter(|(_, index)| index.is_argument);
+    let indices = Vec::of(indices.map(|(id, _)| scope.indices.bound(id)));
     let usizes = vec![quote!(usize); indices.len()];
-    let sizes: Vec<Ident> = names.sizes.ids().map(size_name).collected();
-    let sides = sides.iter().map(|side| const_dim(names, *side));
+    let sizes = Vec::of(names.sizes.ids().map(|size| scope.sizes.bound(size)));
+    let (longest_side, prelude) = (scope.longest(&Vec::of(sides.iter().copied())), scope.prelude());
     let (parameters, generics) = (quote!(#(const #sizes: usize,)*), quote!(#(#sizes,)*));
     let bytes = quote!(::core::mem::size_of::<Memory<T, #generics>>());
     let signature = quote!(<T: rt::Real, S: rt::Simd<T>, #parameters>);
@@ -111,7 +108,7 @@ pub fn entry(names: &Names, summary: &Summary, prelude: &TokenStream, body: &Tok
         impl<T: rt::Real, #parameters> rt::Kernel<T> for Program<T, #generics> {
             const WORKLOAD: rt::Workload = rt::Workload {
                 element: rt::Element::of::<T>(),
-                longest_side: rt::largest(&[#(#sides),*]),
+                longest_side: #longest_side,
                 multiplies_matrices: #multiplies_matrices,
                 matrices_written: #matrices_written,
             };

@@ -1,7 +1,7 @@
 //! The steps of a unit. Each loop over blocks or tiles is a call of the runtime, with a type for its body.
 
 use super::Emitter;
-use super::scope::{Scope, index_name};
+use super::scope::{Parameters, Scope};
 use crate::ir::tile::{Statement, Sweep, Tile};
 use crate::ir::{Blocks, Condition, Control, Grain, Step};
 use crate::math::collections::prelude::*;
@@ -104,33 +104,29 @@ impl Emitter<'_> {
         let code = build(self, &mut scope);
         let is_exact = extent.len.is_static();
         let max_len = scope.affine(&if is_exact { extent.len.clone() } else { extent.bound.into() });
-        scope.indices.retain(|index| !bound.contains(index));
-        outer.absorb(&scope);
-        let (name, [start, len]) = (self.fresh("Block"), bound.map(index_name));
-        let (sizes, (parameters, types), prelude) = (scope.size_names(), scope.parameters(), scope.prelude());
-        let generics = quote!(const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*);
-        let kind = quote!(#name<VECTORS, UNROLL, #(#sizes),*>);
-        self.items.push(quote! {
-            struct #name<#generics>;
+        let (start, len, prelude) = (scope.indices.bound(bound[0]), scope.indices.bound(bound[1]), scope.prelude());
+        let Parameters { sizes, generics, values, types } = scope.parameters();
+        let generics = quote!(const VECTORS: isize, const UNROLL: isize, #generics);
+        let members = quote! {
+            type Arguments = #types;
+            const LOOP: rt::Loop = rt::Loop::new(#max_len, #is_exact, IS_OPTIMIZED);
 
-            impl<T: rt::Real, S: rt::Simd<T>, #generics> rt::Block<T, S> for #kind {
-                type Arguments = (#(#types,)*);
-                const BOUND: isize = #max_len;
-                const IS_EXACT: bool = #is_exact;
-                const IS_OPTIMIZED: bool = IS_OPTIMIZED;
-
-                #[inline(always)]
-                unsafe fn run<V: rt::Vector<T, Quad = S::Quad>>(
-                    (#(#parameters,)*): (#(#types,)*),
-                    #start: isize,
-                    #len: isize,
-                ) -> rt::Outcome {
-                    #prelude
-                    unsafe { #code }
-                    Ok(())
+            #[inline(always)]
+            unsafe fn run<V: rt::Vector<T, Quad = S::Quad>>(#values: #types, #start: isize, #len: isize) -> rt::Outcome {
+                #prelude
+                unsafe { #code }
+                Ok(())
+            }
+        };
+        let name = self.define("Block", &|name| {
+            quote! {
+                struct #name<#generics>;
+                impl<T: rt::Real, S: rt::Simd<T>, #generics> rt::Block<T, S> for #name<VECTORS, UNROLL, #sizes> {
+                    #members
                 }
             }
         });
-        Body { kind, arguments: quote!((#(#parameters,)*)) }
+        let Parameters { sizes, values, .. } = outer.arguments(&scope);
+        Body { kind: quote!(#name<VECTORS, UNROLL, #sizes>), arguments: values }
     }
 }

@@ -3,6 +3,8 @@
 //! `run` dispatches on the back end, finds scratch, and calls one function for each unit. In a unit, the body of
 //! each loop over blocks or tiles is a type that implements the runtime's `Block`.
 //!
+//! Equal items are defined once, so an operation that recurs costs rustc little more than a call.
+//!
 //! Each function takes its pointers and indices as one tuple: clippy's `too_many_arguments` fires even in an expansion.
 //!
 //! SAFETY of all emitted `unsafe`: `run` gets pointers to operands of the sizes that it is instantiated with;
@@ -17,6 +19,7 @@ mod scope;
 mod summary;
 mod tile;
 mod unit;
+mod variables;
 
 pub use ranges::Ranges;
 pub use summary::{LargeSummary, Summary};
@@ -25,12 +28,13 @@ use super::OptLevel;
 use crate::ir::Unit;
 use crate::ir::tile::{Pivot, Statement};
 use crate::ir::{Jump, Names, Plan, Step, falls_through};
-use crate::math::collections::SortedMap;
 use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, SortedMap};
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
-use scope::Scope;
+use quote::quote;
+use scope::{Parameters, Scope};
 use std::rc::Rc;
+use variables::numbered;
 
 /// The most steps that are inlined into one function: rustc's time grows faster than a function's length.
 const MAX_INLINED_STEPS: usize = 32;
@@ -47,8 +51,15 @@ pub fn summary(plan: &Plan<Unit<Statement>>) -> Summary {
 
 fn emit(plan: &Plan<Unit<Statement>>, level: OptLevel) -> (TokenStream, Summary) {
     let (names, ranges) = (&plan.names, &Ranges::of(&plan.body));
-    let mut emitter =
-        Emitter { names, ranges, level, items: Vec::new(), sites: SortedMap::new(), count: 0, matrices: 0 };
+    let mut emitter = Emitter {
+        names,
+        ranges,
+        level,
+        items: Vec::new(),
+        defined: HashMap::new(),
+        sites: SortedMap::new(),
+        matrices: 0,
+    };
     let mut scope = emitter.scope();
     let body = emitter.program(&plan.body, &mut scope, 0);
     let Emitter { items, sites, .. } = emitter;
@@ -56,8 +67,8 @@ fn emit(plan: &Plan<Unit<Statement>>, level: OptLevel) -> (TokenStream, Summary)
         let (kind, statement) = (if is_root { quote!(NotPositiveDefinite) } else { quote!(Singular) }, &*statement);
         quote!(static #name: rt::Site = rt::Site { kind: rt::ErrorKind::#kind, statement: #statement };)
     });
-    let summary = Summary::new(plan, &scope.buffers);
-    let entry = entry::entry(names, &summary, &scope.prelude(), &body);
+    let summary = Summary::new(plan, &scope.buffers.free().into_iter().collected());
+    let entry = entry::entry(&mut scope, &summary, &body);
     let is_optimized = match level {
         OptLevel::Unoptimized => quote!(false),
         OptLevel::Optimized => quote!(true),
@@ -79,10 +90,11 @@ struct Emitter<'a> {
     level: OptLevel,
     /// The functions, types and constants that have been defined.
     items: Vec<TokenStream>,
+    /// The name of each, by the text that it has under a stand-in name.
+    defined: HashMap<String, Ident>,
     /// The static for each failure, by whether it is of a root and by its statement.
     sites: SortedMap<(bool, Rc<str>), Ident>,
-    /// How many fresh names have been made.
-    count: usize,
+
     /// How many of the units so far write a matrix.
     matrices: usize,
 }
@@ -93,44 +105,46 @@ impl<'a> Emitter<'a> {
         Scope::new(self.names, self.ranges)
     }
 
-    fn fresh(&mut self, prefix: &str) -> Ident {
-        self.count += 1;
-        format_ident!("{prefix}{}", self.count)
+    /// The name of the item that `item` builds for a name. It is defined unless an equal one has been.
+    fn define(&mut self, prefix: &str, item: &dyn Fn(&Ident) -> TokenStream) -> Ident {
+        let text = item(&numbered(prefix, 0)).to_string();
+        let name = self.defined.entry(text).or_insert_with(|| {
+            let name = numbered(prefix, self.items.len() + 1);
+            self.items.push(item(&name));
+            name
+        });
+        name.clone()
     }
 
     fn site(&mut self, pivot: &Pivot) -> Ident {
         let next = self.sites.len();
-        self.sites
-            .entry((pivot.is_root, pivot.statement.clone()))
-            .or_insert_with(|| format_ident!("SITE{next}"))
-            .clone()
+        self.sites.entry((pivot.is_root, pivot.statement.clone())).or_insert_with(|| numbered("SITE", next)).clone()
     }
 
     /// Defines a function that evaluates `value` in `scope`, and calls it. It is inlined unless `is_outlined`.
     fn function(
         &mut self,
-        scope: &Scope<'_>,
+        scope: &mut Scope<'_>,
         caller: &mut Scope<'_>,
         is_outlined: &TokenStream,
         value: &TokenStream,
     ) -> TokenStream {
-        caller.absorb(scope);
-        let (name, sizes, (parameters, types), prelude) =
-            (self.fresh("part"), scope.size_names(), scope.parameters(), scope.prelude());
-        self.items.push(quote! {
-            #[inline(always)]
-            unsafe fn #name<T: rt::Real, S: rt::Simd<T>, #(const #sizes: usize),*>(
-                (#(#parameters,)*): (#(#types,)*)
-            ) -> rt::Outcome {
-                #prelude
-                unsafe {
-                    let part = rt::closure(#[inline(always)] move || #value);
-                    if #is_outlined { S::outline(part) } else { part() }
+        let (prelude, Parameters { generics, values, types, .. }) = (scope.prelude(), scope.parameters());
+        let name = self.define("part", &|name| {
+            quote! {
+                #[inline(always)]
+                unsafe fn #name<T: rt::Real, S: rt::Simd<T>, #generics>(#values: #types) -> rt::Outcome {
+                    #prelude
+                    unsafe {
+                        let part = rt::closure(#[inline(always)] move || #value);
+                        if #is_outlined { S::outline(part) } else { part() }
+                    }
                 }
             }
         });
+        let Parameters { sizes, values, .. } = caller.arguments(scope);
         // The runtime's module `frame` says why the call is indirect.
-        quote!([#name::<T, S, #(#sizes),*> as unsafe fn(_) -> rt::Outcome][S::OPAQUE_ZERO]((#(#parameters,)*))?;)
+        quote!(S::opaque::<unsafe fn(_) -> _>(#name::<T, S, #sizes>)(#values)?;)
     }
 
     /// The calls of units, and the control flow around them. `depth` counts the nests that are open.
@@ -149,7 +163,7 @@ impl<'a> Emitter<'a> {
             for chunk in run.chunks(run.len().div_ceil(MAX_INLINED_STEPS).max(MAX_INLINED_STEPS)) {
                 let mut inner = self.scope();
                 let body = self.program(chunk, &mut inner, depth);
-                code.add_all(self.function(&inner, scope, &quote!(true), &quote!({ #body Ok(()) })));
+                code.add_all(self.function(&mut inner, scope, &quote!(true), &quote!({ #body Ok(()) })));
             }
         }
         code

@@ -1,38 +1,22 @@
 //! Integers and addresses in one emitted function, and what that function therefore needs from its caller.
 
 use super::ranges::Ranges;
+use super::variables::Variables;
 use crate::ir::{BufferId, Constant, Home, Names, View};
-use crate::math::collections::SortedSet;
 use crate::math::collections::prelude::*;
-use crate::math::{Affine, DerivedSize, Dim, Extent, Id, IndexId, SizeId, Symbol};
-use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use crate::math::{Affine, DerivedSize, Dim, Extent, IndexId, SizeId, Symbol};
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, quote};
 
-pub fn size_name(size: SizeId) -> Ident {
-    format_ident!("N{}", size.index())
-}
-
-pub fn index_name(index: IndexId) -> Ident {
-    format_ident!("i{}_", index.index())
-}
-
-pub fn pointer_name(buffer: BufferId) -> Ident {
-    format_ident!("p{}", buffer.index())
-}
-
-/// A constant `usize`. Unless it is derived, it can be a const generic argument.
-pub fn const_dim(names: &Names, dim: Dim) -> TokenStream {
-    match dim {
-        Dim::Literal(len) => Literal::i64_unsuffixed(len.max(0)).into_token_stream(),
-        Dim::Size(size) => size_name(size).into_token_stream(),
-        Dim::Derived(size) => {
-            let DerivedSize { sum, divisor } = &names.derived[size];
-            let terms = sum.sizes().map(|(size, coefficient)| {
-                let size = size_name(size);
-                quote!((#coefficient, #size))
-            });
-            let constant = sum.constant();
-            quote!((const { rt::derived_size(&[#(#terms),*], #constant, #divisor) }))
+/// The greatest of these `usize`s, or 0. No array is spelled out, since clippy's `large_stack_arrays` would see it.
+pub fn largest(values: &[TokenStream]) -> TokenStream {
+    match values {
+        [] => quote!(0),
+        [value] => value.clone(),
+        _ => {
+            let (first, second) = values.split_at(values.len() / 2);
+            let (first, second) = (largest(first), largest(second));
+            quote!(rt::larger(#first, #second))
         }
     }
 }
@@ -99,24 +83,26 @@ impl Precision {
 pub struct Scope<'a> {
     pub names: &'a Names,
     ranges: &'a Ranges,
-    /// The sizes that are used.
-    pub sizes: SortedSet<SizeId>,
-    /// The indices that are used and not yet bound.
-    pub indices: SortedSet<IndexId>,
-    /// The owners of the memory that is used.
-    pub buffers: SortedSet<BufferId>,
+    pub sizes: Variables<SizeId>,
+    pub indices: Variables<IndexId>,
+    /// The pointers, by the owners of their memory.
+    pub buffers: Variables<BufferId>,
     /// How many loops within a tile are open.
     pub loops: usize,
-    /// The lengths of the scratch rows whose strides are used.
-    strides: SortedSet<Dim>,
+    /// The strides of scratch, by the lengths of its rows.
+    strides: Variables<Dim>,
 }
 
-fn stride_name(len: Dim) -> Ident {
-    match len {
-        Dim::Literal(len) => format_ident!("stride_{}", len.unsigned_abs()),
-        Dim::Size(size) => format_ident!("stride_n{}", size.index()),
-        Dim::Derived(size) => format_ident!("stride_d{}", size.index()),
-    }
+/// What a function takes from its caller, in the names of one of the two.
+pub struct Parameters {
+    /// The const generics, each with a comma after it.
+    pub sizes: TokenStream,
+    /// The same, as they are declared.
+    pub generics: TokenStream,
+    /// The tuple of pointers and indices.
+    pub values: TokenStream,
+    /// Its type.
+    pub types: TokenStream,
 }
 
 impl<'a> Scope<'a> {
@@ -124,36 +110,53 @@ impl<'a> Scope<'a> {
         Self {
             names,
             ranges,
-            sizes: SortedSet::new(),
-            indices: SortedSet::new(),
-            buffers: SortedSet::new(),
+            sizes: Variables::new("N"),
+            // Not `i`, which would give `i8`.
+            indices: Variables::new("k"),
+            buffers: Variables::new("p"),
             loops: 0,
-            strides: SortedSet::new(),
+            strides: Variables::new("stride"),
         }
     }
 
-    /// Takes on what a function that this one calls needs.
-    pub fn absorb(&mut self, callee: &Scope<'_>) {
-        self.sizes.add_all(&callee.sizes);
-        self.indices.add_all(&callee.indices);
-        self.buffers.add_all(&callee.buffers);
+    /// The statements that the code since the last prelude must start with.
+    pub fn prelude(&mut self) -> TokenStream {
+        let mut prelude = TokenStream::new();
+        for len in self.strides.free() {
+            let (name, len) = (self.strides.bound(len), self.dim(len));
+            prelude.extend(quote!(let #name = const { rt::stride::<T>(#len) };));
+        }
+        prelude
     }
 
-    /// The statements that the function starts with.
-    pub fn prelude(&self) -> TokenStream {
-        let (names, lens) =
-            (self.strides.iter().copied().map(stride_name), self.strides.iter().map(|len| const_dim(self.names, *len)));
-        quote!(#(let #names = const { rt::stride::<T>(#lens) };)*)
+    /// The parameters of this function.
+    pub fn parameters(&mut self) -> Parameters {
+        self.name_all(self.sizes.free(), self.buffers.free(), self.indices.free())
     }
 
-    /// The names of the function's parameters, and their types.
-    pub fn parameters(&self) -> (Vec<Ident>, Vec<TokenStream>) {
-        let pointers = self.buffers.iter().map(|buffer| {
-            let element = element(self.names, *buffer);
-            (pointer_name(*buffer), quote!(*mut #element))
-        });
-        let indices = self.indices.iter().map(|index| (index_name(*index), self.precision_of(*index).rust_type()));
-        pointers.chain(indices).unzip()
+    /// What this function passes to `callee`, and so needs itself.
+    pub fn arguments(&mut self, callee: &Scope<'_>) -> Parameters {
+        self.name_all(callee.sizes.free(), callee.buffers.free(), callee.indices.free())
+    }
+
+    fn name_all(&mut self, sizes: Vec<SizeId>, buffers: Vec<BufferId>, indices: Vec<IndexId>) -> Parameters {
+        let (mut values, mut types) = (Vec::new(), Vec::new());
+        for buffer in buffers {
+            let element = element(self.names, buffer);
+            values.push(self.buffers.used(buffer));
+            types.push(quote!(*mut #element));
+        }
+        for index in indices {
+            values.push(self.indices.used(index));
+            types.push(self.precision_of(index).rust_type());
+        }
+        let sizes = Vec::of(sizes.into_iter().map(|size| self.sizes.used(size)));
+        Parameters {
+            sizes: quote!(#(#sizes,)*),
+            generics: quote!(#(const #sizes: usize,)*),
+            values: quote!((#(#values,)*)),
+            types: quote!((#(#types,)*)),
+        }
     }
 
     /// The type of the variable that holds `index`.
@@ -161,17 +164,22 @@ impl<'a> Scope<'a> {
         if self.ranges.is_wide(index) { Precision::Wide } else { Precision::Address }
     }
 
-    pub fn size_names(&self) -> Vec<Ident> {
-        self.sizes.iter().copied().map(size_name).collected()
-    }
-
+    /// A constant `usize`. Unless it is derived, it can be a const generic argument.
     pub fn dim(&mut self, dim: Dim) -> TokenStream {
         match dim {
-            Dim::Literal(_) => {}
-            Dim::Size(size) => _ = self.sizes.insert(size),
-            Dim::Derived(size) => self.sizes.add_all(self.names.derived[size].sum.sizes().map(|(size, _)| size)),
+            Dim::Literal(len) => Literal::i64_unsuffixed(len.max(0)).into_token_stream(),
+            Dim::Size(size) => self.sizes.used(size).into_token_stream(),
+            Dim::Derived(size) => {
+                let DerivedSize { sum, divisor } = &self.names.derived[size];
+                let sum = self.affine_in(sum, Precision::Exact);
+                quote!((const { rt::derived_size(#sum, #divisor) }))
+            }
         }
-        const_dim(self.names, dim)
+    }
+
+    /// The greatest of `sides`, as a constant `usize`.
+    pub fn longest(&mut self, sides: &[Dim]) -> TokenStream {
+        largest(&Vec::of(sides.iter().map(|side| self.dim(*side))))
     }
 
     /// Tells the loads of a tile whether the length that it is cut from is small.
@@ -197,10 +205,7 @@ impl<'a> Scope<'a> {
             let variable = match symbol {
                 Symbol::Size(size) => self.dim(Dim::Size(size)),
                 Symbol::Derived(size) => self.dim(Dim::Derived(size)),
-                Symbol::Index(index) => {
-                    self.indices.insert(index);
-                    index_name(index).into_token_stream()
-                }
+                Symbol::Index(index) => self.indices.used(index).into_token_stream(),
             };
             let is_typed = matches!(symbol, Symbol::Index(index) if self.precision_of(index) == precision);
             let (variable, factor) =
@@ -226,12 +231,11 @@ impl<'a> Scope<'a> {
     /// The distance between the lines of a buffer. Scratch is padded, and the caller's memory is not.
     fn line_stride(&mut self, buffer: BufferId) -> TokenStream {
         let [_, len] = self.names.buffers[buffer].lines();
-        let own = self.dim(len);
         if self.names.buffers[self.names.buffers.owner(buffer)].home != Home::Scratch {
+            let own = self.dim(len);
             return quote!((#own as isize));
         }
-        self.strides.insert(len);
-        stride_name(len).into_token_stream()
+        self.strides.used(len).into_token_stream()
     }
 
     /// The distance between elements that are `step` apart, or `None` if they are consecutive.
@@ -246,8 +250,7 @@ impl<'a> Scope<'a> {
     /// The address of the element of `buffer` in row `origin[0]` and column `origin[1]`.
     pub fn address(&mut self, buffer: BufferId, origin: [&Affine; 2]) -> TokenStream {
         let owner = self.names.buffers.owner(buffer);
-        self.buffers.insert(owner);
-        let (pointer, [line, at]) = (pointer_name(owner), self.in_memory(buffer, origin));
+        let (pointer, [line, at]) = (self.buffers.used(owner), self.in_memory(buffer, origin));
         let offset = self.affine(at);
         if line.is(0) || self.names.buffers[buffer].lines()[0] == Dim::ONE {
             return if at.is(0) { quote!(#pointer) } else { quote!(#pointer.wrapping_offset(#offset)) };

@@ -1,17 +1,18 @@
 //! The code of a tile: one call of the runtime for each operation.
 
 use super::Emitter;
-use super::scope::{Scope, constant, index_name};
+use super::scope::{Scope, constant};
+use super::variables::numbered;
 use crate::emit::OptLevel;
 use crate::ir::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
 use crate::ir::{Map, Zip};
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
-use quote::{ToTokens, format_ident, quote};
+use quote::{ToTokens, quote};
 
 fn name(value: Value) -> Ident {
-    format_ident!("v{}", value.index())
+    numbered("v", value.index())
 }
 
 fn kind(width: Width) -> TokenStream {
@@ -25,7 +26,7 @@ fn kind(width: Width) -> TokenStream {
 }
 
 fn cell_name(cell: CellId) -> Ident {
-    format_ident!("c{}", cell.index())
+    numbered("c", cell.index())
 }
 
 fn number(value: usize) -> Literal {
@@ -89,12 +90,12 @@ impl Emitter<'_> {
     }
 
     fn repeat(&mut self, inner: &Loop, tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
-        let index = index_name(inner.index);
         let [carried, initial] = [0, 1].map(|at| Vec::of(inner.carried.iter().map(|pair| name(pair[at]))));
         let mut phases = Vec::new();
         scope.loops += 1;
         for phase in &inner.phases {
             let body = self.instructions(&phase.body, tile, scope);
+            let index = scope.indices.bound(inner.index);
             let next =
                 carried.iter().zip(phase.next.iter().copied().map(name)).filter(|(carried, next)| *carried != next);
             let updates = next.map(|(carried, next)| quote!(#carried = #next;));
@@ -113,17 +114,17 @@ impl Emitter<'_> {
                     quote!(if const { IS_OPTIMIZED && rt::spans_registers(S::TARGET, V::LANES, #min, #max) } { #run })
                 }
                 Stride::Lanes(width, len) => {
-                    let (kind, len) = (kind(width), index_name(len));
+                    let (kind, len) = (kind(width), scope.indices.bound(len));
                     quote!(while #index + #kind::LANES <= end { let #len = #kind::LANES; #body #index += #len; })
                 }
                 Stride::Rest(len) => {
-                    let len = index_name(len);
+                    let len = scope.indices.bound(len);
                     quote!(if #index < end { let #len = end - #index; #body })
                 }
             });
-            scope.indices.retain(|used| *used != inner.index && Some(*used) != phase.stride.index());
         }
         scope.loops -= 1;
+        let index = scope.indices.bound(inner.index);
         let mut extreme = |bounds: &[Affine], function: TokenStream| {
             bounds.iter().map(|bound| scope.affine(bound)).reduce(|a, b| quote!(::core::cmp::#function(#a, #b)))
         };

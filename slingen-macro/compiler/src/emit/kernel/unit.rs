@@ -2,7 +2,7 @@
 
 use super::Emitter;
 use super::entry::{allocation, declare};
-use super::scope::Scope;
+use super::scope::{Parameters, Scope, largest};
 use super::summary::LargeSummary;
 use crate::emit::OptLevel;
 use crate::ir::tile::Statement;
@@ -11,25 +11,17 @@ use crate::math::collections::prelude::*;
 use crate::tuning::Choice;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
-use slingen_target::version::Domain;
+use slingen_target::version::{Domain, MAX_RESIDENT_MATRICES};
 
-/// The name of a version's function, and the arguments that follow the choices.
-struct Function {
-    name: Ident,
-    sizes: TokenStream,
-    arguments: TokenStream,
-}
-
-impl Function {
-    fn call(&self, choice: Choice) -> TokenStream {
-        let Self { name, sizes, arguments } = self;
-        let simd = if choice.narrow { quote!(S::Narrow) } else { quote!(S) };
-        let [vectors, unroll] = [choice.vectors, choice.unroll].map(|number| match number {
-            Some(number) => Literal::u8_unsuffixed(number).into_token_stream(),
-            None => quote!({ rt::UNTUNED }),
-        });
-        quote!(#name::<T, #simd, #vectors, #unroll, #sizes>(#arguments))
-    }
+/// The function `name`, as `choice` instantiates it for `sizes`.
+fn instance(name: &Ident, choice: Choice, sizes: &TokenStream) -> TokenStream {
+    let simd = if choice.narrow { quote!(S::Narrow) } else { quote!(S) };
+    let argument = |number: Option<u8>| match number {
+        Some(number) => Literal::u8_unsuffixed(number).into_token_stream(),
+        None => quote!({ rt::UNTUNED }),
+    };
+    let (vectors, unroll) = (argument(choice.vectors), argument(choice.unroll));
+    quote!(#name::<T, #simd, #vectors, #unroll, #sizes>)
 }
 
 fn domain(Domain { target, min_side, max_side }: Domain) -> TokenStream {
@@ -40,87 +32,98 @@ fn domain(Domain { target, min_side, max_side }: Domain) -> TokenStream {
 
 impl Emitter<'_> {
     /// The call of a unit. One on small operands is inlined, so that they can stay in registers between units.
+    ///
+    /// A constant picks the function to call. Behind an `if const`, rustc would still walk all that the others call.
     pub(super) fn unit(&mut self, unit: &Unit<Statement>, outer: &mut Scope<'_>) -> TokenStream {
         let mut scope = self.scope();
-        let functions: Vec<Function> =
-            unit.versions.iter().map(|version| self.version(version, &mut scope)).collected();
-        let sides: Vec<TokenStream> = unit.sides.iter().map(|side| scope.dim(*side)).collected();
-        let largest = quote!(rt::largest(&[#(#sides),*]));
-        let tuned = self.tuned(unit, &functions, &largest);
         let large = unit.large.as_ref().filter(|_| self.level != OptLevel::Unoptimized);
-        let large = large.map(|version| self.large(version, &unit.operation, &mut scope));
+        let bodies = Vec::of(unit.versions.iter().chain(large).map(|version| self.version(version, &mut scope)));
+        let Parameters { sizes, generics, values, types } = scope.parameters();
+        let functions = Vec::of(bodies.iter().map(|body| {
+            self.define("unit", &|name| {
+                quote! {
+                    #[inline(always)]
+                    unsafe fn #name<T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #generics>(
+                        #values: #types
+                    ) -> rt::Outcome #body
+                }
+            })
+        }));
+        let longest = scope.longest(&unit.sides);
+        let mut function = self.tuned(unit, &functions, &sizes, &longest);
+        if let Some(version) = large {
+            let applies = self.is_large(version, &unit.operation, &mut scope);
+            let large = instance(&functions[unit.versions.len()], Choice::default(), &sizes);
+            function = quote!(if #applies { #large } else { #function });
+        }
+        if large.is_some() || !unit.rules.is_empty() {
+            function = quote!((const { let function: unsafe fn(_) -> _ = #function; function }));
+        }
         let writes_matrix = unit.writes_matrix();
         let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
         self.matrices += usize::from(writes_matrix);
-        let matrices = self.matrices;
-        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #largest }, #matrices);));
+        let is_crowded = self.matrices >= MAX_RESIDENT_MATRICES;
+        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #longest }, #is_crowded);));
         self.function(
-            &scope,
+            &mut scope,
             outer,
-            &quote!(const { rt::is_outlined(#largest, #writes_matrix) }),
-            &quote!({ #prologue #large #tuned }),
+            &quote!(const { rt::is_outlined(#longest, #writes_matrix) }),
+            &quote!({ #prologue #function(#values) }),
         )
     }
 
-    /// Calls the function that the first rule to hold chooses. `functions` has one for each version of the unit.
-    fn tuned(&mut self, unit: &Unit<Statement>, functions: &[Function], largest: &TokenStream) -> TokenStream {
-        // Each distinct choice gets one call, which the emitted rules name by its place here. The first is the default.
-        let mut calls = vec![(Choice::default(), &functions[0])];
-        let mut rules = Vec::new();
-        for (rule, version) in &unit.rules {
-            let call = calls.iter().position(|(choice, _)| *choice == rule.choice).unwrap_or_else(|| {
-                calls.push((rule.choice, &functions[*version]));
-                calls.len() - 1
-            });
-            let domain = domain(rule.domain());
-            rules.push(quote!((#domain, #call)));
+    /// The function that the first rule to hold chooses. `functions` has one for each version of the unit.
+    fn tuned(
+        &mut self,
+        unit: &Unit<Statement>,
+        functions: &[Ident],
+        sizes: &TokenStream,
+        longest: &TokenStream,
+    ) -> TokenStream {
+        let default = instance(&functions[0], unit.completed(Choice::default()), sizes);
+        if unit.rules.is_empty() {
+            return default;
         }
-        let table = self.fresh("RULES");
-        self.items.add_all((!rules.is_empty()).then(|| quote!(const #table: &[(rt::Domain, usize)] = &[#(#rules),*];)));
-        let mut calls = calls.iter().map(|(choice, function)| function.call(unit.completed(*choice)));
-        let (default, places) = (calls.next(), 1_usize..);
-        let tuned = places.zip(calls).map(
-            |(place, call)| quote!(if const { rt::choose(#table, S::TARGET, #largest, 0) == #place } { #call } else),
-        );
-        quote!(#(#tuned)* { #default })
-    }
-
-    /// Returns through the large version if that applies.
-    fn large(&mut self, version: &Version<Statement>, operation: &Operation, scope: &mut Scope<'_>) -> TokenStream {
-        let call = self.version(version, scope).call(Choice::default());
-        let LargeSummary { shapes, cache_bytes, allocated } = LargeSummary::new(operation, version, self.names);
-        let shapes: Vec<[TokenStream; 2]> = shapes.iter().map(|shape| shape.map(|side| scope.dim(side))).collected();
-        let (shapes, allocation) = (shapes.iter().map(|shape| quote!([#(#shape),*])), allocation(&allocated, scope));
-        let blocking = quote!(rt::CacheBlocking {
-            element: rt::Element::of::<T>(),
-            shapes: &[#(#shapes),*],
-            cache_bytes: #cache_bytes,
-            allocation: #allocation,
-        });
-        quote!(if const { IS_OPTIMIZED && rt::HAS_HEAP && #blocking.applies() } { return #call; })
-    }
-
-    fn version(&mut self, version: &Version<Statement>, outer: &mut Scope<'_>) -> Function {
-        let mut scope = self.scope();
-        let body = self.steps(&version.body, &mut scope);
-        let locals = version.locals.iter().filter(|local| scope.buffers.remove(local));
-        let locals: Vec<TokenStream> = locals.map(|local| declare(self.names, *local)).collected();
-        outer.absorb(&scope);
-        let (name, sizes, (parameters, types), prelude) =
-            (self.fresh("unit"), scope.size_names(), scope.parameters(), scope.prelude());
-        self.items.push(quote! {
-            #[inline(always)]
-            unsafe fn #name<
-                T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #(const #sizes: usize),*
-            >(
-                (#(#parameters,)*): (#(#types,)*)
-            ) -> rt::Outcome {
-                #(#locals)*
-                #prelude
-                unsafe { #body }
-                Ok(())
+        // Each distinct choice gets one arm, which the emitted rules name by its place here.
+        let (mut choices, mut arms, mut rules) = (vec![Choice::default()], Vec::new(), Vec::new());
+        for (rule, version) in &unit.rules {
+            let place = choices.iter().position(|choice| *choice == rule.choice).unwrap_or(choices.len());
+            if place == choices.len() {
+                let function = instance(&functions[*version], unit.completed(rule.choice), sizes);
+                choices.push(rule.choice);
+                arms.push(quote!(#place => #function,));
             }
-        });
-        Function { name, sizes: quote!(#(#sizes),*), arguments: quote!((#(#parameters,)*)) }
+            let domain = domain(rule.domain());
+            rules.push(quote!((#domain, #place)));
+        }
+        let table = self.define("RULES", &|name| quote!(const #name: &[(rt::Domain, usize)] = &[#(#rules),*];));
+        quote!(match rt::choose(#table, S::TARGET, #longest, 0) { #(#arms)* _ => #default })
+    }
+
+    /// Whether `version`, the large one, applies.
+    fn is_large(&self, version: &Version<Statement>, operation: &Operation, scope: &mut Scope<'_>) -> TokenStream {
+        let LargeSummary { shapes, cache_bytes, allocated } = LargeSummary::new(operation, version, self.names);
+        let elements = largest(&Vec::of(shapes.into_iter().map(|[rows, columns]| {
+            let (rows, columns) = (scope.dim(rows), scope.dim(columns));
+            quote!(usize::saturating_mul(#rows, #columns))
+        })));
+        let allocation = allocation(&allocated, scope);
+        quote!(IS_OPTIMIZED && rt::HAS_HEAP && rt::is_cache_blocked(
+            rt::Element::of::<T>(), #elements, #cache_bytes, #allocation
+        ))
+    }
+
+    /// The block of a version's function. All versions of a unit share one `scope`, and so their parameters.
+    fn version(&mut self, version: &Version<Statement>, scope: &mut Scope<'_>) -> TokenStream {
+        let body = self.steps(&version.body, scope);
+        let used = scope.buffers.free();
+        let locals = version.locals.iter().filter(|local| used.contains(local));
+        let (locals, prelude) = (TokenStream::of(locals.map(|local| declare(*local, scope))), scope.prelude());
+        quote!({
+            #locals
+            #prelude
+            unsafe { #body }
+            Ok(())
+        })
     }
 }
