@@ -10,6 +10,7 @@ mod equations;
 mod extremes;
 mod failure;
 mod matrices;
+mod notation;
 mod sizes;
 
 #[test]
