@@ -106,7 +106,7 @@ impl Checker<'_> {
             return self
                 .fail(&source.location, "`I` takes no size and has no slices; for your own `I`, declare `Mat I;`");
         }
-        if known.is_some_and(|origin| origin != Origin::Use) || kinds::by_notation(place.last()) == Kind::Matrix {
+        if known.is_some_and(|origin| origin != Origin::Use) || self.is_undeclared_slice(place, arguments) {
             let operand = self.operand(place)?;
             return self.slice(source, operand, arguments);
         }
@@ -124,6 +124,21 @@ impl Checker<'_> {
             }
         })?;
         self.call(function, name, arguments, &source.location)
+    }
+
+    /// Whether `place(…)` slices an undeclared name, and is no call of a function that may be misspelled.
+    fn is_undeclared_slice(&self, place: &Place, arguments: &[Argument]) -> bool {
+        if kinds::by_notation(place.last()) == Kind::Matrix {
+            return true;
+        }
+        if FUNCTIONS.iter().any(|(known, _)| *known == place.text) || arguments.is_empty() {
+            return false;
+        }
+        let is_index = |it: &syntax::Expr| self.may_be_index(it) && it.places().all(|name| self.is_index_name(name));
+        let is_foreign = ELSEWHERE.iter().any(|(names, _)| names.contains(&place.last())) && place.last() != "t";
+        self.names.operand(&place.text).is_some()
+            || arguments.iter().any(|argument| matches!(argument, Argument::Range(_)))
+            || !is_foreign && arguments.iter().flat_map(Argument::expressions).all(is_index)
     }
 
     fn call(&mut self, function: Function, name: &str, arguments: Vec<Passed<'_>>, at: &Location) -> Option<Expr> {
@@ -237,10 +252,8 @@ fn unknown_function(place: &Place, arguments: &[Argument], defined: &[syntax::Fu
     let ours = || defined.iter().map(|function| &*function.name.text).chain(built_in.clone());
     let keyword = if arguments.len() == 2 { "Mat" } else { "Vec" };
     let slice = format!("to slice `{name}`, declare `{keyword} {name};`");
-    let is_sliced = arguments.iter().any(|argument| matches!(argument, Argument::Range(_)));
     let elsewhere = ELSEWHERE.iter().find(|(names, _)| names.contains(&last) && (last != "t" || arguments.is_empty()));
     let advice = match (elsewhere, suggest::nearest(last, ours())) {
-        _ if is_sliced => slice,
         (Some((_, advice)), _) => (*advice).to_owned(),
         (None, Some(near)) if last.len() > 2 => format!("did you mean `{near}`?"),
         _ if last.chars().count() <= 2 || place.is_path() => slice,

@@ -163,10 +163,15 @@ impl Print for Formula {
                 f.write_str([["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(*negated)])?;
                 if matches!(term, Self::Sum(_)) { f.write_str(&operand(term)) } else { term.print(names, f) }
             }),
+            Self::Map(Map::Signum, inner) => write!(f, "sign({})", names.show(&**inner)),
             Self::Map(function, inner) => {
                 write!(f, "{}({})", format!("{function:?}").to_lowercase(), names.show(&**inner))
             }
             Self::Zip(function, pair) => {
+                if let (Zip::AtMost, Self::Zip(Zip::AtLeast, inner)) = (function, &pair[0]) {
+                    let [value, low, high] = [&inner[0], &inner[1], &pair[1]].map(|part| names.show(part));
+                    return write!(f, "clamp({value}, {low}, {high})");
+                }
                 let scales = pair.iter().any(|part| matches!(part, Self::Scalar(_) | Self::Constant(_)));
                 let operator = match function {
                     Zip::Add => " + ",

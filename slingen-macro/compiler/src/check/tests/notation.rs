@@ -90,6 +90,14 @@ fn a_name_of_the_program_hides_a_function_or_a_size() {
 }
 
 #[test]
+fn an_undeclared_vector_is_sliced_where_no_call_can_be_meant() {
+    for text in ["x(0)", "x(0:3) = 1; x(k)", "let y = x; x(k)", "for i in 0..3 { self.x(i + 1) = i; } t(2)"] {
+        assert_eq!(kind(text), Kind::Scalar, "{text}");
+    }
+    rejected(&[("nrom(x)", "did you mean `norm`?"), ("log2(8)", "divide the natural logarithm")]);
+}
+
+#[test]
 fn an_index_is_a_number_before_its_first_slice() {
     let program = checked("Vec x; let t = k*alpha; let j = k + 1; x(j) = t*j;");
     assert!(program.indices.values().any(|index| index.name == "k"));
