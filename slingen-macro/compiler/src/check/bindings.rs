@@ -20,6 +20,8 @@ pub struct Bindings {
     pub arguments: Vec<Place>,
     /// The names of those that are first met in a comparison, where a scalar could have been meant.
     pub compared: Vec<String>,
+    /// Each `name` in a literal `[e; name]`, with the error if it is a `usize`.
+    pub not_counts: Vec<(String, String)>,
     /// The first `I` that is taken for the identity.
     pub identity: Option<Place>,
     /// One for each storage whose home is the tail, in id order.

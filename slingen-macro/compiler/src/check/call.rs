@@ -204,7 +204,9 @@ impl<'a> Checker<'a> {
     /// Makes the size names in a parameter's declaration stand for the sides of its argument.
     fn name_sizes(&mut self, sizes: &[syntax::Expr], argument: &Expr) {
         for (size, side) in sizes.iter().zip([&argument.rows, &argument.columns]) {
-            if let Some(place) = size.place().filter(|place| !index::is_constant(place)) {
+            if let Node::Place(place) = &size.bare().node
+                && !index::is_constant(place)
+            {
                 self.names.sizes.insert(place.text.clone(), self.sizes.alias(&place.text, &place.location, side));
             }
         }

@@ -74,7 +74,7 @@ impl Checker<'_> {
 
     fn spoil_declaration(&mut self, place: &Place, sizes: Option<&[syntax::Expr]>) {
         self.spoiled.insert(place.text.clone());
-        for size in sizes.into_iter().flatten().filter_map(syntax::Expr::place) {
+        for size in sizes.into_iter().flatten().flat_map(syntax::Expr::places) {
             self.size_name(size);
         }
     }
@@ -151,18 +151,26 @@ impl Checker<'_> {
     }
 
     fn declared_size(&mut self, size: &syntax::Expr) -> Option<Dim> {
+        for place in size.places() {
+            let mistake = match self.names.get(&place.text) {
+                Some(Meaning::Index(_)) => {
+                    "a loop index is not a size: leave the sizes out, and they follow from use".to_owned()
+                }
+                // Only the local of a block is declared so late.
+                _ if self.names.arguments.contains_key(&place.text) => {
+                    format!("`{}` is a size here, but a Rust variable above: rename one", place.text)
+                }
+                _ if place.is_path() => "a field is not a size: leave the sizes out, or name a constant".to_owned(),
+                _ => {
+                    self.size_name(place);
+                    continue;
+                }
+            };
+            return self.fail(&place.location, mistake);
+        }
         match &size.bare().node {
-            Node::Number(number) => self.integer(number, &size.location).map(Dim::Literal),
-            Node::Place(place) if matches!(self.names.get(&place.text), Some(Meaning::Index(_))) => {
-                self.fail(&size.location, "a loop index is not a size: leave the sizes out, and they follow from use")
-            }
-            // Only the local of a block is declared so late.
-            Node::Place(place) if self.names.arguments.contains_key(&place.text) => {
-                let message = format!("`{}` is a size here, but a Rust variable above: rename one", place.text);
-                self.fail(&size.location, message)
-            }
-            Node::Place(place) if !place.is_path() => Some(Dim::Size(self.size_name(place))),
-            _ => self.fail(&size.location, "a size is an integer or one name: leave the sizes out, or name a constant"),
+            Node::Place(place) => Some(Dim::Size(self.size_name(place))),
+            _ => self.size(size).map(|extent| extent.bound),
         }
     }
 

@@ -23,12 +23,54 @@ struct Mention {
 }
 
 impl Checker<'_> {
-    pub(super) fn equal(&mut self, left: &syntax::Expr, right: &syntax::Expr, at: &Location) -> Option<Action> {
+    /// Appends `left = right`, which is quoted as `text`.
+    pub(super) fn equal(&mut self, left: &syntax::Expr, right: &syntax::Expr, at: &Location, text: &str) -> Option<()> {
+        let outer = std::mem::replace(&mut self.is_in_equation, true);
         let sides = (self.factor(left), if left.place().is_some() { self.assigned(right) } else { self.factor(right) });
-        let sides = [sides.0?, sides.1?];
-        if self.mentions(&sides).iter().all(|each| !self.awaits(each)) {
+        self.is_in_equation = outer;
+        let mut sides = [sides.0?, sides.1?];
+        let awaits_any = |side: &Expr| self.mentions([side]).iter().any(|each| self.awaits(each));
+        let awaited = sides.each_ref().map(awaits_any);
+        if awaited == [false; 2] {
             self.expect_no_integer(left, &sides[0])?;
         }
+        if matches!(sides[0].node, Node::Concat(..)) && !awaited[1] {
+            let [literal, value] = sides;
+            if literal.block_accesses().is_none() {
+                return self.not_assignable(&left.location);
+            }
+            let value = match value.node {
+                Node::Literal(0.0) => value.filled(literal.kind, [literal.rows.clone(), literal.columns.clone()]),
+                _ => self.numbers(value),
+            };
+            self.same_shape([(left, &literal), (right, &value)], "one cannot be assigned to the other", at)?;
+            return self.assign_blocks(&literal, value, text);
+        }
+        let mut literals = Vec::new();
+        match &mut sides {
+            [Expr { node: Node::Product(factors), .. }, _] if awaited == [false; 2] => {
+                // The form `A*[x; y] = e`.
+                let last =
+                    factors.last_mut().filter(|last| last.kind == Kind::Vector && last.block_accesses().is_some());
+                last.map_or(Some(()), |last| self.gather_unknowns(last, &|_, _| true, &mut literals))?;
+            }
+            sides => {
+                let is_unknown =
+                    |this: &Self, literal: &Expr| this.mentions([literal]).iter().all(|each| this.awaits(each));
+                all(sides, |side| self.gather_unknowns(side, &is_unknown, &mut literals))?;
+            }
+        }
+        let action = self.assignment_or_equation([left, right], sides, at)?;
+        self.push_statement(Some(action), at, text.to_owned());
+        literals.iter().try_for_each(|(literal, whole)| self.split(literal, *whole, text))
+    }
+
+    fn assignment_or_equation(
+        &mut self,
+        [left, right]: [&syntax::Expr; 2],
+        sides: [Expr; 2],
+        at: &Location,
+    ) -> Option<Action> {
         if matches!(sides[0].node, Node::Identity) && self.mentions(&sides).iter().all(|each| !self.awaits(each)) {
             return self.fail(&left.location, "`I` is the identity; to write your own `I`, declare `Mat I;`");
         }

@@ -2,8 +2,9 @@
 
 mod power;
 
+use super::blocks::as_column;
 use super::kinds::{Checked, is};
-use super::{Access, Checker, Expr, Kind, Node, Unary, all};
+use super::{Access, Axis, Checker, Expr, Kind, Node, Unary, all};
 use crate::diagnostic::Location;
 use crate::math::{Dim, Extent};
 use crate::syntax::{self, Place, Sign};
@@ -39,6 +40,11 @@ impl Expr {
         Self { node, kind: kind.transposed(), rows: columns, columns: rows, location }
     }
 
+    /// The number of rows or of columns.
+    pub fn side(&self, axis: Axis) -> &Extent {
+        if axis == Axis::Rows { &self.rows } else { &self.columns }
+    }
+
     /// The arguments of the operation.
     pub fn children(&self) -> &[Self] {
         match &self.node {
@@ -48,7 +54,7 @@ impl Expr {
             | Node::Constant(_)
             | Node::Integer(_)
             | Node::Identity => &[],
-            Node::Sum(children) | Node::Product(children) => children,
+            Node::Sum(children) | Node::Product(children) | Node::Concat(_, children) => children,
             Node::Unary(_, child) | Node::Negate(child) => std::slice::from_ref(child),
             Node::Binary(_, children) => &children[..],
         }
@@ -63,7 +69,7 @@ impl Expr {
             | Node::Constant(_)
             | Node::Integer(_)
             | Node::Identity => &mut [],
-            Node::Sum(children) | Node::Product(children) => children,
+            Node::Sum(children) | Node::Product(children) | Node::Concat(_, children) => children,
             Node::Unary(_, child) | Node::Negate(child) => std::slice::from_mut(child),
             Node::Binary(_, children) => &mut children[..],
         }
@@ -111,6 +117,7 @@ impl Checker<'_> {
             syntax::Node::Place(place) => self.read(place),
             syntax::Node::Apply(place, arguments) => self.apply(source, place, arguments),
             syntax::Node::Sum(terms) => self.sum(terms, location),
+            syntax::Node::Blocks(rows) => self.literal(source, rows),
             syntax::Node::Product(factors) => self.product(factors, location),
             syntax::Node::Negate(inner) => self.expression(inner).map(|value| value.wrap(location, Node::Negate)),
             syntax::Node::Power(base, exponent) => {
@@ -140,8 +147,10 @@ impl Checker<'_> {
         let location = place.location.clone();
         if place.text == "I" && self.names.get("I").is_none() && !self.spoiled.contains("I") {
             self.bindings.identity.get_or_insert_with(|| place.clone());
-            let side = Extent::from(Dim::Size(self.sizes.fresh("I", &location, None)));
+            let size = self.sizes.fresh("I", &location, None);
+            let side = Extent::from(Dim::Size(size));
             self.sizes.loosen(&side);
+            self.partitions.identities.push((size, location.clone()));
             return Some(Expr::identity(side, &location));
         }
         self.operand(place).map(|operand| self.whole(operand, &location))
@@ -163,7 +172,16 @@ impl Checker<'_> {
                 lead = (source, term);
             }
         }
-        let (kind, rows, columns) = (lead.1.kind, lead.1.rows.clone(), lead.1.columns.clone());
+        let kind = lead.1.kind;
+        let [rows, columns] = Axis::BOTH.map(|axis| {
+            let parted = terms.iter().find(|term| self.partitions.of(term.side(axis)).is_some());
+            parted.unwrap_or(lead.1).side(axis).clone()
+        });
+        // Each term has met only the lead, which may have no blocks.
+        for ((_, source), term) in sources.iter().zip(&terms) {
+            self.part_alike([&rows, &term.rows], &source.location)?;
+            self.part_alike([&columns, &term.columns], &source.location)?;
+        }
         let signed = sources.iter().zip(terms).map(|((sign, source), term)| match sign {
             Sign::Plus => term,
             Sign::Minus => term.wrap(&source.location, Node::Negate),
@@ -181,7 +199,8 @@ impl Checker<'_> {
             };
             return self.mismatch(pair, &format!("they cannot be added{advice}"), &b.0.location);
         };
-        self.agree_shapes(pair, &b.0.location).map(|()| kind)
+        self.agree_shapes(pair, &b.0.location)?;
+        all(Axis::BOTH, |axis| self.part_alike([a.1.side(axis), b.1.side(axis)], &b.0.location)).map(|_| kind)
     }
 
     /// Reports two values that should have one kind.
@@ -191,7 +210,9 @@ impl Checker<'_> {
         remedies.sort_by_key(|(_, wanted)| *wanted != Kind::Scalar);
         let is_thin = |value: &Expr| matches!(value.kind, Kind::Vector | Kind::Row);
         if is_thin(a.1) && is_thin(b.1) {
-            return self.fail(at, format!("{} and {}, so {consequence}; transpose one with `^T`", is(a), is(b)));
+            let advice =
+                as_column(a.0).or_else(|| as_column(b.0)).unwrap_or_else(|| "; transpose one with `^T`".to_owned());
+            return self.fail(at, format!("{} and {}, so {consequence}{advice}", is(a), is(b)));
         }
         if [a, b].iter().any(|(_, value)| matches!(value.node, Node::Literal(0.0))) {
             let advice = "only a sum can equal `0`, as in `A*x - b = 0`; elsewhere write `zeros(n)` or `zeros(m, n)`";

@@ -2,22 +2,35 @@
 
 use super::attributes::Direction;
 use super::names::{Memory, Origin};
+use super::partition::Sum;
 use super::sizes::Class;
+use super::{Action, Requirement, Statement};
 use super::{Binding, Bindings, Checker, Home, OperandId, Program, Size, Storage, StorageId, Substitution, prove};
 use crate::diagnostic::Diagnostic;
 use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
+use crate::math::{DerivedId, DerivedSize};
 use crate::syntax::limits;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
+    let formulas = checker.resolve_sums();
     let mut body = std::mem::take(&mut checker.block.statements);
     let mut errors = std::mem::take(&mut checker.errors);
     let mut bindings = std::mem::take(&mut checker.bindings);
     let is_complete = errors.is_empty();
 
-    let mut finisher = Finisher { checker: &checker, ids: HashMap::new(), classes: Arena::default() };
+    let mut finisher = Finisher {
+        checker: &checker,
+        ids: HashMap::new(),
+        classes: Arena::default(),
+        formulas,
+        derived: Arena::default(),
+    };
     let storages = checker.memories.map(|memory| finisher.storage(memory));
     finisher.apply(&mut body);
+    if is_complete {
+        body.splice(0..0, checker.partitions.sums.iter().filter_map(|sum| finisher.requirement(sum)));
+    }
     let (body, failures) = prove::settle(body);
     errors.extend(failures);
     finisher.check_tails(&bindings, &mut errors);
@@ -36,7 +49,8 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
         bindings.places.extend(memory.place.clone().map(|place| Binding { storage, place, kind, is_declared }));
     }
     let (sizes, operands) = (finisher.sizes(), checker.operands.map(|entry| entry.operand.clone()));
-    Ok((Program { sizes, derived: Arena::default(), indices: checker.indices, storages, operands, body }, bindings))
+    let derived = finisher.derived;
+    Ok((Program { sizes, derived, indices: checker.indices, storages, operands, body }, bindings))
 }
 
 struct Finisher<'c, 'a> {
@@ -44,19 +58,22 @@ struct Finisher<'c, 'a> {
     /// The program's size for the root of each class that has been met.
     ids: HashMap<SizeId, SizeId>,
     classes: Arena<SizeId, &'c Class>,
+    /// The classes that follow from others, in the roots of those.
+    formulas: BTreeMap<SizeId, DerivedSize>,
+    derived: Arena<DerivedId, DerivedSize>,
 }
 
 impl Substitution for Finisher<'_, '_> {
     fn affine(&mut self, affine: &Affine) -> Affine {
         self.checker.sizes.resolve(affine).substitute(|symbol| match symbol {
-            Symbol::Size(root) => Symbol::Size(self.size(root)).into(),
+            Symbol::Size(root) => self.size(root).into(),
             Symbol::Derived(_) | Symbol::Index(_) => symbol.into(),
         })
     }
 
     fn extent(&mut self, extent: &Extent) -> Extent {
         let bound = match self.checker.sizes.resolve_extent(extent).bound {
-            Dim::Size(root) => Dim::Size(self.size(root)),
+            Dim::Size(root) => self.size(root),
             other => other,
         };
         Extent { len: self.affine(&extent.len), bound }
@@ -72,8 +89,28 @@ impl Substitution for Finisher<'_, '_> {
 }
 
 impl Finisher<'_, '_> {
-    fn size(&mut self, root: SizeId) -> SizeId {
-        *self.ids.entry(root).or_insert_with(|| self.classes.push(self.checker.sizes.class(root)))
+    fn size(&mut self, root: SizeId) -> Dim {
+        let Some(DerivedSize { sum, divisor }) = self.formulas.get(&root).cloned() else {
+            return Dim::Size(
+                *self.ids.entry(root).or_insert_with(|| self.classes.push(self.checker.sizes.class(root))),
+            );
+        };
+        let size = DerivedSize { sum: self.affine(&sum), divisor };
+        let known = self.derived.iter().find(|(_, other)| **other == size).map(|(id, _)| id);
+        Dim::Derived(known.unwrap_or_else(|| self.derived.push(size)))
+    }
+
+    /// The test of `sum`, unless the formulas of its sizes make it hold.
+    fn requirement(&mut self, Sum { difference, message, location }: &Sum) -> Option<Statement> {
+        let value = self.affine(difference);
+        let spelled_out = value.substitute(|symbol| match symbol {
+            Symbol::Derived(size) if self.derived[size].divisor == 1 && self.derived[size].sum.is_at_least(0) => {
+                self.derived[size].sum.clone()
+            }
+            _ => symbol.into(),
+        });
+        let action = Action::Require(Requirement { value: spelled_out.clone(), exact: true, message: message.clone() });
+        (!spelled_out.is(0)).then(|| Statement { action, location: location.clone(), text: message.clone() })
     }
 
     fn storage(&mut self, memory: &Memory) -> Storage {
@@ -114,8 +151,7 @@ impl Finisher<'_, '_> {
         for (storage, _) in &bindings.tails {
             let memory = &self.checker.memories[*storage];
             if memory.shape.iter().any(|side| self.checker.sizes.resolve(&side.len).dim().is_none()) {
-                let message = "each size of the program's value must be an integer or one size name, since Rust has no \
-                               `[T; N - 1]`: assign this to an operand instead";
+                let message = "the length of this value varies, and that of a Rust array cannot: assign it to a slice of an operand";
                 errors.push(Diagnostic::new(&self.checker.operands[memory.names[0]].location, message));
             }
         }
@@ -137,7 +173,7 @@ impl Finisher<'_, '_> {
                     Some(name) => {
                         format!("no Rust operand has the size `{name}`: write an integer or a constant for it")
                     }
-                    None if owner == "I" => "nothing here gives `I` a size".to_owned(),
+                    None if owner == "I" => "nothing here gives `I` a size: write `eye(n)`".to_owned(),
                     None => format!("nothing gives `{owner}` its size: declare it `Tmp`, with its sizes"),
                 };
                 errors.push(Diagnostic::new(location, message));

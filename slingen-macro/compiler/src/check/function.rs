@@ -2,6 +2,7 @@
 
 mod diagonal;
 
+use super::constructor::Constructor;
 use super::kinds::{self, is};
 use super::names::Origin;
 use super::shapes::Side;
@@ -33,6 +34,7 @@ enum Function {
     /// Of all elements of one argument, or of each pair of elements of two.
     Extremum(Unary, Binary),
     LeastSquares,
+    Builds(Constructor),
 }
 
 const LOGARITHM: Function =
@@ -69,6 +71,13 @@ const FUNCTIONS: &[(&str, Function)] = &[
     ("inv", Function::Power(Exponent::Inverse)),
     ("diag", Function::Diag),
     ("lstsq", Function::LeastSquares),
+    ("zeros", Function::Builds(Constructor::Zeros)),
+    ("ones", Function::Builds(Constructor::Ones)),
+    ("eye", Function::Builds(Constructor::Eye)),
+    ("blkdiag", Function::Builds(Constructor::BlockDiagonal)),
+    ("kron", Function::Builds(Constructor::Kronecker)),
+    ("skew", Function::Builds(Constructor::Skew)),
+    ("cross", Function::Builds(Constructor::Cross)),
     ("trans", Function::Power(Exponent::Transpose)),
 ];
 
@@ -82,7 +91,9 @@ const ELSEWHERE: &[(&[&str], &str)] = &[
     (&["pinv"], "for least squares write `lstsq(A, b)`"),
     (&["transpose", "t"], "the transpose of `A` is `A^T`"),
     (&["inverse", "try_inverse"], "the inverse of `A` is `A^-1`"),
-    (&["eye", "identity"], "the identity of any size is `I`"),
+    (&["identity"], "the identity of any size is `I`, and that of one size `eye(n)`"),
+    (&["block_diag"], "write `blkdiag(A, B)`"),
+    (&["block", "hstack", "vstack", "horzcat", "vertcat", "concatenate"], "write a literal: `[A, B; C, D]`"),
     (&["inner", "matmul", "outer"], "the products are `dot(x, y)`, `x*y^T` and `A*B`"),
     (&["log2", "log10"], "divide the natural logarithm, as in `ln(x)/ln(10)`"),
     (&["clip"], "write `clamp(x, a, b)`"),
@@ -95,8 +106,13 @@ const ELSEWHERE: &[(&[&str], &str)] = &[
         &["pow", "powi", "powf", "power", "matrix_power"],
         "a power is `alpha^beta` or `A^2`, and element by element `x.^2`",
     ),
-    (&["zeros", "ones"], "make such an array in Rust, before the macro"),
 ];
+
+/// Whether the arguments of the built-in function `name` are sizes.
+pub(super) fn takes_sizes(name: &str) -> bool {
+    use Constructor::{Eye, Ones, Zeros};
+    FUNCTIONS.iter().any(|(known, function)| *known == name && matches!(function, Function::Builds(Zeros | Ones | Eye)))
+}
 
 impl Checker<'_> {
     pub(super) fn apply(&mut self, source: &syntax::Expr, place: &Place, arguments: &[Argument]) -> Option<Expr> {
@@ -117,6 +133,9 @@ impl Checker<'_> {
             }
             return None;
         };
+        if let Function::Builds(constructor) = function {
+            return self.construct(constructor, source, arguments);
+        }
         let arguments = all(arguments, |argument| match argument {
             Argument::Value(source) => self.factor(source).map(|value| (source, value)),
             Argument::Range(_) => {

@@ -12,10 +12,12 @@
 
 mod attributes;
 mod bindings;
+mod blocks;
 mod branch;
 mod call;
 mod call_graph;
 mod condition;
+mod constructor;
 mod declare;
 mod equation;
 mod expression;
@@ -25,18 +27,22 @@ mod function;
 mod index;
 mod item;
 mod kinds;
+mod linear;
 mod loops;
 mod mismatch;
 mod names;
+mod partition;
 mod paths;
 mod permutation;
 mod primitive;
 mod product;
 mod program;
 mod prove;
+mod resolve;
 mod roles;
 mod shapes;
 mod sizes;
+mod split;
 mod state;
 mod statement;
 mod substitute;
@@ -84,6 +90,11 @@ struct Checker<'a> {
     /// The undeclared names that an error has already offered a declaration for.
     suspected: HashSet<String>,
     sizes: sizes::Sizes,
+    partitions: partition::Partitions,
+    /// Whether the sides of an `=` are being checked.
+    is_in_equation: bool,
+    /// The unknowns that a literal has made vectors.
+    widened: Vec<OperandId>,
     names: names::Names,
     operands: Arena<OperandId, names::Entry>,
     memories: Arena<StorageId, names::Memory>,
@@ -139,6 +150,9 @@ impl<'a> Checker<'a> {
             spoiled: HashSet::new(),
             suspected: HashSet::new(),
             sizes: sizes::Sizes::default(),
+            partitions: partition::Partitions::default(),
+            is_in_equation: false,
+            widened: Vec::new(),
             names: names::Names::default(),
             operands: Arena::default(),
             memories: Arena::default(),

@@ -107,6 +107,7 @@ impl Checker<'_> {
             }
             let sides = [(left, Axis::Columns), (right, Axis::Rows)];
             self.agree_sides(sides.map(|((source, value), axis)| Side { source, value, axis }), &location)?;
+            self.part_alike([&left.1.columns, &right.1.rows], &location)?;
         }
         Some(())
     }

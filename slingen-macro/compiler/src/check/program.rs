@@ -1,5 +1,6 @@
 //! The checked program: what every later stage may rely on.
 
+use super::Axis;
 use crate::diagnostic::Location;
 use crate::ir::{Condition, Constant, Index, Names, Requirement, Size, StorageId};
 use crate::math::{
@@ -347,6 +348,8 @@ pub enum Node {
     /// Two or more factors. Those of [`Kind::Scalar`] scale; the others conform, in order, as matrices. A run
     /// such as the `x^T*y` of `x^T*y*A`, which is a scalar and does not conform, is a nested product.
     Product(Vec<Expr>),
+    /// Two or more blocks, one after another along the axis. Across it they have one length.
+    Concat(Axis, Vec<Expr>),
     /// One argument.
     Unary(Unary, Box<Expr>),
     /// Two arguments.
@@ -410,11 +413,13 @@ pub enum Unary {
     DiagonalOf,
     /// `diag` of a vector.
     DiagonalMatrix,
+    /// `skew`, of a vector of three elements.
+    Skew,
     /// A scalar in every element of the expression's shape.
     Fill,
 }
 
-/// An operation with two arguments. In all but `LeastSquares` they have one shape, or one is a scalar.
+/// An operation with two arguments. In all but `LeastSquares` and `Kronecker` they have one shape, or one is a scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Binary {
     /// `.*`.
@@ -435,4 +440,6 @@ pub enum Binary {
     Power,
     /// `lstsq`.
     LeastSquares,
+    /// `kron`. The sides of one argument are literals.
+    Kronecker,
 }

@@ -6,7 +6,7 @@
 //! so that one function can take a `bool` here and a vector there.
 
 use super::call_graph::Functions;
-
+use super::function::takes_sizes;
 use crate::syntax::{Argument, Block, Branch, Expr, Form, Function, Name, Node, Place, Statement};
 use std::collections::{HashMap, HashSet};
 
@@ -232,7 +232,13 @@ impl<'a> Inference<'_, 'a> {
                 sides.iter().for_each(|side| self.integer(side, role));
             }
             Node::Not(_) | Node::Join(..) => source.children().into_iter().for_each(|part| self.condition(part)),
-            Node::Number(_) | Node::Sum(_) | Node::Product(_) | Node::Negate(_) | Node::Power(..) | Node::Raise(..) => {
+            Node::Number(_)
+            | Node::Blocks(_)
+            | Node::Sum(_)
+            | Node::Product(_)
+            | Node::Negate(_)
+            | Node::Power(..)
+            | Node::Raise(..) => {
                 role = Role::Numbers;
                 source.children().into_iter().for_each(|part| self.integer(part, role));
             }
@@ -278,7 +284,7 @@ impl<'a> Inference<'_, 'a> {
             return self.call(signature.clone(), &arguments);
         }
         let is_array = self.declared.contains(name) || place.last().starts_with(char::is_uppercase);
-        let is_slice = is_operand || is_array && !self.functions.contains_key(name);
+        let is_slice = is_operand || (is_array || takes_sizes(name)) && !self.functions.contains_key(name);
         for argument in arguments {
             self.integer(argument, if is_slice { Role::Index } else { Role::Numbers });
         }

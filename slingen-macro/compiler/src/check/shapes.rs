@@ -3,10 +3,11 @@
 //! Whenever two classes of sizes that rustc knows are joined, an [`Agreement`] asks rustc to compare them, so all the
 //! witnesses of a class are equal in any program that compiles.
 
+use super::blocks::as_column;
 use super::kinds::Checked;
 use super::{Agreement, Axis, Checker, Expr, Kind, Requirement};
 use crate::diagnostic::Location;
-use crate::math::Extent;
+use crate::math::{Affine, Extent};
 use crate::syntax;
 
 /// One side of an expression, with what a message needs to name it.
@@ -19,11 +20,12 @@ pub(super) struct Side<'a> {
 
 impl Side<'_> {
     fn extent(&self) -> &Extent {
-        if self.axis == Axis::Rows { &self.value.rows } else { &self.value.columns }
+        self.value.side(self.axis)
     }
 
     fn describe(&self, length: &str) -> String {
-        has(&self.source.quote(), self.value.kind, self.axis, length)
+        let advice = as_column(self.source).filter(|_| self.value.kind == Kind::Row && self.axis == Axis::Rows);
+        has(&self.source.quote(), self.value.kind, self.axis, length) + &advice.unwrap_or_default()
     }
 }
 
@@ -63,6 +65,7 @@ impl Checker<'_> {
             self.sizes.unify(a, b);
         } else if !self.sizes.stretch(&a, extents[1]) && !self.sizes.stretch(&b, extents[0]) {
             let message = message(&print(self, &a), &print(self, &b));
+            self.partitions.hints.extend(Some(&a - &b).filter(Affine::is_static));
             self.push_requirement(Requirement { value: a - b, exact: true, message }, location);
         }
         Some(())

@@ -22,7 +22,7 @@ struct Variable {
 
 #[derive(Clone)]
 pub(super) struct Class {
-    members: usize,
+    pub members: usize,
     /// A literal, or the length that a flexible class took.
     value: Option<Extent>,
     /// Whether the class may still take any length, such as `n - i`. Only the statement that first uses a local or
@@ -138,7 +138,7 @@ impl Sizes {
         &mut self.variables[root].class
     }
 
-    fn root(&self, mut size: SizeId) -> SizeId {
+    pub fn root(&self, mut size: SizeId) -> SizeId {
         while let Some(parent) = self.variables[size].parent {
             size = parent;
         }
@@ -165,6 +165,13 @@ impl Sizes {
             (Dim::Size(size), Dim::Literal(value)) | (Dim::Literal(value), Dim::Size(size)) => self.set(size, value),
             // Two literals are equal, or have been reported; and only the second pass derives sizes.
             _ => {}
+        }
+    }
+
+    /// Makes the class of `size` stand for that of `other`, which stays a root.
+    pub fn equate(&mut self, size: SizeId, other: SizeId) {
+        if size != other {
+            self.class_mut(size).value = Some(Dim::Size(other).into());
         }
     }
 

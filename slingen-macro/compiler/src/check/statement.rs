@@ -38,9 +38,11 @@ impl Checker<'_> {
             Form::Promise(names, attributes, value) => self.promise(names, attributes, value.as_ref(), text),
             Form::LetTuple(names, value) => self.let_tuple(names, value, text),
             Form::Equal(left, right) if self.assigns_truth(left, right) => self.assign_truth(left, right, text)?,
-            Form::Equal(left, right) => return self.equal(left, right, location).or_else(|| self.spoil([left, right])),
-            Form::Update(target, sign, value) => return self.update(target, *sign, value, location),
-            Form::Scale(target, value) => return self.scale(target, value, location),
+            Form::Equal(left, right) => {
+                self.equal(left, right, location, text).or_else(|| self.spoil([left, right]))?
+            }
+            Form::Update(target, sign, value) => return self.update(target, *sign, value, location, text),
+            Form::Scale(target, value) => return self.scale(target, value, location, text),
             Form::For(inner) => return self.for_loop(inner, location),
             Form::While(condition, body) => return self.while_loop(condition, body, location),
             Form::If(branch) => self.if_statement(branch, location, text),
@@ -242,36 +244,53 @@ impl Checker<'_> {
         }
     }
 
-    fn update(&mut self, place: &syntax::Expr, sign: Sign, source: &syntax::Expr, at: &Location) -> Option<Action> {
+    fn update(
+        &mut self,
+        place: &syntax::Expr,
+        sign: Sign,
+        source: &syntax::Expr,
+        at: &Location,
+        text: &str,
+    ) -> Option<Action> {
         let sides = (self.factor(place), self.assigned(source).map(|change| self.numbers(change)));
         let (old, change) = (sides.0?, sides.1?);
         if self.is_indices(&old) {
             return self.not_indices(place, at);
         }
-        let target = self.updated(place, &old, &format!("`{sign}=`"))?;
+        self.expect_updatable(place, &old, &format!("`{sign}=`"))?;
         let change = if self.is_square(&old) { change.matrix_if_diagonal() } else { change };
         let kind = self.addable([(place, &old), (source, &change)])?;
         let (rows, columns) = (old.rows.clone(), old.columns.clone());
         let change = if sign == Sign::Minus { change.wrap(&source.location, Node::Negate) } else { change };
-        let value = Expr { node: Node::Sum(vec![old, change]), kind, rows, columns, location: at.clone() };
+        let value = Expr { node: Node::Sum(vec![old.clone(), change]), kind, rows, columns, location: at.clone() };
+        let Some(target) = old.access().cloned() else { return self.assign_blocks(&old, value, text).and(None) };
         self.read_all(&value)?;
         self.write_named(&target, &place.location)?;
         Some(Action::Assign { target, value })
     }
 
     /// `place *= e` or `place /= e`, where `source` is the product or the quotient.
-    fn scale(&mut self, place: &syntax::Expr, source: &syntax::Expr, at: &Location) -> Option<Action> {
+    fn scale(&mut self, place: &syntax::Expr, source: &syntax::Expr, at: &Location, text: &str) -> Option<Action> {
         let old = self.factor(place)?;
-        let target = self.updated(place, &old, "`*=` or `/=`")?;
+        self.expect_updatable(place, &old, "`*=` or `/=`")?;
         let value = self.expression(source)?;
+        let Some(target) = old.access().cloned() else {
+            self.same_shape([(place, &old), (source, &value)], "one cannot be assigned to the other", at)?;
+            return self.assign_blocks(&old, value, text).and(None);
+        };
         self.assign(target, [place, source], [old, value], at)
     }
 
-    /// What `operator` writes, where `old` is the value of `place`, its left side.
-    fn updated(&mut self, place: &syntax::Expr, old: &Expr, operator: &str) -> Option<Access> {
+    /// Checks that `operator` can write `old`, the value of `place`, its left side.
+    fn expect_updatable(&mut self, place: &syntax::Expr, old: &Expr, operator: &str) -> Option<()> {
         self.expect_no_integer(place, old)?;
-        let message = || format!("the left side of {operator} is an operand or a slice");
-        old.access().cloned().or_else(|| self.fail(&place.location, message()))
+        if old.access().is_some() || old.block_accesses().is_some() {
+            return Some(());
+        }
+        self.fail(
+            &place.location,
+            format!("the left side of {operator} is an operand or a slice, or a literal of those"),
+        )
     }
 
     /// Reports a size or an index that is assigned to.
@@ -316,6 +335,10 @@ impl Checker<'_> {
                 "the program's value holds no tuple within a tuple: name its parts with `let`",
             );
         }
+        let item = match item {
+            Item::Numbers(value) => Item::Numbers(self.with_array_sides(value, source)),
+            other => other,
+        };
         let operand = self.define(&Place::made_up(name, &source.location), Origin::Tail, item, &source.quote())?;
         let Operand { storage, kind, .. } = self.operands[operand].operand;
         self.bindings.tails.push((storage, kind));

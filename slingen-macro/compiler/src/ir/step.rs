@@ -65,6 +65,20 @@ pub struct Source {
     pub location: Location,
     /// How a failure quotes it.
     pub text: Rc<str>,
+    /// Where the block that is being factored starts in the user's matrix.
+    pub first_row: Affine,
+}
+
+impl Source {
+    /// The statement at `location`.
+    pub fn new(location: &Location, text: &str) -> Self {
+        Self { location: location.clone(), text: text.into(), first_row: 0.into() }
+    }
+
+    /// The pivot in `row` of the block.
+    pub fn pivot(&self, is_root: bool, row: &Affine, by_lane: bool) -> Pivot {
+        Pivot { is_root, statement: self.text.clone(), row: &self.first_row + row, by_lane }
+    }
 }
 
 /// How often a [`Step::Nest`] runs, and with which indices.

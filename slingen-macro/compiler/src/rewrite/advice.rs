@@ -151,6 +151,8 @@ fn role(operation: &Node) -> String {
         Node::Binary(Binary::AtLeast | Binary::AtMost, _) => "clamp",
         Node::Binary(Binary::Atan2, _) => "atan2",
         Node::Unary(Unary::Cholesky, _) => "chol",
+        Node::Binary(Binary::Kronecker, _) => "kron",
+        Node::Concat(..) => return "is a block beside known ones".to_owned(),
         Node::Binary(Binary::LeastSquares, _) => "lstsq",
         Node::Unary(Unary::DiagonalOf | Unary::DiagonalMatrix, _) => "diag",
         // The others are spelled as their variants are.

@@ -19,6 +19,19 @@ struct Run {
     cost: f64,
     /// How many links its left operand has.
     split: usize,
+    /// The share of a full matrix's work that its known zeros leave.
+    density: f64,
+}
+
+/// How a product is got from two shorter ones.
+pub enum LastStep {
+    Product([Ref; 2]),
+    /// `coefficient^-1 * right`, or the transpose of that.
+    Solve {
+        coefficient: Ref,
+        right: Ref,
+        is_transposed: bool,
+    },
 }
 
 /// `runs[len - 1][first]`.
@@ -48,6 +61,23 @@ impl Rewriter<'_> {
         self.compute_run(&links, &runs, 0, links.len(), structure)
     }
 
+    /// The last step of a product in its cheapest order, unless it is one inverse.
+    pub(super) fn last_step(&mut self, links: &[Link]) -> Option<LastStep> {
+        let links: Vec<Link> = links.iter().flat_map(|link| self.factored(*link)).collect();
+        let (runs, len) = (self.order(&links), links.len());
+        let split = Some(runs[len - 1][0].split).filter(|split| *split > 0)?;
+        let (left, right) = (runs[split - 1][0].value, runs[len - split - 1][split].value);
+        Some(match self.solved_side(&links, split, left, right) {
+            None => LastStep::Product([left, right]),
+            Some(Side::Left) => LastStep::Solve { coefficient: links[0].of, right, is_transposed: false },
+            Some(Side::Right) => LastStep::Solve {
+                coefficient: self.graph.t(links[split].of),
+                right: self.graph.t(left),
+                is_transposed: true,
+            },
+        })
+    }
+
     /// A link, or the factors that stand for it if it is an inverse.
     fn factored(&self, link: Link) -> Vec<Link> {
         let factors = match self.graph[link.of].node {
@@ -62,6 +92,20 @@ impl Rewriter<'_> {
     fn is_inverse(&self, links: &[Link]) -> bool {
         links.iter().any(|link| link.inverted)
             && links.iter().all(|link| link.inverted || self.graph[link.of].facts.is_permutation)
+    }
+
+    /// The share of a full matrix's work that the blocks of `value` take, or 1 if it has none.
+    fn share_of_work(&mut self, value: Ref) -> f64 {
+        let Some(grid) = self.blocks(value) else { return 1.0 };
+        let (mut work, mut all) = (0.0, 0.0);
+        for block in &grid.blocks {
+            let [rows, columns] = self.graph.shape(*block).each_ref().map(nominal);
+            all += rows * columns;
+            if !self.graph.is_zero(*block) {
+                work += rows * columns * density(self.graph.structure(*block), rows).min(self.share_of_work(*block));
+            }
+        }
+        work / all.max(1.0)
     }
 
     /// The cheapest way to get each run of links, found from the shortest runs up.
@@ -81,7 +125,11 @@ impl Rewriter<'_> {
                 } else if self.known.has(value) || self.shared.foreseen.contains(&value.id) {
                     cost = 0.0;
                 }
-                row.push(Run { value, cost, split });
+                let density = match run {
+                    [only] => self.share_of_work(only.of),
+                    _ => (runs[split - 1][first].density + runs[len - split - 1][first + split].density).min(1.0),
+                };
+                row.push(Run { value, cost, split, density });
             }
             runs.push(row);
         }
@@ -94,7 +142,7 @@ impl Rewriter<'_> {
         let (rows, inner, columns) = (nominal(&rows), nominal(&inner), nominal(&columns));
         let sparsity = |run: Run| match self.graph[run.value].facts.is_permutation {
             true => density(Structure::Diagonal, inner),
-            false => density(self.graph.structure(run.value), inner),
+            false => density(self.graph.structure(run.value), inner).min(run.density),
         };
         let flops = 2.0 * rows * inner * columns * sparsity(left) * sparsity(right);
         match self.solved_side(links, split, left.value, right.value) {
@@ -142,7 +190,7 @@ impl Rewriter<'_> {
     fn compute_run(&mut self, links: &[Link], runs: &Runs, first: usize, len: usize, structure: Structure) -> View {
         let Run { value, split, .. } = runs[len - 1][first];
         let own = &links[first..first + len];
-        if self.known.has(value) || len == 1 && !own[0].inverted {
+        if self.known.has(value) || len == 1 && !own[0].inverted || self.blocks(value).is_some() {
             let view = self.locate(value);
             if self.graph.structure(value) == structure {
                 return view;
@@ -164,7 +212,7 @@ impl Rewriter<'_> {
             for (at, len, operand, skipped) in
                 [(first, split, left, Side::Left), (first + split, len - split, right, Side::Right)]
             {
-                if side != Some(skipped) && (len > 1 || links[at].inverted) {
+                if side != Some(skipped) && (len > 1 || links[at].inverted) && self.blocks(operand).is_none() {
                     self.compute_run(links, runs, at, len, self.graph.structure(operand));
                 }
             }
@@ -205,6 +253,13 @@ impl Rewriter<'_> {
     }
 
     fn solve_with(&mut self, coefficient: Ref, right: Ref, structure: Structure) -> View {
+        if let Some(grid) = self.substitute(coefficient, right) {
+            let solution = self.graph.grid(grid, self.graph.shape(right));
+            let solution = self
+                .graph
+                .part(solution, if structure.is_symmetric() { Structure::UPPER_SYMMETRIC } else { structure });
+            return self.locate(solution);
+        }
         let formula = self.formula(right, None);
         self.solve(coefficient, formula, &self.graph.shape(right), structure)
     }

@@ -2,7 +2,7 @@
 //! on the data becomes LU or QR (`patterns`); any other is left for the synthesizer (`hlac`).
 
 use super::Rewriter;
-use super::graph::{Node, Ref};
+use super::graph::Ref;
 use super::hlac::Problem;
 use super::polynomial::{Monomial, Piece, Written, negated, plain};
 use crate::check::{Access, Expr, Kind};
@@ -79,11 +79,7 @@ impl Rewriter<'_> {
             (term.negated, scaled)
         };
         let terms: Vec<(bool, Ref)> = terms.iter().map(&mut value).collect();
-        if terms.is_empty() {
-            self.graph.add(Node::Zeros(shape.clone()), shape.clone())
-        } else {
-            self.graph.sum(&terms)
-        }
+        if terms.is_empty() { self.graph.zeros(shape.clone()) } else { self.graph.sum(&terms) }
     }
 
     /// `A^-1*right*B^-1`, if the terms collect into `A*X*B`.

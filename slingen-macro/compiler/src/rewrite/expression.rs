@@ -19,7 +19,7 @@ impl Rewriter<'_> {
             check::Node::Identity => self.graph.identity(&expr.rows),
             check::Node::Unknown(_) => {
                 self.internal_error("an unknown is read as a value");
-                self.graph.add(Node::Zeros(shape.clone()), shape)
+                self.graph.zeros(shape)
             }
             check::Node::Sum(terms) => {
                 let terms: Vec<(bool, Ref)> = terms.iter().map(|term| (false, self.value(term))).collect();
@@ -30,11 +30,16 @@ impl Rewriter<'_> {
                 self.graph.negated_if(inner, true)
             }
             check::Node::Product(factors) => self.product(factors),
+            check::Node::Concat(axis, blocks) => {
+                let blocks = Vec::from_iter(blocks.iter().map(|block| self.value(block)));
+                self.graph.concat(*axis, &blocks, shape)
+            }
             check::Node::Unary(function, inner) => {
                 let inner = self.value(inner);
                 let node = match function {
                     Unary::Transpose => return self.graph.t(inner),
                     Unary::Inverse => return self.inverse(inner),
+                    Unary::Skew => return self.skew(inner),
                     Unary::Fill => return self.graph.fill(inner, shape),
                     Unary::Power(count) => return self.matrix_power(inner, *count),
                     Unary::Cholesky => return self.lower_cholesky(inner),
@@ -63,6 +68,7 @@ impl Rewriter<'_> {
                 let [a, b] = [self.value(&pair[0]), self.value(&pair[1])];
                 let function = match function {
                     Binary::LeastSquares => return self.least_squares(a, b),
+                    Binary::Kronecker => return self.kronecker([a, b], shape),
                     Binary::Multiply => Zip::Multiply,
                     Binary::Divide => Zip::Divide,
                     Binary::Min => Zip::Min,
@@ -112,7 +118,11 @@ impl Rewriter<'_> {
         };
         let value = self.promised(held, structure, operand);
         let slice = access.slice.as_ref().filter(|_| !self.usage[operand.storage].is_one_block());
-        slice.map_or(value, |ranges| self.graph.slice(value, ranges))
+        match slice {
+            Some(ranges) if self.graph[value].may_have_blocks || self.graph.is_zero(value) => self.block(value, ranges),
+            Some(ranges) => self.graph.slice(value, ranges),
+            None => value,
+        }
     }
 
     /// `value` through `structure`, with the sign that `operand` declares.

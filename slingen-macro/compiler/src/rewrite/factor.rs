@@ -55,6 +55,9 @@ impl Rewriter<'_> {
         if facts.is_permutation {
             return self.graph.t(value);
         }
+        if let Some(inverse) = self.inverse_by_blocks(value) {
+            return inverse;
+        }
         let is_definite = facts.definiteness > Definiteness::Unknown;
         if self.is_triangular(value) {
             // A definite matrix that happens to be 1×1 fails as it does at any other size. Only the test is used.

@@ -2,7 +2,7 @@
 
 use crate::math::{Definiteness, Half, Structure};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Facts {
     /// A 1×1 value is diagonal. Which half of a symmetric one is in memory is for its view to say.
     pub structure: Structure,

@@ -51,6 +51,9 @@ impl Rewriter<'_> {
     }
 
     fn determinant(&mut self, of: Ref, is_logarithm: bool) -> View {
+        if let Some(determinant) = self.determinant_by_blocks(of, is_logarithm) {
+            return self.locate(determinant);
+        }
         let is_definite = self.graph[of].facts.definiteness == Definiteness::Definite;
         let factors = (is_definite || !self.is_triangular(of)).then(|| self.factors(of, is_definite));
         let triangle = factors.map_or(of, Factors::pivots);

@@ -1,10 +1,12 @@
 //! Values. Equal expressions are one value, and a transpose is a flag on a reference to it.
 
 use super::facts::Facts;
+use super::grid::Grid;
 use crate::check::Unary;
 use crate::ir::{Constant, Map, Zip};
 use crate::math::{Affine, Arena, Definiteness, Dim, Extent, Range, Structure, id};
 use std::collections::{HashMap, HashSet};
+use std::rc::Rc;
 
 id! {
     /// A value of the program.
@@ -40,8 +42,16 @@ impl From<Ref> for Link {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Node {
-    /// What some memory holds: an input, a factor, or a variable between two writes. They are numbered in order.
-    Stored(usize),
+    /// What some memory holds: an input, a factor, or a variable between two writes. They are numbered in order. The rest
+    /// keeps apart two that different passes over the program give one number.
+    Stored {
+        number: usize,
+        shape: [Extent; 2],
+        facts: Facts,
+        is_variable: bool,
+    },
+    /// A matrix of blocks, and its shape.
+    Grid(Rc<Grid>, [Extent; 2]),
     Constant(Constant),
     /// A size or an index, as a number.
     Integer(Affine),
@@ -74,6 +84,8 @@ pub struct Value {
     pub facts: Facts,
     /// Whether it is made of `I` and `diag(x)`, and so is diagonal not just for being 1×1.
     pub is_always_diagonal: bool,
+    /// Whether a grid stands in its definition, so that it may have blocks itself.
+    pub may_have_blocks: bool,
     /// The states of variables that computing it reads.
     variables: Vec<ValueId>,
 }
@@ -122,7 +134,19 @@ impl Graph {
             Node::Sum(terms) => terms.iter().all(|(_, term)| self[*term].is_always_diagonal),
             _ => false,
         };
-        let id = self.values.push(Value { node: node.clone(), shape, facts, is_always_diagonal, variables });
+        let may_have_blocks = match &node {
+            Node::Grid(..) => true,
+            Node::Slice(..) | Node::Call(..) | Node::Map(..) => false,
+            _ => reads(&node).into_iter().any(|read| self[read].may_have_blocks),
+        };
+        let id = self.values.push(Value {
+            node: node.clone(),
+            shape,
+            facts,
+            is_always_diagonal,
+            may_have_blocks,
+            variables,
+        });
         self.ids.insert(node, id);
         Ref { id, transposed: false }
     }
@@ -134,13 +158,17 @@ impl Graph {
 
     /// A new value that only its memory defines.
     pub fn stored(&mut self, shape: [Extent; 2], facts: Facts) -> Ref {
+        self.in_memory(shape, facts, false)
+    }
+
+    fn in_memory(&mut self, shape: [Extent; 2], facts: Facts, is_variable: bool) -> Ref {
         self.stored += 1;
-        self.intern(Node::Stored(self.stored), shape, |_, _| facts)
+        self.intern(Node::Stored { number: self.stored, shape: shape.clone(), facts, is_variable }, shape, |_, _| facts)
     }
 
     /// A new state of a variable, which [`Graph::retire`] ends.
     pub fn variable(&mut self, shape: [Extent; 2], facts: Facts) -> Ref {
-        let value = self.stored(shape, facts);
+        let value = self.in_memory(shape, facts, true);
         self.values[value.id].variables = vec![value.id];
         value
     }
@@ -191,6 +219,15 @@ impl Graph {
         self.add(Node::Constant(value.into()), [Dim::ONE.into(), Dim::ONE.into()])
     }
 
+    pub fn zeros(&mut self, shape: [Extent; 2]) -> Ref {
+        self.add(Node::Zeros(shape.clone()), shape)
+    }
+
+    /// Whether `value` is a known zero, which nothing is multiplied by. The number 0 in a formula is not.
+    pub fn is_zero(&self, value: Ref) -> bool {
+        matches!(self[value].node, Node::Zeros(_))
+    }
+
     pub fn identity(&mut self, side: &Extent) -> Ref {
         self.add(Node::Identity(side.clone()), [side.clone(), side.clone()])
     }
@@ -198,7 +235,7 @@ impl Graph {
     /// `scalar` in every element of `shape`.
     pub fn fill(&mut self, scalar: Ref, shape: [Extent; 2]) -> Ref {
         match self[scalar].node {
-            Node::Constant(Constant::Number(0)) => self.add(Node::Zeros(shape.clone()), shape),
+            Node::Constant(Constant::Number(0)) => self.zeros(shape),
             _ if shape.iter().all(Extent::is_one) => scalar,
             _ => self.add(Node::Fill(scalar, shape.clone()), shape),
         }
@@ -210,7 +247,11 @@ impl Graph {
             let (inner, term) = self.without_sign(term);
             (negated != inner, term)
         };
-        let terms: Vec<(bool, Ref)> = terms.iter().map(unsigned).collect();
+        let first = terms[0].1;
+        let terms: Vec<(bool, Ref)> = terms.iter().map(unsigned).filter(|(_, term)| !self.is_zero(*term)).collect();
+        if terms.is_empty() {
+            return first;
+        }
         if let [(false, only)] = terms[..] {
             return only;
         }
@@ -226,7 +267,7 @@ impl Graph {
         self.sum(&[(negated, value)])
     }
 
-    fn without_sign(&self, value: Ref) -> (bool, Ref) {
+    pub fn without_sign(&self, value: Ref) -> (bool, Ref) {
         match self.open(value) {
             Some(Node::Sum(terms)) if terms.len() == 1 => (terms[0].0, self.t_if(terms[0].1, value.transposed)),
             _ => (false, value),
@@ -235,6 +276,9 @@ impl Graph {
 
     /// `scalar * value`.
     pub fn scaled(&mut self, scalar: Ref, value: Ref) -> Ref {
+        if self.is_zero(scalar) || self.is_zero(value) {
+            return self.zeros(self.shape(value));
+        }
         let plain = value.untransposed();
         let scaled = self.add(Node::Scaled(scalar, plain), self.shape(plain));
         self.t_if(scaled, value.transposed)
@@ -243,6 +287,10 @@ impl Graph {
     /// The product of at least one conforming factor, with its signs taken out. A scalar stays on its factor, where it
     /// may keep the product from overflowing; one on the identity moves to the factor beside it.
     pub fn product(&mut self, factors: &[Ref]) -> Ref {
+        if factors.iter().any(|factor| self.is_zero(*factor)) {
+            let ([rows, _], [_, columns]) = (self.shape(factors[0]), self.shape(factors[factors.len() - 1]));
+            return self.zeros([rows, columns]);
+        }
         let (mut links, mut negated, mut pending) = (Vec::<Link>::new(), false, None);
         for &factor in factors {
             let (sign, mut factor) = self.without_sign(factor);
@@ -331,7 +379,7 @@ impl Graph {
 /// The values that computing `node` reads. An inverse reads only its factors, which nothing overwrites.
 fn reads(node: &Node) -> Vec<Ref> {
     match node {
-        Node::Stored(_)
+        Node::Stored { .. }
         | Node::Constant(_)
         | Node::Integer(_)
         | Node::Zeros(_)
@@ -339,6 +387,7 @@ fn reads(node: &Node) -> Vec<Ref> {
         | Node::Inverse(_) => Vec::new(),
         Node::Sum(terms) => terms.iter().map(|term| term.1).collect(),
         Node::Chain(links) => links.iter().map(|link| link.of).collect(),
+        Node::Grid(grid, _) => grid.blocks.clone(),
         Node::Scaled(a, b) | Node::Zip(_, [a, b]) => vec![*a, *b],
         Node::Fill(a, _)
         | Node::Part(a, _)

@@ -3,10 +3,12 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::{Node, Ref, ValueId};
+use super::grid::Grid;
 use crate::check::Unary;
 use crate::ir::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
 use crate::math::{Extent, Half, Structure};
 use std::collections::HashMap;
+use std::rc::Rc;
 
 /// The results that are in memory at one point of the program.
 #[derive(Clone, Default)]
@@ -15,6 +17,8 @@ pub struct Known {
     /// Buffers made for one half of a symmetric value, and whether the other half has been filled in since.
     halves: HashMap<BufferId, bool>,
     pub reciprocals: HashMap<ValueId, View>,
+    /// The blocks of the values that have been asked for them.
+    pub grids: HashMap<ValueId, Option<Rc<Grid>>>,
     pub factors: HashMap<ValueId, Factors>,
     pub reflectors: HashMap<Ref, Reflectors>,
 }
@@ -60,6 +64,7 @@ impl Rewriter<'_> {
         }
         let plain = value.untransposed();
         let view = match self.graph[plain].node.clone() {
+            _ if self.blocks(plain).is_some() => self.assemble(plain),
             Node::Chain(links) => self.multiply(&links, self.graph.structure(plain)),
             Node::Inverse(_) => self.multiply(&[plain.into()], self.graph.structure(plain)),
             // The library tests single elements of a matrix that has been factored in a copy, and needs no second one.
@@ -185,7 +190,15 @@ impl Rewriter<'_> {
     /// A formula for a value, which need only be right in `half` if there is one. Work that is done element by
     /// element stays in the formula.
     pub(super) fn formula(&mut self, value: Ref, half: Option<Half>) -> Formula {
-        if self.known.has(value) && !matches!(self.graph[value].node, Node::Constant(_) | Node::Identity(_)) {
+        if let Some(grid) = self.blocks(value) {
+            return match grid.blocks[..] {
+                [only] => self.formula(only, half),
+                _ => self.elements(value, half),
+            };
+        }
+        if self.known.has(value)
+            && !matches!(self.graph[value].node, Node::Constant(_) | Node::Identity(_) | Node::Zeros(_))
+        {
             return self.elements(value, half);
         }
         if value.transposed {

@@ -6,7 +6,10 @@
 //! and fuse statements.
 
 mod advice;
+mod assemble;
 mod asymmetry;
+mod block_solve;
+mod blocks;
 mod call;
 mod chain;
 mod control;
@@ -17,7 +20,9 @@ mod factor;
 mod facts;
 mod function;
 mod graph;
+mod grid;
 mod hlac;
+mod kronecker;
 mod locate;
 mod passes;
 mod patterns;
@@ -115,7 +120,7 @@ impl<'a> Rewriter<'a> {
             out: Vec::new(),
             known: locate::Known::default(),
             storages: program.storages.map(|_| storage::State::default()),
-            source: Source { location: Location::at(proc_macro2::Span::call_site()), text: "".into() },
+            source: Source::new(&Location::at(proc_macro2::Span::call_site()), ""),
             deferred: 0,
             carried: Vec::new(),
             calls: Vec::new(),

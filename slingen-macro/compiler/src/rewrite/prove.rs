@@ -30,6 +30,7 @@ impl Graph {
                 Facts::new(Structure::SYMMETRIC, self.definiteness(scalar).min(Semidefinite))
             }
             Node::Sum(ref terms) => self.prove_sum(terms),
+            Node::Grid(ref grid, _) => self.prove_grid(grid),
             Node::Chain(ref links) => self.prove_scaled_chain(links),
             Node::Scaled(a, b) | Node::Zip(Zip::Multiply, [a, b]) if a == b && self.is_scalar(a) => {
                 Facts::sign(self.definiteness(a).max(Semidefinite))

@@ -6,7 +6,7 @@
 use super::Rewriter;
 use super::graph::{Node, Ref};
 use crate::check::{Access, Action, Home, Statement, StorageId};
-use crate::ir::{self, Basic, BufferId, Control, Formula, Indices, Jump, Pivot, Source, Step, View, falls_through};
+use crate::ir::{self, Basic, BufferId, Control, Formula, Indices, Jump, Source, Step, View, falls_through};
 use crate::math::{Id, Range, Structure};
 
 /// How many `let` names in a row may wait to be computed. It bounds the recursion.
@@ -56,7 +56,7 @@ impl Rewriter<'_> {
                 return;
             }
             if self.calls.is_empty() {
-                self.source = Source { location: statement.location.clone(), text: statement.text.as_str().into() };
+                self.source = Source::new(&statement.location, &statement.text);
             }
             let first_buffer = self.names.buffers.len();
             self.deferred = 0;
@@ -85,8 +85,7 @@ impl Rewriter<'_> {
             Action::Break => self.jump(Jump::Break),
             Action::Continue => self.jump(Jump::Continue),
             Action::Fail(row) => {
-                let pivot =
-                    Pivot { is_root: false, statement: self.source.text.clone(), row: row.clone(), by_lane: false };
+                let pivot = self.source.pivot(false, row, false);
                 self.out.push(Step::Jump(Jump::Fail(pivot)));
             }
             Action::Require(requirement) => self.out.push(Step::Require(requirement.clone())),
@@ -125,6 +124,7 @@ impl Rewriter<'_> {
         let structure = self.written_structure(target);
         let value = self.promised(value, structure, operand);
         self.clamp_variances(value);
+        let value = self.settle_blocks(value);
         if self.storages[id].unfinished != structure {
             self.storages[id].unfinished = Structure::General;
         }
@@ -143,7 +143,7 @@ impl Rewriter<'_> {
     }
 
     /// Computes a value now, into memory that nothing overwrites.
-    fn keep(&mut self, value: Ref) -> View {
+    pub(super) fn keep(&mut self, value: Ref) -> View {
         let mut view = self.locate(value);
         if self.names.buffers[view.buffer].is_variable {
             view = self.snapshot(&view);

@@ -129,6 +129,7 @@ impl Survey<'_> {
             }
             Node::Negate(inner) | Node::Unary(Unary::Transpose, inner) => visit(std::slice::from_ref(inner), position),
             Node::Unary(_, inner) => visit(std::slice::from_ref(inner), Position::Nested),
+            Node::Concat(_, blocks) => visit(blocks, Position::Nested),
             Node::Binary(_, pair) => visit(&pair[..], Position::Nested),
         }
     }

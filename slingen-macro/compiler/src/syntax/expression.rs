@@ -130,6 +130,7 @@ impl Parser<'_> {
             }
             Some(Lexeme::Word(..)) => self.named(),
             Some(Lexeme::Mark('(')) => self.parenthesized(),
+            Some(Lexeme::Mark('[')) => self.literal(),
             _ => Err(self.no_expression()),
         }
     }
@@ -143,7 +144,7 @@ impl Parser<'_> {
                 self.error("a loop has no label: to leave an outer loop, set a `let` name and test it there")
             }
             (Some(Lexeme::Mark('~')), _) => self.error("`~` is not an operator: a condition is negated with `!`"),
-            (Some(Lexeme::Mark('[')), _) => self.error("an array cannot stand in a program: name it before the macro"),
+
             (Some(Lexeme::Mark('.')), Some(Lexeme::Number(digits))) => {
                 self.error(format!("a number starts with a digit: write `0.{digits}`"))
             }

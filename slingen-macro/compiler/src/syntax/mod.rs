@@ -8,6 +8,7 @@ mod expression;
 pub(crate) mod file;
 mod lexer;
 pub mod limits;
+mod literal;
 mod loops;
 mod parser;
 mod print;
@@ -19,6 +20,7 @@ mod token;
 mod tree;
 
 pub use file::decode;
+pub(crate) use literal::repetition;
 pub(crate) use statement::unused;
 pub use tree::*;
 

@@ -78,6 +78,12 @@ impl Display for Expr {
                 0 => factor.fmt(f),
                 _ => write!(f, "{operator}{factor}"),
             }),
+            Node::Blocks(rows) => {
+                rows.iter()
+                    .enumerate()
+                    .try_for_each(|(at, row)| write!(f, "{}{}", if at == 0 { "[" } else { "; " }, List(row)))?;
+                f.write_char(']')
+            }
             Node::Truth(value) => value.fmt(f),
             Node::Compare(relation, pair) => write!(f, "{} {} {}", pair[0], relation.symbol(), pair[1]),
             Node::Not(inner) => write!(f, "!{inner}"),

@@ -338,6 +338,7 @@ impl Expr {
             Node::Negate(inner) | Node::Not(inner) | Node::Power(inner, _) | Node::Parenthesized(inner) => vec![inner],
             Node::Tuple(parts) | Node::Join(_, parts) => parts.iter().collect(),
             Node::Compare(_, pair) | Node::Raise(_, pair) => pair.iter().collect(),
+            Node::Blocks(rows) => rows.iter().flatten().collect(),
             Node::If(branch) => vec![&branch.condition],
         }
     }
@@ -379,6 +380,8 @@ pub enum Node {
     Parenthesized(Box<Expr>),
     /// `()`, `(a,)` or `(a, b)`.
     Tuple(Vec<Expr>),
+    /// `[A, B; C, D]`: at least one row, of at least one block each.
+    Blocks(Vec<Vec<Expr>>),
     /// `true` or `false`.
     Truth(bool),
     /// `a < b` and the like.

@@ -174,8 +174,7 @@ impl Tiler<'_> {
                     builder.constant(width, 1.0),
                 );
                 let pivots = builder.splice(pivots, one, &columns.extent.len);
-                let pivot =
-                    Pivot { is_root: false, statement: source.text.clone(), row: columns.start.clone(), by_lane: true };
+                let pivot = source.pivot(false, &columns.start, true);
                 let reciprocals = builder.tested_reciprocal(pivots, pivot);
                 builder.store(&target.raw_slice(&Range::unit(0), columns), &window, &[reciprocals]);
             });

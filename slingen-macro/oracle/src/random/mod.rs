@@ -3,6 +3,7 @@
 //! Proptest draws and shrinks only lists of numbers, one for each statement. Operands are declared as statements
 //! need them, so that any statement can be deleted and what is left is still a program.
 
+mod blocks;
 mod case;
 mod control;
 mod equation;

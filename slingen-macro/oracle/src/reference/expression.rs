@@ -4,7 +4,7 @@ use super::dense::{Elimination, cholesky, orthogonalize, smallest};
 use super::{Interpreter, Stop};
 use crate::Matrix;
 use crate::instance::Special;
-use slingen_compiler::check::{Binary, Expr, Kind, Node, Unary};
+use slingen_compiler::check::{Axis, Binary, Expr, Kind, Node, Unary};
 use slingen_compiler::math::{Half, Structure};
 
 impl Interpreter<'_> {
@@ -87,11 +87,19 @@ pub fn apply(expr: &Expr, operands: &[Matrix]) -> Result<Matrix, Stop> {
             }
             product.map_or(Matrix::number(scale), |product| product.map(|element| scale * element))
         }
+        (Node::Concat(Axis::Rows, _), _) => stacked(operands),
+        (Node::Concat(Axis::Columns, _), _) => stacked(&Vec::from_iter(operands.iter().map(Matrix::t))).t(),
         (Node::Negate(_), [only]) => only.map(|element| -element),
         (Node::Unary(function, _), [only]) => unary(*function, only)?,
         (Node::Binary(function, _), [a, b]) => binary(*function, a, b)?,
         _ => unreachable!("an operation has as many values as children"),
     })
+}
+
+/// The blocks, each below the one before it.
+fn stacked(blocks: &[Matrix]) -> Matrix {
+    let rows = Vec::from_iter(blocks.iter().flat_map(|block| (0..block.rows).map(move |row| (block, row))));
+    Matrix::new(rows.len(), blocks[0].columns, |row, column| rows[row].0[(rows[row].1, column)])
 }
 
 fn inverse(matrix: &Matrix) -> Result<Matrix, Stop> {
@@ -103,6 +111,10 @@ fn unary(function: Unary, of: &Matrix) -> Result<Matrix, Stop> {
     Ok(match function {
         Unary::Fill => unreachable!("a fill holds no unknown, so the interpreter has given it its shape"),
         Unary::Transpose => of.t(),
+        Unary::Skew => {
+            let [x, y, z] = [0, 1, 2].map(|at| of.elements[at]);
+            Matrix::new(3, 3, |row, column| [[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]][row][column])
+        }
         Unary::Inverse => inverse(of)?,
         Unary::Sqrt => of.map(f64::sqrt),
         Unary::Abs => of.map(f64::abs),
@@ -144,6 +156,9 @@ fn unary(function: Unary, of: &Matrix) -> Result<Matrix, Stop> {
 fn binary(function: Binary, a: &Matrix, b: &Matrix) -> Result<Matrix, Stop> {
     Ok(match function {
         Binary::Multiply => a.zip(b, |a, b| a * b),
+        Binary::Kronecker => Matrix::new(a.rows * b.rows, a.columns * b.columns, |row, column| {
+            a[(row / b.rows, column / b.columns)] * b[(row % b.rows, column % b.columns)]
+        }),
         Binary::Divide => a.zip(b, |a, b| a / b),
         Binary::Min => a.zip(b, f64::min),
         Binary::Max => a.zip(b, f64::max),

@@ -143,6 +143,6 @@ impl Solver<'_, '_> {
             true if lanes.len() == 1 => (&unknown.columns.start + lanes.start as i64, false),
             true => (unknown.columns.start.clone(), true),
         };
-        Pivot { is_root, statement: self.equation.source.text.clone(), row, by_lane }
+        self.equation.source.pivot(is_root, &row, by_lane)
     }
 }

@@ -1,0 +1,259 @@
+//! Finds the blocks of a value, by distributing its sums and products over the grids in them.
+//!
+//! This only makes new values, and computes none. A product goes by blocks if a factor is *sparse*: it has a block
+//! that is zero, a multiple of the identity, or structured. A dense factor is then cut no finer than it must be, so
+//! `F*P` is a few updates of whole rows of `P`.
+
+use super::Rewriter;
+use super::chain::LastStep;
+use super::graph::{Link, Node, Ref};
+use super::grid::{Grid, ranges};
+use crate::check::Unary;
+use crate::ir::Zip;
+use crate::math::{Affine, Extent, Half, Range, Structure};
+use std::rc::Rc;
+
+/// The most single rows, columns or elements that a dense value is cut into. More are slower than storing it.
+const MAX_LINES: usize = 4;
+
+impl Rewriter<'_> {
+    /// The blocks of `value`, unless it has none, or is dense and in memory. There may be just one, as in `H*P*H^T`
+    /// for an `H` that selects.
+    pub(super) fn blocks(&mut self, value: Ref) -> Option<Rc<Grid>> {
+        if !self.graph[value].may_have_blocks {
+            return None;
+        }
+        let (plain, node) = (value.untransposed(), self.graph.open(value)?.clone());
+        if !self.known.grids.contains_key(&plain.id) {
+            let grid = self.distribute(plain, node).map(|grid| self.with_facts(plain, grid));
+            let inner =
+                grid.as_ref().and_then(|grid| if let [only] = grid.blocks[..] { self.blocks(only) } else { None });
+            self.known.grids.insert(plain.id, inner.or(grid.map(Rc::new)));
+        }
+        let grid = self.known.grids[&plain.id].clone().filter(|grid| !self.known.has(plain) || self.is_sparse(grid))?;
+        Some(if value.transposed { Rc::new(self.graph.transposed_grid(&grid)) } else { grid })
+    }
+
+    pub(super) fn is_sparse(&mut self, grid: &Grid) -> bool {
+        grid.blocks.iter().any(|&block| match self.graph.is_scalar(block) {
+            _ if self.graph.is_zero(block) => true,
+            true => matches!(self.graph.as_multiple(block), Some((_, None))),
+            false => self.is_triangular(block) || self.sparse_blocks(block).is_some(),
+        })
+    }
+
+    pub(super) fn sparse_blocks(&mut self, value: Ref) -> Option<Rc<Grid>> {
+        self.blocks(value).filter(|grid| self.is_sparse(grid))
+    }
+
+    fn distribute(&mut self, value: Ref, node: Node) -> Option<Grid> {
+        match node {
+            Node::Grid(grid, _) => Some(Grid::clone(&grid)),
+            Node::Sum(terms) => self.sum_by_blocks(&terms),
+            Node::Chain(links) => self.chain_by_blocks(value, &links),
+            Node::Scaled(scale, of) if !self.graph.is_scalar(of) => {
+                Some(self.blocks(of)?.map(&mut |block| self.graph.times_multiple((false, Some(scale)), block)))
+            }
+            Node::Zip(function @ (Zip::Multiply | Zip::Divide), [of, scale])
+                if self.graph.is_scalar(scale) && !self.graph.is_scalar(of) =>
+            {
+                let grid = self.blocks(of)?;
+                Some(grid.map(&mut |block| {
+                    if self.graph.is_zero(block) { block } else { self.graph.zip(function, [block, scale]) }
+                }))
+            }
+            Node::Signed(of, _) => self.blocks(of).map(|grid| Grid::clone(&grid)),
+            Node::Part(of, structure) => {
+                self.blocks(of).filter(|grid| grid.is_square()).map(|grid| self.through(&grid, structure))
+            }
+            _ => None,
+        }
+    }
+
+    /// `grid`, with what has been proved of `value` as a whole passed on to its blocks.
+    fn with_facts(&mut self, value: Ref, grid: Grid) -> Grid {
+        let facts = self.graph[value].facts;
+        if !grid.is_square() {
+            return grid;
+        }
+        let grid = self.through(
+            &grid,
+            if facts.structure == Structure::SYMMETRIC { Structure::UPPER_SYMMETRIC } else { facts.structure },
+        );
+        Grid::new(grid.parts.clone(), &mut |row, column| match grid.at(row, column) {
+            block if row == column => self.graph.signed(block, facts.definiteness),
+            block => block,
+        })
+    }
+
+    /// A square grid as `structure` reads it.
+    fn through(&mut self, grid: &Grid, structure: Structure) -> Grid {
+        Grid::new(grid.parts.clone(), &mut |row, column| match grid.at(row, column) {
+            block if row == column && self.graph.is_zero(block) && !structure.is_unit() => block,
+            block if row == column => self.graph.part(block, structure),
+            block if structure.is_zero_at(row, column) => self.graph.zeros(self.graph.shape(block)),
+            _ if structure.is_mirrored_at(row, column) => self.graph.t(grid.at(column, row)),
+            block => block,
+        })
+    }
+
+    fn sum_by_blocks(&mut self, terms: &[(bool, Ref)]) -> Option<Grid> {
+        let grids = Vec::from_iter(terms.iter().map(|(_, term)| self.blocks(*term)));
+        let finest = grids.iter().flatten().max_by_key(|grid| grid.blocks.len())?;
+        let has_dense_term =
+            terms.iter().zip(&grids).any(|((_, term), grid)| grid.is_none() && !self.is_triangular(*term));
+        let is_line = |block: &&Ref| self.graph.shape(**block).iter().any(Extent::is_one);
+        if has_dense_term && finest.blocks.iter().filter(is_line).count() > MAX_LINES {
+            return None;
+        }
+        let [rows, columns] = finest.parts.each_ref().map(|parts| ranges(parts));
+        Some(Grid::new(finest.parts.clone(), &mut |row, column| {
+            let part = [rows[row].clone(), columns[column].clone()];
+            let terms = Vec::from_iter(terms.iter().map(|&(negated, term)| (negated, self.block(term, &part))));
+            self.graph.sum(&terms)
+        }))
+    }
+
+    fn chain_by_blocks(&mut self, value: Ref, links: &[Link]) -> Option<Grid> {
+        links.iter().find(|link| self.blocks(link.of).is_some())?;
+        match self.last_step(links) {
+            Some(LastStep::Product(pair)) => self.product_by_blocks(pair),
+            Some(LastStep::Solve { coefficient, right, is_transposed }) => {
+                let grid = self.substitute(coefficient, right).or_else(|| self.solve_by_columns(coefficient, right))?;
+                Some(if is_transposed { self.graph.transposed_grid(&grid) } else { grid })
+            }
+            None => {
+                let identity = self.graph.identity(&self.graph.shape(value)[0]);
+                self.inverse_blocks(links[0].of, identity)
+            }
+        }
+    }
+
+    fn product_by_blocks(&mut self, [left, right]: [Ref; 2]) -> Option<Grid> {
+        // With the right factor transposed, the outer axis of each is its rows and the inner one its columns.
+        let factors = [left, self.graph.t(right)];
+        let sparse = factors.map(|factor| self.sparse_blocks(factor));
+        if factors.iter().any(|factor| self.graph[*factor].facts.is_permutation) {
+            return None;
+        }
+        let inner = ranges(sparse.iter().flatten().map(|grid| &grid.parts[1]).max_by_key(|parts| parts.len())?);
+        let [ours, theirs] = [0, 1].map(|side| {
+            let is_coarse = |grid: &Rc<Grid>| grid.parts[0].iter().filter(|part| part.is_one()).count() <= MAX_LINES;
+            let grid = sparse[side].clone().or_else(|| self.blocks(factors[side]).filter(is_coarse));
+            let outer = grid
+                .as_ref()
+                .map_or_else(|| vec![self.graph.shape(factors[side])[0].clone()], |grid| grid.parts[0].clone());
+            let rows = ranges(&outer);
+            Grid::new([outer, inner.iter().map(|range| range.extent.clone()).collect()], &mut |row, k| {
+                let part = [rows[row].clone(), inner[k].clone()];
+                if grid.is_some() { self.block(factors[side], &part) } else { self.plain_block(factors[side], &part) }
+            })
+        });
+        Some(Grid::new([ours.parts[0].clone(), theirs.parts[0].clone()], &mut |row, column| {
+            let term = |k| (false, self.graph.block_product(ours.at(row, k), self.graph.t(theirs.at(column, k))));
+            let terms = Vec::from_iter((0..inner.len()).map(term));
+            self.graph.sum(&terms)
+        }))
+    }
+
+    /// A part of `value`, which keeps the zeros and ones that are known of it.
+    pub(super) fn block(&mut self, value: Ref, part: &[Range; 2]) -> Ref {
+        let (shape, whole) = (part.each_ref().map(|range| range.extent.clone()), self.graph.shape(value));
+        let Some(grid) = self.blocks(value) else { return self.plain_block(value, part) };
+        let [Some(rows), Some(columns)] = [0, 1].map(|axis| overlap(&grid.parts[axis], &whole[axis], &part[axis]))
+        else {
+            return self.plain_block(value, part);
+        };
+        let parts = [&rows, &columns].map(|pieces| pieces.iter().map(|(_, range)| range.extent.clone()).collect());
+        let grid = Grid::new(parts, &mut |row, column| {
+            let ((i, rows), (j, columns)) = (rows[row].clone(), columns[column].clone());
+            let is_whole = rows.start.is(0)
+                && columns.start.is(0)
+                && rows.extent == grid.parts[0][i]
+                && columns.extent == grid.parts[1][j];
+            if is_whole { grid.at(i, j) } else { self.block(grid.at(i, j), &[rows, columns]) }
+        });
+        self.graph.grid(grid, shape)
+    }
+
+    /// As [`Self::block`], without a look at the blocks of `value`.
+    fn plain_block(&mut self, value: Ref, part @ [rows, columns]: &[Range; 2]) -> Ref {
+        let shape = part.each_ref().map(|range| range.extent.clone());
+        if *part == self.graph.shape(value).map(Range::from) {
+            return value;
+        }
+        if value.transposed {
+            let block = self.plain_block(value.untransposed(), &[columns.clone(), rows.clone()]);
+            return self.graph.t(block);
+        }
+        let precedes = |a: &Range, b: &Range| (&b.start - a.end()).is_at_least(0);
+        let is_outside = |half, a, b| self.graph.structure(value).is_zero_outside(half) && precedes(a, b);
+        if self.graph.is_zero(value) || is_outside(Half::Lower, rows, columns) || is_outside(Half::Upper, columns, rows)
+        {
+            return self.graph.zeros(shape);
+        }
+        if let Some(multiple) = self.graph.as_multiple(value).filter(|_| !self.graph.is_scalar(value))
+            && let Some(identity) = self.identity_block(part)
+        {
+            return self.graph.times_multiple(multiple, identity);
+        }
+        match self.graph.open(value) {
+            Some(&Node::Call(Unary::DiagonalMatrix, vector)) if rows == columns => {
+                let vector = self.block(vector, &[rows.clone(), Range::unit(0)]);
+                if rows.extent.is_one() {
+                    vector
+                } else {
+                    self.graph.add(Node::Call(Unary::DiagonalMatrix, vector), shape)
+                }
+            }
+            _ => self.graph.slice(value, part),
+        }
+    }
+
+    /// A part of the identity, if it is known where the diagonal crosses it.
+    fn identity_block(&mut self, [rows, columns]: &[Range; 2]) -> Option<Ref> {
+        let shape = [rows.extent.clone(), columns.extent.clone()];
+        if rows.start == columns.start && rows.extent.len == columns.extent.len {
+            return Some(self.graph.identity(&rows.extent));
+        }
+        let start = if is_at_most(&rows.start, &columns.start)? { &columns.start } else { &rows.start };
+        let end = if is_at_most(&rows.end(), &columns.end())? { rows.end() } else { columns.end() };
+        is_at_most(start, &end)?.then_some(())?;
+        let around = |range: &Range| {
+            [start - &range.start, &end - start, range.end() - &end]
+                .map(|len| Extent::new(len, range.extent.bound))
+                .to_vec()
+        };
+        let parts = [around(rows), around(columns)];
+        let grid = Grid::new(parts.clone(), &mut |row, column| match [row, column] {
+            [1, 1] => self.graph.identity(&parts[0][1]),
+            _ => self.graph.zeros([parts[0][row].clone(), parts[1][column].clone()]),
+        });
+        Some(self.graph.grid(grid, shape))
+    }
+}
+
+/// Whether `a ≤ b`, or else `b ≤ a`, if either holds whatever the sizes are.
+fn is_at_most(a: &Affine, b: &Affine) -> Option<bool> {
+    [true, false].into_iter().find(|holds| if *holds { b - a } else { a - b }.is_at_least(0))
+}
+
+/// The parts of `whole` that `range` meets, each with the range within it; unless the sizes leave that open.
+fn overlap(parts: &[Extent], whole: &Extent, range: &Range) -> Option<Vec<(usize, Range)>> {
+    let parts = ranges(parts);
+    // The whole has a name of its own, which equals the sum of the parts only by a requirement.
+    let end = if range.end() == whole.len { parts.last()?.end() } else { range.end() };
+    let mut pieces = Vec::new();
+    for (at, part) in parts.iter().enumerate() {
+        if (&range.start - part.end()).is_at_least(0) || (&part.start - &end).is_at_least(0) {
+            continue;
+        }
+        let first = if is_at_most(&range.start, &part.start)? { &part.start } else { &range.start };
+        let last = if is_at_most(&part.end(), &end)? { part.end() } else { end.clone() };
+        is_at_most(first, &last)?.then_some(())?;
+        let len = &last - first;
+        let extent = if len == part.extent.len { part.extent.clone() } else { Extent::new(len, part.extent.bound) };
+        pieces.push((at, Range { start: first - &part.start, extent }));
+    }
+    Some(pieces)
+}
