@@ -11,7 +11,11 @@ impl Writer<'_> {
     /// Two or three whole sides, which a declaration has named.
     fn parts(&mut self) -> Vec<Option<Side>> {
         let (count, same) = (2 + self.tape.below(2), self.whole_side());
-        (0..count).map(|_| [Some(same.clone()), Some(same.clone()), Some(self.whole_side()), None][self.tape.below(4)].clone()).collect()
+        (0..count)
+            .map(|_| {
+                [Some(same.clone()), Some(same.clone()), Some(self.whole_side()), None][self.tape.below(4)].clone()
+            })
+            .collect()
     }
 
     fn whole_side(&mut self) -> Side {
@@ -54,7 +58,8 @@ impl Writer<'_> {
             12 if rows == columns => {
                 let inner = self.parts();
                 let (outer, middle) = (self.parted([rows, &inner], depth - 1), self.literal([&inner, &inner], 0));
-                let middle = if self.tape.chance(50) { format!("abs({middle} + {middle}^T)") } else { self.definite(&inner) };
+                let middle =
+                    if self.tape.chance(50) { format!("abs({middle} + {middle}^T)") } else { self.definite(&inner) };
                 format!("({outer}*{middle}*({outer})^T + {})", self.definite(rows))
             }
             _ => {
@@ -67,21 +72,35 @@ impl Writer<'_> {
     fn literal(&mut self, parts @ [rows, columns]: [&Parts; 2], depth: usize) -> String {
         // Now and then two rows of blocks are one block, so that partitions which differ meet.
         if rows.len() == 3 && self.tape.chance(15) {
-            return format!("[{}; {}]", self.literal([&rows[..2], columns], depth), self.literal([&rows[2..], columns], depth));
+            return format!(
+                "[{}; {}]",
+                self.literal([&rows[..2], columns], depth),
+                self.literal([&rows[2..], columns], depth)
+            );
         }
         self.literal_of(parts, &mut |writer, _, shape| match writer.tape.below(6) {
             0 | 1 => None,
             2 | 3 if shape[0] == shape[1] => {
-                let identity = if shape[0].is_none() { "1".to_owned() } else { format!("eye({})", writer.len(&shape[0])) };
-                Some(format!("{}{identity}", [String::new(), "-".to_owned(), writer.any(&SCALAR, 0) + "*"][writer.tape.below(3)]))
+                let identity =
+                    if shape[0].is_none() { "1".to_owned() } else { format!("eye({})", writer.len(&shape[0])) };
+                Some(format!(
+                    "{}{identity}",
+                    [String::new(), "-".to_owned(), writer.any(&SCALAR, 0) + "*"][writer.tape.below(3)]
+                ))
             }
             _ => Some(writer.any(shape, depth)),
         })
     }
 
     /// The literal of what `block` gives for each position and shape, with zeros for nothing.
-    fn literal_of(&mut self, [rows, columns]: [&Parts; 2], block: &mut dyn FnMut(&mut Self, [usize; 2], &Shape) -> Option<String>) -> String {
-        let mut row = |i: usize| Vec::from_iter((0..columns.len()).map(|j| block(self, [i, j], &[rows[i].clone(), columns[j].clone()])));
+    fn literal_of(
+        &mut self,
+        [rows, columns]: [&Parts; 2],
+        block: &mut dyn FnMut(&mut Self, [usize; 2], &Shape) -> Option<String>,
+    ) -> String {
+        let mut row = |i: usize| {
+            Vec::from_iter((0..columns.len()).map(|j| block(self, [i, j], &[rows[i].clone(), columns[j].clone()])))
+        };
         let blocks = Vec::from_iter((0..rows.len()).map(&mut row));
         let is_sized = |block: &Option<String>| block.as_ref().is_some_and(|text| text != "0.0");
         let text = |i: usize, j: usize| match &blocks[i][j] {
@@ -104,12 +123,17 @@ impl Writer<'_> {
     }
 
     fn definite(&mut self, parts: &Parts) -> String {
-        format!("blkdiag({})", Vec::from_iter(parts.iter().map(|side| self.on_diagonal(side, Class::Definite))).join(", "))
+        format!(
+            "blkdiag({})",
+            Vec::from_iter(parts.iter().map(|side| self.on_diagonal(side, Class::Definite))).join(", ")
+        )
     }
 
     /// A block triangular matrix that is well conditioned.
     fn regular(&mut self, parts: &Parts) -> String {
-        let Some(half) = self.tape.pick(&[None, Some(Half::Lower), Some(Half::Upper)]) else { return self.definite(parts) };
+        let Some(half) = self.tape.pick(&[None, Some(Half::Lower), Some(Half::Upper)]) else {
+            return self.definite(parts);
+        };
         self.literal_of([parts, parts], &mut |writer, [row, column], shape| match row == column {
             true => Some(writer.on_diagonal(&shape[0], Class::Regular)),
             false => (half.contains(row, column) && writer.tape.chance(70)).then(|| writer.any(shape, 0)),
@@ -123,11 +147,18 @@ impl Writer<'_> {
         match self.tape.below(5) {
             0 => format!("{}({})", self.tape.pick(&["det", "logdet"]), self.regular(&parts)),
             1 => format!("dot({}, cross({}, {}))", vector(self), vector(self), vector(self)),
-            2 => format!("({}^T*skew({})*{}*{})", vector(self), vector(self), self.literal([&three, &three], 0), vector(self)),
+            2 => format!(
+                "({}^T*skew({})*{}*{})",
+                vector(self),
+                vector(self),
+                self.literal([&three, &three], 0),
+                vector(self)
+            ),
             choice => {
                 let side = Some(self.whole_side());
                 let (small, large) = (self.literal([&two, &two], 0), self.any(&[side.clone(), side.clone()], depth));
-                let product = if choice == 3 { format!("kron({small}, {large})") } else { format!("kron({large}, {small})") };
+                let product =
+                    if choice == 3 { format!("kron({small}, {large})") } else { format!("kron({large}, {small})") };
                 let mut probe = || format!("abs({})", self.literal([&[side.clone(), side.clone()], &[None]], 0));
                 format!("({}^T*{product}*{})", probe(), probe())
             }
@@ -142,10 +173,13 @@ impl Writer<'_> {
             writer.operands.insert(0, operand.clone());
             operand.name
         };
-        let stacked = |writer: &mut Self| format!("[{}]", Vec::from_iter(rows.iter().map(|side| fresh(writer, &[side.clone(), None]))).join("; "));
+        let stacked = |writer: &mut Self| {
+            format!("[{}]", Vec::from_iter(rows.iter().map(|side| fresh(writer, &[side.clone(), None]))).join("; "))
+        };
         match self.tape.below(4) {
             0 => {
-                let value = format!("{}*{}", self.parted([&rows, &columns], depth), self.literal([&columns, &[None]], 1));
+                let value =
+                    format!("{}*{}", self.parted([&rows, &columns], depth), self.literal([&columns, &[None]], 1));
                 format!("{} {} {value};", stacked(self), self.tape.pick(&["=", "+=", "-="]))
             }
             1 => {
@@ -153,7 +187,8 @@ impl Writer<'_> {
                 format!("{coefficient}*{} = {right};", stacked(self))
             }
             choice => {
-                let (value, name) = (self.parted([&rows, &columns], depth), self.name(&[rows[0].clone(), Some(Side::whole(0))]));
+                let (value, name) =
+                    (self.parted([&rows, &columns], depth), self.name(&[rows[0].clone(), Some(Side::whole(0))]));
                 // What the blocks have read may change before they are used.
                 let between = self.assignment();
                 let shape = [Some(self.whole_side()), Some(self.whole_side())];

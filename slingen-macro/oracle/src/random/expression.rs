@@ -22,9 +22,11 @@ impl Writer<'_> {
                 self.structured_notation(side, class, depth - 1)
             }
             ([Some(side), _], _) if class != Class::Any => self.structured(side, class, depth - 1),
-            ([Some(_), _], _) if is_whole(shape) && self.tape.chance(self.style.blocks) => self.through_blocks(shape, depth - 1),
-([None, None], _) if self.tape.chance(self.style.blocks) => self.scalar_of_blocks(depth - 1),
-_ if self.tape.chance(self.style.notation) => self.notation(shape, depth - 1),
+            ([Some(_), _], _) if is_whole(shape) && self.tape.chance(self.style.blocks) => {
+                self.through_blocks(shape, depth - 1)
+            }
+            ([None, None], _) if self.tape.chance(self.style.blocks) => self.scalar_of_blocks(depth - 1),
+            _ if self.tape.chance(self.style.notation) => self.notation(shape, depth - 1),
             ([None, None], _) if self.tape.chance(60) => self.scalar(depth - 1),
             ([Some(_), None], _) if self.tape.chance(25) => self.vector(shape, depth - 1),
             _ => self.general(shape, depth - 1),

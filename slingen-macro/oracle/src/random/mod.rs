@@ -28,7 +28,7 @@ use tape::Tape;
 
 /// Cases of up to `statements` statements.
 pub(crate) fn cases(statements: usize) -> impl Strategy<Value = Case> {
-    (vec(any::<u8>(), 30), vec(vec(any::<u8>(), 0..120), 1..=statements))
+    (vec(any::<u8>(), 30), vec(vec(any::<u8>(), 0..300), 1..=statements))
         .prop_map(|(choices, statements)| Case::new(Tape::new(choices), statements))
 }
 

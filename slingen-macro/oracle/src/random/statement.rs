@@ -24,8 +24,10 @@ impl Writer<'_> {
         if self.tape.chance(self.style.branches) {
             return self.control_statement();
         }
-        if self.tape.chance(self.style.blocks) { return self.block_statement(); }
-match self.tape.below(22) {
+        if self.tape.chance(self.style.blocks) {
+            return self.block_statement();
+        }
+        match self.tape.below(22) {
             20.. => self.hazard(),
             0..4 => self.definition(),
             4..10 => self.assignment(),
@@ -84,7 +86,7 @@ match self.tape.below(22) {
     }
 
     /// A write to an operand that has a value, or to a slice of one.
-    pub(super) pub(super) fn assignment(&mut self) -> String {
+    pub(super) fn assignment(&mut self) -> String {
         let mut shape = self.shape();
         if self.tape.chance(10) && shape[1].is_some() && !self.indices.is_empty() {
             shape[0] = None;

@@ -37,8 +37,8 @@ pub struct Style {
     pub uniform: usize,
     /// How often an expression is a power or a function, and an assignment scales or fills.
     pub notation: usize,
-/// How often a statement or an expression has blocks.
-pub blocks: usize,
+    /// How often a statement or an expression has blocks.
+    pub blocks: usize,
 }
 
 impl Style {
@@ -51,7 +51,7 @@ impl Style {
             depth: tape.pick(&[1, 2, 3]),
             uniform: tape.pick(&[0, 0, 70]),
             notation: tape.pick(&[0, 10, 40]),
-blocks: tape.pick(&[0, 0, 5, 25]),
+            blocks: tape.pick(&[0, 0, 5, 25]),
         }
     }
 }
@@ -164,7 +164,16 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(0);
         for value in (0..5).cycle().take(1000) {
             let sizes = ["n".to_owned(), value.to_string()].map(|text| Size { text, value });
-            let style = Style { fresh: 25, singular: 0, loops: 100, branches: 20, depth: 2, uniform: 0, notation: 20, blocks: 5 };
+            let style = Style {
+                fresh: 25,
+                singular: 0,
+                loops: 100,
+                branches: 20,
+                depth: 2,
+                uniform: 0,
+                notation: 20,
+                blocks: 5,
+            };
             let text = Writer::new(&sizes, style).program(vec![Vec::from_iter((0..120).map(|_| random.u8(..)))]);
             assert_eq!(check_text(&text).err().map(|errors| errors[0].to_string()), None, "{text}");
         }
