@@ -24,7 +24,7 @@ fn declarations() {
         ("Mat H(3);", "two sizes: `Mat H(m, n);`"),
         ("let S = A; Mat U <Out, ow(S)>; U^T*U = S;", "not the one in `ow(S)`"),
         ("Mat A(2,3); Mat Q <Tmp, Orth>; let R; Q*R = A;", "fewer rows than columns"),
-        ("Vec x(n + 1);", "an integer or one name"),
+        ("Vec x(self.n);", "a field is not a size"),
         ("Vec x(2147483648);", "at most 2147483647"),
         ("Mat A; Mat A <PD>;", "declared twice"),
         ("Mat A(2,3) <Sym>; B = A;", "is 2 by 3, but a symmetric matrix is square"),
