@@ -2,7 +2,7 @@
 use slingen::la;
 
 pub fn f(x: &[f64; 3]) {
-    let _ = la! { Mat x; x^T };
+    let _ = la! { Sca x; 2*x };
 }
 
 fn main() {}

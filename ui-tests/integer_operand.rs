@@ -2,7 +2,7 @@
 use slingen::la;
 
 pub fn f(x: &mut [f64; 3]) {
-    let alpha = 2;
+    let alpha = 2i32;
     la! { x = alpha*x; }
 }
 

@@ -1,8 +1,8 @@
 #![allow(non_snake_case)]
 use slingen::la;
 
-pub fn f(x: &mut [f64; 3], v: &[f64; 3], dt: f64) {
-    la! { x += dt*v; }
+pub fn f(A: &[[f64; 3]; 3], dt: f64) -> [[f64; 3]; 3] {
+    la!(A*dt)
 }
 
 fn main() {}

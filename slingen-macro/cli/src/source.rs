@@ -8,7 +8,7 @@ use slingen_compiler::check::{self, Action, Bindings};
 use slingen_compiler::diagnostic::{Diagnostic, Location, Source};
 use slingen_compiler::ir::tile::Statement;
 use slingen_compiler::ir::{Control, Names, Plan};
-use slingen_compiler::syntax::{self, Tree};
+use slingen_compiler::syntax::{self, Casts, Tree};
 use slingen_compiler::tuning::Files;
 use slingen_compiler::unicode::nfc;
 use std::fs;
@@ -34,7 +34,15 @@ pub struct Program {
 
 impl Program {
     fn new(title: String, tree: &Tree, root: &Path, rust: Option<Rc<Source>>) -> Result<Self, Mistakes> {
-        let (checked, bindings) = check::check(tree).map_err(|errors| Mistakes::new(&errors, rust.as_deref()))?;
+        let (checked, bindings) = check::likeliest(tree).map_err(|errors| Mistakes::new(&errors, rust.as_deref()))?;
+        let changed = bindings.places.iter().filter(|binding| binding.kind != binding.guess);
+        let declarations = Vec::from_iter(changed.map(|it| format!("{} {};", it.kind.keyword(), it.place.text)));
+        if !declarations.is_empty() {
+            let assumed = declarations.join(" ");
+            report::warn(format!(
+                "{title}: without the Rust types, this assumes `{assumed}`; a declaration overrides that"
+            ));
+        }
         Ok(Self { title, checked, bindings, root: root.to_owned(), rust })
     }
 
@@ -148,12 +156,11 @@ fn in_rust(path: &Path) -> Result<Vec<Result<Program, Mistakes>>> {
         if has_metavariable(call.clone()) {
             report::warn(format!("{title}: left out, since only rustc knows what its `$` variables stand for"));
         } else {
-            programs.push(Program::new(
-                title,
-                &syntax::parse_tokens(normalized(call), &root),
-                &root,
-                Some(source.clone()),
-            ));
+            // A cast changes only the type that the caller gets.
+            let program = Casts::split(normalized(call)).map_err(|errors| Mistakes::new(&errors, Some(&source)));
+            programs.push(program.and_then(|(call, _)| {
+                Program::new(title, &syntax::parse_tokens(call, &root), &root, Some(source.clone()))
+            }));
         }
     }
     Ok(programs)

@@ -1,12 +1,21 @@
 //! The caller's side of a kernel: how Rust places and values become sizes and pointers.
 
-#[cfg(feature = "nalgebra")]
+pub mod bit;
+pub mod class;
+#[cfg(any(feature = "glam", feature = "glam033", feature = "glam032"))]
+mod glam;
+mod holder;
+mod layout;
+#[cfg(any(feature = "nalgebra", feature = "nalgebra034", feature = "nalgebra033"))]
 mod nalgebra;
 mod order;
 mod place;
+pub mod value;
 
+pub use holder::{Holder, Staged};
+pub use layout::{Layout, Operand, Rejected, kind, operand};
 pub use order::{Columns, Conversion, Order, Rows, prefers_columns};
-pub use place::{Borrowed, Layout, Operand, Place, Rejected, kind};
+pub use place::{Borrowed, Place, Recognized, UNCHOSEN, UNCHOSEN_PERMUTATION, UNREAD, Writable, is_column_major};
 
 use crate::Error;
 use core::marker::PhantomData;

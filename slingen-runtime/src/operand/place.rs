@@ -1,47 +1,34 @@
-//! From a Rust place to the element type, the shape and the address of an operand.
+//! Borrows a Rust place.
 //!
-//! A macro sees no types, so rustc works them out. A method of [`Place`] borrows whatever lies behind the
-//! references, and [`Layout`] then gives its element type and shape. Nothing here goes through a pointer.
+//! A macro sees no types, so rustc works them out. A method of [`Place`] borrows whatever lies behind the references.
 //!
 //! The caller's own traits and types can answer a method call in place of ours. So what a method returns is never
 //! trusted: it is a plain reference, or it is checked, and all else is called by its path.
 
-use super::{Element, Rows, Size};
+use super::bit::{Bit, No};
 use crate::Real;
 use core::marker::PhantomData;
 
-/// The kinds of operand, as the first parameter of [`Layout`].
-pub mod kind {
-    /// `T`.
-    pub enum Scalar {}
-    /// `[T; N]`.
-    pub enum Vector {}
-    /// `[[T; C]; R]`.
-    pub enum Matrix {}
-    /// `[usize; N]`, standing for a square matrix.
-    pub enum Permutation {}
+/// A type that is an operand, or that is so like one that its error should name the operand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is no operand of a slingen program",
+    label = "expected `f64` or `f32`, or a vector or a matrix of them",
+    note = "nalgebra's types need slingen's feature `nalgebra` (for 0.35), `nalgebra034` or `nalgebra033`",
+    note = "glam's types need slingen's feature `glam` (for 0.34), `glam033` or `glam032`"
+)]
+pub trait Recognized {
+    /// Whether its library converts an array of arrays column after column.
+    type IsColumnMajor: Bit;
 }
 
-/// A type that holds an operand of kind `K`, with `R` rows and `C` columns of `T`.
-///
-/// # Safety
-///
-/// `Self` is nothing but the elements, in the [`Order`](super::Order) `O`, and any values of them make a valid `Self`.
-/// There are `R * C` of them, or `R` in a permutation.
-pub unsafe trait Layout<K, T, const R: usize, const C: usize, O> {}
-
-// SAFETY: a scalar is its one element.
-unsafe impl<T: Real> Layout<kind::Scalar, T, 1, 1, Rows> for T {}
-// SAFETY: an array is its elements in order, with no padding.
-unsafe impl<T: Real, const N: usize> Layout<kind::Vector, T, N, 1, Rows> for [T; N] {}
-// SAFETY: as for a vector.
-unsafe impl<T: Real, const R: usize, const C: usize> Layout<kind::Matrix, T, R, C, Rows> for [[T; C]; R] {}
-// SAFETY: as for a vector.
-unsafe impl<const N: usize> Layout<kind::Permutation, usize, N, N, Rows> for [usize; N] {}
+/// A [`Recognized`] type that a program may write.
+#[diagnostic::on_unimplemented(
+    message = "the program writes this operand, but a `{Self}` can only be an input",
+    label = "write to a scalar, a vector or a matrix of `f64` or `f32` instead"
+)]
+pub trait Writable {}
 
 /// Where a method call stops looking through `&`, `&mut` and `Box`.
-///
-/// It is also implemented for some types that have no [`Layout`], since the error for that can name the operand.
 pub trait Place {
     /// Borrows an operand that the program only reads.
     #[inline(always)]
@@ -56,97 +43,86 @@ pub trait Place {
     }
 }
 
-impl<T: Real> Place for T {}
-impl<E, const N: usize> Place for [E; N] {}
-impl<E> Place for [E] {}
+impl<S: ?Sized + Recognized> Place for S {}
 
-macro_rules! integer_places {
-    ($($integer:ty)*) => { $(impl Place for $integer {})* };
+macro_rules! recognize {
+    ($([$($generics:tt)*] $type:ty),*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl<$($generics)*> Recognized for $type {
+            type IsColumnMajor = No;
+        }
+    )*};
 }
-integer_places!(i8 i16 i32 i64 i128 isize u8 u16 u32 u64 u128 usize);
 
-/// A borrowed place, of a kind that is yet to be checked.
+recognize!([T: Real] T, [E, const N: usize] [E; N], [E] [E], [] usize);
+recognize!([] i8, [] i16, [] i32, [] i64, [] i128, [] isize, [] u8, [] u16, [] u32, [] u64, [] u128);
+
+#[diagnostic::do_not_recommend]
+impl<T: Real> Writable for T {}
+#[diagnostic::do_not_recommend]
+impl<E, const N: usize> Writable for [E; N] {}
+#[diagnostic::do_not_recommend]
+impl<E> Writable for [E] {}
+
+/// A borrowed place, of a kind that is yet to be checked. Each reading of a program takes a copy.
 pub struct Borrowed<'a, S: ?Sized> {
-    pointer: *mut S,
+    pub(super) pointer: *mut S,
+    pub(super) is_written: bool,
     borrow: PhantomData<&'a S>,
 }
+
+impl<S: ?Sized> Clone for Borrowed<'_, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S: ?Sized> Copy for Borrowed<'_, S> {}
 
 impl<'a, S: ?Sized> Borrowed<'a, S> {
     /// A place that the program only reads.
     #[inline(always)]
-    pub fn shared(place: &'a S) -> Self {
-        Self { pointer: core::ptr::from_ref(place).cast_mut(), borrow: PhantomData }
+    pub const fn shared(place: &'a S) -> Self {
+        Self { pointer: core::ptr::from_ref(place).cast_mut(), is_written: false, borrow: PhantomData }
     }
 
     /// A place that the program writes.
     #[inline(always)]
-    pub fn unique(place: &'a mut S) -> Self {
-        Self { pointer: place, borrow: PhantomData }
-    }
-
-    /// The place as an operand of kind `K`.
-    #[inline(always)]
-    pub fn operand<K, T, const R: usize, const C: usize, O>(self) -> Operand<'a, T, R, C, O>
+    pub fn unique(place: &'a mut S) -> Self
     where
-        S: Layout<K, T, R, C, O>,
+        S: Writable,
     {
-        Operand { pointer: self.pointer.cast(), borrow: PhantomData }
+        Self { pointer: place, is_written: true, borrow: PhantomData }
+    }
+
+    /// Reads the place.
+    #[inline(always)]
+    pub(super) fn read<V>(self, read: impl FnOnce(&S) -> V) -> V {
+        // SAFETY: the place is borrowed for `'a`, and no reference to it outlives a call of `read` or `write`.
+        read(unsafe { &*self.pointer })
+    }
+
+    /// Changes the place, if the program writes it.
+    #[inline(always)]
+    pub(super) fn write(self, write: impl FnOnce(&mut S)) {
+        if self.is_written {
+            // SAFETY: as in `read`, and the borrow is unique.
+            write(unsafe { &mut *self.pointer });
+        }
     }
 }
 
-/// A borrowed place with `R` rows and `C` columns of `T`, in the order `O`.
-pub struct Operand<'a, T, const R: usize, const C: usize, O> {
-    pointer: *mut T,
-    borrow: PhantomData<(&'a T, O)>,
-}
+/// Stands for each operand of a reading that is not chosen. A scalar fits every kind.
+pub const UNCHOSEN: Borrowed<'static, f64> = Borrowed::shared(&0.0);
 
-impl<T: Real, const R: usize, const C: usize, O> Operand<'_, T, R, C, O> {
-    /// The element type.
-    #[inline(always)]
-    pub fn element(&self) -> Element<T> {
-        PhantomData
-    }
-}
+/// As [`UNCHOSEN`], for a permutation.
+pub const UNCHOSEN_PERMUTATION: Borrowed<'static, [usize; 1]> = Borrowed::shared(&[0]);
 
-/// Stands in for [`Operand::element`] where the elements are not [`Real`]. That has been reported already, and a
-/// type that fits anywhere keeps it from being reported again.
-pub trait Rejected {
-    /// Any element type.
-    fn element<E>(&self) -> Element<E> {
-        PhantomData
-    }
-}
+/// Stands for an operand that the chosen reading does not read. A `usize` fits every element type too.
+pub const UNREAD: Borrowed<'static, usize> = Borrowed::shared(&0);
 
-impl<T, const R: usize, const C: usize, O> Rejected for Operand<'_, T, R, C, O> {}
-
-impl<T, const R: usize, const C: usize, O> Operand<'_, T, R, C, O> {
-    /// The number of rows.
-    #[inline(always)]
-    pub fn rows(&self) -> Size<R> {
-        Size::new()
-    }
-
-    /// The number of columns.
-    #[inline(always)]
-    pub fn columns(&self) -> Size<C> {
-        Size::new()
-    }
-
-    /// The order of the elements.
-    #[inline(always)]
-    pub fn order(&self) -> O
-    where
-        O: Default,
-    {
-        O::default()
-    }
-
-    /// The first element. It may be written through only if the place was borrowed mutably.
-    ///
-    /// `E` is the program's element type. The expansion checks that it is `T` too, with a better message.
-    #[inline(always)]
-    pub fn pointer<E>(&self, _: Element<E>) -> *mut E {
-        const { assert!(size_of::<E>() == size_of::<T>(), "a program has one element type") };
-        self.pointer.cast()
-    }
+/// Whether the library of `S` converts an array of arrays column after column.
+#[inline(always)]
+pub fn is_column_major<S: ?Sized + Recognized>(_: Borrowed<'_, S>) -> S::IsColumnMajor {
+    Default::default()
 }

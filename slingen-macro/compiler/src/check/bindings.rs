@@ -16,6 +16,10 @@ pub struct Bindings {
     pub sizes: Arena<SizeId, Option<Witness>>,
     /// What rustc must check, so that all witnesses of one size have one value.
     pub agreements: Vec<Agreement>,
+    /// The products whose factors have other kinds in each of several arms.
+    pub choices: Vec<Choice>,
+    /// What rustc must check only if it chooses an arm.
+    pub arm_agreements: Vec<(Arm, Agreement)>,
     /// One for each index that is an argument, in id order.
     pub arguments: Vec<Place>,
     /// The names of those that are first met in a comparison, where a scalar could have been meant.
@@ -32,6 +36,13 @@ pub struct Bindings {
     pub files: Vec<PathBuf>,
 }
 
+impl Bindings {
+    /// The places whose kinds are left to their names and types.
+    pub fn undeclared(&self) -> impl Iterator<Item = &Binding> {
+        self.places.iter().filter(|binding| !binding.is_declared)
+    }
+}
+
 /// A Rust place that is an operand.
 #[derive(Clone, Debug)]
 pub struct Binding {
@@ -41,8 +52,31 @@ pub struct Binding {
     pub place: Place,
     /// What the program takes it for.
     pub kind: Kind,
-    /// Whether the kind is declared, rather than read from the name.
+    /// Whether the kind is declared, rather than left to the name and the Rust type.
     pub is_declared: bool,
+    /// The kind that its name suggests.
+    pub guess: Kind,
+    /// If it is only a bound of `min`, `max` or `clamp`, a scalar fills it, unless one of these other bounds is a
+    /// scalar too.
+    pub bound: Option<Vec<String>>,
+    /// The arms that read it, if only some do. Its place then has a binding for each of its kinds.
+    pub arms: Vec<Arm>,
+}
+
+/// An ambiguous product, which the kernel has in an arm for each way to read it.
+#[derive(Clone, Debug)]
+pub struct Choice {
+    /// For each arm, the kinds that it gives the names in doubt.
+    pub arms: Vec<Vec<(String, Kind)>>,
+}
+
+/// One way to read an ambiguous product.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Arm {
+    /// The position of the product in [`Bindings::choices`].
+    pub choice: usize,
+    /// The position of the arm in [`Choice::arms`].
+    pub index: usize,
 }
 
 /// Something whose value rustc knows and that equals a size.
@@ -54,6 +88,8 @@ pub enum Witness {
     Constant(Ident),
     /// A number.
     Literal(i64),
+    /// One for each arm of the product at this position in [`Bindings::choices`].
+    ByArm(usize, Vec<Witness>),
 }
 
 /// One of the two sides of a value.

@@ -5,7 +5,9 @@ use super::names::{Memory, Origin};
 use super::partition::Sum;
 use super::sizes::Class;
 use super::{Action, Requirement, Statement};
-use super::{Binding, Bindings, Checker, Home, OperandId, Program, Size, Storage, StorageId, Substitution, prove};
+use super::{
+    Binding, Bindings, Checker, Home, OperandId, Program, Size, Storage, StorageId, Substitution, kinds, prove,
+};
 use crate::diagnostic::Diagnostic;
 use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 use crate::math::{DerivedId, DerivedSize};
@@ -46,7 +48,10 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
     for (storage, memory) in checker.memories.iter() {
         let owner = &checker.operands[memory.names[0]];
         let (kind, is_declared) = (owner.operand.kind, owner.origin == Origin::Declaration);
-        bindings.places.extend(memory.place.clone().map(|place| Binding { storage, place, kind, is_declared }));
+        if let Some(place) = memory.place.clone() {
+            let guess = if is_declared { kind } else { kinds::by_notation(place.last()) };
+            bindings.places.push(Binding { storage, place, kind, is_declared, guess, bound: None, arms: Vec::new() });
+        }
     }
     let (sizes, operands) = (finisher.sizes(), checker.operands.map(|entry| entry.operand.clone()));
     let derived = finisher.derived;

@@ -2,6 +2,7 @@
 
 use super::kinds::Checked;
 use super::names::Origin;
+use super::readings::Hints;
 use super::{Checker, Kind};
 use crate::diagnostic::Location;
 
@@ -14,7 +15,7 @@ impl Checker<'_> {
         mut message: String,
         remedies: &[(Checked<'_>, Kind)],
     ) -> Option<T> {
-        let mut suspects = Vec::new();
+        let (mut suspects, hints) = (Vec::new(), self.trace.hints);
         for &((source, value), wanted) in remedies {
             // No declaration of `x` makes a scalar of `A*x`.
             let has_matrix = value.children().iter().any(|child| child.kind == Kind::Matrix);
@@ -32,20 +33,23 @@ impl Checker<'_> {
                 };
                 if suspects.len() <= 2 && entry.operand.kind == value.kind && wanted != Kind::Row {
                     let (name, noun, keyword) = (&entry.operand.name, wanted.noun(), wanted.keyword());
-                    let suspect =
-                        (name.clone(), format!("; if `{name}` is {noun}, declare `{keyword} {name}{direction};`"));
+                    let advice = format!("; if `{name}` is {noun}, declare `{keyword} {name}{direction};`");
+                    let is_offered = hints == Hints::Offered || entry.origin == Origin::Unknown;
+                    let suspect = (name.clone(), if is_offered { advice } else { String::new() });
                     suspects.extend((!suspects.contains(&suspect)).then_some(suspect));
                 }
             }
         }
         // One missing declaration would otherwise be reported at each use.
-        if suspects.iter().any(|(name, _)| self.suspected.contains(name)) {
+        if hints != Hints::Searching && suspects.iter().any(|(name, _)| self.suspected.contains(name)) {
             return None;
         }
         for (name, advice) in suspects.into_iter().take(2) {
             self.suspected.insert(name);
             message += &advice;
         }
-        self.fail(location, message)
+        self.report(location, message);
+        self.trace.is_of_kinds();
+        None
     }
 }

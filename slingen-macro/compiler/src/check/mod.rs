@@ -38,6 +38,7 @@ mod primitive;
 mod product;
 mod program;
 mod prove;
+mod readings;
 mod resolve;
 mod roles;
 mod shapes;
@@ -53,6 +54,7 @@ mod tests;
 pub use crate::ir::{Index, Requirement, Size, StorageId};
 pub use bindings::*;
 pub use program::*;
+pub use readings::{Readings, likeliest, readings};
 pub(crate) use substitute::Substitution;
 
 use crate::diagnostic::{Diagnostic, Location};
@@ -60,7 +62,7 @@ use crate::math::{Affine, Arena, IndexId, SizeId};
 use crate::syntax::{self, Function, Tree, limits};
 use std::collections::{HashMap, HashSet};
 
-/// Checks a parsed program.
+/// Checks a parsed program, in which each undeclared name has the kind of its spelling.
 ///
 /// # Errors
 /// Every mistake, those of the parser first.
@@ -89,6 +91,7 @@ struct Checker<'a> {
     spoiled: HashSet<String>,
     /// The undeclared names that an error has already offered a declaration for.
     suspected: HashSet<String>,
+    trace: readings::Trace,
     sizes: sizes::Sizes,
     partitions: partition::Partitions,
     /// Whether the sides of an `=` are being checked.
@@ -149,6 +152,7 @@ impl<'a> Checker<'a> {
             errors: tree.errors.clone(),
             spoiled: HashSet::new(),
             suspected: HashSet::new(),
+            trace: readings::Trace::default(),
             sizes: sizes::Sizes::default(),
             partitions: partition::Partitions::default(),
             is_in_equation: false,
@@ -187,13 +191,19 @@ impl<'a> Checker<'a> {
         body: &'a syntax::Block,
         parameters: &[syntax::Name],
     ) -> Result<(Program, Bindings), Vec<Diagnostic>> {
+        self.statements_of(body, parameters);
+        finish::finish(self)
+    }
+
+    /// The first pass.
+    fn statements_of(&mut self, body: &'a syntax::Block, parameters: &[syntax::Name]) {
         self.define_functions(body);
         self.declare_all(body);
+        self.start_trace();
         parameters.iter().for_each(|parameter| _ = self.operand(&parameter.into()));
         self.statements(&body.statements);
         self.tail(body.value.as_ref());
         self.check_outputs();
-        finish::finish(self)
     }
 
     /// Runs `check` one level deeper. The parser bounds the depth of each function, but not that of all calls.
@@ -208,13 +218,17 @@ impl<'a> Checker<'a> {
             );
         }
         self.depth += 1;
+        let outer = self.trace.enter(at);
         let result = check(self);
+        self.trace.leave(outer);
         self.depth -= 1;
         result
     }
 
     fn report(&mut self, location: &Location, message: impl Into<String>) {
-        self.errors.push(Diagnostic::new(location, message));
+        let error = Diagnostic::new(location, message);
+        self.trace.error(&error);
+        self.errors.push(error);
     }
 
     fn fail<T>(&mut self, location: &Location, message: impl Into<String>) -> Option<T> {
@@ -238,6 +252,7 @@ impl<'a> Checker<'a> {
     }
 
     fn append(&mut self, action: Action, location: &Location, text: String) {
+        self.trace_action(&action);
         self.block.statements.push(Statement { action, location: location.clone(), text });
     }
 }

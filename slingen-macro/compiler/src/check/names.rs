@@ -150,6 +150,7 @@ impl Checker<'_> {
             return None;
         }
         if let Some(operand) = self.names.operand(name) {
+            self.trace.mention(operand);
             return Some(operand);
         }
         let is_size = self.names.sizes.contains_key(name) || self.names.arguments.contains_key(name);
@@ -161,6 +162,7 @@ impl Checker<'_> {
             let noun = if self.calls.is_empty() { "a loop index" } else { "an index" };
             format!("`{name}` is {noun}: it can stand in a slice or a loop bound, but not as a number")
         } else if is_size && self.bindings.compared.contains(name) {
+            self.trace.compared(place, kinds::by_notation(place.last()));
             format!(
                 "`{name}` is compared as an index above, but is an operand here; if it is a scalar, declare `Sca {name};`"
             )
@@ -171,9 +173,11 @@ impl Checker<'_> {
         } else if let Some(base) = self.transposed_by_field(place) {
             format!("the transpose of `{base}` is `{base}^T`; if `T` is a field, declare `Mat {name};`")
         } else {
-            let kind = kinds::by_notation(place.last());
+            let (kind, names) = self.trace.kind_of(place, kinds::by_notation(place.last()));
             let storage = self.new_memory(place, kind, true);
-            return Some(self.new_operand(place, kind, storage, Origin::Use, &Attributes::default()));
+            let operand = self.new_operand(place, kind, storage, Origin::Use, &Attributes::default());
+            self.trace.set_dependencies(operand, names);
+            return Some(operand);
         };
         self.spoiled.insert(name.clone());
         self.fail(&place.location, mistake)
@@ -254,6 +258,7 @@ impl Checker<'_> {
             };
         }
         let operand = self.operands.push(entry);
+        self.trace.add_operand(matches!(origin, Origin::Let | Origin::Tail));
         memory.names.push(operand);
         if memory.place.is_some() && attributes.host.is_none() {
             self.names.meanings.entry(place.text.clone()).or_default().insert(0, Meaning::Operand(operand));
@@ -274,6 +279,7 @@ impl Checker<'_> {
     /// The shape of an operand that a statement names.
     pub(super) fn use_operand(&mut self, operand: OperandId) -> [Extent; 2] {
         self.operands[operand].used = true;
+        self.trace.mention(operand);
         let memory = &mut self.memories[self.operands[operand].operand.storage];
         if !std::mem::replace(&mut memory.used, true) && memory.nesting == self.nesting && !memory.is_permutation {
             memory.shape.iter().for_each(|extent| self.sizes.loosen(extent));

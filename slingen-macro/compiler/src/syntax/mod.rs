@@ -3,6 +3,7 @@
 //! Both kinds of source become one flat list of tokens, with the included files spliced in, so that one parser
 //! reads them. A statement that does not parse is reported and skipped, and the others are still checked.
 
+mod cast;
 mod control;
 mod expression;
 pub(crate) mod file;
@@ -19,6 +20,7 @@ mod tests;
 mod token;
 mod tree;
 
+pub use cast::{Cast, Casts};
 pub use file::decode;
 pub(crate) use literal::repetition;
 pub(crate) use statement::unused;

@@ -22,13 +22,14 @@ pub struct Kernels {
 /// The items of a module that has the runtime as `rt`.
 pub(super) fn items(program: &Program, bindings: &Bindings, kernels: &Kernels) -> TokenStream {
     let adapter = Adapter { program, bindings, ordered: ordered(program) };
-    let (rows, by_rows) = (&kernels.rows, adapter.call(false));
-    let Some(columns) = &kernels.columns else { return quote!(#rows #by_rows) };
+    let (rows, by_rows, call_if) = (&kernels.rows, adapter.call(false), adapter.call_if());
+    let Some(columns) = &kernels.columns else { return quote!(#rows #by_rows #call_if) };
     let (by_columns, choice) = (adapter.call(true), adapter.choice());
     quote! {
         mod rows { use super::rt; #rows #by_rows }
         mod columns { use super::rt; #columns #by_columns }
         #choice
+        #call_if
     }
 }
 
@@ -76,7 +77,11 @@ impl Adapter<'_> {
     }
 
     /// `finish` gets the value by reference, as an unoptimized build copies it to the stack whenever it is moved.
-    fn signature(&self) -> TokenStream {
+    fn signature(&self, is_conditional: bool) -> TokenStream {
+        let (name, bit, condition, result) = match is_conditional {
+            true => (quote!(call_if), quote!(B: rt::operand::bit::Bit,), quote!(_: B,), quote!(B::If<V, ()>)),
+            false => (quote!(call), quote!(), quote!(), quote!(V)),
+        };
         let (sizes, orders) = (self.sizes(), Vec::from_iter(self.ordered.iter().copied().map(order_name)));
         let element = |storage: StorageId| match self.program.storages[storage].is_permutation {
             true => quote!(usize),
@@ -86,13 +91,24 @@ impl Adapter<'_> {
         let (indices, value) = (self.bindings.arguments.iter().map(|_| quote!(usize)), self.value());
         quote! {
             #[inline(always)]
-            pub unsafe fn call<T: rt::Real, V, F, #(#orders: rt::operand::Order,)* #(const #sizes: usize,)*>(
+            pub unsafe fn #name<#bit T: rt::Real, V, F, #(#orders: rt::operand::Order,)* #(const #sizes: usize,)*>(
+                #condition
                 _: rt::operand::Element<T>,
                 arguments: ((#(rt::Size<#sizes>,)*), (#(*mut #elements,)*), (#(#indices,)*), (#(#orders,)*)),
                 finish: F,
-            ) -> V
+            ) -> #result
             where
                 F: FnOnce(Result<&#value, rt::Error>) -> V,
+        }
+    }
+
+    /// `call_if`, which instantiates nothing unless its reading is chosen.
+    fn call_if(&self) -> TokenStream {
+        let signature = self.signature(true);
+        quote! {
+            #signature {
+                B::then(#[inline(always)] move || unsafe { call(::core::marker::PhantomData::<T>, arguments, finish) })
+            }
         }
     }
 
@@ -108,7 +124,7 @@ impl Adapter<'_> {
         let [rows, columns] = [quote!(rows), quote!(columns)]
             .map(|module| quote!(unsafe { #module::call(::core::marker::PhantomData::<T>, arguments, finish) }));
         let prefers_columns = quote!(rt::operand::prefers_columns(&[#((#orders::BY_COLUMNS, #moved)),*]));
-        let signature = self.signature();
+        let signature = self.signature(false);
         quote! {
             #signature {
                 <#any as rt::operand::Order>::pick(
@@ -150,7 +166,7 @@ impl Adapter<'_> {
             }
             tails.push(quote!(#pointer.cast()));
         }
-        let (signature, sizes, pointers) = (self.signature(), self.sizes(), self.pointers(entries, tails));
+        let (signature, sizes, pointers) = (self.signature(false), self.sizes(), self.pointers(entries, tails));
         let given = self.bindings.places.iter().map(|binding| pointer_name(binding.storage));
         quote! {
             #signature {

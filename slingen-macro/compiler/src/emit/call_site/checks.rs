@@ -4,12 +4,17 @@
 //! operands. The bound is on the type of the whole argument: rustc then learns that type before it tries the one
 //! implementation, and reports a bound that fails, not two types that differ.
 
-use super::shown_at;
 use crate::check::{Agreement, Binding, Kind};
-use crate::diagnostic::Location;
+use crate::diagnostic::{Diagnostic, Location};
 use crate::syntax::Place;
-use proc_macro2::{Ident, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
+
+/// What an error says of the types that are operands.
+const OPERAND_TYPES: &str = "a scalar is `f64`, `f32` or, as an input, `usize`; a vector is `[T; N]`, `[T]` or `Vec<T>`; a \
+                             matrix is `[[T; C]; R]`; the types of fixed size of nalgebra need slingen's feature \
+                             `nalgebra` (for 0.35), `nalgebra034` or `nalgebra033`, and glam's need `glam` (for 0.34), \
+                             `glam033` or `glam032`";
 
 /// The items of the module `__slingen`. Each method adds a check, and returns its call.
 #[derive(Default)]
@@ -31,25 +36,95 @@ impl Checks {
 
     /// Starts a check with the attribute of its trait.
     fn start(&mut self, location: &Location, message: &str, label: &str) -> Names {
-        // The message is a format string, and a path may hold braces.
-        let message = location.annotate("").replace('{', "{{").replace('}', "}}") + message;
-        self.items.extend(quote!(#[diagnostic::on_unimplemented(message = #message, label = #label)]));
+        self.start_with_note(location, message, label, None)
+    }
+
+    fn start_with_note(&mut self, location: &Location, message: &str, label: &str, note: Option<&str>) -> Names {
+        let (message, note) = (escaped(&location.annotate("")) + message, note.into_iter());
+        self.items
+            .extend(quote!(#[diagnostic::on_unimplemented(message = #message, label = #label #(, note = #note)*)]));
         self.count += 1;
         let function = format_ident!("check{}", self.count, span = shown_at(location.first));
         Names { bound: format_ident!("Check{}", self.count), function }
     }
 
-    /// Turns `borrowed` into an operand of the kind that the program takes it for.
+    /// The class of the type of `place`, which the variable `borrowed` holds.
+    pub fn class(&mut self, place: &Place, borrowed: &Ident) -> TokenStream {
+        let message = format!("`{}` has the type `{{Self}}`, which is no operand", escaped(&place.text));
+        let label = "expected `f64` or `f32`, or a vector or a matrix of them";
+        let Names { bound, function } = self.start_with_note(&place.location, &message, label, Some(OPERAND_TYPES));
+        self.items.extend(quote! {
+            pub trait #bound: class::Classified {}
+            #[diagnostic::do_not_recommend]
+            impl<S: ?Sized + class::Classified> #bound for S {}
+            #[inline(always)]
+            pub fn #function<S: ?Sized + #bound>(_: rt::operand::Borrowed<'_, S>) -> S::Class {
+                ::core::default::Default::default()
+            }
+        });
+        let borrowed = Ident::new(&borrowed.to_string(), shown_at(place.location.first));
+        quote_spanned!(shown_at(place.location.first)=> __slingen::#function(#borrowed))
+    }
+
+    /// A bit that holds if the two parts of `pair` are of one type. If not, the error offers to declare `binding`, whose
+    /// place the variable `borrowed` holds, as `kind`.
+    pub fn declaration(
+        &mut self,
+        binding: &Binding,
+        kind: Kind,
+        first_guess: Option<&Diagnostic>,
+        borrowed: &Ident,
+        pair: TokenStream,
+    ) -> TokenStream {
+        let (name, location) = (escaped(&binding.place.text), &binding.place.location);
+        let message = format!(
+            "`{name}` has the name of {}, but the type `{{S}}`: declare `{} {name};`",
+            binding.guess.noun(),
+            kind.keyword()
+        );
+        let note = first_guess.map(|error| escaped(&format!("by the names alone: {error}")));
+        let names = self.start_with_note(location, &message, &format!("this is {}", kind.noun()), note.as_deref());
+        self.same_parts(&names, location, &quote!(#borrowed), pair)
+    }
+
+    /// A bit that holds if the two parts of `pair` are of one type. If not, `error` is reported.
+    pub fn mistake(&mut self, error: &Diagnostic, pair: TokenStream) -> TokenStream {
+        let names = self.start(&error.location, &escaped(&error.message), "no other reading suits the operands' types");
+        self.same_parts(&names, &error.location, &quote!(__slingen::rt::operand::UNCHOSEN), pair)
+    }
+
+    fn same_parts(
+        &mut self,
+        names: &Names,
+        location: &Location,
+        borrowed: &TokenStream,
+        pair: TokenStream,
+    ) -> TokenStream {
+        let Names { bound, function } = names;
+        self.items.extend(quote! {
+            pub trait #bound<S: ?Sized> { type Passed: bit::Bit; }
+            #[diagnostic::do_not_recommend]
+            impl<S: ?Sized, X> #bound<S> for (X, X) { type Passed = bit::Yes; }
+            #[inline(always)]
+            pub fn #function<S: ?Sized, P: #bound<S>>(_: (rt::operand::Borrowed<'_, S>, P)) -> P::Passed {
+                ::core::default::Default::default()
+            }
+        });
+        call(function, location, Some(borrowed), &pair)
+    }
+
+    /// Turns `borrowed` into an operand of the kind that it is declared with.
     pub fn kind(&mut self, binding: &Binding, is_permutation: bool, borrowed: &TokenStream) -> TokenStream {
-        let (kind, rust_type) = match binding.kind {
-            _ if is_permutation => (quote!(Permutation), "`[usize; N]`"),
-            Kind::Scalar => (quote!(Scalar), "`f64` or `f32`"),
-            Kind::Vector => (quote!(Vector), "`[T; N]` of `f64` or `f32`"),
-            Kind::Row | Kind::Matrix => (quote!(Matrix), "`[[T; C]; R]` of `f64` or `f32`"),
+        let (kind, noun, rust_type) = match binding.kind {
+            _ if is_permutation => (quote!(Permutation), "a permutation", "`[usize; N]`"),
+            Kind::Scalar => (quote!(Scalar), binding.kind.noun(), "`f64` or `f32`"),
+            Kind::Vector => (quote!(Vector), binding.kind.noun(), "`[T; N]` of `f64` or `f32`"),
+            Kind::Row | Kind::Matrix => (quote!(Matrix), binding.kind.noun(), "`[[T; C]; R]` of `f64` or `f32`"),
         };
-        let location = &binding.place.location;
-        let message = wrong_kind(binding, is_permutation);
-        let Names { bound, function } = self.start(location, &message, &format!("expected {rust_type}"));
+        let (name, location) = (&binding.place.text, &binding.place.location);
+        let message = format!("`{}` is declared as {noun}, but it has the type `{{Self}}`", escaped(name));
+        let (label, note) = (format!("expected {rust_type}"), (!is_permutation).then_some(OPERAND_TYPES));
+        let Names { bound, function } = self.start_with_note(location, &message, &label, note);
         let layout = quote!(rt::operand::Layout<rt::operand::kind::#kind, T, R, C, O>);
         let parameters = quote!(T, const R: usize, const C: usize, O);
         self.items.extend(quote! {
@@ -57,19 +132,24 @@ impl Checks {
             #[diagnostic::do_not_recommend]
             impl<S: ?Sized + #layout, #parameters> #bound<T, R, C, O> for S {}
             #[inline(always)]
+            #[track_caller]
             pub fn #function<S: ?Sized + #bound<T, R, C, O>, #parameters>(
                 place: rt::operand::Borrowed<'_, S>,
-            ) -> rt::operand::Operand<'_, T, R, C, O> {
-                place.operand::<rt::operand::kind::#kind, T, R, C, O>()
+            ) -> rt::operand::Operand<T, R, C, O, S::Holder<'_>> {
+                rt::operand::operand(rt::operand::kind::#kind, place, #name)
             }
         });
-        quote_spanned!(shown_at(location.first)=> __slingen::#function(#borrowed))
+        quote_spanned!(shown_at(location.first)=> {
+            let __slingen_place = #borrowed;
+            __slingen::#function(__slingen_place)
+        })
     }
 
-    /// The element type so far, once that of the second operand, `next`, is the same. After a failure rustc knows
-    /// no type, so one odd operand is one error.
-    pub fn elements(&mut self, [before, place]: [&Place; 2], next: TokenStream) -> TokenStream {
-        let message = format!("`{}` holds `{{A}}`, but `{}` holds `{{B}}`", before.text, place.text);
+    /// The element type so far, once that of the second operand is the same. After a failure rustc knows no type, so
+    /// one odd operand is one error.
+    pub fn elements(&mut self, [before, place]: [&Place; 2], [so_far, next]: [TokenStream; 2]) -> TokenStream {
+        let message =
+            format!("`{}` holds `{{A}}`, but `{}` holds `{{B}}`", escaped(&before.text), escaped(&place.text));
         let Names { bound, function } = self.start(&place.location, &message, "a program has one element type");
         let pair = quote!((rt::operand::Element<A>, rt::operand::Element<B>));
         self.items.extend(quote! {
@@ -81,11 +161,11 @@ impl Checks {
                 ::core::marker::PhantomData
             }
         });
-        call(&function, &place.location, &quote!((__slingen_element, #next)))
+        call(&function, &place.location, None, &quote!((#so_far, #next)))
     }
 
-    /// A statement that makes two sizes equal.
-    pub fn sizes(&mut self, agreement: &Agreement, [a, b]: [TokenStream; 2]) -> TokenStream {
+    /// A statement that makes the two sizes in `pair` equal.
+    pub fn sizes(&mut self, agreement: &Agreement, pair: &TokenStream) -> TokenStream {
         let Names { bound, function } = self.start(&agreement.location, &agreement.message, "{A} is not {B}");
         let parameters = quote!(const A: usize, const B: usize);
         self.items.extend(quote! {
@@ -95,7 +175,7 @@ impl Checks {
             #[inline(always)]
             pub fn #function<P: #bound<A, B>, #parameters>(_: ((rt::Size<A>, rt::Size<B>), P)) {}
         });
-        let call = call(&function, &agreement.location, &quote!((#a, #b)));
+        let call = call(&function, &agreement.location, None, pair);
         quote!(#call;)
     }
 
@@ -155,24 +235,24 @@ impl Checks {
     }
 }
 
-/// Passes `pair` twice: first for the message to name its parts, then as the type that has the bound.
-fn call(function: &Ident, location: &Location, pair: &TokenStream) -> TokenStream {
+/// Passes `pair` as the type that has the bound. Before it goes what the message names: `named`, or else the pair's parts.
+fn call(function: &Ident, location: &Location, named: Option<&TokenStream>, pair: &TokenStream) -> TokenStream {
     let (first, last) = (shown_at(location.first), shown_at(location.last));
+    let named = named.cloned().unwrap_or_else(|| quote_spanned!(first=> __slingen_pair.0));
     // rustc blames the field that has the bound, and underlines from its first token to its last.
     let zero = quote_spanned!(last=> .0);
     quote_spanned!(first=> {
         let __slingen_pair = (#pair,);
-        __slingen::#function((__slingen_pair.0, __slingen_pair #zero))
+        __slingen::#function((#named, __slingen_pair #zero))
     })
 }
 
-fn wrong_kind(binding: &Binding, is_permutation: bool) -> String {
-    let (name, noun) = (&binding.place.text, if is_permutation { "a permutation" } else { binding.kind.noun() });
-    if binding.is_declared {
-        return format!("`{name}` is declared as {noun}, but it has the type `{{Self}}`");
-    }
-    let others = [Kind::Scalar, Kind::Vector, Kind::Matrix].into_iter().filter(|kind| *kind != binding.kind);
-    let advice: Vec<_> =
-        others.map(|kind| format!("if it is {}, declare `{} {name};`", kind.noun(), kind.keyword())).collect();
-    format!("`{name}` has the name of {noun}, but the type `{{Self}}`; {}", advice.join("; "))
+/// `text` for a message, which is a format string.
+fn escaped(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
+}
+
+/// A span that rustc shows at the user's token, and that is the macro's own in all else.
+pub(super) fn shown_at(token: Span) -> Span {
+    Span::call_site().located_at(token)
 }

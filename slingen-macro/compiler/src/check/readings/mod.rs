@@ -1,0 +1,51 @@
+//! A *reading* gives a kind to each undeclared Rust place. The spelling of a name is the first guess. Where that has a
+//! fault, this module finds the readings among which the Rust types then choose.
+
+mod assignment;
+mod bounds;
+mod offer;
+mod search;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+pub(super) use trace::{Hints, Trace};
+
+use super::{Bindings, Checker, Program};
+use crate::diagnostic::Diagnostic;
+use crate::syntax::Tree;
+
+/// The most readings of a whole program, each of which has a kernel of its own.
+const MAX_READINGS: usize = 4;
+
+/// The readings of a program.
+#[derive(Debug)]
+pub struct Readings {
+    /// At least one, the most plausible first. All of them write the same places, and take the same indices.
+    pub offered: Vec<(Program, Bindings)>,
+    /// The mistakes of the first guess, each with the undeclared names whose kinds make it one.
+    pub first_guess: Vec<(Diagnostic, Vec<String>)>,
+}
+
+/// Checks a parsed program in each of its readings.
+///
+/// # Errors
+/// The mistakes that no reading mends.
+pub fn readings(tree: &Tree) -> Result<Readings, Vec<Diagnostic>> {
+    let mut checker = Checker::new(tree);
+    checker.statements_of(&tree.block, &[]);
+    let mut readings = match checker.trace.faults.is_empty() {
+        true => Readings { offered: vec![super::finish::finish(checker)?], first_guess: Vec::new() },
+        false => offer::offer(tree)?,
+    };
+    readings.offered.iter_mut().for_each(|(program, bindings)| bounds::mark(program, bindings));
+    Ok(readings)
+}
+
+/// The most plausible reading, for a tool that sees no Rust types.
+///
+/// # Errors
+/// As [`readings`].
+pub fn likeliest(tree: &Tree) -> Result<(Program, Bindings), Vec<Diagnostic>> {
+    readings(tree).map(|mut readings| readings.offered.swap_remove(0))
+}

@@ -1,0 +1,120 @@
+//! The kinds of the Rust types choose how a program is read.
+#![forbid(unsafe_code)]
+#![deny(warnings)]
+#![allow(non_snake_case)]
+
+use slingen::{ErrorKind, I, Real, la, try_la};
+
+type Mat<const R: usize, const C: usize> = [[f64; C]; R];
+
+const SHEAR: Mat<2, 2> = [[1.0, 1.0], [0.0, 1.0]];
+
+#[test]
+fn one_text_has_each_of_its_readings() {
+    macro_rules! stepped {
+        ($x:expr, $dt:expr, $v:expr) => {{
+            let (mut x, dt, v) = ($x, $dt, $v);
+            la! { x += dt*v; }
+            x
+        }};
+    }
+    assert_eq!(stepped!([1.0, 1.0], 0.5, [2.0, 4.0]), [2.0, 3.0]);
+    assert_eq!(stepped!([1.0, 1.0], [2.0, 4.0], 0.5), [2.0, 3.0]);
+    assert_eq!(stepped!([1.0], [[1.0, 2.0]], [2.0, 4.0]), [11.0]);
+    assert_eq!(stepped!(1f32, 0.5, 4.0), 3.0);
+}
+
+#[test]
+fn the_value_has_the_kind_of_the_reading() {
+    let (x, mu) = ([3.0, 5.0], [1.0, 2.0]);
+    assert_eq!(la! { x - mu }, [2.0, 3.0]);
+    let (x, mu) = (3.0, 1.0);
+    assert_eq!(try_la! { x - mu }, Ok(2.0));
+}
+
+#[test]
+fn a_name_is_only_a_first_guess() {
+    const GRAVITY: [f64; 2] = [0.0, -10.0];
+    let (mut p, mut v, a, dt, m) = ([0.0, 1.0], [2.0, 4.0], [8.0, 16.0], 0.5, 4.0);
+    la! { p += v*dt + 0.5*a*dt^2; v += dt*GRAVITY; }
+    assert_eq!((p, la! { v/m }), ([2.0, 5.0], [0.5, -0.25]));
+
+    let (mut P, F, Q, q) = ([[1.0, 0.0], [0.0, 1.0]], SHEAR, [[2.0, 0.0], [0.0, 4.0]], 3.0);
+    la! { P = F*P*F^T + Q*dt; }
+    la! { P += q*I; }
+    assert_eq!(P, [[6.0, 1.0], [1.0, 6.0]]);
+
+    let (mut p, f, q) = (P, F, Q);
+    la! { p = f*p*f^T + q; }
+    assert_eq!(p, [[16.0, 7.0], [7.0, 10.0]]);
+}
+
+#[test]
+fn a_first_guess_that_needs_a_size_of_1_keeps_its_meaning() {
+    let (A, q) = ([[1.0], [2.0]], [3.0, 4.0]);
+    assert_eq!(la! { (A + q, 2*A) }, ([4.0, 6.0], [[2.0], [4.0]]));
+}
+
+#[test]
+fn a_name_that_is_compared_may_be_a_scalar() {
+    let (mut x, v, tol) = ([1.0, 1.0], [2.0, 4.0], 0.1);
+    for dt in [0.5, -0.5] {
+        la! { if dt > 0 && norm(v) > tol { x += v/dt; } }
+    }
+    assert_eq!(x, [5.0, 9.0]);
+}
+
+#[test]
+fn readings_are_generic_and_can_fail() {
+    fn solve<T: Real, const N: usize>(A: &[[T; N]; N], shift: T, b: &[T; N]) -> Result<[T; N], slingen::Error> {
+        try_la! { fn shifted(A, s) { A + s*I } shifted(A, shift)^-1*b }
+    }
+    assert_eq!(solve(&[[1f32, 0.0], [0.0, 3.0]], 1.0, &[2.0, 2.0]), Ok([1.0, 0.5]));
+    assert_eq!(solve(&SHEAR, -1.0, &[2.0, 2.0]).unwrap_err().kind(), ErrorKind::Singular);
+}
+
+#[test]
+fn some_types_need_no_other_reading() {
+    let (mut x, A, B, u) = ([3.0, 5.0], SHEAR, [0.5, 1.0], 2.0);
+    la! { x = A*x + B*u; }
+    assert_eq!(x, [9.0, 7.0]);
+
+    let (H, R, mut S, count) = ([[1.0, 2.0]], 0.5, 0.0, 4);
+    la! { Mat R; S = H*H^T + R; }
+    assert_eq!((S, la! { x/count }), (5.5, [2.25, 1.75]));
+}
+
+#[test]
+fn a_scalar_is_a_bound() {
+    let (x, limit, floor, A, Top) = ([-3.0, 1.0, 4.0], 2.0, [0.0, 2.0, 0.0], SHEAR, 0.5);
+    assert_eq!(la! { clamp(x, -limit, limit) }, [-2.0, 1.0, 2.0]);
+    assert_eq!(la! { (min(limit, max(x, floor)), min(A, Top)) }, ([0.0, 2.0, 2.0], [[0.5, 0.5], [0.0, 0.5]]));
+    let other = 3.0;
+    assert_eq!(la! { max(limit, other) }, [3.0]);
+}
+
+#[test]
+fn slices_and_vecs_are_vectors() {
+    let (A, data, mut y) = ([[1.0, 0.0, 1.0], [0.0, 2.0, 0.0]], vec![1.0, 2.0, 3.0, 4.0], vec![1.0; 2]);
+    let (x, dt) = (&data[1..], 0.5);
+    la! { y += dt*A*x; }
+    assert_eq!((&y[..], la! { Vec data(4); sum(data) }), (&[4.0, 4.0][..], 10.0));
+
+    let wrong = std::panic::AssertUnwindSafe(|| la! { y = A*data; });
+    let panic = std::panic::catch_unwind(wrong).unwrap_err();
+    assert_eq!(
+        panic.downcast_ref::<String>().unwrap(),
+        "sizes disagree: `data` has the length 4, but the program needs 3"
+    );
+    assert_eq!(y, [4.0, 4.0]);
+}
+
+#[test]
+fn a_value_may_name_its_type() {
+    let x = [1f32, 2.0];
+    assert_eq!(la! { 2*x as Vec<f32> }, vec![2.0, 4.0]);
+    assert_eq!(la! { 3*I as [[f64; 2]; 2] }, [[3.0, 0.0], [0.0, 3.0]]);
+    let (y, alpha): (Vec<f32>, _) = try_la! { let y = -x; (y as _, sum(y)) }.unwrap();
+    assert_eq!((y, alpha), (vec![-1.0, -2.0], -3.0));
+    assert_eq!(la! { fn both(x) { (x, -x) } both(x) as (Vec<_>, [_; 2]) }, (vec![1.0, 2.0], [-1.0, -2.0]));
+}

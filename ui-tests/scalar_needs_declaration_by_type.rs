@@ -1,8 +1,0 @@
-#![allow(non_snake_case)]
-use slingen::la;
-
-pub fn f(A: &[[f64; 3]; 3], B: &mut [[f64; 3]; 3], dt: f64) {
-    la! { B = dt*A; }
-}
-
-fn main() {}
