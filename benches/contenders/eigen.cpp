@@ -112,6 +112,42 @@ template <class T, int N, int K, Products how> struct Kf {
     void read(Output& out) { put(out, x), put(out, P.transpose()); }
 };
 
+// `P = F*P*F^T + Q`, with a dense `F` that has been built beforehand.
+template <Products how, class M> void predict(M& P, const M& F, const M& Q) {
+    M FP = times<how>(F, P);
+    P = Q;
+    P.noalias() += times<how>(FP, F.transpose());
+}
+
+template <class T, int N, Products how> struct Eskf {
+    Input in;
+    alignas(64) Mat<T, N, N> F = take<T, N, N>(in), Q = take<T, N, N>(in), P = take<T, N, N>(in);
+
+    void step() { predict<how>(P, F, Q); }
+    void read(Output& out) { put(out, P.transpose()); }
+};
+
+template <class T, int N, int K, Products how> struct Tracker {
+    Input in;
+    alignas(64) Mat<T, N, N> F = take<T, N, N>(in);
+    alignas(64) Mat<T, K, N> H = take<T, K, N>(in);
+    alignas(64) Mat<T, N, N> Q = take<T, N, N>(in);
+    alignas(64) Mat<T, K, K> R = take<T, K, K>(in);
+    alignas(64) Mat<T, N, N> P = take<T, N, N>(in);
+
+    void step() {
+        predict<how>(P, F, Q);
+        Mat<T, K, N> M = times<how>(H, P);
+        Mat<T, K, K> S = R;
+        S.noalias() += times<how>(M, H.transpose());
+        cholesky(S);
+        solve_lower<how>(S, M);
+        Mat<T, N, K> W = M.transpose();
+        P.noalias() -= times<how>(W, M);
+    }
+    void read(Output& out) { put(out, P.transpose()); }
+};
+
 template <class T, int N> struct Gpr {
     Input in;
     alignas(64) Mat<T, N, N> K = take<T, N, N>(in), X = take<T, N, N>(in), L = K;
@@ -185,6 +221,11 @@ template <class T, int N, int K> void gpr(Offer& offer) { offer.add<Gpr<T, N>>("
 template <class T, int N, int K> void l1a(Offer& offer) { blocked_and_lazy<L1a, T, N>(offer); }
 template <class T, int N, int K> void solve(Offer& offer) { offer.add<Solve<T, N>>("PartialPivLU"); }
 template <class T, int N, int K> void lstsq(Offer& offer) { offer.add<Lstsq<T, N, K>>("HouseholderQR"); }
+template <class T, int N, int K> void eskf(Offer& offer) { blocked_and_lazy<Eskf, T, N>(offer); }
+template <class T, int N, int K> void tracker(Offer& offer) {
+    offer.add<Tracker<T, N, K, Products::Blocked>>("blocked");
+    offer.add<Tracker<T, N, K, Products::Lazy>>("lazy");
+}
 template <class T, int N, int K> void kf(Offer& offer) {
     offer.add<Kf<T, N, K, Products::Blocked>>("full products");
     if constexpr (N <= LAZY_LIMIT) offer.add<Kf<T, N, K, Products::Lazy>>("lazy products");

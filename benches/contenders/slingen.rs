@@ -277,3 +277,67 @@ macro_rules! lstsq {
         }
     };
 }
+
+macro_rules! eskf {
+    ($real:ty, [] $n:tt, $k:tt) => {
+        fn kernel(
+            P: &mut [[$real; 15]; 15],
+            Q: &[[$real; 15]; 15],
+            R: &[[$real; 3]; 3],
+            E: &[[$real; 3]; 3],
+            a: &[$real; 3],
+            dt: $real,
+        ) {
+            use slingen::I;
+            la! {
+                Mat P, Q <PD>;
+                Sca dt;
+                let F = [I, dt*I, 0,             0,     0;
+                         0, I,    -R*skew(a)*dt, -R*dt, 0;
+                         0, 0,    E,             0,     -dt*I;
+                         0, 0,    0,             I,     0;
+                         0, 0,    0,             0,     I];
+                P = F*P*F^T + Q;
+            }
+        }
+
+        pub fn offer(mut input: Input) -> Instance {
+            let _dense_f = input.matrix::<$real, 15, 15>();
+            Instance::new(
+                c"",
+                (input.matrix(), input.matrix(), input.matrix(), input.matrix(), input.vector(), input.scalar()),
+                |(Q, P, R, E, a, dt)| kernel(&mut P.0, &Q.0, &R.0, &E.0, &a.0, *dt),
+                |(_, P, ..), out| out.put(P.0.as_flattened()),
+            )
+        }
+    };
+}
+
+macro_rules! tracker {
+    ($real:ty, [] $n:tt, $k:tt) => {
+        fn kernel(P: &mut [[$real; 9]; 9], Q: &[[$real; 9]; 9], R: &[[$real; 3]; 3], dt: $real) {
+            use slingen::I;
+            la! {
+                Mat P, Q, R <PD>;
+                Sca dt;
+                let F = [I, dt*I, 0.5*dt^2*I;
+                         0, I,    dt*I;
+                         0, 0,    I];
+                let H = [I, 0];
+                P = F*P*F^T + Q;
+                let G = P*H^T*(H*P*H^T + R)^-1;
+                P -= G*H*P;
+            }
+        }
+
+        pub fn offer(mut input: Input) -> Instance {
+            let _dense_f_and_h = (input.matrix::<$real, 9, 9>(), input.matrix::<$real, 3, 9>());
+            Instance::new(
+                c"",
+                (input.matrix(), input.matrix(), input.matrix(), input.scalar()),
+                |(Q, R, P, dt)| kernel(&mut P.0, &Q.0, &R.0, *dt),
+                |(.., P, _), out| out.put(P.0.as_flattened()),
+            )
+        }
+    };
+}

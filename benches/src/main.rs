@@ -34,8 +34,8 @@ const STACK: usize = 1 << 30;
 /// Times slingen beside nalgebra, faer, Eigen, OpenBLAS, MKL and BLASFEO.
 #[derive(Parser)]
 struct Options {
-    /// potrf, trtri, trsyl, trlya, kf, kf-textbook, kf-28, gpr, l1a, gemm, solve or lstsq, each also with `-f32`
-    /// [default: all, and potrf, gemm and kf in f32]
+    /// potrf, trtri, trsyl, trlya, kf, kf-textbook, kf-28, gpr, l1a, gemm, solve, lstsq, eskf or tracker, each also with
+    /// `-f32` [default: all, and potrf, gemm and kf in f32]
     #[arg(value_parser = Workload::named, value_delimiter = ',')]
     workloads: Vec<Workload>,
     /// The sizes to time, in place of each workload's own
@@ -79,7 +79,8 @@ impl Options {
             let mut sizes: Vec<usize> = self.sizes.iter().map(|size| size.get()).collect();
             sizes.sort_unstable();
             sizes.dedup();
-            workloads.iter_mut().for_each(|workload| workload.sizes.clone_from(&sizes));
+            let resizable = workloads.iter_mut().filter(|workload| workload.program.only_size().is_none());
+            resizable.for_each(|workload| workload.sizes.clone_from(&sizes));
         }
         Ok(workloads)
     }

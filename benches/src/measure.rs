@@ -54,6 +54,10 @@ pub enum Rivals {
 }
 
 impl Rivals {
+    pub fn name(self) -> &'static str {
+        if self == Self::All { "all peers" } else { "the libraries" }
+    }
+
     pub fn includes(self, who: Who) -> bool {
         matches!(who, Who::Peer(peer) if self == Self::All || !matches!(peer, Peer::Eigen | Peer::Blasfeo))
     }
@@ -86,7 +90,9 @@ impl Row {
     }
 
     pub fn share_of_peak(&self) -> Option<f64> {
-        Some(self.point.needed_flops() / self.ns(Who::OURS)? / self.peak()?)
+        // Work on known zeros is left out, and earns no credit.
+        let flops = self.point.program.only_size().is_none().then(|| self.point.needed_flops())?;
+        Some(flops / self.ns(Who::OURS)? / self.peak()?)
     }
 }
 

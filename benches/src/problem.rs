@@ -1,7 +1,7 @@
 //! The operands of each program, and the answer that a contender must give.
 //!
-//! Problems are well conditioned. The two iterations converge to a state far from zero, so repeating them meets
-//! neither overflow nor subnormal numbers.
+//! Problems are well conditioned. The iterations stay far from zero and converge or grow slowly, so repeating them
+//! meets neither overflow nor subnormal numbers.
 #![allow(non_snake_case)]
 
 use crate::matrix::Matrix;
@@ -49,6 +49,8 @@ impl Problem {
                 (vec![A, B], vec![C])
             }
             Program::Kf | Program::KfTextbook => kalman(random, n, k),
+            Program::Eskf => error_state_filter(random),
+            Program::Tracker => tracker(random),
             Program::Gpr => regression(random, n),
             Program::L1a => l1_analysis(random, n),
             Program::Solve => {
@@ -97,6 +99,53 @@ fn kalman(random: &mut Random, n: usize, k: usize) -> (Vec<Matrix>, Vec<Matrix>)
         P = Y.clone() - G * &H * &Y;
     }
     (vec![F, B, Q, H, R, P0, u, x0, z], vec![x, P.upper(ANY)])
+}
+
+/// The time step of the models with known zeros.
+const DT: f64 = 1.0 / 128.0;
+
+/// The identity of `side` by `side` blocks of 3×3, with each of `blocks` put in at its row and column.
+fn transition(side: usize, blocks: &[((usize, usize), Matrix)]) -> Matrix {
+    Matrix::from_fn(3 * side, 3 * side, |i, j| {
+        let block = blocks.iter().find(|(at, _)| *at == (i / 3, j / 3));
+        block.map_or(f64::from(i == j), |(_, block)| block[(i % 3, j % 3)])
+    })
+}
+
+fn scaled_identity(scale: f64) -> Matrix {
+    Matrix::from_fn(3, 3, |i, j| scale * f64::from(i == j))
+}
+
+/// The errors of position, velocity, attitude and two biases. The dense `F` comes first, and what it is made of last.
+fn error_state_filter(random: &mut Random) -> (Vec<Matrix>, Vec<Matrix>) {
+    let (Q, P0) = (random.definite(15).times(DT), random.definite(15));
+    let (R, E, a) = (random.matrix(3, 3), random.matrix(3, 3).times(0.5), random.matrix(3, 1));
+    let skew = Matrix::from_fn(3, 3, |i, j| [0.0, -1.0, 1.0][(3 + j - i) % 3] * a[((6 - i - j) % 3, 0)]);
+    let F = transition(
+        5,
+        &[
+            ((0, 1), scaled_identity(DT)),
+            ((1, 2), (&R * &skew).times(-DT)),
+            ((1, 3), R.times(-DT)),
+            ((2, 2), E.clone()),
+            ((2, 4), scaled_identity(-DT)),
+        ],
+    );
+    let P = (0..CHECKED_CALLS).fold(P0.clone(), |P, _| &F * &P * &F.t() + Q.clone());
+    (vec![F, Q, P0, R, E, a, Matrix::scalar(DT)], vec![P.upper(ANY)])
+}
+
+/// Position, velocity and acceleration, of which the first is measured. The dense `F` and `H` come first.
+fn tracker(random: &mut Random) -> (Vec<Matrix>, Vec<Matrix>) {
+    let steps = [((0, 1), DT), ((1, 2), DT), ((0, 2), 0.5 * DT * DT)];
+    let F = transition(3, &steps.map(|(at, scale)| (at, scaled_identity(scale))));
+    let H = Matrix::from_fn(3, 9, |i, j| f64::from(i == j));
+    let (Q, R, P0) = (random.definite(9).times(DT), random.definite(3), random.definite(9));
+    let P = (0..CHECKED_CALLS).fold(P0.clone(), |P, _| {
+        let Y = &F * &P * &F.t() + Q.clone();
+        Y.clone() - &Y * &H.t() * &(&H * &Y * &H.t() + R.clone()).inverse() * &H * &Y
+    });
+    (vec![F, H, Q, R, P0, Matrix::scalar(DT)], vec![P.upper(ANY)])
 }
 
 fn regression(random: &mut Random, n: usize) -> (Vec<Matrix>, Vec<Matrix>) {

@@ -23,7 +23,14 @@ const MEANS: &[(&str, Rivals, f64)] = &[
     ("solve", Rivals::Libraries, 1.5),
     ("lstsq", Rivals::All, 1.5),
     ("lstsq", Rivals::Libraries, 1.5),
+    ("eskf", Rivals::All, 5.0),
+    ("eskf", Rivals::Libraries, 5.0),
+    ("tracker", Rivals::All, 4.0),
+    ("tracker", Rivals::Libraries, 4.0),
 ];
+
+/// The workloads with known zeros, and the least geometric mean of their ratios.
+const KNOWN_ZEROS: ([&str; 2], f64) = (["eskf", "tracker"], 5.0);
 
 /// The least share of the peak from `LARGE` up.
 const SHARES: &[(&str, f64)] =
@@ -80,9 +87,16 @@ pub fn judge(results: &[Series]) -> Table {
         let ratios: Vec<f64> = main.filter_map(|row| row.ratio(rivals)).collect();
         let (have, all) = (ratios.len(), workload.main_sizes.len());
         let partial = if have < all { format!(" (only {have} of {all} sizes)") } else { String::new() };
-        let against = if rivals == Rivals::All { "all peers" } else { "the libraries" };
+        let against = rivals.name();
         if let Some(mean) = geometric_mean(ratios) {
             verdicts.judge(&format!("{name}: mean against {against}{partial}"), Bound::AtLeast(least), mean);
+        }
+    }
+    for rivals in [Rivals::All, Rivals::Libraries] {
+        let (names, least) = KNOWN_ZEROS;
+        let ratios: Option<Vec<f64>> = names.iter().map(|name| named(name)?.rows.first()?.ratio(rivals)).collect();
+        if let Some(mean) = ratios.and_then(geometric_mean) {
+            verdicts.judge(&format!("known zeros: mean against {}", rivals.name()), Bound::AtLeast(least), mean);
         }
     }
     for &(name, least) in SHARES {

@@ -16,6 +16,8 @@ pub enum Program {
     L1a,
     Solve,
     Lstsq,
+    Eskf,
+    Tracker,
 }
 
 impl Program {
@@ -33,6 +35,17 @@ impl Program {
             Self::L1a => "l1a",
             Self::Solve => "solve",
             Self::Lstsq => "lstsq",
+            Self::Eskf => "eskf",
+            Self::Tracker => "tracker",
+        }
+    }
+
+    /// `n` and `k` of a model with known zeros, which has no other size.
+    pub fn only_size(self) -> Option<(usize, usize)> {
+        match self {
+            Self::Eskf => Some((15, 15)),
+            Self::Tracker => Some((9, 3)),
+            _ => None,
         }
     }
 }
@@ -68,7 +81,7 @@ impl Point {
         if self.program == Program::KfTextbook { Self { program: Program::Kf, ..self } } else { self }
     }
 
-    /// The leading terms of the operation count that is customary for the program.
+    /// The leading terms of the operation count that is customary for the program, on dense matrices.
     pub fn flops(self) -> f64 {
         let (n, k) = (self.n as f64, self.k as f64);
         match self.program {
@@ -77,6 +90,8 @@ impl Point {
             Program::Trlya => n.powi(3),
             Program::Kf | Program::KfTextbook => self.needed_flops() + 2.0 * n * n * k + n * k * k,
             Program::L1a => 8.0 * n * n,
+            Program::Eskf => 3.0 * n.powi(3),
+            Program::Tracker => 3.0 * n * n * (n + k) + 2.0 * n * k * k + k.powi(3) / 3.0,
             Program::Solve => 2.0 * n.powi(3) / 3.0,
             Program::Lstsq => 2.0 * k * n * n - 2.0 * n.powi(3) / 3.0,
         }
@@ -132,6 +147,8 @@ const CATALOGUE: &[(&str, Program, &[usize], Option<usize>)] = &[
     ("gemm", Program::Gemm, EQUATIONS, None),
     ("solve", Program::Solve, SOLVERS, None),
     ("lstsq", Program::Lstsq, SOLVERS, None),
+    ("eskf", Program::Eskf, &[15], None),
+    ("tracker", Program::Tracker, &[9], None),
 ];
 const DEFAULT_F32: &[&str] = &["potrf-f32", "gemm-f32", "kf-f32"];
 
@@ -148,7 +165,8 @@ impl Workload {
             let names: Vec<_> = CATALOGUE.iter().map(|entry| entry.0).collect();
             format!("the workloads are {}, each also with `-f32`", names.join(", "))
         })?;
-        let odd = if states.is_none() && precision == Precision::F64 { ODD } else { &[] };
+        let odd =
+            if states.is_none() && program.only_size().is_none() && precision == Precision::F64 { ODD } else { &[] };
         let mut sizes = [main_sizes, odd].concat();
         sizes.sort_unstable();
         Ok(Self { name: name.to_owned(), program, precision, states, main_sizes, sizes })
@@ -156,7 +174,8 @@ impl Workload {
 
     pub fn point(&self, size: usize) -> Point {
         let k = if self.program == Program::Lstsq { 2 * size } else { size };
-        Point { program: self.program, precision: self.precision, n: self.states.unwrap_or(size), k }
+        let (n, k) = self.program.only_size().unwrap_or((self.states.unwrap_or(size), k));
+        Point { program: self.program, precision: self.precision, n, k }
     }
 
     /// What a size counts.

@@ -46,7 +46,11 @@ pub fn remedy(peer: Peer) -> &'static str {
 fn nalgebra(points: &[Point]) -> Result<Libraries> {
     let about = format!("{:?}", format!("{}, SMatrix", locked_version("nalgebra")?));
     let call = |Point { program, precision, n, k }: Point| {
-        let sizes = if matches!(program, Program::Kf | Program::Lstsq) { format!("{n}, {k}") } else { n.to_string() };
+        let sizes = if matches!(program, Program::Kf | Program::Lstsq | Program::Tracker) {
+            format!("{n}, {k}")
+        } else {
+            n.to_string()
+        };
         format!("peer_nalgebra::{}::<f{}, {sizes}>(input)", program.name(), precision.bits())
     };
     let cache = rust_cache("nalgebra", &about)?;

@@ -21,6 +21,9 @@ pub fn build(variant: Variant, points: &[Point]) -> Result<Libraries> {
     let name = format!("slingen-{}", if variant == Variant::Avx2 { Variant::Default } else { variant }.name());
     let checkout =
         if variant == Variant::Baseline { baseline().context("SLINGEN_BASELINE is not set")? } else { "..".to_owned() };
+    // A baseline from before block literals has no page on them, and cannot build the models with known zeros.
+    let has_blocks = variant != Variant::Baseline || source(&checkout).join("docs/blocks.md").exists();
+    let points = &Vec::from_iter(points.iter().copied().filter(|it| has_blocks || it.program.only_size().is_none()));
     let (code, mut dependencies) = (code(points, variant), path_dependency("slingen", &checkout));
     if variant == Variant::Nalgebra {
         dependencies += "nalgebra = { version = \"0.35\", default-features = false }\n";
@@ -46,11 +49,11 @@ pub fn build(variant: Variant, points: &[Point]) -> Result<Libraries> {
 
 /// With literal sizes, a module for each point; otherwise one for each program and element type.
 fn code(points: &[Point], variant: Variant) -> String {
-    let literal = variant == Variant::Literal;
+    let literal = |point: Point| variant == Variant::Literal || point.program.only_size().is_some();
     let has_k = |point: Point| matches!(point.program, Program::Kf | Program::KfTextbook | Program::Lstsq);
-    let module = |point: Point| if literal { point.id() } else { Point { n: 0, k: 0, ..point }.id() };
+    let module = |point: Point| if literal(point) { point.id() } else { Point { n: 0, k: 0, ..point }.id() };
     let definition = |point: Point| {
-        let sizes = match (literal, has_k(point)) {
+        let sizes = match (literal(point), has_k(point)) {
             (true, _) => format!("[] {}, {}", point.n, point.k),
             (false, true) => "[const N: usize, const K: usize] N, K".to_owned(),
             (false, false) => "[const N: usize] N, N".to_owned(),
@@ -58,7 +61,7 @@ fn code(points: &[Point], variant: Variant) -> String {
         format!("{}!(f{}, {sizes});", point.program.name(), point.precision.bits())
     };
     let call = |point: Point| {
-        let generics = match (literal, has_k(point)) {
+        let generics = match (literal(point), has_k(point)) {
             (true, _) => String::new(),
             (false, true) => format!("::<{}, {}>", point.n, point.k),
             (false, false) => format!("::<{}>", point.n),

@@ -72,6 +72,36 @@ pub fn kf<T: Real, const N: usize, const K: usize>(mut input: Input) -> Vec<Inst
     )]
 }
 
+/// `P = F*P*F^T + Q`, with a dense `F` that has been built and transposed beforehand.
+pub fn eskf<T: Real, const N: usize>(mut input: Input) -> Vec<Instance> {
+    let [F, Q, P] = [(); 3].map(|()| matrix::<T, N, N>(&mut input));
+    vec![Instance::new(
+        c"dense",
+        (P, F, Aligned(F.0.transpose()), Q),
+        |(P, F, Ft, Q)| P.0 = F.0 * P.0 * Ft.0 + Q.0,
+        |(P, ..), out| out.put(&P.0),
+    )]
+}
+
+/// The covariance's part of a Kalman step.
+pub fn tracker<T: Real, const N: usize, const K: usize>(mut input: Input) -> Vec<Instance> {
+    let i = &mut input;
+    let (F, H) = (matrix::<T, N, N>(i), matrix::<T, K, N>(i));
+    let (Q, R, P) = (matrix::<T, N, N>(i), matrix::<T, K, K>(i), matrix::<T, N, N>(i));
+    vec![Instance::new(
+        c"dense, one solve",
+        (P, F, H, Q, R, Aligned(F.0.transpose()), Aligned(H.0.transpose())),
+        |(P, F, H, Q, R, Ft, Ht)| {
+            let Y = F.0 * P.0 * Ft.0 + Q.0;
+            let mut M = H.0 * Y;
+            let L = Cholesky::new(M * Ht.0 + R.0).unwrap();
+            L.l_dirty().solve_lower_triangular_unchecked_mut(&mut M);
+            P.0 = Y - M.transpose() * M;
+        },
+        |(P, ..), out| out.put(&P.0),
+    )]
+}
+
 /// Gaussian process regression.
 pub fn gpr<T: Real, const N: usize>(mut input: Input) -> Vec<Instance> {
     let matrices = [(); 2].map(|()| matrix::<T, N, N>(&mut input));

@@ -3,6 +3,7 @@
 mod control;
 mod corrections;
 mod judge;
+mod notation;
 mod operation_counts;
 mod regressions;
 mod simulator;

@@ -28,14 +28,14 @@ fn assert_cubic(text: &str, expected: f64) {
     assert!((found - expected).abs() < 0.01, "{text} takes {found} n³ flops, not {expected}");
 }
 
-fn operations(kernel: &Kernel) -> impl Iterator<Item = &Operation> {
+pub fn operations(kernel: &Kernel) -> impl Iterator<Item = &Operation> {
     walk(&kernel.body)
         .into_iter()
         .filter_map(|step| if let Step::Do(unit) = step { Some(&unit.operation) } else { None })
 }
 
 /// The numbers of factorizations, of solves for a matrix, and of products that give a matrix.
-fn census(text: &str) -> [usize; 3] {
+pub fn census(text: &str) -> [usize; 3] {
     let mut counts = [0; 3];
     for operation in operations(&compiled(text).1) {
         let gives_matrix =

@@ -7,7 +7,7 @@ use slingen_oracle::{Instance, compile};
 
 /// Tries a program with and without fusion. `n` takes each of `sizes`, `p` is 0, and any other size is 3.
 #[track_caller]
-fn agrees(sizes: &[i64], text: &str) {
+pub fn agrees(sizes: &[i64], text: &str) {
     for fusion in [true, false] {
         let (program, kernel) = compile(text, &Options { fusion, ..Options::default() }).unwrap();
         for &n in sizes {
