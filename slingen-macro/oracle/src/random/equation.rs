@@ -27,7 +27,9 @@ impl Writer<'_> {
         };
         draft.host.iter().for_each(|host| self.give_up(host));
         self.operands.append(&mut draft.solved);
-        let (left, right) = if self.tape.chance(15) && right.contains('*') { (right, left) } else { (left, right) };
+        // An operand or a slice alone on the left may be assigned to. A `*p` stands in an index, and makes no product.
+        let is_product = right.replace("*p", "").contains('*');
+        let (left, right) = if self.tape.chance(15) && is_product { (right, left) } else { (left, right) };
         format!("{}{left} = {right};", draft.lets)
     }
 
