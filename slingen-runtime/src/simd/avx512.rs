@@ -61,15 +61,15 @@ macro_rules! register {
                 unsafe fn rows(self) -> [$Half<true>; 4] {
                     [self.0[0].low(), self.0[0].high(), self.0[1].low(), self.0[1].high()]
                 }
-                unsafe fn add_outer_product<const NEGATED: bool>(
+                unsafe fn add_outer_product<const NEGATED: bool, N: Lanes<$T>>(
                     self,
-                    [a, b, c, d]: [$T; 4],
+                    [a, b, c, d]: [N; 4],
                     row: $Half<true>,
                     _: Range<isize>,
                 ) -> Self {
                     let (rows, half) = ($Register::join(row, row), opaque($lanes / 2));
-                    let upper = $Register::splat(a).splice($Register::splat(b), half);
-                    let lower = $Register::splat(c).splice($Register::splat(d), half);
+                    let upper = $Register::splat(a.lane(0)).splice($Register::splat(b.lane(0)), half);
+                    let lower = $Register::splat(c.lane(0)).splice($Register::splat(d.lane(0)), half);
                     Self([
                         accumulate::<$T, _, NEGATED>(self.0[0], upper, rows),
                         accumulate::<$T, _, NEGATED>(self.0[1], lower, rows),

@@ -210,6 +210,32 @@ pub trait Lanes<T>: Copy {
         if is_small { Self::load(from, len) } else { Self::load_masked(from, len) }
     }
 
+    /// Four rows that start `stride` apart, each as [`Lanes::load`] gives it. Only `count` of them exist, at least 1, and
+    /// the others are zeros.
+    #[inline(always)]
+    unsafe fn load_rows(from: *const T, stride: isize, count: isize, len: isize) -> [Self; 4] {
+        macro_rules! row {
+            ($row:literal) => {
+                if $row < count { Self::load(from.wrapping_offset($row * stride), len) } else { Self::constant(0.0) }
+            };
+        }
+        [Self::load(from, len), row!(1), row!(2), row!(3)]
+    }
+
+    /// The first `count` rows to where [`Lanes::load_rows`] takes them from, with zeros for the padding if `PADDED`.
+    #[inline(always)]
+    unsafe fn store_rows<const PADDED: bool>(rows: [Self; 4], to: *mut T, stride: isize, count: isize, len: isize) {
+        macro_rules! rows {
+            ($($row:literal)*) => {$(
+                if $row == 0 || $row < count {
+                    let to = to.wrapping_offset($row * stride);
+                    if const { PADDED } { rows[$row].store_padded(to, len) } else { rows[$row].store(to, len) }
+                }
+            )*};
+        }
+        rows!(0 1 2 3);
+    }
+
     /// The length to load or store for `len` lanes of padded scratch.
     #[inline(always)]
     fn padded(len: isize) -> isize {

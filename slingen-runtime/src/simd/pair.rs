@@ -102,17 +102,17 @@ impl<T: Copy, A: Vector<T>, B: Lanes<T>, Z: Stack<T, B>> Stack<T, Pair<A, B, Z>>
             let (low, high) = (self.0.rows(), self.1.rows());
             [pair(low[0], high[0]), pair(low[1], high[1]), pair(low[2], high[2]), pair(low[3], high[3])]
         }
-        unsafe fn add_outer_product<const NEGATED: bool>(
+        unsafe fn add_outer_product<const NEGATED: bool, N: Lanes<T>>(
             mut self,
-            scales: [T; 4],
+            scales: [N; 4],
             row: Pair<A, B, Z>,
             Range { start, end }: Range<isize>,
         ) -> Self {
             if start < A::LANES {
-                self.0 = self.0.add_outer_product::<NEGATED>(scales, row.0, start..end);
+                self.0 = self.0.add_outer_product::<NEGATED, N>(scales, row.0, start..end);
             }
             if end > A::LANES {
-                self.1 = self.1.add_outer_product::<NEGATED>(scales, row.1, start - A::LANES..end - A::LANES);
+                self.1 = self.1.add_outer_product::<NEGATED, N>(scales, row.1, start - A::LANES..end - A::LANES);
             }
             self
         }

@@ -15,6 +15,7 @@ mod control;
 mod entry;
 mod loops;
 mod ranges;
+mod rows;
 mod scope;
 mod summary;
 mod tile;

@@ -1,11 +1,12 @@
 //! Integers and addresses in one emitted function, and what that function therefore needs from its caller.
 
 use super::ranges::Ranges;
-use super::variables::Variables;
+use super::variables::{Variables, numbered};
+use crate::ir::tile::{Access, Value, Width};
 use crate::ir::{BufferId, Constant, Home, Names, View};
 use crate::math::collections::prelude::*;
-use crate::math::{Affine, DerivedSize, Dim, Extent, IndexId, SizeId, Symbol};
-use proc_macro2::{Literal, TokenStream};
+use crate::math::{Affine, DerivedSize, Dim, Extent, Id, IndexId, SizeId, Symbol};
+use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
 
 /// The greatest of these `usize`s, or 0. No array is spelled out, since clippy's `large_stack_arrays` would see it.
@@ -18,6 +19,21 @@ pub fn largest(values: &[TokenStream]) -> TokenStream {
             let (first, second) = (largest(first), largest(second));
             quote!(rt::larger(#first, #second))
         }
+    }
+}
+
+pub fn value_name(value: Value) -> Ident {
+    numbered("v", value.index())
+}
+
+/// The Rust type of a value.
+pub fn kind(width: Width) -> TokenStream {
+    match width {
+        Width::One => quote!(S::One),
+        Width::Quad => quote!(S::Quad),
+        Width::Wide => quote!(S::Wide),
+        Width::Tile => quote!(V),
+        Width::Stack => quote!(V::Stack),
     }
 }
 
@@ -236,6 +252,11 @@ impl<'a> Scope<'a> {
             return quote!((#own as isize));
         }
         self.strides.used(len).into_token_stream()
+    }
+
+    /// Whether the lanes of an access are consecutive in memory.
+    pub fn is_contiguous(&self, access: &Access) -> bool {
+        access.len.is(1) || self.in_memory(access.buffer, access.step)[0] == 0
     }
 
     /// The distance between elements that are `step` apart, or `None` if they are consecutive.

@@ -1,7 +1,7 @@
 //! The code of a tile: one call of the runtime for each operation.
 
 use super::Emitter;
-use super::scope::{Scope, constant};
+use super::scope::{Scope, constant, kind, value_name};
 use super::variables::numbered;
 use crate::emit::OptLevel;
 use crate::ir::tile::{Access, CellId, Instruction, Loop, Op, Stride, Tile, Value, Width};
@@ -10,20 +10,6 @@ use crate::math::collections::prelude::*;
 use crate::math::{Affine, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote};
-
-fn name(value: Value) -> Ident {
-    numbered("v", value.index())
-}
-
-fn kind(width: Width) -> TokenStream {
-    match width {
-        Width::One => quote!(S::One),
-        Width::Quad => quote!(S::Quad),
-        Width::Wide => quote!(S::Wide),
-        Width::Tile => quote!(V),
-        Width::Stack => quote!(V::Stack),
-    }
-}
 
 fn cell_name(cell: CellId) -> Ident {
     numbered("c", cell.index())
@@ -43,15 +29,25 @@ impl Emitter<'_> {
         quote!({ #(#cells)* #body })
     }
 
-    fn instructions(&mut self, body: &[Instruction], tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
+    fn instructions(&mut self, mut body: &[Instruction], tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
+        let mut code = Vec::new();
+        while let Some(first) = body.first() {
+            let rows = body.first_chunk().and_then(|four| scope.rows(four, tile));
+            body = &body[if rows.is_some() { 4 } else { 1 }..];
+            code.push(rows.unwrap_or_else(|| self.instruction(first, tile, scope)));
+        }
+        TokenStream::of(code)
+    }
+
+    fn instruction(&mut self, instruction: &Instruction, tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
         let kind_of = |value: &Value| kind(tile.values[*value].0);
-        let mut instruction = |instruction: &Instruction| match instruction {
+        match instruction {
             Instruction::Let(value) => {
-                let (value, definition) = (name(*value), scope.operation(*value, tile));
+                let (value, definition) = (value_name(*value), scope.operation(*value, tile));
                 quote!(let #value = #definition;)
             }
             Instruction::Store(access, value) => {
-                let (kind, value, (address, stride, len)) = (kind_of(value), name(*value), scope.access(access));
+                let (kind, value, (address, stride, len)) = (kind_of(value), value_name(*value), scope.access(access));
                 let store = match stride {
                     Some(stride) => quote!(#kind::scatter(#value, #address, #stride, #len);),
                     None if access.is_padded => quote!(#kind::store_padded(#value, #address, #len);),
@@ -60,12 +56,12 @@ impl Emitter<'_> {
                 scope.guards(access).map_or(store.clone(), |guards| quote!(if #guards { #store }))
             }
             Instruction::StoreQuads(access, steps, value) => {
-                let (kind, value) = (kind_of(value), name(*value));
+                let (kind, value) = (kind_of(value), value_name(*value));
                 let place = scope.quads(access, steps, &kind);
                 quote!(#kind::store_quads(#value, #place);)
             }
             Instruction::Put(cell, row, lanes, value) => {
-                let (kind, is_number, value) = (kind_of(value), lanes.len() == 1, name(*value));
+                let (kind, is_number, value) = (kind_of(value), lanes.len() == 1, value_name(*value));
                 let (cell, [row, start, end]) = (cell_name(*cell), [*row, lanes.start, lanes.end].map(number));
                 let old = quote!(#kind::load(#cell[#row].as_ptr(), 4));
                 match is_number {
@@ -79,25 +75,26 @@ impl Emitter<'_> {
             }
             Instruction::Test(value, pivot) => {
                 let (kind, value, site, row) =
-                    (kind_of(value), name(*value), self.site(pivot), scope.affine(&pivot.row));
+                    (kind_of(value), value_name(*value), self.site(pivot), scope.affine(&pivot.row));
                 let (pattern, lane) =
                     if pivot.by_lane { (quote!(lane), quote!(+ lane)) } else { (quote!(_), quote!()) };
                 quote!(if let Some(#pattern) = #kind::first_bad_pivot(#value) { return #site.fail(#row #lane); })
             }
             Instruction::Loop(inner) => self.repeat(inner, tile, scope),
-        };
-        body.iter().map(&mut instruction).collected()
+        }
     }
 
     fn repeat(&mut self, inner: &Loop, tile: &Tile, scope: &mut Scope<'_>) -> TokenStream {
-        let [carried, initial] = [0, 1].map(|at| Vec::of(inner.carried.iter().map(|pair| name(pair[at]))));
+        let [carried, initial] = [0, 1].map(|at| Vec::of(inner.carried.iter().map(|pair| value_name(pair[at]))));
         let mut phases = Vec::new();
         scope.loops += 1;
         for phase in &inner.phases {
             let body = self.instructions(&phase.body, tile, scope);
             let index = scope.indices.bound(inner.index);
-            let next =
-                carried.iter().zip(phase.next.iter().copied().map(name)).filter(|(carried, next)| *carried != next);
+            let next = carried
+                .iter()
+                .zip(phase.next.iter().copied().map(value_name))
+                .filter(|(carried, next)| *carried != next);
             let updates = next.map(|(carried, next)| quote!(#carried = #next;));
             let body = quote!(#body #(#updates)*);
             let by = |count: i64| {
@@ -141,13 +138,17 @@ impl Emitter<'_> {
 
 impl Scope<'_> {
     /// The address, the stride unless the elements are consecutive, and the length.
-    fn access(&mut self, access: &Access) -> (TokenStream, Option<TokenStream>, TokenStream) {
+    pub(super) fn access(&mut self, access: &Access) -> (TokenStream, Option<TokenStream>, TokenStream) {
         let stride = if access.len.is(1) { None } else { self.stride(access.buffer, access.step) };
         (self.address(access.buffer, access.origin.each_ref()), stride, self.affine(&access.len))
     }
 
     /// As [`Scope::access`], with the padding that a vector of type `kind` uses.
-    fn whole_access(&mut self, access: &Access, kind: &TokenStream) -> (TokenStream, Option<TokenStream>, TokenStream) {
+    pub(super) fn whole_access(
+        &mut self,
+        access: &Access,
+        kind: &TokenStream,
+    ) -> (TokenStream, Option<TokenStream>, TokenStream) {
         let (address, stride, len) = self.access(access);
         (address, stride, if access.is_padded { quote!(#kind::padded(#len)) } else { len })
     }
@@ -197,7 +198,7 @@ impl Scope<'_> {
         let (width, op) = &tile.values[value];
         let (own, operands) = (kind(*width), op.operands());
         let (theirs, operands) =
-            (operands.first().map(|first| kind(tile.values[*first].0)), Vec::of(operands.into_iter().map(name)));
+            (operands.first().map(|first| kind(tile.values[*first].0)), Vec::of(operands.into_iter().map(value_name)));
         let arguments = quote!(#(#operands),*);
         let each = |function: TokenStream| quote!(#own::map(#arguments, S::One::#function));
         let each_pair = |function: TokenStream| quote!(#own::zip(#arguments, S::One::#function));
@@ -220,7 +221,7 @@ impl Scope<'_> {
                 let (cell, row, lane) = (cell_name(*cell), number(*row), number(*lane));
                 return quote!(#own::splat(#cell[#row][#lane]));
             }
-            Op::Carried => return name(value).into_token_stream(),
+            Op::Carried => return value_name(value).into_token_stream(),
             Op::Splat(_) => return quote!(#own::splat(#theirs::lane(#arguments, 0))),
             Op::Lane(_, lane) => {
                 let lane = number(*lane);
@@ -243,8 +244,8 @@ impl Scope<'_> {
             Op::AddOuterProduct(_, negated, lanes) => {
                 let ([start, end], (sums, row, scales)) =
                     (lanes.each_ref().map(|lane| self.affine(lane)), (&operands[0], &operands[1], &operands[2..]));
-                let scales = quote!([#(S::One::lane(#scales, 0)),*]);
-                return quote!(#own::add_outer_product::<#negated>(#sums, #scales, #row, #start..#end));
+                let scales = quote!([#(#scales),*]);
+                return quote!(#own::add_outer_product::<#negated, _>(#sums, #scales, #row, #start..#end));
             }
             Op::Row(_, row) => {
                 let row = number(*row);
