@@ -1,6 +1,7 @@
 //! Data at the ends of the range, dependent data, and measurements that are far more precise than their prior.
 
 use slingen::{ErrorKind, I, la, try_la};
+use std::array::from_fn;
 
 fn kind<V>(outcome: Result<V, slingen::Error>) -> Option<(ErrorKind, usize)> {
     outcome.err().map(|error| (error.kind(), error.pivot()))
@@ -78,8 +79,8 @@ fn a_multiple_of_a_row_is_singular_and_a_badly_scaled_matrix_is_not() {
     assert_eq!(kind(solve([[0.0; 2]; 2], [1.0; 2]).0), Some((ErrorKind::Singular, 0)));
 }
 
-fn diagonal(value: f32) -> [[f32; 3]; 3] {
-    std::array::from_fn(|row| std::array::from_fn(|column| if row == column { value } else { 0.0 }))
+fn diagonal<const N: usize>(value: f32) -> [[f32; N]; N] {
+    from_fn(|i| from_fn(|j| if i == j { value } else { 0.0 }))
 }
 
 /// Runs a tracker with constant acceleration, whose position is measured, from priors up to 2e8 times its noise.
@@ -109,6 +110,39 @@ fn a_tracker_keeps_its_variances_after_a_vague_prior() {
     survives_vague_priors! { P, G, H, S: P -= G*H*P; }
     survives_vague_priors! { P, G, H, S: P = (I - G*H)*P; }
     survives_vague_priors! { P, G, H, S: P -= G*S*G^T; }
+}
+
+/// How many of 500 random filters fail or get a negative variance in ten steps. Each measures two mixtures of four states,
+/// from a prior that is 10⁶ to 10⁷ times its noise.
+macro_rules! broken_filters {
+    ($P:ident, $Q:ident, $R:ident, $G:ident, $H:ident: [$($declaration:tt)*]; $($update:tt)*) => {{
+        let mut random = fastrand::Rng::with_seed(1);
+        let mut is_broken = || {
+            let F: [[f32; 4]; 4] = from_fn(|i| from_fn(|j| f32::from(i == j) + 0.6 * (random.f32() - 0.5)));
+            let $H: [[f32; 4]; 2] = from_fn(|_| from_fn(|_| 2.0 * random.f32() - 1.0));
+            let (mut $P, $Q, $R) = (diagonal::<4>(1e4 + 9e4 * random.f32()), diagonal::<4>(1e-3), diagonal::<2>(1e-2));
+            (0..10).any(|_| {
+                let outcome = try_la! {
+                    $($declaration)*
+                    $P = F*$P*F^T + $Q;
+                    let $G = $P*$H^T*($H*$P*$H^T + $R)^-1;
+                    $($update)*
+                };
+                outcome.is_err() || (0..4).any(|i| $P[i][i] <= 0.0)
+            })
+        };
+        (0..500).filter(|_| is_broken()).count()
+    }};
+}
+
+#[test]
+fn declaring_a_dense_filter_definite_makes_it_more_robust() {
+    let undeclared = broken_filters! { P, Q, R, G, H: []; P -= G*H*P; };
+    let declared = [
+        broken_filters! { P, Q, R, G, H: [Mat P, Q, R <PD>;]; P -= G*H*P; },
+        broken_filters! { P, Q, R, G, H: [Mat P, Q, R <PD>;]; P = (I - G*H)*P; },
+    ];
+    assert!(undeclared > 0 && declared.iter().all(|count| 3 * count < undeclared), "{declared:?}, {undeclared}");
 }
 
 #[test]
