@@ -7,6 +7,7 @@ use super::page::{Page, counted, number};
 use super::trace::{Counted, Trace};
 use crate::instantiation::Chosen;
 use crate::source::Unit;
+use slingen_compiler::rewrite::rewrite_densely;
 use slingen_target::Element;
 
 /// What a step costs, over all the times that it runs.
@@ -63,6 +64,10 @@ pub fn write(case: &Case<'_>, page: &mut Page) {
         total.instructions += cost.instructions;
     }
     page.paragraph(format!("It does {}, and needs {scratch}.", counted(total.flops, "flop")));
+    if let Some(dense) = dense_flops(case).filter(|dense| *dense > total.flops) {
+        let saved = counted(dense - total.flops, "flop");
+        page.paragraph(format!("Known zeros and ones save {saved}: on dense matrices it would do {}.", number(dense)));
+    }
     let bounds: Vec<(&str, u64)> =
         costs.iter().map(|cost| cost.bottleneck(case.kernel.target.element).unwrap_or_default()).collect();
     let cycles: u64 = bounds.iter().map(|(_, cycles)| cycles).sum();
@@ -86,6 +91,14 @@ pub fn write(case: &Case<'_>, page: &mut Page) {
         counted(cycles, "cycle"),
         total.flops as f64 / cycles as f64
     ));
+}
+
+/// The flops if no block of a matrix were known.
+fn dense_flops(case: &Case<'_>) -> Option<u64> {
+    let (plan, mut total) = (rewrite_densely(&case.program.checked).ok()?, 0);
+    let mut trace = Trace::new(case.sizes, plan.names.indices.len());
+    trace.steps(&plan.body, &mut |trace, operation| flops::of(operation, trace).map(|flops| total += flops)).ok()?;
+    Some(total)
 }
 
 fn count(case: &Case<'_>) -> Counted<Vec<Cost>> {

@@ -31,6 +31,14 @@ fn what_runs_transposed_or_packed_reads_as_it_was_written() {
 }
 
 #[test]
+fn it_shows_what_known_zeros_save() {
+    // Two flops for each element of the upper half, where a dense product takes 19 for each of all ten.
+    let page = explain("zeros", "x = [I, tau*I; 0, I]*x;", "--size 10");
+    assert_says(&page, &["It does 10 flops", "Known zeros and ones save 20", "on dense matrices it would do 2"]);
+    assert!(!explain("dense", "x = A*x;", "--size 10").contains("Known zeros"));
+}
+
+#[test]
 fn it_counts_one_path_through_branches_and_loops() {
     // A sum of vectors has 10 flops, and a product with a matrix 190.
     for (program, options, flops) in [

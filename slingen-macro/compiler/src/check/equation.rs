@@ -62,7 +62,7 @@ impl Checker<'_> {
         }
         let action = self.assignment_or_equation([left, right], sides, at)?;
         self.push_statement(Some(action), at, text.to_owned());
-        literals.iter().try_for_each(|(literal, whole)| self.split(literal, *whole, text))
+        literals.iter().try_for_each(|(literal, whole)| self.split(literal, *whole))
     }
 
     fn assignment_or_equation(

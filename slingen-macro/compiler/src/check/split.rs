@@ -53,7 +53,7 @@ impl Checker<'_> {
         self.read_all(&value)?;
         let value = Expr { rows: literal.rows.clone(), columns: literal.columns.clone(), kind: literal.kind, ..value };
         let whole = self.define(&Place::made_up("[…]", &literal.location), Origin::Let, Item::Numbers(value), text)?;
-        self.split(literal, whole, text)
+        self.split(literal, whole)
     }
 
     /// Puts an unknown of its own in place of each literal in `value` for which `is_unknown` holds, and lists them.
@@ -91,7 +91,7 @@ impl Checker<'_> {
     }
 
     /// Appends an assignment to each block of `literal`, from its part of `whole`.
-    pub(super) fn split(&mut self, literal: &Expr, whole: OperandId, text: &str) -> Option<()> {
+    pub(super) fn split(&mut self, literal: &Expr, whole: OperandId) -> Option<()> {
         let mut blocks = Vec::new();
         literal.leaves(Default::default(), &mut blocks);
         for (at, (corner, block)) in blocks.iter().enumerate() {
@@ -107,7 +107,8 @@ impl Checker<'_> {
                 [0, 1].map(|at| Range { start: corner[at].clone(), extent: block.side(Axis::BOTH[at]).clone() });
             let value = Expr { node: Node::Read(Access { operand: whole, slice: Some(ranges) }), ..block.clone() };
             self.write_named(&target, &block.location)?;
-            self.push_statement(Some(Action::Assign { target, value }), &literal.location, text.to_owned());
+            let text = format!("{} = its block of that", self.name(target.operand));
+            self.push_statement(Some(Action::Assign { target, value }), &literal.location, text);
         }
         Some(())
     }

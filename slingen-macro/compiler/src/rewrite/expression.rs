@@ -1,6 +1,7 @@
 //! From expressions to values.
 
 use super::Rewriter;
+use super::facts::Facts;
 use super::graph::{Node, Ref};
 use crate::check::{self, Access, Binary, Expr, Kind, Operand, Unary};
 use crate::ir::{Map, Zip};
@@ -10,6 +11,17 @@ impl Rewriter<'_> {
     /// The value of an expression without unknowns. Factorizations and calls of the library are emitted at once,
     /// so that their failures name this statement; all else waits until it is needed.
     pub(super) fn value(&mut self, expr: &Expr) -> Ref {
+        let value = self.operation(expr);
+        if !self.shared.is_dense || !self.graph[value].may_have_blocks {
+            return value;
+        }
+        let (view, facts) = (self.whole(value).raw(), self.graph[value].facts);
+        let structure = if facts.structure.is_symmetric() { Structure::SYMMETRIC } else { Structure::General };
+        let view = self.snapshot(&view).filled_as(structure);
+        self.stored(&view, Facts::new(structure, facts.definiteness))
+    }
+
+    fn operation(&mut self, expr: &Expr) -> Ref {
         let shape = [expr.rows.clone(), expr.columns.clone()];
         match &expr.node {
             check::Node::Read(access) => self.read(access),

@@ -46,7 +46,16 @@ use std::collections::HashSet;
 
 /// Rewrites a checked program. With `fuse` off, every operation of a formula is a statement of its own.
 pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Diagnostic>> {
-    let shared = Shared { is_root_free: variance::divides_matrices(program), ..Shared::default() };
+    rewrite_with(program, fuse, Shared::default())
+}
+
+/// As [`rewrite`], as if each block matrix were a dense one. It shows what the known zeros save.
+pub fn rewrite_densely(program: &Program) -> Result<Plan<Operation>, Vec<Diagnostic>> {
+    rewrite_with(program, true, Shared { is_dense: true, ..Shared::default() })
+}
+
+fn rewrite_with(program: &Program, fuse: bool, shared: Shared) -> Result<Plan<Operation>, Vec<Diagnostic>> {
+    let shared = Shared { is_root_free: variance::divides_matrices(program), ..shared };
     let mut pass = Rewriter::run(program, Graph::default(), shared)?;
     let shadowed = asymmetry::with_shadows(program, &pass.shared.asymmetric);
     let program = shadowed.as_ref().unwrap_or(program);
@@ -80,6 +89,8 @@ struct Shared {
     library: Library,
     /// Whether definite matrices are factored without roots: see [`variance`].
     is_root_free: bool,
+    /// Whether block matrices are stored, and their zeros forgotten.
+    is_dense: bool,
     /// The matrices that this pass got by triangular solves, and those that the pass before it did.
     solved: HashSet<ValueId>,
     foreseen: HashSet<ValueId>,
