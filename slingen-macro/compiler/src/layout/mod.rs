@@ -3,10 +3,11 @@
 //! Vectors are loaded along memory, so a product wants the rows of its right factor contiguous. This stage
 //! stores temporaries by rows or by columns (`orient`), copies what is still strided (`pack`), computes results
 //! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
-//! (`transpose`), keeps invariant results between iterations (`once`),
+//! (`transpose`), mirrors a half as it is copied (`mirror`), keeps invariant results between iterations (`once`),
 //! and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`).
 
 mod coalesce;
+mod mirror;
 mod once;
 mod order;
 mod orient;
@@ -27,6 +28,7 @@ pub fn lay_out(mut plan: Plan<Operation>) -> Plan<Operation> {
     once::run_once(&mut plan);
     coalesce::coalesce(&mut plan);
     transpose::transpose_on_store(&mut plan);
+    mirror::mirror_on_copy(&mut plan);
 
     share::share(&mut plan);
     plan

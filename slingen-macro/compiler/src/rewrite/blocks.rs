@@ -8,9 +8,9 @@ use super::Rewriter;
 use super::chain::LastStep;
 use super::graph::{Link, Node, Ref};
 use super::grid::{Grid, ranges};
-use crate::check::Unary;
+
 use crate::ir::Zip;
-use crate::math::{Affine, Extent, Half, Range, Structure};
+use crate::math::{Extent, Structure};
 use std::rc::Rc;
 
 /// The most single rows, columns or elements that a dense value is cut into. More are slower than storing it.
@@ -117,7 +117,7 @@ impl Rewriter<'_> {
     fn chain_by_blocks(&mut self, value: Ref, links: &[Link]) -> Option<Grid> {
         links.iter().find(|link| self.blocks(link.of).is_some())?;
         match self.last_step(links) {
-            Some(LastStep::Product(pair)) => self.product_by_blocks(pair),
+            Some(LastStep::Product(pair)) => self.product_by_blocks(pair).map(|grid| self.graph.coarsened(grid)),
             Some(LastStep::Solve { coefficient, right, is_transposed }) => {
                 let grid = self.substitute(coefficient, right).or_else(|| self.solve_by_columns(coefficient, right))?;
                 Some(if is_transposed { self.graph.transposed_grid(&grid) } else { grid })
@@ -155,105 +155,4 @@ impl Rewriter<'_> {
             self.graph.sum(&terms)
         }))
     }
-
-    /// A part of `value`, which keeps the zeros and ones that are known of it.
-    pub(super) fn block(&mut self, value: Ref, part: &[Range; 2]) -> Ref {
-        let (shape, whole) = (part.each_ref().map(|range| range.extent.clone()), self.graph.shape(value));
-        let Some(grid) = self.blocks(value) else { return self.plain_block(value, part) };
-        let [Some(rows), Some(columns)] = [0, 1].map(|axis| overlap(&grid.parts[axis], &whole[axis], &part[axis]))
-        else {
-            return self.plain_block(value, part);
-        };
-        let parts = [&rows, &columns].map(|pieces| pieces.iter().map(|(_, range)| range.extent.clone()).collect());
-        let grid = Grid::new(parts, &mut |row, column| {
-            let ((i, rows), (j, columns)) = (rows[row].clone(), columns[column].clone());
-            let is_whole = rows.start.is(0)
-                && columns.start.is(0)
-                && rows.extent == grid.parts[0][i]
-                && columns.extent == grid.parts[1][j];
-            if is_whole { grid.at(i, j) } else { self.block(grid.at(i, j), &[rows, columns]) }
-        });
-        self.graph.grid(grid, shape)
-    }
-
-    /// As [`Self::block`], without a look at the blocks of `value`.
-    fn plain_block(&mut self, value: Ref, part @ [rows, columns]: &[Range; 2]) -> Ref {
-        let shape = part.each_ref().map(|range| range.extent.clone());
-        if *part == self.graph.shape(value).map(Range::from) {
-            return value;
-        }
-        if value.transposed {
-            let block = self.plain_block(value.untransposed(), &[columns.clone(), rows.clone()]);
-            return self.graph.t(block);
-        }
-        let precedes = |a: &Range, b: &Range| (&b.start - a.end()).is_at_least(0);
-        let is_outside = |half, a, b| self.graph.structure(value).is_zero_outside(half) && precedes(a, b);
-        if self.graph.is_zero(value) || is_outside(Half::Lower, rows, columns) || is_outside(Half::Upper, columns, rows)
-        {
-            return self.graph.zeros(shape);
-        }
-        if let Some(multiple) = self.graph.as_multiple(value).filter(|_| !self.graph.is_scalar(value))
-            && let Some(identity) = self.identity_block(part)
-        {
-            return self.graph.times_multiple(multiple, identity);
-        }
-        match self.graph.open(value) {
-            Some(&Node::Call(Unary::DiagonalMatrix, vector)) if rows == columns => {
-                let vector = self.block(vector, &[rows.clone(), Range::unit(0)]);
-                if rows.extent.is_one() {
-                    vector
-                } else {
-                    self.graph.add(Node::Call(Unary::DiagonalMatrix, vector), shape)
-                }
-            }
-            _ => self.graph.slice(value, part),
-        }
-    }
-
-    /// A part of the identity, if it is known where the diagonal crosses it.
-    fn identity_block(&mut self, [rows, columns]: &[Range; 2]) -> Option<Ref> {
-        let shape = [rows.extent.clone(), columns.extent.clone()];
-        if rows.start == columns.start && rows.extent.len == columns.extent.len {
-            return Some(self.graph.identity(&rows.extent));
-        }
-        let start = if is_at_most(&rows.start, &columns.start)? { &columns.start } else { &rows.start };
-        let end = if is_at_most(&rows.end(), &columns.end())? { rows.end() } else { columns.end() };
-        is_at_most(start, &end)?.then_some(())?;
-        let around = |range: &Range| {
-            [start - &range.start, &end - start, range.end() - &end]
-                .map(|len| Extent::new(len, range.extent.bound))
-                .to_vec()
-        };
-        let parts = [around(rows), around(columns)];
-        let grid = Grid::new(parts.clone(), &mut |row, column| match [row, column] {
-            [1, 1] => self.graph.identity(&parts[0][1]),
-            _ => self.graph.zeros([parts[0][row].clone(), parts[1][column].clone()]),
-        });
-        Some(self.graph.grid(grid, shape))
-    }
-}
-
-/// Whether `a ≤ b`, or else `b ≤ a`, if either holds whatever the sizes are.
-fn is_at_most(a: &Affine, b: &Affine) -> Option<bool> {
-    [true, false].into_iter().find(|holds| if *holds { b - a } else { a - b }.is_at_least(0))
-}
-
-/// The parts of `whole` that `range` meets, each with the range within it; unless the sizes leave that open.
-fn overlap(parts: &[Extent], whole: &Extent, range: &Range) -> Option<Vec<(usize, Range)>> {
-    let parts = ranges(parts);
-    // The whole has a name of its own, which equals the sum of the parts only by a requirement.
-    let end = if range.end() == whole.len { parts.last()?.end() } else { range.end() };
-    let mut pieces = Vec::new();
-    for (at, part) in parts.iter().enumerate() {
-        if (&range.start - part.end()).is_at_least(0) || (&part.start - &end).is_at_least(0) {
-            continue;
-        }
-        let first = if is_at_most(&range.start, &part.start)? { &part.start } else { &range.start };
-        let last = if is_at_most(&part.end(), &end)? { part.end() } else { end.clone() };
-        is_at_most(first, &last)?.then_some(())?;
-        let len = &last - first;
-        let extent = if len == part.extent.len { part.extent.clone() } else { Extent::new(len, part.extent.bound) };
-        pieces.push((at, Range { start: first - &part.start, extent }));
-    }
-    Some(pieces)
 }

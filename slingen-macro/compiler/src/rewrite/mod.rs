@@ -31,6 +31,7 @@ mod power;
 mod prove;
 mod statement;
 mod storage;
+mod submatrix;
 mod usage;
 mod variance;
 
