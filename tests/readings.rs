@@ -22,6 +22,38 @@ fn one_text_has_each_of_its_readings() {
     assert_eq!(stepped!([1.0, 1.0], [2.0, 4.0], 0.5), [2.0, 3.0]);
     assert_eq!(stepped!([1.0], [[1.0, 2.0]], [2.0, 4.0]), [11.0]);
     assert_eq!(stepped!(1f32, 0.5, 4.0), 3.0);
+    assert_eq!(stepped!(SHEAR, 2usize, SHEAR), [[3.0, 3.0], [0.0, 3.0]]);
+    assert_eq!(stepped!(SHEAR, SHEAR, SHEAR), [[2.0, 3.0], [0.0, 2.0]]);
+}
+
+#[test]
+fn ambiguous_products_are_settled_one_at_a_time() {
+    let (mut x, mut y, mut z) = ([0.0; 2], [0.0; 3], [1.0; 2]);
+    let (a, u, v, c, h, w) = (2.0, [1.0, 2.0], [1.0, 2.0, 3.0], 3.0, [[1.0, 0.0, 1.0], [0.0, 2.0, 0.0]], vec![1.0; 3]);
+    let (k1, k2, e) = (1.0, 2.0, [1.0, -1.0]);
+    la! {
+        x = a*u;
+        y = v*c;
+        for i in 0..2 {
+            if i > 0 && sum(h*w) > 0 { z += h*w; }
+        }
+        x -= (k1 + k2)*e;
+    }
+    assert_eq!((x, y, z), ([-1.0, 7.0], [3.0, 6.0, 9.0], [3.0, 3.0]));
+}
+
+#[test]
+fn a_filter_needs_no_capitals() {
+    let (f, b, u, q, h, r, z) = (SHEAR, [[0.0], [1.0]], [2.0], [[0.0, 0.0], [0.0, 1.0]], [[1.0, 0.0]], [[2.0]], [7.0]);
+    let (mut x, mut p) = ([1.0, 2.0], [[1.0, 0.0], [0.0, 1.0]]);
+    la! {
+        x = f*x + b*u;
+        p = f*p*f^T + q;
+        let k = p*h^T*(h*p*h^T + r)^-1;
+        x += k*(z - h*x);
+        p = (I - k*h)*p;
+    }
+    assert_eq!((x, p), ([5.0, 5.0], [[1.0, 0.5], [0.5, 1.75]]));
 }
 
 #[test]

@@ -1,5 +1,5 @@
 #![allow(non_snake_case)]
-use slingen::la;
+use slingen::{I, la};
 
 pub fn f(A: &mut [[f64; 3]; 3], I: &[[f64; 3]; 3]) {
     la! { A += I; }

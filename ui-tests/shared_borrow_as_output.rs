@@ -1,7 +1,7 @@
 struct Frozen([f64; 2]);
 
 impl Frozen {
-    fn as_slingen_operand_mut(&self) -> &[f64; 2] {
+    fn slingen_reborrow(&self) -> &[f64; 2] {
         &self.0
     }
 }

@@ -129,10 +129,10 @@ fn a_failure_leaves_a_copied_operand_unchanged() {
 #[test]
 fn a_tail_is_an_array_by_rows() {
     let (A, x) = (Matrix2x3::new(1f32, 2.0, 3.0, 4.0, 5.0, 6.0), Vector3::new(1.0, 0.0, -1.0));
-    let (B, y) = la!((2 * A, A * x));
+    let (B, y) = la! { (2*A as [_; 2], A*x) };
     assert_eq!((B, Vector2::from(y)), ([[2.0, 4.0, 6.0], [8.0, 10.0, 12.0]], Vector2::new(-2.0, -2.0)));
     let R = RowVector3::new(1f32, 1.0, 0.0);
-    assert_eq!(la!(R * A ^ T), [[3.0, 9.0]]);
+    assert_eq!(la! { R*A^T as [_; 1] }, [[3.0, 9.0]]);
 }
 
 #[test]

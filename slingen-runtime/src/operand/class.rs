@@ -40,30 +40,45 @@ classes! {
     VectorsOrMatrices: No, Yes, Yes;
 }
 
-/// A type that is an operand.
+/// A type that is an operand without a declaration.
+#[diagnostic::on_unimplemented(
+    message = "a `{Self}` is an operand only as a permutation, which needs a declaration such as `Mat P <Perm>;`",
+    label = "the elements of a vector are `f64` or `f32`"
+)]
 pub trait Classified {
     /// Its kinds, whatever its sizes are.
     type Class: Class;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Real> Classified for T {
     type Class = Scalars;
 }
 
+#[diagnostic::do_not_recommend]
 impl Classified for usize {
     type Class = Scalars;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Real, const N: usize> Classified for [T; N] {
     type Class = Vectors;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Real> Classified for [T] {
     type Class = Vectors;
 }
 
+#[diagnostic::do_not_recommend]
 impl<T: Real, const R: usize, const C: usize> Classified for [[T; C]; R] {
     type Class = Matrices;
+}
+
+/// The class of a place.
+#[inline(always)]
+pub fn of<S: ?Sized + Classified>(_: Borrowed<'_, S>) -> S::Class {
+    Default::default()
 }
 
 /// A type that is known to have one column.

@@ -4,23 +4,19 @@
 //! own conversions, and a matrix is transposed on the way: it has at most 16 elements, and a program then needs no
 //! kernel for columns.
 
-use super::bit::Yes;
+use super::bit::{No, Yes};
 use super::class::{Classified, Matrices, Vectors};
 use super::holder::Staged;
 use super::layout::{Layout, kind};
 use super::order::Rows;
-use super::place::{Borrowed, Recognized, Writable};
+use super::place::{Borrowed, Recognized, Writable, recognize};
 use super::value::FromValue;
 
 /// Makes `$type` an operand, which `$load` and `$build` convert to and from the array `$dense` of its rows.
 macro_rules! operand {
     ($type:ty: $class:ty, $kind:ty, $dense:ty, $load:expr, $build:expr) => {
-        #[diagnostic::do_not_recommend]
-        impl Recognized for $type {
-            type IsColumnMajor = Yes;
-        }
+        recognize!([] $type: Yes, No, No);
 
-        #[diagnostic::do_not_recommend]
         impl Writable for $type {}
 
         impl Classified for $type {

@@ -10,12 +10,17 @@ mod layout;
 mod nalgebra;
 mod order;
 mod place;
+pub mod probe;
 pub mod value;
 
 pub use holder::{Holder, Staged};
 pub use layout::{Layout, Operand, Rejected, kind, operand};
 pub use order::{Columns, Conversion, Order, Rows, prefers_columns};
-pub use place::{Borrowed, Place, Recognized, UNCHOSEN, UNCHOSEN_PERMUTATION, UNREAD, Writable, is_column_major};
+pub use place::{
+    Borrowed, Place, Reborrow, UNCHOSEN, UNCHOSEN_PERMUTATION, UNREAD, is_column_major, is_count, is_slice,
+};
+#[doc(hidden)]
+pub use probe::I;
 
 use crate::Error;
 use core::marker::PhantomData;

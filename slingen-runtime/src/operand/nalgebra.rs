@@ -1,11 +1,11 @@
-//! nalgebra's types of fixed size as operands.
+//! nalgebra's types of fixed size as operands. A `Unit` dereferences to one, and so is an input.
 
-use super::bit::Yes;
+use super::bit::{No, Yes};
 use super::class::{Classified, Column, Matrices, Vectors, VectorsOrMatrices};
 use super::holder::{Converted, Staged};
 use super::layout::{Layout, in_place, kind};
 use super::order::Columns;
-use super::place::{Borrowed, Recognized, Writable};
+use super::place::{Borrowed, Recognized, Writable, recognize};
 use super::value::FromValue;
 use crate::Real;
 use core::array::from_fn;
@@ -15,7 +15,7 @@ macro_rules! operands {
     ($library:ident) => {
         const _: () = {
             use $library::{
-                ArrayStorage, Const, Dim, Matrix, Point, RawStorage, RawStorageMut, Rotation, SMatrix, SVector, Unit,
+                ArrayStorage, Const, Dim, Matrix, Point, RawStorage, RawStorageMut, Rotation, SMatrix, SVector,
                 ViewStorage, ViewStorageMut,
             };
 
@@ -25,36 +25,25 @@ macro_rules! operands {
             type ViewMut<'v, T, const R: usize, const C: usize, A, B> =
                 Fixed<T, R, C, ViewStorageMut<'v, T, Const<R>, Const<C>, A, B>>;
 
-            // A matrix of dynamic size is recognized too, so that its error names the operand.
-            recognize!([T, R, C, S] Matrix<T, R, C, S>);
-            recognize!([T: Real, const N: usize] Point<T, N>);
-            recognize!([T: Real, const N: usize] Rotation<T, N>);
-            recognize!([T: Real, const R: usize, const C: usize] Unit<SMatrix<T, R, C>>);
+            recognize!([T: Real, const R: usize, const C: usize] SMatrix<T, R, C>: Yes, No, No);
+            recognize!([T: Real, const R: usize, const C: usize, A: Dim, B: Dim] View<'_, T, R, C, A, B>: Yes, No, No);
+            recognize!([T: Real, const R: usize, const C: usize, A: Dim, B: Dim] ViewMut<'_, T, R, C, A, B>: Yes, No, No);
+            recognize!([T: Real, const N: usize] Point<T, N>: Yes, No, No);
+            recognize!([T: Real, const N: usize] Rotation<T, N>: Yes, No, No);
 
-            #[diagnostic::do_not_recommend]
             impl<T, R: Dim, C: Dim, S: RawStorageMut<T, R, C>> Writable for Matrix<T, R, C, S> {}
-            #[diagnostic::do_not_recommend]
             impl<T: Real, const N: usize> Writable for Point<T, N> {}
 
             classify!(Classified: Matrices, [const R: usize, const C: usize] SMatrix<T, R, C>);
             classify!(Classified: Matrices, [const R: usize, const C: usize, A: Dim, B: Dim] View<'_, T, R, C, A, B>);
             classify!(Classified: Matrices, [const R: usize, const C: usize, A: Dim, B: Dim] ViewMut<'_, T, R, C, A, B>);
-            classify!(Classified: Matrices, [const R: usize, const C: usize] Unit<SMatrix<T, R, C>>);
             classify!(Classified: Matrices, [const N: usize] Rotation<T, N>);
             classify!(Classified: Vectors, [const N: usize] Point<T, N>);
             classify!(Column: VectorsOrMatrices, [const N: usize, S] Fixed<T, N, 1, S>);
-            classify!(Column: VectorsOrMatrices, [const N: usize] Unit<SVector<T, N>>);
 
             // SAFETY: a `Matrix` is `repr(C)` and holds only its storage, here a `repr(transparent)` `[[T; R]; C]`.
             unsafe impl<K: kind::Array<C>, T: Real, const R: usize, const C: usize> Layout<K, T, R, C, Columns>
                 for SMatrix<T, R, C>
-            {
-                in_place!();
-            }
-
-            // SAFETY: a `Unit` is `repr(transparent)`.
-            unsafe impl<K: kind::Array<C>, T: Real, const R: usize, const C: usize> Layout<K, T, R, C, Columns>
-                for Unit<SMatrix<T, R, C>>
             {
                 in_place!();
             }
@@ -134,15 +123,6 @@ macro_rules! operands {
                 }
             }
         };
-    };
-}
-
-macro_rules! recognize {
-    ([$($generics:tt)*] $type:ty) => {
-        #[diagnostic::do_not_recommend]
-        impl<$($generics)*> Recognized for $type {
-            type IsColumnMajor = Yes;
-        }
     };
 }
 

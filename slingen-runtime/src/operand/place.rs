@@ -5,28 +5,33 @@
 //! The caller's own traits and types can answer a method call in place of ours. So what a method returns is never
 //! trusted: it is a plain reference, or it is checked, and all else is called by its path.
 
-use super::bit::{Bit, No};
+use super::bit::{Bit, No, Yes};
 use crate::Real;
 use core::marker::PhantomData;
 
-/// A type that is an operand, or that is so like one that its error should name the operand.
-#[diagnostic::on_unimplemented(
-    message = "`{Self}` is no operand of a slingen program",
-    label = "expected `f64` or `f32`, or a vector or a matrix of them",
-    note = "nalgebra's types need slingen's feature `nalgebra` (for 0.35), `nalgebra034` or `nalgebra033`",
-    note = "glam's types need slingen's feature `glam` (for 0.34), `glam033` or `glam032`"
-)]
+/// A type that is an operand.
 pub trait Recognized {
     /// Whether its library converts an array of arrays column after column.
     type IsColumnMajor: Bit;
+    /// Whether it is `usize`.
+    type IsCount: Bit;
+    /// Whether its length is known only at run time.
+    type IsSlice: Bit;
 }
 
 /// A [`Recognized`] type that a program may write.
-#[diagnostic::on_unimplemented(
-    message = "the program writes this operand, but a `{Self}` can only be an input",
-    label = "write to a scalar, a vector or a matrix of `f64` or `f32` instead"
-)]
 pub trait Writable {}
+
+/// Borrows a place mutably. Unlike `&mut`, a method call reborrows a reference whose variable is not `mut`.
+pub trait Reborrow {
+    /// The place, or what it refers to.
+    #[inline(always)]
+    fn slingen_reborrow(&mut self) -> &mut Self {
+        self
+    }
+}
+
+impl<S: ?Sized> Reborrow for S {}
 
 /// Where a method call stops looking through `&`, `&mut` and `Box`.
 pub trait Place {
@@ -45,23 +50,28 @@ pub trait Place {
 
 impl<S: ?Sized + Recognized> Place for S {}
 
+/// Implements [`Recognized`] for a type, with its three bits.
 macro_rules! recognize {
-    ($([$($generics:tt)*] $type:ty),*) => {$(
-        #[diagnostic::do_not_recommend]
+    ([$($generics:tt)*] $type:ty: $is_column_major:ty, $is_count:ty, $is_slice:ty) => {
         impl<$($generics)*> Recognized for $type {
-            type IsColumnMajor = No;
+            type IsColumnMajor = $is_column_major;
+            type IsCount = $is_count;
+            type IsSlice = $is_slice;
         }
-    )*};
+    };
 }
+#[allow(unused_imports, reason = "only the features for other libraries need it elsewhere")]
+pub(super) use recognize;
 
-recognize!([T: Real] T, [E, const N: usize] [E; N], [E] [E], [] usize);
-recognize!([] i8, [] i16, [] i32, [] i64, [] i128, [] isize, [] u8, [] u16, [] u32, [] u64, [] u128);
+recognize!([T: Real] T: No, No, No);
+recognize!([] usize: No, Yes, No);
+recognize!([T: Real, const N: usize] [T; N]: No, No, No);
+recognize!([const N: usize] [usize; N]: No, No, No);
+recognize!([T: Real] [T]: No, No, Yes);
+recognize!([T: Real, const R: usize, const C: usize] [[T; C]; R]: No, No, No);
 
-#[diagnostic::do_not_recommend]
 impl<T: Real> Writable for T {}
-#[diagnostic::do_not_recommend]
 impl<E, const N: usize> Writable for [E; N] {}
-#[diagnostic::do_not_recommend]
 impl<E> Writable for [E] {}
 
 /// A borrowed place, of a kind that is yet to be checked. Each reading of a program takes a copy.
@@ -124,5 +134,17 @@ pub const UNREAD: Borrowed<'static, usize> = Borrowed::shared(&0);
 /// Whether the library of `S` converts an array of arrays column after column.
 #[inline(always)]
 pub fn is_column_major<S: ?Sized + Recognized>(_: Borrowed<'_, S>) -> S::IsColumnMajor {
+    Default::default()
+}
+
+/// Whether `S` is `usize`.
+#[inline(always)]
+pub fn is_count<S: ?Sized + Recognized>(_: Borrowed<'_, S>) -> S::IsCount {
+    Default::default()
+}
+
+/// Whether `S` is a slice.
+#[inline(always)]
+pub fn is_slice<S: ?Sized + Recognized>(_: Borrowed<'_, S>) -> S::IsSlice {
     Default::default()
 }

@@ -50,7 +50,15 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
         let (kind, is_declared) = (owner.operand.kind, owner.origin == Origin::Declaration);
         if let Some(place) = memory.place.clone() {
             let guess = if is_declared { kind } else { kinds::by_notation(place.last()) };
-            bindings.places.push(Binding { storage, place, kind, is_declared, guess, bound: None, arms: Vec::new() });
+            bindings.places.push(Binding {
+                storage,
+                place,
+                kind,
+                is_declared,
+                guess,
+                bound: None,
+                arms: checker.trace.arms_of(memory.names[0]),
+            });
         }
     }
     let (sizes, operands) = (finisher.sizes(), checker.operands.map(|entry| entry.operand.clone()));

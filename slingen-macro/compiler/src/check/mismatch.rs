@@ -49,7 +49,7 @@ impl Checker<'_> {
             message += &advice;
         }
         self.report(location, message);
-        self.trace.is_of_kinds();
+        self.trace.blame_kinds();
         None
     }
 }

@@ -53,6 +53,11 @@ impl Names {
         self.bound.push(name.to_owned());
     }
 
+    /// Takes the Rust place that has just been given the meaning of `name` out of scope.
+    pub fn forget_place(&mut self, name: &str) {
+        self.meanings.entry(name.to_owned()).or_default().remove(0);
+    }
+
     /// Starts a scope, which ends when the result is passed to [`Self::leave`].
     pub fn enter(&self) -> usize {
         self.bound.len()

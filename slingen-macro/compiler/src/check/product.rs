@@ -36,11 +36,19 @@ impl<'s> Chain<'s> {
 
 impl Checker<'_> {
     pub(super) fn product(&mut self, sources: &[(Operator, syntax::Expr)], location: &Location) -> Option<Expr> {
+        if let Some(site) = self.trace.site(location) {
+            return self.ambiguous_product(site, sources, location);
+        }
         let values = all(sources, |(_, factor)| self.factor(factor))?;
-        self.join(sources, values, location)
+        self.join(sources, values, location).inspect(|value| self.trace.add_product(location, value.kind))
     }
 
-    fn join(&mut self, sources: &[(Operator, syntax::Expr)], values: Vec<Expr>, location: &Location) -> Option<Expr> {
+    pub(super) fn join(
+        &mut self,
+        sources: &[(Operator, syntax::Expr)],
+        values: Vec<Expr>,
+        location: &Location,
+    ) -> Option<Expr> {
         let mut chain = Chain::default();
         let (start, mut previous) = (&sources[0].1.location, &sources[0].1);
         for ((operator, source), value) in sources.iter().zip(values) {
@@ -106,8 +114,11 @@ impl Checker<'_> {
                 return self.wrong_kind(&location, message, &[(left, Kind::Scalar), (right, Kind::Scalar)]);
             }
             let sides = [(left, Axis::Columns), (right, Axis::Rows)];
-            self.agree_sides(sides.map(|((source, value), axis)| Side { source, value, axis }), &location)?;
-            self.part_alike([&left.1.columns, &right.1.rows], &location)?;
+            let sides = sides.map(|((source, value), axis)| Side { source, value, axis });
+            if !self.is_deferred(sides, &location) {
+                self.agree_sides(sides, &location)?;
+                self.part_alike([&left.1.columns, &right.1.rows], &location)?;
+            }
         }
         Some(())
     }
@@ -148,7 +159,10 @@ impl Checker<'_> {
             (Kind::Scalar, kind) | (kind, Kind::Scalar) => kind,
             (a, b) => {
                 let kind = a.common(b).or_else(|| self.mismatch(pair, "their elements do not pair up", location))?;
-                self.agree_shapes(pair, location)?;
+                let sides = |axis| pair.map(|(source, value)| Side { source, value, axis });
+                if !Axis::BOTH.into_iter().all(|axis| self.is_deferred(sides(axis), location)) {
+                    self.agree_shapes(pair, location)?;
+                }
                 kind
             }
         };

@@ -26,7 +26,11 @@ pub(super) fn mark(program: &Program, bindings: &mut Bindings) {
         let is_input = matches!(program.storages[storage].home, Home::Caller { written: false, .. });
         is_input && reads[storage] > 0 && reads[storage] == bounds[storage].len()
     };
-    for binding in bindings.places.iter_mut().filter(|binding| !binding.is_declared && is_bound(binding.storage)) {
+    for binding in bindings
+        .places
+        .iter_mut()
+        .filter(|binding| !binding.is_declared && binding.arms.is_empty() && is_bound(binding.storage))
+    {
         let others = bounds[binding.storage].iter().flatten().filter(|other| is_bound(**other));
         binding.bound = Some(others.map(|other| program.storages[*other].name.clone()).collected());
     }

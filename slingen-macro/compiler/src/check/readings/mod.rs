@@ -1,10 +1,20 @@
 //! A *reading* gives a kind to each undeclared Rust place. The spelling of a name is the first guess. Where that has a
 //! fault, this module finds the readings among which the Rust types then choose.
+//!
+//! | File | Job |
+//! |---|---|
+//! | `trace` | Records the faults of one run of the checker, and the names that each depends on. |
+//! | `assignment`, `search` | Find the cheapest kinds without a fault, by running the checker again. |
+//! | `offer` | Finds the other readings, and decides which are worth a kernel. |
+//! | `sites`, `family`, `arms` | Merge the readings that differ only within products into one program. |
 
+mod arms;
 mod assignment;
 mod bounds;
+mod family;
 mod offer;
 mod search;
+mod sites;
 #[cfg(test)]
 mod tests;
 mod trace;
@@ -32,11 +42,16 @@ pub struct Readings {
 /// # Errors
 /// The mistakes that no reading mends.
 pub fn readings(tree: &Tree) -> Result<Readings, Vec<Diagnostic>> {
+    find(tree, true)
+}
+
+/// Unless it `merges`, a reading gives each name one kind.
+fn find(tree: &Tree, merges: bool) -> Result<Readings, Vec<Diagnostic>> {
     let mut checker = Checker::new(tree);
     checker.statements_of(&tree.block, &[]);
     let mut readings = match checker.trace.faults.is_empty() {
         true => Readings { offered: vec![super::finish::finish(checker)?], first_guess: Vec::new() },
-        false => offer::offer(tree)?,
+        false => offer::offer(tree, merges)?,
     };
     readings.offered.iter_mut().for_each(|(program, bindings)| bounds::mark(program, bindings));
     Ok(readings)
@@ -47,5 +62,5 @@ pub fn readings(tree: &Tree) -> Result<Readings, Vec<Diagnostic>> {
 /// # Errors
 /// As [`readings`].
 pub fn likeliest(tree: &Tree) -> Result<(Program, Bindings), Vec<Diagnostic>> {
-    readings(tree).map(|mut readings| readings.offered.swap_remove(0))
+    find(tree, false).map(|mut readings| readings.offered.swap_remove(0))
 }

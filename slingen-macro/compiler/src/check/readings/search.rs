@@ -32,10 +32,19 @@ pub(super) struct Run {
     pub result: Result<(Program, Bindings), Vec<Diagnostic>>,
     /// The faults that no earlier one can have caused.
     pub faults: Vec<Fault>,
+    products: Vec<(*const Location, Kind)>,
+}
+
+/// A run without a fault.
+pub(super) struct Found {
+    pub kinds: Assignment,
+    pub reading: (Program, Bindings),
+    /// The kind of each product, by the address of its location.
+    pub products: Vec<(*const Location, Kind)>,
 }
 
 pub(super) struct Search<'a> {
-    tree: &'a Tree,
+    pub tree: &'a Tree,
     /// The undeclared names, each with its first guess.
     pub names: Vec<OpenName>,
     starts: Rc<HashSet<*const Location>>,
@@ -46,8 +55,7 @@ pub(super) struct Search<'a> {
     /// The parts that all runs so far have checked.
     pub work: usize,
     nogoods: Vec<Nogood>,
-    /// The runs without a fault.
-    pub found: Vec<(Assignment, Option<(Program, Bindings)>)>,
+    found: Vec<Found>,
     /// The kinds that gave the fewest errors, and their number.
     pub nearest: (usize, Assignment),
 }
@@ -101,7 +109,7 @@ impl<'a> Search<'a> {
         let mut checker = self.checker(&kinds, Hints::Searching);
         checker.statements_of(&self.tree.block, &[]);
         self.work += self.parts.max(MIN_PARTS) + checker.expanded_tokens / 2;
-        let Trace { names, mut faults, .. } = std::mem::take(&mut checker.trace);
+        let Trace { names, mut faults, products, .. } = std::mem::take(&mut checker.trace);
         for (at, name) in names.into_iter().enumerate() {
             match self.names.get_mut(at) {
                 Some(known) => known.is_compared |= name.is_compared,
@@ -125,7 +133,7 @@ impl<'a> Search<'a> {
         let is_hopeless = faults.iter().all(|fault| fault.names == 0);
         let learned = faults.iter().filter(|fault| fault.names != 0 || is_hopeless);
         self.nogoods.extend(learned.map(|fault| Nogood { names: fault.names, kinds }));
-        Run { result, faults }
+        Run { result, faults, products }
     }
 
     fn cost_of(&self, name: usize, kind: Option<Kind>) -> u32 {
@@ -163,27 +171,26 @@ impl<'a> Search<'a> {
         while self.work < max_work {
             let changes = (0..self.names.len()).map(|name| self.changes(&start, name)).collected();
             let kinds = Solver::cheapest(&self.nogoods, changes, (start, fixed), bound)?;
-            if self.is_found(&kinds) {
+            if self.found(&kinds).is_some() {
                 return Some(kinds);
             }
-            if self.is_needless(&kinds) {
-                return None;
-            }
-            let Run { result, faults } = self.run(kinds);
-            if faults.is_empty() {
-                self.found.push((kinds, result.ok()));
+
+            if let Run { result: Ok(reading), faults, products } = self.run(kinds)
+                && faults.is_empty()
+            {
+                self.found.push(Found { kinds, reading, products });
                 return Some(kinds);
             }
         }
         None
     }
 
-    fn is_found(&self, kinds: &Assignment) -> bool {
-        self.found.iter().any(|(found, _)| found == kinds)
+    pub fn found(&self, kinds: &Assignment) -> Option<&Found> {
+        self.found.iter().find(|found| found.kinds == *kinds)
     }
 
     /// Whether a changed name could be changed back alone.
     pub fn is_needless(&self, kinds: &Assignment) -> bool {
-        members(kinds.changed()).any(|name| self.is_found(&kinds.with(name, None)))
+        members(kinds.changed()).any(|name| self.found(&kinds.with(name, None)).is_some())
     }
 }

@@ -1,12 +1,12 @@
 //! What one run of the checker tells the search: its faults, each with the undeclared names that it depends on.
 
 use super::assignment::NameSet;
-use crate::check::{Access, Action, Binary, Checker, Expr, Kind, Node, OperandId};
+use crate::check::{Access, Action, Arm, Binary, Checker, Expr, Kind, Node, OperandId};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::collections::HashSet;
 use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent, Id, SizeId};
-use crate::syntax::Place;
+use crate::syntax::{self, Place};
 use std::rc::Rc;
 
 /// An undeclared Rust place, and the kind that this run gives it.
@@ -40,6 +40,38 @@ pub(in crate::check) enum Hints {
     Searching,
 }
 
+/// An ambiguous product.
+#[derive(Clone)]
+pub(super) struct Site {
+    /// Its location, by address.
+    pub at: *const Location,
+    /// Its kind, in every arm.
+    pub kind: Kind,
+    /// For each factor, whether it has a name in doubt.
+    pub varies: Vec<bool>,
+    /// Those names.
+    pub names: Vec<usize>,
+    /// For each arm, their kinds.
+    pub arms: Vec<Vec<Kind>>,
+}
+
+/// The operand that a name in doubt is for one of its kinds.
+pub(super) struct Facet {
+    /// The name, the kind, and the arm if no other may share the operand.
+    pub key: (usize, Kind, Option<Arm>),
+    pub operand: OperandId,
+    /// The arms that read it.
+    pub arms: Vec<Arm>,
+}
+
+/// Two lengths that are equal in one arm.
+pub(super) struct Equation {
+    pub sides: [Extent; 2],
+    /// As [`Agreement::message`](crate::check::Agreement::message).
+    pub message: String,
+    pub location: Location,
+}
+
 #[derive(Default)]
 pub(in crate::check) struct Trace {
     /// The position of a name here is its bit in a [`NameSet`].
@@ -48,6 +80,16 @@ pub(in crate::check) struct Trace {
     /// The locations, by address, of the expressions that start a statement.
     pub(super) starts: Rc<HashSet<*const Location>>,
     pub(super) faults: Vec<Fault>,
+    /// The kind of each product, by the address of its location.
+    pub(super) products: Vec<(*const Location, Kind)>,
+    pub(super) sites: Vec<Site>,
+    /// Whether this run only finds out which arms the sites can have.
+    pub(super) is_trial: bool,
+    pub(super) facets: Vec<Facet>,
+    /// Those of the arm whose factors are being joined, if one is.
+    pub(super) equations: Option<Vec<Equation>>,
+    /// The neighbouring factors, by address, that conform in every arm of that product.
+    pub(super) settled: Vec<[*const syntax::Expr; 2]>,
     /// The names that the innermost open expression or statement has mentioned.
     mentioned: NameSet,
     /// For each operand, the names that its kind depends on.
@@ -101,13 +143,27 @@ impl Trace {
         self.mentioned |= outer;
     }
 
+    /// The position among the sites of the product at `at`, if it is ambiguous.
+    pub fn site(&self, at: &Location) -> Option<usize> {
+        self.sites.iter().position(|site| std::ptr::eq(site.at, at))
+    }
+
+    pub fn add_product(&mut self, at: &Location, kind: Kind) {
+        self.products.push((at, kind));
+    }
+
+    /// The arms that read `operand`, if only some do.
+    pub fn arms_of(&self, operand: OperandId) -> Vec<Arm> {
+        self.facets.iter().find(|facet| facet.operand == operand).map(|facet| facet.arms.clone()).unwrap_or_default()
+    }
+
     /// Records an error in what is being checked.
     pub fn error(&mut self, error: &Diagnostic) {
         self.faults.push(Fault { names: self.mentioned, error: Some(error.clone()), is_of_kinds: false });
     }
 
     /// Marks the latest error as one of kinds.
-    pub fn is_of_kinds(&mut self) {
+    pub fn blame_kinds(&mut self) {
         if let Some(fault) = self.faults.last_mut() {
             fault.is_of_kinds = true;
         }
@@ -146,7 +202,7 @@ impl Trace {
     }
 
     /// Records the operations in `value` that hold only if a side of a matrix is 1.
-    fn inspect(&mut self, value: &Expr) {
+    pub(super) fn inspect(&mut self, value: &Expr) {
         use Binary::{AtLeast, AtMost, Atan2, Divide, Max, Min, Multiply, Power};
         let arrays = || value.children().iter().filter(|child| child.kind != Kind::Scalar);
         for (left, right) in arrays().zip(arrays().skip(1)) {

@@ -4,6 +4,7 @@
 //! operands. The bound is on the type of the whole argument: rustc then learns that type before it tries the one
 //! implementation, and reports a bound that fails, not two types that differ.
 
+use super::bit::Bit;
 use crate::check::{Agreement, Binding, Kind};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::syntax::Place;
@@ -48,22 +49,59 @@ impl Checks {
         Names { bound: format_ident!("Check{}", self.count), function }
     }
 
-    /// The class of the type of `place`, which the variable `borrowed` holds.
-    pub fn class(&mut self, place: &Place, borrowed: &Ident) -> TokenStream {
-        let message = format!("`{}` has the type `{{Self}}`, which is no operand", escaped(&place.text));
-        let label = "expected `f64` or `f32`, or a vector or a matrix of them";
-        let Names { bound, function } = self.start_with_note(&place.location, &message, label, Some(OPERAND_TYPES));
+    /// `reference`, which refers to `place`, once that leads to an operand that the program can use as it does. After a
+    /// failure rustc knows no type for it, so no other error follows.
+    pub fn operand(&mut self, place: &Place, is_written: bool, reference: &TokenStream) -> TokenStream {
+        let (name, location) = (escaped(&place.text), &place.location);
+        let read = (
+            quote!(Read),
+            format!("`{name}` has the type `{{S}}`, which is no operand"),
+            "expected `f64` or `f32`, or a vector or a matrix of them",
+            Some(OPERAND_TYPES),
+        );
+        let write = (
+            quote!(Write),
+            format!("the program writes `{name}`, but a `{{S}}` can only be read"),
+            "expected a scalar, a vector or a matrix that can change, or a `&mut` to one",
+            None,
+        );
+        let mut checked = reference.clone();
+        for (access, message, label, note) in [read].into_iter().chain(is_written.then_some(write)) {
+            let Names { bound, function } = self.start_with_note(location, &message, label, note);
+            self.items.extend(quote! {
+                pub trait #bound<S: ?Sized> { type Same<R>; fn same<R>(reference: R) -> Self::Same<R>; }
+                #[diagnostic::do_not_recommend]
+                impl<S: ?Sized> #bound<S> for bit::Yes {
+                    type Same<R> = R;
+                    #[inline(always)]
+                    fn same<R>(reference: R) -> R { reference }
+                }
+                #[inline(always)]
+                pub fn #function<B: #bound<S>, S: ?Sized, R>(_: ::core::marker::PhantomData<S>, _: B, reference: R) -> B::Same<R> {
+                    B::same(reference)
+                }
+            });
+            checked = quote_spanned! {shown_at(location.first)=> {
+                let __slingen_reference = #checked;
+                let __slingen_type = __slingen::probe::type_of(&*__slingen_reference);
+                let __slingen_holds = __slingen::probe::is_reached(__slingen::probe::#access, __slingen_type).slingen_holds();
+                __slingen::#function(__slingen_type, __slingen_holds, __slingen_reference)
+            }};
+        }
+        checked
+    }
+
+    /// A statement that reports `error` if `holds`.
+    pub fn refuse(&mut self, error: &Diagnostic, label: &str, holds: &Bit) -> TokenStream {
+        let Names { bound, function } = self.start(&error.location, &escaped(&error.message), label);
         self.items.extend(quote! {
-            pub trait #bound: class::Classified {}
+            pub trait #bound {}
             #[diagnostic::do_not_recommend]
-            impl<S: ?Sized + class::Classified> #bound for S {}
+            impl #bound for bit::No {}
             #[inline(always)]
-            pub fn #function<S: ?Sized + #bound>(_: rt::operand::Borrowed<'_, S>) -> S::Class {
-                ::core::default::Default::default()
-            }
+            pub fn #function<B: #bound>(_: B) {}
         });
-        let borrowed = Ident::new(&borrowed.to_string(), shown_at(place.location.first));
-        quote_spanned!(shown_at(place.location.first)=> __slingen::#function(#borrowed))
+        quote_spanned!(shown_at(error.location.first)=> { let __slingen_holds = #holds; __slingen::#function(__slingen_holds); })
     }
 
     /// A bit that holds if the two parts of `pair` are of one type. If not, the error offers to declare `binding`, whose
@@ -123,8 +161,7 @@ impl Checks {
         };
         let (name, location) = (&binding.place.text, &binding.place.location);
         let message = format!("`{}` is declared as {noun}, but it has the type `{{Self}}`", escaped(name));
-        let (label, note) = (format!("expected {rust_type}"), (!is_permutation).then_some(OPERAND_TYPES));
-        let Names { bound, function } = self.start_with_note(location, &message, &label, note);
+        let Names { bound, function } = self.start(location, &message, &format!("expected {rust_type}"));
         let layout = quote!(rt::operand::Layout<rt::operand::kind::#kind, T, R, C, O>);
         let parameters = quote!(T, const R: usize, const C: usize, O);
         self.items.extend(quote! {
@@ -219,8 +256,12 @@ impl Checks {
         quote_spanned!(shown_at(place.location.first)=> __slingen::#function(&#value))
     }
 
-    /// A statement that makes sure that `place` is `slingen::I`.
+    /// The statements that make sure that `place` is `slingen::I`.
     pub fn identity(&mut self, place: &Place) -> TokenStream {
+        let is_imported = Bit::Typed(quote!(__slingen::probe::IsImported.slingen_is_imported()));
+        let message = "`I` is not imported: for the identity write `use slingen::I;`, or for an `I` of your own, declare `Mat I;`";
+        let import =
+            self.refuse(&Diagnostic::new(&place.location, message), "needs `use slingen::I;`", &is_imported.negated());
         let message = "this `I` is your own, not the identity `slingen::I`: to use it, declare `Mat I;`";
         let Names { bound, function } = self.start(&place.location, message, "this is a `{Self}`");
         self.items.extend(quote! {
@@ -231,7 +272,17 @@ impl Checks {
             pub fn #function<F: #bound>(_: &F) {}
         });
         let name = &place.root;
-        quote_spanned!(shown_at(name.span())=> __slingen::#function(&#name);)
+        let found = is_imported.pick(quote!(&#name), quote!(&__slingen::rt::operand::I));
+        // For a name that it cannot find, rustc offers a similar one, and `F` in place of `I` would compile. It offers
+        // none if the block before has bound the name. A field's shorthand does so without a lint on its spelling.
+        let field = Ident::new("I", Span::call_site());
+        self.items.extend(quote!(pub struct Decoy { pub #field: () }));
+        quote_spanned! {shown_at(name.span())=>
+            #import
+            { let __slingen::Decoy { #name } = __slingen::Decoy { #field: () }; let () = #name; }
+            let __slingen_identity = #found;
+            __slingen::#function(__slingen_identity);
+        }
     }
 }
 

@@ -6,7 +6,7 @@
 //!     mod __slingen_kernel0 { use slingen::__private as rt; /* the kernel of a reading, and its adapter */ }
 //!     mod __slingen { use slingen::__private as rt; /* a trait and a function for each check */ }
 //!     let __slingen_place0 = Borrowed::shared(A.as_slingen_operand());
-//!     let __slingen_class0 = __slingen::check1(__slingen_place0);
+//!     let __slingen_class0 = class::of(__slingen_place0);
 //!     let __slingen_bit1 = /* `Yes` if the classes choose this reading, and otherwise `No` */;
 //!     let __slingen_operand0_0 = operand(kind::Matrix, pick(__slingen_bit1, __slingen_place0, UNCHOSEN), "A");
 //!     …
@@ -61,6 +61,8 @@ pub(crate) fn expansion(
     let places = Places::of(offered);
     statements.add_all(places.0.iter().map(|borrow| borrow.statements(&mut checks)));
 
+    statements.extend(places.refuse_counts(bindings, &mut checks));
+
     let selection = Selection::new(offered, &places);
     let readings = offered.offered.iter().zip(&selection.chosen).enumerate();
     let readings =
@@ -70,6 +72,7 @@ pub(crate) fn expansion(
     statements.add_all(readings.iter().map(|reading| reading.compare_sizes(&selection.is_hinted, &mut checks)));
     let (hints, passed) = selection.hints(readings.iter().map(Reading::all_sizes).collected(), &mut checks);
     statements.extend(hints);
+    statements.add_all(readings.iter().map(|reading| reading.refuse_free_slices(&places, &passed, &mut checks)));
 
     let mut result = None;
     for reading in readings.iter().rev() {
@@ -92,10 +95,11 @@ pub(crate) fn expansion(
         #(#modules)*
         mod __slingen {
             pub(super) use #library::__private as rt;
-            pub(super) use self::rt::operand::{bit, class};
+            pub(super) use self::rt::operand::{bit, class, probe};
             #checks
         }
-        use __slingen::rt::operand::{Place as _, Rejected as _, class::Unrefined as _, value::Warning as _};
+        use __slingen::rt::operand::{Place as _, Reborrow as _, Rejected as _, value::Warning as _};
+        use __slingen::{class::Unrefined as _, probe::NotImported as _, probe::Otherwise as _};
         #statements
         #result
     }})

@@ -2,7 +2,8 @@
 
 use super::bit::Bit;
 use super::checks::{Checks, shown_at};
-use crate::check::{Binding, Home, Kind, Readings};
+use crate::check::{Binding, Bindings, Home, Kind, Readings};
+use crate::diagnostic::Diagnostic;
 use crate::math::collections::prelude::*;
 use crate::syntax::Place;
 use proc_macro2::{Ident, TokenStream};
@@ -37,29 +38,63 @@ impl Borrow<'_> {
         match kind {
             Kind::Scalar => self.is(Kind::Scalar),
             Kind::Vector => self.is(Kind::Scalar).or(&self.is(Kind::Vector)),
-            Kind::Row | Kind::Matrix => Bit::Constant(true),
+            // This holds, but has no type if the place has no class.
+            Kind::Row | Kind::Matrix => self.is(Kind::Matrix).or(&Bit::Typed(quote!(__slingen::bit::Yes))),
         }
+    }
+
+    /// The runtime's answer to `question` about its type.
+    pub fn ask(&self, question: TokenStream) -> Bit {
+        let variable = &self.variable;
+        Bit::Typed(quote!(__slingen::rt::operand::#question(#variable)))
     }
 
     /// The statements that define its variables.
     pub fn statements(&self, checks: &mut Checks) -> TokenStream {
         let Self { binding: Binding { place, is_declared, .. }, variable, class, .. } = self;
-        let (span, path) = (shown_at(place.location.last), tokens(place));
-        let borrowed = match self.is_written {
-            true => quote_spanned!(span=> __slingen::rt::operand::Borrowed::unique(#path.as_slingen_operand_mut())),
-            false => quote_spanned!(span=> __slingen::rt::operand::Borrowed::shared(#path.as_slingen_operand())),
-        };
-        // A method call on a `const` would write to a temporary copy, and a temporary has no address.
-        let is_variable = self.is_written.then(|| quote_spanned!(span=> let _ = &raw const #path;));
-        let classified = (!is_declared).then(|| {
-            let general = checks.class(place, variable);
+        let mut statements = borrow(variable, place, tokens(place), self.is_written, checks);
+        if !is_declared {
+            let span = shown_at(place.location.first);
+            let shown = Ident::new(&variable.to_string(), span);
+            let general = quote_spanned!(span=> __slingen::class::of(#shown));
             // Asking whether a type has one column would settle a number of columns that rustc has yet to infer.
-            match self.is_always_matrix {
+            statements.extend(match self.is_always_matrix {
                 true => quote!(let #class = #general;),
                 false => quote!(let #class = __slingen::class::refine(#variable, #general).slingen_class();),
-            }
-        });
-        quote!(#is_variable let #variable = #borrowed; #classified)
+            });
+        }
+        statements
+    }
+}
+
+/// The statements that define `variable` as the runtime's `Borrowed` for `path`, which the program calls `place`.
+pub(super) fn borrow(
+    variable: &Ident,
+    place: &Place,
+    path: TokenStream,
+    is_written: bool,
+    checks: &mut Checks,
+) -> TokenStream {
+    let span = shown_at(place.location.last);
+    let checked = checks.operand(place, is_written, &quote_spanned!(span=> __slingen_reference));
+    if !is_written {
+        return quote_spanned! {span=>
+            let __slingen_reference = &#path;
+            let #variable = __slingen::rt::operand::Borrowed::shared(#checked.as_slingen_operand());
+        };
+    }
+    // A `const` would be written in a temporary copy. The borrow checker refuses that, and the lint says why, if the
+    // call has the user's span.
+    let reason = format!(
+        "the program writes `{}`, which is a `const`: use a `let mut` variable, or, if the unknown of the equation is \
+         another operand, declare that `<Out>`",
+        place.text
+    );
+    let reborrow = quote_spanned!(place.location.last=> .slingen_reborrow());
+    quote_spanned! {span=>
+        #[deny(const_item_mutation, reason = #reason)]
+        let __slingen_reference = #path #reborrow;
+        let #variable = __slingen::rt::operand::Borrowed::unique(#checked.as_slingen_operand_mut());
     }
 }
 
@@ -113,8 +148,17 @@ impl<'a> Places<'a> {
 
     /// Whether any of them is of a library that stores columns.
     pub fn any_is_column_major(&self) -> Bit {
-        let test = |Borrow { variable, .. }: &Borrow<'_>| quote!(__slingen::rt::operand::is_column_major(#variable));
-        Bit::any(self.0.iter().map(test).map(Bit::Typed))
+        Bit::any(self.0.iter().map(|borrow| borrow.ask(quote!(is_column_major))))
+    }
+
+    /// The statements that refuse a `usize` where `[e; name]` would be a Rust array.
+    pub fn refuse_counts(&self, bindings: &Bindings, checks: &mut Checks) -> TokenStream {
+        let refuse = |(name, message): &(String, String)| {
+            let borrow = self.get(name)?;
+            let error = Diagnostic::new(&borrow.binding.place.location, message);
+            Some(checks.refuse(&error, "this is a `usize`", &borrow.ask(quote!(is_count))))
+        };
+        bindings.not_counts.iter().filter_map(refuse).collected()
     }
 }
 

@@ -8,9 +8,10 @@ use super::checks::Checks;
 use super::places::Places;
 use super::selection::Chosen;
 use crate::check::{Agreement, Arm, Axis, Binding, Bindings, Kind, Program, StorageId, Witness};
+use crate::diagnostic::Diagnostic;
 use crate::layout;
 use crate::math::collections::prelude::*;
-use crate::math::{Id, SizeId};
+use crate::math::{Dim, Id, SizeId};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{format_ident, quote};
 
@@ -131,6 +132,33 @@ impl Reading<'_> {
             statements.extend(checks.sizes(agreement, &compares.pick(quote!((#a, #b)), quote!((#one, #one)))));
         }
         statements
+    }
+
+    /// The statements that refuse a slice whose length nothing gives. The caller's type may give that of a tail.
+    pub fn refuse_free_slices(&self, places: &Places<'_>, passed: &Bit, checks: &mut Checks) -> TokenStream {
+        let tails = self.bindings.tails.iter().map(|(tail, _)| &self.program.storages[*tail]);
+        let in_tails = Vec::of(tails.flat_map(|tail| [tail.rows, tail.columns]));
+        let refuse = |(size, witness): (SizeId, &Option<Witness>)| {
+            let Some(witness @ Witness::Side(storage, Axis::Rows)) = witness else { return None };
+            let binding = self.bindings.places.iter().find(|binding| binding.storage == *storage)?;
+            if binding.kind != Kind::Vector || in_tails.contains(&Dim::Size(size)) {
+                return None;
+            }
+            let name = &binding.place.text;
+            let is_slice = places.test(name, |borrow| borrow.ask(quote!(is_slice))).and(passed);
+            let size = is_slice.pick(self.witness(witness), literal(1));
+            // After an error, neither the size nor the bit has a type.
+            let is_free = is_slice.and(&Bit::Typed(quote!(__slingen::probe::IsUndetermined(#size).slingen_holds())));
+            let message = format!(
+                "nothing gives the slice `{name}` a length that is known at compile time: declare it, as in `Vec {name}(3);`"
+            );
+            Some(checks.refuse(
+                &Diagnostic::new(&binding.place.location, message),
+                "a kernel has fixed sizes",
+                &is_free,
+            ))
+        };
+        self.bindings.sizes.iter().filter_map(refuse).collected()
     }
 
     /// An expression of type `Size<N>`.

@@ -4,8 +4,9 @@ use super::bit::Bit;
 use super::checks::Checks;
 use super::places::{Borrow, Places};
 use crate::check::{Binding, Bindings, Kind, Readings};
+use crate::diagnostic::{Diagnostic, Location};
 use crate::math::collections::prelude::*;
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 use quote::{format_ident, quote};
 
 /// What is chosen of one reading.
@@ -160,10 +161,14 @@ impl<'a> Selection<'a> {
         if passed.is_empty() {
             return (TokenStream::new(), Bit::Constant(true));
         }
-        // What is left is a first guess that the types match, and that a later stage has refused.
-        if let Some(error) = first_guess {
+        // What is left is a first guess that the types match, but that is not offered.
+        if !self.readings.offered.iter().any(|(_, bindings)| is_first_guess(bindings)) {
+            let message = "the kinds of these operands leave too many readings: declare them, as in `Sca dt; Vec mu;`";
+            let fallback = Diagnostic::new(&Location::at(Span::call_site()), message);
             let is_chosen = Bit::any(self.chosen.iter().map(|chosen| chosen.reading.clone()));
-            passed.push(checks.mistake(error, gated(&is_chosen.or(&self.is_hinted).negated())));
+            passed.push(
+                checks.mistake(first_guess.unwrap_or(&fallback), gated(&is_chosen.or(&self.is_hinted).negated())),
+            );
         }
         let mut statements = quote!(let __slingen_sizes = #pair;);
         let passed = Bit::all(passed.into_iter().map(Bit::Typed));
