@@ -291,7 +291,6 @@ macro_rules! eskf {
             use slingen::I;
             la! {
                 Mat P, Q <PD>;
-                Sca dt;
                 let F = [I, dt*I, 0,             0,     0;
                          0, I,    -R*skew(a)*dt, -R*dt, 0;
                          0, 0,    E,             0,     -dt*I;
@@ -319,7 +318,6 @@ macro_rules! tracker {
             use slingen::I;
             la! {
                 Mat P, Q, R <PD>;
-                Sca dt;
                 let F = [I, dt*I, 0.5*dt^2*I;
                          0, I,    dt*I;
                          0, 0,    I];
