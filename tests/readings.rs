@@ -145,6 +145,8 @@ fn slices_and_vecs_are_vectors() {
 fn a_value_may_name_its_type() {
     let x = [1f32, 2.0];
     assert_eq!(la! { 2*x as Vec<f32> }, vec![2.0, 4.0]);
+    let m = 4.0;
+    assert_eq!(la! { 0.5*m*x^T*x as f32 }, 10.0);
     assert_eq!(la! { 3*I as [[f64; 2]; 2] }, [[3.0, 0.0], [0.0, 3.0]]);
     let (y, alpha): (Vec<f32>, _) = try_la! { let y = -x; (y as _, sum(y)) }.unwrap();
     assert_eq!((y, alpha), (vec![-1.0, -2.0], -3.0));

@@ -89,10 +89,10 @@ fn a_nalgebra_vector_is_also_a_matrix() {
         (::nalgebra::Vector2::new(1.0, 2.0), ::nalgebra::Vector2::new(3.0, 4.0), ::nalgebra::Vector2::new(1.0, 1.0));
     assert_eq!(la! { (x + B, 2*B as [_; 2]) }, ([4.0, 6.0], [[6.0], [8.0]]));
     assert_eq!(la! { x - mu }, [0.0, 1.0]);
-    // The program settles the sizes of `P`.
-    let mut P = ::nalgebra::SMatrix::zeros();
-    la! { P = x*x^T; }
-    assert_eq!(P, x * x.transpose());
+    // The program settles the columns of `P`.
+    let (mut P, y) = (::nalgebra::SMatrix::<f64, 7, _>::zeros(), ::nalgebra::SVector::<f64, 7>::repeat(2.0));
+    la! { P = y*x^T; }
+    assert_eq!(P, y * x.transpose());
 }
 
 #[test]

@@ -1,6 +1,7 @@
 //! The program's value as the type that `as` names, and the warning where `as` is missing.
 
 use super::bit::No;
+use super::layout::kind;
 
 /// A type that can be made from `V`, a part of a program's value of kind `K`.
 #[diagnostic::on_unimplemented(
@@ -22,9 +23,31 @@ impl<K, V> FromValue<K, V> for V {
     }
 }
 
+/// A value of one element can be a scalar, as a scalar can be an operand of one element.
+macro_rules! scalars {
+    ($($T:ty)*) => {$(
+        #[diagnostic::do_not_recommend]
+        impl FromValue<kind::Vector, [$T; 1]> for $T {
+            #[inline(always)]
+            fn from_value([element]: [$T; 1]) -> Self {
+                element
+            }
+        }
+
+        #[diagnostic::do_not_recommend]
+        impl FromValue<kind::Matrix, [[$T; 1]; 1]> for $T {
+            #[inline(always)]
+            fn from_value([[element]]: [[$T; 1]; 1]) -> Self {
+                element
+            }
+        }
+    )*};
+}
+scalars!(f32 f64);
+
 #[cfg(feature = "std")]
 #[diagnostic::do_not_recommend]
-impl<T, const N: usize> FromValue<super::kind::Vector, [T; N]> for std::vec::Vec<T> {
+impl<T, const N: usize> FromValue<kind::Vector, [T; N]> for std::vec::Vec<T> {
     #[inline]
     fn from_value(value: [T; N]) -> Self {
         value.into()
