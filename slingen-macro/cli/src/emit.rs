@@ -44,6 +44,12 @@ fn parse_name(name: &str) -> Result<String, &'static str> {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let programs = source::programs(&arguments.file)?;
     check_sizes(&arguments.sizes, &programs)?;
+    if let Some(program) = programs.iter().find(|program| program.checked.has_sequences()) {
+        anyhow::bail!(
+            "{}: a function cannot take a sequence such as `A[k]`: emit the statements for one element",
+            program.title
+        );
+    }
     let stem = arguments.file.file_stem().unwrap_or_default().to_string_lossy().to_lowercase();
     let name = function::identifier(arguments.name.as_ref().unwrap_or(&stem));
     let mut text = format!(

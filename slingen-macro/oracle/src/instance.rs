@@ -1,6 +1,7 @@
 //! What a caller brings to a program: its sizes, its `usize` variables and its operands.
 
 use crate::matrix::{Matrix, is_stored};
+use crate::sequence::LENGTH;
 use fastrand::Rng;
 use slingen_compiler::check::{Home, Program, Properties, Storage, StorageId, walk};
 use slingen_compiler::math::{
@@ -103,6 +104,11 @@ impl Instance {
             let shape @ [rows, columns] = [storage.rows, storage.columns].map(|side| integers.dim(side));
             let owner = program.operands.values().find(|operand| operand.storage == id);
             match storage.home {
+                _ if storage.is_sequence => {
+                    let properties = owner.expect("an owner").properties;
+                    let elements = (0..LENGTH).flat_map(|_| operand(shape, properties, &mut random).elements).collect();
+                    Matrix { rows: LENGTH * rows, columns, elements }
+                }
                 _ if storage.is_permutation => permutation(rows, &mut random),
                 Home::Local | Home::Tail => Matrix::new(rows, columns, |_, _| 0.0),
                 Home::Caller { .. } if is_pure_output(program, id) => Matrix::new(rows, columns, |_, _| f64::NAN),

@@ -6,6 +6,7 @@
 use crate::backends::BACKENDS;
 use crate::judge::{Expectation, Verdict};
 use crate::random::{Case, FLAG, cases, runner};
+use crate::sequence::LENGTH;
 use crate::simulator::Halt;
 use crate::{Instance, Memory};
 use proptest::strategy::{Strategy, ValueTree};
@@ -47,14 +48,16 @@ impl Trial {
         for id in self.operands() {
             let (storage, held) = (&self.program.storages[id], &self.instance.memory[id]);
             let owner = self.program.operands.values().find(|operand| operand.storage == id);
+            let (name, rows) = (storage.name.trim_end_matches("[..]"), self.instance.integers.dim(storage.rows));
             let kind = match owner.map(|operand| operand.kind) {
                 _ if storage.is_permutation => format!("[usize; {}]", held.rows),
                 Some(Kind::Scalar) => real.to_owned(),
-                Some(Kind::Vector) => format!("[{real}; {}]", held.rows),
-                _ => format!("[[{real}; {}]; {}]", held.columns, held.rows),
+                Some(Kind::Vector) => format!("[{real}; {rows}]"),
+                _ => format!("[[{real}; {}]; {rows}]", held.columns),
             };
-            before += &format!("let mut {}: {kind} = Numbers::read(input);\n", storage.name);
-            after += &format!("{}.print();\n", storage.name);
+            let kind = if storage.is_sequence { format!("[{kind}; {LENGTH}]") } else { kind };
+            before += &format!("let mut {name}: {kind} = Numbers::read(input);\n");
+            after += &format!("{name}.print();\n");
         }
         let tails = self.storages(|home| home == Home::Tail).enumerate().map(|(at, _)| format!("tail.{at}.print();"));
         format!(

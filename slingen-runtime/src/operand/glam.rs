@@ -39,7 +39,7 @@ macro_rules! operand {
             type Holder<'a> = Staged<'a, Self, $dense>;
 
             #[inline(always)]
-            fn hold<'a>(place: Borrowed<'a, Self>, _: &str) -> Self::Holder<'a> {
+            fn hold<'a>(place: Borrowed<'a, Self>, _: &'static str) -> Self::Holder<'a> {
                 Staged::new(place, $load, |place, value| *place = $build(*value))
             }
         }

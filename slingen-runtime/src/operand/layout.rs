@@ -48,7 +48,7 @@ pub unsafe trait Layout<K, T, const R: usize, const C: usize, O> {
 
     /// Makes the elements of the operand `name` available.
     #[track_caller]
-    fn hold<'a>(place: Borrowed<'a, Self>, name: &str) -> Self::Holder<'a>;
+    fn hold<'a>(place: Borrowed<'a, Self>, name: &'static str) -> Self::Holder<'a>;
 }
 
 /// The items of a [`Layout`] whose type starts with its elements.
@@ -57,7 +57,7 @@ macro_rules! in_place {
         type Holder<'a> = Borrowed<'a, Self>;
 
         #[inline(always)]
-        fn hold<'a>(place: Borrowed<'a, Self>, _: &str) -> Borrowed<'a, Self> {
+        fn hold<'a>(place: Borrowed<'a, Self>, _: &'static str) -> Borrowed<'a, Self> {
             place
         }
     };
@@ -90,7 +90,7 @@ unsafe impl<K: kind::Array<1>, T: Real, const N: usize> Layout<K, T, N, 1, Rows>
     type Holder<'a> = Borrowed<'a, Self>;
 
     #[inline(always)]
-    fn hold<'a>(place: Borrowed<'a, Self>, name: &str) -> Borrowed<'a, Self> {
+    fn hold<'a>(place: Borrowed<'a, Self>, name: &'static str) -> Borrowed<'a, Self> {
         let len = place.pointer.len();
         assert!(len == N, "sizes disagree: `{name}` has the length {len}, but the program needs {N}");
         place
@@ -102,7 +102,7 @@ unsafe impl<K: kind::Numeric, T: Real> Layout<K, T, 1, 1, Rows> for usize {
     type Holder<'a> = Converted<T>;
 
     #[inline(always)]
-    fn hold(place: Borrowed<'_, Self>, _: &str) -> Converted<T> {
+    fn hold(place: Borrowed<'_, Self>, _: &'static str) -> Converted<T> {
         Converted(place.read(|count| from_count(*count)))
     }
 }
@@ -113,7 +113,7 @@ macro_rules! filled {
         type Holder<'a> = Converted<[[T; C]; R]>;
 
         #[inline(always)]
-        fn hold(place: Borrowed<'_, Self>, _: &str) -> Converted<[[T; C]; R]> {
+        fn hold(place: Borrowed<'_, Self>, _: &'static str) -> Converted<[[T; C]; R]> {
             assert!(!place.is_written, "a bound is only read");
             Converted([[$convert(place.read(|bound| *bound)); C]; R])
         }
@@ -155,7 +155,7 @@ pub struct Operand<T, const R: usize, const C: usize, O, H> {
 pub fn operand<'a, K, S: ?Sized + Layout<K, T, R, C, O>, T, const R: usize, const C: usize, O>(
     _: K,
     place: Borrowed<'a, S>,
-    name: &str,
+    name: &'static str,
 ) -> Operand<T, R, C, O, S::Holder<'a>> {
     Operand { holder: S::hold(place, name), shape: PhantomData }
 }

@@ -11,6 +11,7 @@ mod nalgebra;
 mod order;
 mod place;
 pub mod probe;
+pub mod sequence;
 pub mod value;
 
 pub use holder::{Holder, Staged};

@@ -75,7 +75,7 @@ macro_rules! operands {
                     Self: 'a;
 
                 #[inline(always)]
-                fn hold<'a>(place: Borrowed<'a, Self>, _: &str) -> Self::Holder<'a> {
+                fn hold<'a>(place: Borrowed<'a, Self>, _: &'static str) -> Self::Holder<'a> {
                     Converted(place.read(columns))
                 }
             }
@@ -90,7 +90,7 @@ macro_rules! operands {
                     Self: 'a;
 
                 #[inline(always)]
-                fn hold<'a>(place: Borrowed<'a, Self>, _: &str) -> Self::Holder<'a> {
+                fn hold<'a>(place: Borrowed<'a, Self>, _: &'static str) -> Self::Holder<'a> {
                     Staged::new(place, columns, |view, columns| {
                         for (column, elements) in columns.iter().enumerate() {
                             elements.iter().enumerate().for_each(|(row, element)| view[(row, column)] = *element);

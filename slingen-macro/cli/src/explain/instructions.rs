@@ -50,7 +50,7 @@ impl Counter<'_> {
         trace.steps(steps, &mut |trace, statement| match statement {
             Statement::Tile(tile) => self.tile(tile, self.target.lanes() as i64, trace),
             Statement::Sweep(sweep) => self.sweep(sweep, trace),
-            Statement::Indices(_) => Ok(()),
+            Statement::Indices(_) | Statement::Transfer(_) => Ok(()),
         })
     }
 

@@ -75,7 +75,11 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let deadline = arguments.time_limit.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
     let programs = arguments.paths.iter().map(|path| source::programs(path)).collect::<Result<Vec<_>>>()?;
-    let programs: Vec<Program> = programs.into_iter().flatten().collect();
+    let (skipped, programs): (Vec<Program>, Vec<_>) =
+        programs.into_iter().flatten().partition(|program| program.checked.has_sequences());
+    for program in skipped {
+        eprintln!("{} is left out, since it has a sequence: tune the statements for one element", program.title);
+    }
     check_sizes(&arguments.sizes, &programs)?;
     let package = source::package(&arguments.paths[0]).or_else(|| source::package(".".as_ref()));
     let path = arguments.table.clone().unwrap_or_else(|| package.clone().unwrap_or_default().join(FILE_NAME));

@@ -4,7 +4,7 @@ use super::{Kind, StorageId};
 use crate::diagnostic::Location;
 use crate::math::{Arena, SizeId};
 use crate::syntax::Place;
-use proc_macro2::Ident;
+use proc_macro2::{Ident, TokenStream};
 use std::path::PathBuf;
 
 /// What the call site needs beside the program.
@@ -34,6 +34,10 @@ pub struct Bindings {
     pub is_tuple: bool,
     /// The included files.
     pub files: Vec<PathBuf>,
+    /// As [`Tree::rust_expressions`](crate::syntax::Tree::rust_expressions).
+    pub rust_expressions: Vec<(Ident, TokenStream)>,
+    /// The mentions of elements of sequences. One may come several times.
+    pub sites: Vec<Site>,
 }
 
 impl Bindings {
@@ -63,6 +67,39 @@ pub struct Binding {
     pub arms: Vec<Arm>,
 }
 
+/// A mention of an element of a sequence, which the kernel reaches through a closure of the call site.
+#[derive(Clone, Debug)]
+pub struct Site {
+    /// The name of the sequence's [`Binding`].
+    pub sequence: String,
+    /// The element.
+    pub place: Place,
+    /// The names in its subscripts whose values the kernel passes.
+    pub names: Vec<Ident>,
+    /// What is done with it.
+    pub role: SiteRole,
+}
+
+/// What is done with the element at a [`Site`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SiteRole {
+    /// It is read as an operand.
+    Read,
+    /// It is written.
+    Write,
+    /// It is read as a `usize`.
+    Index,
+    /// It is read as a `bool`.
+    Condition,
+}
+
+impl Site {
+    /// The number by which the kernel asks for it, which is the same in every reading.
+    pub fn number(&self) -> usize {
+        2 * self.place.position + usize::from(self.role == SiteRole::Write)
+    }
+}
+
 /// An ambiguous product, which the kernel has in an arm for each way to read it.
 #[derive(Clone, Debug)]
 pub struct Choice {
@@ -85,7 +122,7 @@ pub enum Witness {
     /// The rows or the columns of a Rust place.
     Side(StorageId, Axis),
     /// A constant or a const generic.
-    Constant(Ident),
+    Constant(TokenStream),
     /// A number.
     Literal(i64),
     /// One for each arm of the product at this position in [`Bindings::choices`].

@@ -18,12 +18,13 @@ impl Checker<'_> {
     /// The block of the statements that `build` appends. The names that it binds go out of scope at its end.
     pub(super) fn block(&mut self, at: &Location, build: impl FnOnce(&mut Self)) -> Block {
         let (scope, flexible, is_conditional) = (self.names.enter(), self.sizes.suspend(), self.is_conditional);
-        let outer = std::mem::take(&mut self.block);
+        let (outer, sequences) = (std::mem::take(&mut self.block), self.enter_sequences());
         self.nesting += 1;
         self.deeper(at, |checker| {
             build(checker);
             Some(())
         });
+        self.leave_sequences(sequences);
         self.nesting -= 1;
         self.names.leave(scope);
         self.sizes.resume(flexible);

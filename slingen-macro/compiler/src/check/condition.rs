@@ -164,7 +164,11 @@ impl Checker<'_> {
         match self.names.get(&place.text) {
             Some(meaning) => matches!(meaning, Meaning::Index(_)),
             None if self.is_bool_argument(place) => false,
-            None => self.names.sizes.contains_key(&place.text) || self.names.arguments.contains_key(&place.text),
+            None => {
+                place.is_length()
+                    || self.names.sizes.contains_key(&place.text)
+                    || self.names.arguments.contains_key(&place.text)
+            }
         }
     }
 
@@ -200,6 +204,7 @@ impl Checker<'_> {
                     && self.names.get(&place.text).is_none()
                     && !self.is_function(place)
             }
+            Node::Place(place) => !self.is_element(place),
             Node::If(_) | Node::Power(..) | Node::Raise(..) => false,
             _ => true,
         })

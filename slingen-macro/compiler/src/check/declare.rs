@@ -81,6 +81,7 @@ impl Checker<'_> {
 
     fn declare_operand(&mut self, declared: &Declared<'_, '_>) -> Option<()> {
         let Declared { place, kind, attributes, .. } = *declared;
+        let place = &self.declared_place(place, attributes)?;
         let is_in_function = !self.calls.is_empty();
         let is_local = attributes.direction == Some(Direction::Tmp) || attributes.host.is_some() || is_in_function;
         if is_local && place.is_path() {
@@ -103,6 +104,33 @@ impl Checker<'_> {
             .and_then(|()| self.shape_from_properties(operand, place, attributes));
         self.sizes.end_statement();
         outcome
+    }
+
+    /// What a declaration of `place` holds for: all of a sequence, if the program names no other element of it.
+    fn declared_place(&mut self, place: &Place, attributes: &Attributes<'_>) -> Option<Place> {
+        if let Some((host, _)) = attributes.host.filter(|(host, _)| self.is_element(host)) {
+            return self.fail(&host.location, "an element of a sequence cannot lend its memory: leave out the `ow`");
+        }
+        if !self.is_element(place) {
+            return Some(place.clone());
+        }
+        let sequence = place.sequence();
+        let is_other = |other: &Place| {
+            other.text != place.text && other.base().is_some() && other.sequence().text == sequence.text
+        };
+        if attributes.is_permutation {
+            self.fail(&place.location, "a sequence holds no `Perm`: copy the element to a variable before the macro")
+        } else if place.text != sequence.text
+            && self.tree.block.all_parts().filter_map(syntax::Expr::place).any(is_other)
+        {
+            self.spoiled.insert(sequence.text.clone());
+            self.fail(
+                &place.location,
+                format!("the program names other elements too: declare them all, as `{}`", sequence.text),
+            )
+        } else {
+            Some(sequence)
+        }
     }
 
     fn hosted(&mut self, declared: &Declared<'_, '_>, host: &Place) -> Option<StorageId> {
@@ -160,7 +188,9 @@ impl Checker<'_> {
                 _ if self.names.arguments.contains_key(&place.text) => {
                     format!("`{}` is a size here, but a Rust variable above: rename one", place.text)
                 }
-                _ if place.is_path() => "a field is not a size: leave the sizes out, or name a constant".to_owned(),
+                _ if place.is_path() && !place.is_path_constant() => {
+                    "a field is not a size: leave the sizes out, or name a constant".to_owned()
+                }
                 _ => {
                     self.size_name(place);
                     continue;

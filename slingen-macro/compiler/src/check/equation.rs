@@ -130,7 +130,10 @@ impl Checker<'_> {
     }
 
     fn is_output_slice(&self, mention: &Mention) -> bool {
-        mention.access.slice.is_some() && self.operands[mention.access.operand].is_output()
+        match self.sequence_of(mention.access.operand) {
+            Some(sequence) => self.operands[sequence].is_output(),
+            None => mention.access.slice.is_some() && self.operands[mention.access.operand].is_output(),
+        }
     }
 
     /// Whether `target = value` is an equation.
@@ -180,7 +183,10 @@ impl Checker<'_> {
         // A slice that is all of the right side is a given: nobody writes an assignment backwards.
         let given = right.access().map(|access| self.key(access)).filter(|_| awaited.is_empty());
         let candidates: Vec<_> = mentions.iter().filter(|each| self.is_output_slice(each)).collect();
+        let sequences: HashSet<_> =
+            candidates.iter().filter_map(|each| self.sequence_of(each.access.operand)).collect();
         match candidates[..] {
+            [_, _, ..] if sequences.len() == candidates.len() => Some(candidates.into_iter().cloned().collect()),
             [only] if only.count > 1 || Some(&only.key) != given.as_ref() => Some(vec![only.clone()]),
             [first, second, ..] => {
                 let names = match [first, second].map(|each| self.name(each.access.operand)) {

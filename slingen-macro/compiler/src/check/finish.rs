@@ -11,7 +11,7 @@ use super::{
 use crate::diagnostic::Diagnostic;
 use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 use crate::math::{DerivedId, DerivedSize};
-use crate::syntax::limits;
+use crate::syntax::{Place, limits};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
@@ -136,7 +136,8 @@ impl Finisher<'_, '_> {
             // What only some paths write keeps its value on the others.
             _ => memory.read_on_entry || memory.written_conditionally && !owner.flow.is_covered,
         };
-        let preserved = is_state && !is_given_up;
+        let is_sequence = memory.place.as_ref().is_some_and(Place::is_sequence);
+        let preserved = if is_sequence { !memory.is_written_in_loop } else { is_state && !is_given_up };
         let home = match (&memory.place, owner.origin) {
             (Some(_), _) => Home::Caller { written: memory.written, preserved },
             (None, Origin::Tail) => Home::Tail,
@@ -157,6 +158,7 @@ impl Finisher<'_, '_> {
             is_bool,
             is_branch_value,
             is_read_on_entry,
+            is_sequence,
         }
     }
 

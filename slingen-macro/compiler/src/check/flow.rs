@@ -63,7 +63,10 @@ impl Checker<'_> {
     /// A write that the user's statement asks for. The value of a call or of an `if` is in a local that is out of
     /// scope, so writing it would do nothing.
     pub(super) fn write_named(&mut self, access: &Access, location: &Location) -> Option<()> {
-        if self.names.operand(self.name(access.operand)) != Some(access.operand) {
+        self.note_write(access.operand);
+        if self.sequence_of(access.operand).is_none()
+            && self.names.operand(self.name(access.operand)) != Some(access.operand)
+        {
             let message = "the value of a call or of an `if` cannot be assigned to or solved for: write to an operand";
             return self.fail(location, message);
         }

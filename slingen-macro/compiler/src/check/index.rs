@@ -24,11 +24,11 @@ impl Checker<'_> {
     /// The size called `place`: a Rust constant if it is upper-case, and otherwise whatever the operands make it.
     pub(super) fn size_name(&mut self, place: &Place) -> SizeId {
         *self.names.sizes.entry(place.text.clone()).or_insert_with(|| {
-            if !is_constant(place) {
+            if !is_constant(place) && !place.is_path_constant() {
                 return self.sizes.named(&place.text, &place.location, None);
             }
             *self.constants.entry(place.text.clone()).or_insert_with(|| {
-                self.sizes.named(&place.text, &place.location, Some(Witness::Constant(place.root.clone())))
+                self.sizes.named(&place.text, &place.location, Some(Witness::Constant(place.rust.clone())))
             })
         })
     }
@@ -93,6 +93,10 @@ impl Checker<'_> {
         if let Some(message) = self.out_of_sight(place) {
             self.spoiled.insert(name.clone());
             return self.fail(&place.location, message);
+        }
+        self.check_mentions(place)?;
+        if self.is_element(place) {
+            return self.look_up(place, is_bool);
         }
         if !self.names.arguments.contains_key(name) {
             self.magnitudes.push(limits::INTEGER.into());

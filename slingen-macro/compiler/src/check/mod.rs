@@ -41,17 +41,19 @@ mod prove;
 mod readings;
 mod resolve;
 mod roles;
+mod sequence;
 mod shapes;
 mod sizes;
 mod split;
 mod state;
 mod statement;
+mod subscripts;
 mod substitute;
 pub mod suggest;
 #[cfg(test)]
 mod tests;
 
-pub use crate::ir::{Index, Requirement, Size, StorageId};
+pub use crate::ir::{Element, Index, Requirement, Size, StorageId};
 pub use bindings::*;
 pub use program::*;
 pub use readings::{Readings, likeliest, readings};
@@ -94,6 +96,7 @@ struct Checker<'a> {
     trace: readings::Trace,
     sizes: sizes::Sizes,
     partitions: partition::Partitions,
+    sequences: sequence::Sequences,
     /// Whether the sides of an `=` are being checked.
     is_in_equation: bool,
     /// The unknowns that a literal has made vectors.
@@ -155,6 +158,7 @@ impl<'a> Checker<'a> {
             trace: readings::Trace::default(),
             sizes: sizes::Sizes::default(),
             partitions: partition::Partitions::default(),
+            sequences: sequence::Sequences::default(),
             is_in_equation: false,
             widened: Vec::new(),
             names: names::Names::default(),
@@ -182,7 +186,11 @@ impl<'a> Checker<'a> {
             program_sizes: None,
             expanded_tokens: 0,
             is_library: false,
-            bindings: Bindings { files: tree.files.clone(), ..Bindings::default() },
+            bindings: Bindings {
+                files: tree.files.clone(),
+                rust_expressions: tree.rust_expressions.clone(),
+                ..Bindings::default()
+            },
         }
     }
 
@@ -197,6 +205,7 @@ impl<'a> Checker<'a> {
 
     /// The first pass.
     fn statements_of(&mut self, body: &'a syntax::Block, parameters: &[syntax::Name]) {
+        self.sequences.bases = subscripts::sequence_bases(body);
         self.define_functions(body);
         self.declare_all(body);
         self.start_trace();
@@ -204,6 +213,8 @@ impl<'a> Checker<'a> {
         self.statements(&body.statements);
         self.tail(body.value.as_ref());
         self.check_outputs();
+        self.check_rust_expressions();
+        sequence::nest_lookups(&mut self.block.statements);
     }
 
     /// Runs `check` one level deeper. The parser bounds the depth of each function, but not that of all calls.

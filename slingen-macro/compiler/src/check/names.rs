@@ -133,6 +133,8 @@ pub(super) struct Memory {
     /// Whether a write to it stands under a condition or after a jump.
     pub written_conditionally: bool,
     pub read_on_entry: bool,
+    /// Of a sequence, whether a loop writes an element.
+    pub is_written_in_loop: bool,
 }
 
 impl Checker<'_> {
@@ -153,6 +155,10 @@ impl Checker<'_> {
         let name = &place.text;
         if self.is_spoiled(name) {
             return None;
+        }
+        self.check_mentions(place)?;
+        if self.is_element(place) && self.calls.is_empty() {
+            return self.element(place);
         }
         if let Some(operand) = self.names.operand(name) {
             self.trace.mention(operand);
@@ -190,7 +196,7 @@ impl Checker<'_> {
 
     /// The error for a Rust variable that a function names.
     pub(super) fn out_of_sight(&self, place: &Place) -> Option<String> {
-        let (function, name) = (self.calls.last()?, &place.text);
+        let (function, name) = (self.calls.last().filter(|_| !place.is_expression())?, &place.text);
         Some(format!("`{function}` sees only its parameters and its own locals: pass `{name}` to it"))
     }
 
@@ -232,6 +238,7 @@ impl Checker<'_> {
             written: false,
             written_conditionally: false,
             read_on_entry: false,
+            is_written_in_loop: false,
         })
     }
 

@@ -113,6 +113,7 @@ impl Checker<'_> {
 
     /// A size as the user writes it: a sum of integers and sizes, each perhaps times an integer.
     pub(super) fn size(&mut self, source: &syntax::Expr) -> Option<Extent> {
+        source.places().filter(|place| place.is_path_constant()).for_each(|place| _ = self.size_name(place));
         let value = self.index(source)?;
         if !value.is_static() {
             let message = format!(

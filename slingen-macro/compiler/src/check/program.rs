@@ -2,7 +2,7 @@
 
 use super::Axis;
 use crate::diagnostic::Location;
-use crate::ir::{Condition, Constant, Index, Names, Requirement, Size, StorageId};
+use crate::ir::{Condition, Constant, Element, Index, Names, Requirement, Size, StorageId};
 use crate::math::{
     Affine, Arena, Definiteness, DerivedId, DerivedSize, Dim, Extent, IndexId, Range, SizeId, Structure, id,
 };
@@ -34,6 +34,11 @@ pub struct Program {
 }
 
 impl Program {
+    /// Whether it reaches the elements of a sequence, which takes a call site.
+    pub fn has_sequences(&self) -> bool {
+        self.storages.values().any(|storage| storage.is_sequence)
+    }
+
     /// Its sizes and indices, with no buffers yet.
     pub fn names(&self) -> Names {
         let (sizes, derived, indices) = (self.sizes.clone(), self.derived.clone(), self.indices.clone());
@@ -60,6 +65,8 @@ pub struct Storage {
     pub is_branch_value: bool,
     /// Whether a statement may read what the caller left in it.
     pub is_read_on_entry: bool,
+    /// Whether it stands for all elements of a sequence, of which only [`Action::Fetch`] and [`Action::Put`] take one.
+    pub is_sequence: bool,
 }
 
 /// Who provides a [`Storage`].
@@ -163,8 +170,19 @@ pub enum Action {
     Continue,
     /// Fails as a singular pivot in this row does. Only the library has it.
     Fail(Affine),
-    /// Reads an entry of a permutation as an index. Only the library has it.
+    /// Reads an entry of a permutation as an index. A `usize` from a sequence is fetched as a permutation's one entry.
     Lookup(Lookup),
+    /// Copies an element of a sequence to a new local.
+    Fetch(Element, Access),
+    /// Writes an element of a sequence.
+    Put {
+        /// Which one.
+        element: Element,
+        /// What it gets.
+        value: Expr,
+        /// Whether a later failure restores it.
+        is_undoable: bool,
+    },
     /// A condition that the statements after it rest on, for memory safety too.
     Require(Requirement),
 }
@@ -173,7 +191,7 @@ impl Action {
     /// What it writes, outside its blocks.
     pub fn targets(&self) -> &[Access] {
         match self {
-            Self::Assign { target, .. } => std::slice::from_ref(target),
+            Self::Assign { target, .. } | Self::Fetch(_, target) => std::slice::from_ref(target),
             Self::Solve { unknowns, .. } => unknowns,
             _ => &[],
         }
@@ -182,7 +200,7 @@ impl Action {
     /// What it evaluates, outside its blocks.
     pub fn expressions(&self) -> Vec<&Expr> {
         match self {
-            Self::Assign { value, .. } => vec![value],
+            Self::Assign { value, .. } | Self::Put { value, .. } => vec![value],
             Self::Solve { left, right, .. } => vec![left, right],
             Self::If(condition, _) => condition.numbers().collect(),
             _ => Vec::new(),
@@ -192,7 +210,7 @@ impl Action {
     /// Calls `visit` on each of its [`Action::expressions`], to change it.
     pub fn visit_expressions(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
         match self {
-            Self::Assign { value, .. } => visit(value),
+            Self::Assign { value, .. } | Self::Put { value, .. } => visit(value),
             Self::Solve { left, right, .. } => [left, right].into_iter().for_each(visit),
             Self::If(condition, _) => condition.visit_mut(&mut |comparison| {
                 if let Condition::Numbers(_, pair) = comparison {
@@ -240,6 +258,7 @@ impl Action {
         match self {
             Self::Break | Self::Continue | Self::Fail(_) => false,
             Self::If(_, arms) => arms.iter().any(Block::falls_through),
+            Self::Lookup(lookup) => lookup.body.falls_through(),
             _ => true,
         }
     }

@@ -66,6 +66,7 @@ impl Checker<'_> {
         if let Some(action) = action {
             self.append(action, location, text);
         }
+        self.put_back(location);
     }
 
     /// After a statement that failed, nobody knows whether its outputs have a value.

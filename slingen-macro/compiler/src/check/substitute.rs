@@ -41,6 +41,9 @@ pub trait Substitution {
                     }
                 }),
                 Action::Require(requirement) => requirement.value = self.affine(&requirement.value),
+                Action::Fetch(element, _) | Action::Put { element, .. } => {
+                    element.indices.iter_mut().for_each(|index| *index = self.affine(index));
+                }
                 Action::Fail(row) => *row = self.affine(row),
                 Action::Loop(_) | Action::Break | Action::Continue => {}
             }

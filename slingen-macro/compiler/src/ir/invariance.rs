@@ -72,6 +72,9 @@ impl Variance {
             Step::Do(Operation::Basic(Basic::Reduce { shape, .. })) if shape.iter().any(|it| self.moves(&it.len)) => {
                 true
             }
+            Step::Do(Operation::Basic(Basic::Transfer(transfer))) => {
+                transfer.indices().iter().any(|index| self.moves(index))
+            }
             Step::Do(operation) => operation.formula().is_some_and(|formula| self.has_moving_part(formula)),
         }
     }

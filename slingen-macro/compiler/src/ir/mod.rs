@@ -14,6 +14,7 @@ mod operation;
 mod print;
 mod step;
 pub mod tile;
+mod transfer;
 mod unit;
 pub mod verify;
 mod view;
@@ -28,6 +29,7 @@ pub use operation::{Basic, Indices, Operation, Reduction, Reflectors};
 pub use print::{Context, Print};
 pub(crate) use step::remove_marked;
 pub use step::{Blocks, Collect, Control, Grain, Jump, Pivot, Requirement, Source, Step, falls_through, walk};
+pub use transfer::{Element, Transfer};
 pub use unit::{Statement, Unit, Version};
 pub use view::View;
 

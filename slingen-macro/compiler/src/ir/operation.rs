@@ -1,6 +1,6 @@
 //! The statements of a plan, and the memory that each one uses.
 
-use super::{Control, Equation, Formula, Jump, Source, Step, Use, View, walk};
+use super::{Control, Equation, Formula, Jump, Source, Step, Transfer, Use, View, walk};
 
 use crate::math::Extent;
 
@@ -111,6 +111,8 @@ pub enum Basic {
     Exchange([View; 2]),
     /// Work on a permutation.
     Indices(Indices),
+    /// Work on a sequence.
+    Transfer(Transfer),
 }
 
 /// How a [`Basic::Reduce`] combines elements.
@@ -158,6 +160,7 @@ impl Basic {
                 let written = is_kept.then_some(target).into_iter().chain([across]);
                 value.uses().into_iter().chain(written.map(|view| (view, Use::Write))).collect()
             }
+            Self::Transfer(transfer) => transfer.uses(),
             Self::Mirror { target, source } => vec![(source, Use::Element), (target, Use::Write)],
             Self::Exchange([a, b]) | Self::Indices(Indices::Swap([a, b])) => vec![(a, Use::Update), (b, Use::Update)],
             Self::Indices(Indices::Reset(target)) => vec![(target, Use::Write)],

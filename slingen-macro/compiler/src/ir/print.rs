@@ -1,5 +1,6 @@
 //! The printed form of a plan, in the notation of the language.
 
+use super::Transfer;
 use super::*;
 use crate::math::DerivedSize;
 
@@ -242,6 +243,13 @@ impl Print for Basic {
                 write!(f, "{} := 1 ./ {} (tested)", view(target), names.show(pivots))
             }
             Self::Exchange([a, b]) | Self::Indices(Indices::Swap([a, b])) => write!(f, "swap {}, {}", view(a), view(b)),
+            Self::Transfer(Transfer::Fetch { element, target, .. }) => {
+                write!(f, "fetch {} from {}", view(target), element.name)
+            }
+            Self::Transfer(Transfer::Put { element, source, .. }) => {
+                write!(f, "put {} into {}", view(source), element.name)
+            }
+            Self::Transfer(Transfer::Commit(sequence)) => write!(f, "keep the writes to {}", view(sequence)),
             Self::Indices(Indices::Reset(target)) => write!(f, "{} := I", view(target)),
             Self::Indices(Indices::Validate(_, name)) => write!(f, "test that {name} is a permutation"),
             Self::Indices(Indices::Copy([target, source])) => write!(f, "{} := {}", view(target), view(source)),

@@ -26,5 +26,6 @@ pub fn take_by_columns(program: &Program, buffers: &mut Buffers) {
 fn is_callers_matrix(storage: &Storage) -> bool {
     matches!(storage.home, Home::Caller { .. })
         && !storage.is_permutation
+        && !storage.is_sequence
         && ![storage.rows, storage.columns].contains(&Dim::ONE)
 }

@@ -56,6 +56,10 @@ impl Walk<'_> {
                         });
                     });
                 }
+                Step::Do(Statement::Transfer(transfer)) => {
+                    let written = transfer.uses().into_iter().filter(|(_, role)| role.writes());
+                    self.exact.add_all(written.map(|(view, _)| self.buffers.owner(view.buffer)));
+                }
                 Step::Do(Statement::Indices(indices)) => {
                     let basic = Basic::Indices(indices.clone());
                     self.exact.add_all(basic.uses().iter().map(|(view, _)| self.buffers.owner(view.buffer)));

@@ -29,6 +29,7 @@ mod patterns;
 mod polynomial;
 mod power;
 mod prove;
+mod sequence;
 mod statement;
 mod storage;
 mod submatrix;

@@ -34,8 +34,12 @@ impl Rewriter<'_> {
     /// Writes the results to the caller's memory.
     pub(super) fn leave(&mut self) {
         let is_result = |home| matches!(home, Home::Caller { written: true, .. } | Home::Tail);
-        let mut results = Vec::new();
-        for (id, _) in self.program.storages.iter().filter(|(_, storage)| is_result(storage.home)) {
+        let (mut results, mut sequences) = (Vec::new(), Vec::new());
+        for (id, storage) in self.program.storages.iter().filter(|(_, storage)| is_result(storage.home)) {
+            if storage.is_sequence {
+                sequences.push(id);
+                continue;
+            }
             let (Some(argument), held) = (self.storages[id].argument.clone(), self.held(id)) else { continue };
             let value = self.graph.part(held, self.storages[id].unfinished);
             let mut view = self.stored_form(value, &argument);
@@ -47,6 +51,7 @@ impl Rewriter<'_> {
             results.push((argument, view));
         }
         results.iter().for_each(|(argument, view)| self.copy(argument, view));
+        sequences.into_iter().for_each(|id| self.commit(id));
     }
 
     /// Rewrites the statements, as far as a path leads.
@@ -82,6 +87,8 @@ impl Rewriter<'_> {
             Action::Loop(body) => self.repeat(Control::Loop, body),
             Action::If(condition, arms) => self.branch(condition, arms),
             Action::Lookup(lookup) => self.lookup(lookup),
+            Action::Fetch(element, local) => self.fetch(element, local),
+            Action::Put { element, value, is_undoable } => self.put(element, value, *is_undoable),
             Action::Break => self.jump(Jump::Break),
             Action::Continue => self.jump(Jump::Continue),
             Action::Fail(row) => {

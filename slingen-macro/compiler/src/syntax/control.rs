@@ -137,7 +137,9 @@ impl Parser<'_> {
         if self.sees("(") {
             return Err(self.error("only a whole `let` can be a tuple, and it holds names: `let (a, b) = …;`"));
         }
-        self.name_or("_")
+        let name = self.name_or("_")?;
+        self.tree.places.insert(name.text.clone());
+        Ok(name)
     }
 
     /// Whether a definition follows. In a file, `fn` may otherwise name a variable.

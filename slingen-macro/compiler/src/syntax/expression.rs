@@ -129,7 +129,9 @@ impl Parser<'_> {
                 self.node(start, 0, Node::Truth(word == "true"))
             }
             Some(Lexeme::Word(..)) => self.named(),
+            Some(Lexeme::Mark('(')) if self.sees_dereference() => self.named(),
             Some(Lexeme::Mark('(')) => self.parenthesized(),
+            Some(Lexeme::Mark('{')) => self.rust_expression(),
             Some(Lexeme::Mark('[')) => self.literal(),
             _ => Err(self.no_expression()),
         }
@@ -155,6 +157,9 @@ impl Parser<'_> {
     fn named(&mut self) -> Parsed<Expr> {
         let start = self.at;
         let place = self.place().map(Box::new)?;
+        if self.sees("[") {
+            return self.element_of_operand(start, place);
+        }
         if !self.eat("(") {
             return self.node(start, 0, Node::Place(place));
         }
@@ -163,7 +168,7 @@ impl Parser<'_> {
         self.node(start, levels.max().unwrap_or(0) + 1, Node::Apply(place, arguments))
     }
 
-    fn argument(&mut self) -> Parsed<Argument> {
+    pub fn argument(&mut self) -> Parsed<Argument> {
         let start = if self.sees(":") || self.sees("..") { None } else { Some(self.value()?) };
         if self.sees("..") {
             return Err(self.error("a slice is written with `:`, as in `x(0:k)` and `A(:, j)`"));
@@ -176,7 +181,11 @@ impl Parser<'_> {
 
     fn range(&mut self, start: Option<Expr>) -> Parsed<Argument> {
         self.expect(":")?;
-        let end = if self.sees(",") || self.sees(")") || self.sees(":") { None } else { Some(self.expression()?) };
+        let end = if self.sees(",") || self.sees(")") || self.sees("]") || self.sees(":") {
+            None
+        } else {
+            Some(self.expression()?)
+        };
         if self.sees(":") {
             return Err(self.error("a slice has no step: it is `start:end`"));
         }

@@ -42,7 +42,11 @@ impl Lexer {
         };
         let location = self.since(&start);
         match lexeme {
-            Ok(lexeme) => Ok(Some(Token { lexeme, location })),
+            Ok(lexeme) => Ok(Some(Token {
+                lexeme,
+                location,
+                is_joint: self.rest().starts_with(|next: char| next.is_ascii_punctuation()),
+            })),
             Err(message) => Err(Diagnostic::new(&location, message)),
         }
     }

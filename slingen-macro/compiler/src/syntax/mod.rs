@@ -12,7 +12,9 @@ pub mod limits;
 mod literal;
 mod loops;
 mod parser;
+mod place;
 mod print;
+mod rust;
 mod statement;
 mod stream;
 #[cfg(test)]
@@ -23,6 +25,7 @@ mod tree;
 pub use cast::{Cast, Casts};
 pub use file::decode;
 pub(crate) use literal::repetition;
+pub use place::{Mention, Place, Subscript};
 pub(crate) use statement::unused;
 pub use tree::*;
 
@@ -50,7 +53,7 @@ pub fn parse_text(name: &str, text: &str, root: &Path) -> Tree {
 fn parse(root: &Path, fill: impl FnOnce(&mut Stream) -> Result<(), Diagnostic>) -> Tree {
     let mut stream = Stream::new(root);
     match fill(&mut stream) {
-        Ok(()) => Tree { files: stream.files, ..parser::Parser::new(&stream.tokens).program() },
+        Ok(()) => Tree { files: stream.files, ..parser::program(&stream.tokens) },
         Err(error) => Tree { errors: vec![error], ..Tree::default() },
     }
 }

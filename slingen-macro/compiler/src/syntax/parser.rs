@@ -2,10 +2,10 @@
 
 use super::limits;
 use super::token::{Lexeme, Token, is_keyword};
-use super::tree::{Name, Place, Tree};
+use super::tree::{Name, Tree};
 use crate::diagnostic::{Diagnostic, Location};
-use proc_macro2::{Literal, Span, TokenStream};
-use quote::quote_spanned;
+use crate::math::collections::HashSet;
+use proc_macro2::Span;
 
 pub type Parsed<T> = Result<T, Diagnostic>;
 
@@ -21,12 +21,34 @@ pub struct Parser<'a> {
     pub most_levels: usize,
     /// The last token ended in a dot that starts `.*` or `./`, as in `A^-1.*B` and `self.0.*x`.
     pub borrowed_dot: bool,
+    /// The names whose `[i]` is an element of an operand, and not one of a sequence.
+    pub operands: HashSet<String>,
+    /// What subscripts have been applied to.
+    pub subscripted: HashSet<String>,
     pub tree: Tree,
+}
+
+/// Parses a program. Where it turns out that a subscript applies to an operand, as in `x[0]*x`, it is parsed again.
+pub fn program(tokens: &[Token]) -> Tree {
+    let mut parser = Parser::new(tokens);
+    let tree = parser.program();
+    let operands: HashSet<String> = parser.subscripted.into_iter().filter(|name| tree.places.contains(name)).collect();
+    if operands.is_empty() { tree } else { Parser { operands, ..Parser::new(tokens) }.program() }
 }
 
 impl<'a> Parser<'a> {
     pub fn new(tokens: &'a [Token]) -> Self {
-        Self { tokens, at: 0, depth: 0, blocks: 0, most_levels: 0, borrowed_dot: false, tree: Tree::default() }
+        Self {
+            tokens,
+            at: 0,
+            depth: 0,
+            blocks: 0,
+            most_levels: 0,
+            borrowed_dot: false,
+            operands: HashSet::new(),
+            subscripted: HashSet::new(),
+            tree: Tree::default(),
+        }
     }
 
     pub fn peek(&self, ahead: usize) -> Option<&'a Token> {
@@ -127,49 +149,6 @@ impl<'a> Parser<'a> {
 
     pub fn name(&mut self) -> Parsed<Name> {
         self.name_or("")
-    }
-
-    /// A name with its fields.
-    pub fn place(&mut self) -> Parsed<Place> {
-        let start = self.at;
-        if self.word(0).is_some() && (1..3).all(|ahead| self.peek(ahead).is_some_and(|token| token.is_mark(':'))) {
-            return Err(self.error("a path with `::` cannot stand in a program: give it a name with `use` or `let`"));
-        }
-        let Name { mut text, ident: root, .. } = self.name_or("self")?;
-        let mut fields = TokenStream::new();
-        while !self.borrowed_dot && self.sees(".") {
-            let dot = self.here().first;
-            match self.lexeme(1) {
-                Some(Lexeme::Word(..)) => {
-                    self.at += 1;
-                    let Name { text: field, ident, .. } = self.name()?;
-                    text.extend([".", &field]);
-                    fields.extend(quote_spanned!(dot=> .#ident));
-                }
-                Some(Lexeme::Number(number)) => {
-                    self.at += 1;
-                    for index in self.tuple_indices(number)? {
-                        text.extend([".", &index.to_string()]);
-                        fields.extend(quote_spanned!(dot=> .#index));
-                    }
-                }
-                _ => break,
-            }
-        }
-        self.tree.places.insert(text.clone());
-        Ok(Place { text, root, fields, location: self.since(start) })
-    }
-
-    /// Rust reads the `0.1` of `pair.0.1` as one number.
-    fn tuple_indices(&mut self, number: &str) -> Parsed<Vec<Literal>> {
-        let index = |digits: &str| {
-            let mut index = Literal::u16_unsuffixed(digits.parse().map_err(|_| self.expected("a field"))?);
-            index.set_span(self.here().first);
-            Ok(index)
-        };
-        let indices = number.trim_end_matches('.').split('.').map(index).collect::<Parsed<_>>()?;
-        self.pass_number(number);
-        Ok(indices)
     }
 
     /// Moves past a number that cannot end in a dot, and leaves such a dot to the operator after it.

@@ -1,15 +1,16 @@
 //! Parses declarations and statements, and recovers after one that is wrong.
 
 use super::parser::{Parsed, Parser};
+use super::place::Place;
 use super::token::{Lexeme, Token};
-use super::tree::{Attribute, Block, Declaration, Expr, Form, Node, Operator, Place, Sign, Sort, Statement, Tree};
+use super::tree::{Attribute, Block, Declaration, Expr, Form, Node, Operator, Sign, Sort, Statement, Tree};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Relation;
 
 impl Parser<'_> {
-    pub fn program(mut self) -> Tree {
+    pub fn program(&mut self) -> Tree {
         let block = self.block();
-        Tree { block, ..self.tree }
+        Tree { block, ..std::mem::take(&mut self.tree) }
     }
 
     /// The statements, and the value, up to a `}` or the end.
@@ -200,7 +201,13 @@ impl Parser<'_> {
             return Err(self.error(format!("a `let` has no type: declare a local as `Mat {}(m, n) <Tmp>;`", name.text)));
         }
         if self.eat("=") {
-            return Ok(Form::Let(name, self.value()?));
+            let mut value = self.value()?;
+            if let Node::Place(place) = &mut value.node
+                && place.is_expression()
+            {
+                place.last.clone_from(&name.text);
+            }
+            return Ok(Form::Let(name, value));
         }
         let mut names = vec![name];
         while self.eat(",") {
@@ -237,6 +244,7 @@ impl Parser<'_> {
 
     fn declared_operand(&mut self) -> Parsed<(Place, Option<Vec<Expr>>)> {
         let place = self.place()?;
+
         if self.sees("[") {
             return Err(self.error(format!("sizes take parentheses: `{}(…)`", place.text)));
         }

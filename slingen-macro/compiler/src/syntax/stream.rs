@@ -5,7 +5,7 @@ use super::token::{Lexeme, Token};
 use super::{file, limits};
 use crate::diagnostic::{Diagnostic, Location, Source};
 use crate::math::collections::prelude::*;
-use proc_macro2::{Delimiter, Group, Literal, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Literal, Spacing, Span, TokenStream, TokenTree};
 use std::path::{Path, PathBuf};
 
 pub struct Stream {
@@ -43,7 +43,10 @@ impl Stream {
                 Some(TokenTree::Ident(ident)) => {
                     self.push_at(Lexeme::Word(ident.to_string(), ident.clone()), ident.span())?;
                 }
-                Some(TokenTree::Punct(punct)) => self.push_at(Lexeme::Mark(punct.as_char()), punct.span())?,
+                Some(TokenTree::Punct(punct)) => {
+                    let (lexeme, is_joint) = (Lexeme::Mark(punct.as_char()), punct.spacing() == Spacing::Joint);
+                    self.push(Token { lexeme, location: Location::at(punct.span()), is_joint })?;
+                }
                 Some(TokenTree::Literal(literal)) => self.push_literal(literal)?,
                 None => {
                     if let Some((close, span)) = *close {
@@ -108,7 +111,7 @@ impl Stream {
     }
 
     fn push_at(&mut self, lexeme: Lexeme, span: Span) -> Result<(), Diagnostic> {
-        self.push(Token { lexeme, location: Location::at(span) })
+        self.push(Token { lexeme, location: Location::at(span), is_joint: false })
     }
 
     fn push(&mut self, token: Token) -> Result<(), Diagnostic> {

@@ -20,6 +20,8 @@ pub fn is_keyword(word: &str) -> bool {
 pub struct Token {
     pub lexeme: Lexeme,
     pub location: Location,
+    /// Whether it is a mark that forms one operator with the next, as in `::`.
+    pub is_joint: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]

@@ -1,5 +1,6 @@
 //! The syntax tree.
 
+use super::place::Place;
 use crate::diagnostic::{Diagnostic, Location};
 use crate::ir::{Junction, Relation};
 use crate::walk::preorder;
@@ -18,6 +19,8 @@ pub struct Tree {
     pub places: HashSet<String>,
     /// The files that were read.
     pub files: Vec<PathBuf>,
+    /// Each `{ … }`, in order, with the variable that its [`Place`] expects the value in.
+    pub rust_expressions: Vec<(Ident, TokenStream)>,
     /// The mistakes.
     pub errors: Vec<Diagnostic>,
     /// The words that a declaration or a `let` which did not parse may have been meant to define.
@@ -123,49 +126,6 @@ pub struct Name {
     pub location: Location,
 }
 
-/// A name, or a field path such as `self.P`.
-#[derive(Clone, Debug)]
-pub struct Place {
-    /// Its spelling, without `r#`.
-    pub text: String,
-    /// The variable.
-    pub root: Ident,
-    /// The fields after it, each with its dot.
-    pub fields: TokenStream,
-    /// Where it is.
-    pub location: Location,
-}
-
-impl From<&Name> for Place {
-    fn from(name: &Name) -> Self {
-        let Name { text, ident: root, location } = name.clone();
-        Self { text, root, fields: TokenStream::new(), location }
-    }
-}
-
-impl Place {
-    /// A name of the compiler's own, for a value at `location`.
-    pub fn made_up(text: &str, location: &Location) -> Self {
-        let root = Ident::new("value", location.first);
-        Self { text: text.to_owned(), root, fields: TokenStream::new(), location: location.clone() }
-    }
-
-    /// The last segment.
-    pub fn last(&self) -> &str {
-        self.text.rsplit('.').next().unwrap_or_default()
-    }
-
-    /// The `bool` that it spells, if it is `true` or `false` in a file. There either may also name a variable.
-    pub fn truth(&self) -> Option<bool> {
-        self.text.parse().ok().filter(|_| self.location.file.is_some())
-    }
-
-    /// Whether it has fields.
-    pub fn is_path(&self) -> bool {
-        self.text.contains('.')
-    }
-}
-
 /// A declaration or a statement.
 #[derive(Debug)]
 pub struct Statement {
@@ -185,7 +145,7 @@ impl Statement {
     }
 
     /// The expressions that stand in it, but for the sizes of a declaration and those in its blocks.
-    fn expressions(&self) -> Vec<&Expr> {
+    pub fn expressions(&self) -> Vec<&Expr> {
         match &self.form {
             Form::Let(_, value) | Form::LetTuple(_, value) | Form::While(value, _) | Form::Call(value) => vec![value],
             Form::Promise(_, _, value) => Vec::from_iter(value),

@@ -29,6 +29,7 @@ impl Tiler<'_> {
             Basic::Reduce { target, reduction, value, shape } => self.reduce(&target, reduction, &value, shape),
             Basic::Invert { target, pivots, source } => self.invert(&target, &pivots, &source),
             Basic::Exchange(rows) => self.exchange(&rows),
+            Basic::Transfer(transfer) => self.push(Statement::Transfer(transfer)),
             Basic::Indices(indices) => self.push(Statement::Indices(indices)),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::shape::{Class, Operand, Origin, SCALAR, Shape, Side, is_square, is_whole, square, transposed};
 use super::writer::Writer;
+use crate::sequence::LENGTH;
 use slingen_compiler::math::Half;
 
 impl Writer<'_> {
@@ -80,9 +81,34 @@ impl Writer<'_> {
             return operand;
         }
         let class = Some(self.class(shape)).filter(|class| class.serves_as(wanted)).unwrap_or(wanted);
+        let is_sequence = class != Class::Permutation && !self.is_in_function && self.tape.chance(self.style.sequences);
         let operand = self.declare(shape, class, None);
+        if is_sequence {
+            return self.as_sequence(operand);
+        }
         self.operands.insert(0, operand.clone());
         operand
+    }
+
+    /// Makes the operand that was declared last a sequence, and brings two spellings of its elements into scope. They
+    /// may be one element, and may move with the loops that are open.
+    fn as_sequence(&mut self, operand: Operand) -> Operand {
+        if let Some(declaration) = self.declarations.last_mut() {
+            *declaration = declaration.replacen(&operand.name, &format!("{}[..]", operand.name), 1);
+        }
+        for _ in 0..2 {
+            let (offset, indices) = (
+                self.tape.below(LENGTH),
+                self.tape.any(
+                    self.indices.iter().map(|(_, index)| index.clone()).filter(|index| index == "i" || index == "j"),
+                ),
+            );
+            let name = indices.map_or(format!("{}[{offset}]", operand.name), |index| {
+                format!("{}[({index} + {offset}) % {LENGTH}]", operand.name)
+            });
+            self.operands.push(Operand { name, origin: Origin::Local, ..operand.clone() });
+        }
+        self.operands.last().cloned().unwrap_or(operand)
     }
 
     /// An operand or a slice, which is principal unless any class will do. Also the class of the operand.

@@ -39,6 +39,8 @@ pub struct Style {
     pub notation: usize,
     /// How often a statement or an expression has blocks.
     pub blocks: usize,
+    /// How often a new operand is a sequence.
+    pub sequences: usize,
 }
 
 impl Style {
@@ -52,6 +54,7 @@ impl Style {
             uniform: tape.pick(&[0, 0, 70]),
             notation: tape.pick(&[0, 10, 40]),
             blocks: tape.pick(&[0, 0, 5, 25]),
+            sequences: tape.pick(&[0, 0, 30]),
         }
     }
 }
@@ -173,6 +176,7 @@ mod tests {
                 uniform: 0,
                 notation: 20,
                 blocks: 5,
+                sequences: 5,
             };
             let text = Writer::new(&sizes, style).program(vec![Vec::from_iter((0..120).map(|_| random.u8(..)))]);
             assert_eq!(check_text(&text).err().map(|errors| errors[0].to_string()), None, "{text}");

@@ -104,6 +104,11 @@ impl<'a> Store<'a> {
         })
     }
 
+    /// The caller's storage that `buffer` is.
+    pub fn argument(&self, buffer: BufferId) -> Option<check::StorageId> {
+        if let Home::Argument { storage, .. } = self.buffers[buffer].home { Some(storage) } else { None }
+    }
+
     /// Makes a buffer uninitialized again.
     pub fn forget(&mut self, buffer: BufferId) {
         self.elements[buffer].fill(None);
@@ -113,6 +118,9 @@ impl<'a> Store<'a> {
     pub fn hand_back(&self, memory: &mut Memory, has_succeeded: bool) -> Result<(), Halt> {
         for (id, buffer) in self.buffers.iter() {
             let Home::Argument { storage, .. } = buffer.home else { continue };
+            if self.program.storages[storage].is_sequence {
+                continue;
+            }
             if has_succeeded && self.elements[id].contains(&None) {
                 return Err(Halt::Fault(format!("`{}` is left uninitialized", self.program.storages[storage].name)));
             }

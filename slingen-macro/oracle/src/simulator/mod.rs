@@ -4,6 +4,7 @@ mod memory;
 mod register;
 mod target;
 mod tile;
+mod transfer;
 
 pub use target::Target;
 
@@ -63,8 +64,11 @@ pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target:
         choice: Choice::default(),
         registers: None,
         flops: 0,
+        sequences: instance.memory.clone(),
+        journal: Vec::new(),
     };
-    let (outcome, mut memory) = (simulator.steps(&kernel.body, Simulator::unit).map(drop), instance.memory.clone());
+    let outcome = simulator.steps(&kernel.body, Simulator::unit).map(drop);
+    let mut memory = simulator.undo();
     let returned = simulator.store.hand_back(&mut memory, outcome.is_ok());
     Run { outcome: outcome.and(returned), memory, flops: simulator.flops }
 }
@@ -79,6 +83,10 @@ struct Simulator<'a> {
     /// The vector type of the innermost loop over blocks or tiles.
     registers: Option<Registers>,
     flops: u64,
+    /// What the sequences hold.
+    sequences: Memory,
+    /// The writes to them that are not committed.
+    journal: Vec<transfer::Overwritten>,
 }
 
 fn ensure(holds: bool, fault: &str) -> Result<(), Halt> {
@@ -185,6 +193,7 @@ impl Simulator<'_> {
             Statement::Tile(tile) => self.tile(tile),
             Statement::Sweep(sweep) => self.sweep(sweep),
             Statement::Indices(indices) => self.indices(indices),
+            Statement::Transfer(transfer) => self.transfer(transfer),
         }
     }
 

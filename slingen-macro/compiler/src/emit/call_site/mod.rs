@@ -27,6 +27,7 @@ mod header;
 mod places;
 mod reading;
 mod selection;
+mod sequences;
 mod types;
 mod value;
 
@@ -56,9 +57,14 @@ pub(crate) fn expansion(
     let Header { is_fallible, library } = header;
     let ((program, bindings), mut checks) = (&offered.offered[0], Checks::default());
     // The indices come first: reading `self.k` must not overlap a borrow of `self.P` that goes through `DerefMut`.
-    let mut statements = indices(program, bindings, &mut checks);
+    let mut statements =
+        bindings.rust_expressions.iter().map(|(name, code)| quote!(let #name = { #code };)).collect::<TokenStream>();
+    statements.extend(indices(program, bindings, &mut checks));
     statements.add_all(bindings.identity.as_ref().map(|place| checks.identity(place)));
-    let places = Places::of(offered);
+    let sequences = sequences::Sequences::of(offered);
+    statements.extend(sequences.statements(&mut checks));
+    let mut places = Places::of(offered);
+    statements.extend(places.find_paths(&sequences));
     statements.add_all(places.0.iter().map(|borrow| borrow.statements(&mut checks)));
 
     statements.extend(places.refuse_counts(bindings, &mut checks));
@@ -121,7 +127,7 @@ pub(crate) fn errors(diagnostics: &[Diagnostic]) -> TokenStream {
 fn indices(program: &Program, bindings: &Bindings, checks: &mut Checks) -> TokenStream {
     let indices = program.indices.values().filter(|index| index.is_argument);
     let arguments = bindings.arguments.iter().zip(indices).map(|(place, index)| {
-        let (value, name) = (places::tokens(place), &place.text);
+        let (value, name) = (place.rust.clone(), &place.text);
         if index.is_bool {
             return checks.condition(place, &value);
         }

@@ -2,6 +2,7 @@
 
 use super::bit::Bit;
 use super::checks::{Checks, shown_at};
+use super::sequences::Sequences;
 use crate::check::{Binding, Bindings, Home, Kind, Readings};
 use crate::diagnostic::Diagnostic;
 use crate::math::collections::prelude::*;
@@ -17,6 +18,8 @@ pub(super) struct Borrow<'a> {
     pub variable: Ident,
     /// The variable that holds the `Class` of its type, unless its kind is declared.
     class: Ident,
+    /// The Rust expression that is borrowed.
+    path: TokenStream,
     is_written: bool,
     /// Whether it is a matrix by its name and in every reading.
     is_always_matrix: bool,
@@ -52,7 +55,7 @@ impl Borrow<'_> {
     /// The statements that define its variables.
     pub fn statements(&self, checks: &mut Checks) -> TokenStream {
         let Self { binding: Binding { place, is_declared, .. }, variable, class, .. } = self;
-        let mut statements = borrow(variable, place, tokens(place), self.is_written, checks);
+        let mut statements = borrow(variable, place, self.path.clone(), self.is_written, checks);
         if !is_declared {
             let span = shown_at(place.location.first);
             let shown = Ident::new(&variable.to_string(), span);
@@ -118,11 +121,44 @@ impl<'a> Places<'a> {
                             Home::Caller { written: true, .. }
                         ),
                         is_always_matrix: is_matrix,
+                        path: binding.place.rust.clone(),
                     }),
                 }
             }
         }
         Self(borrows)
+    }
+
+    /// Gives each sequence its variable. Places within one element, of which one is written, get that element from a
+    /// variable too, since Rust lends an element of a `Vec` only once. Returns the statements that borrow those.
+    pub fn find_paths(&mut self, sequences: &Sequences<'_>) -> TokenStream {
+        let written = Vec::of(self.0.iter().filter(|borrow| borrow.is_written).map(|borrow| &borrow.binding.place));
+        let (mut statements, mut elements) = (TokenStream::new(), Vec::<&str>::new());
+        for borrow in &mut self.0 {
+            let place = &borrow.binding.place;
+            if place.is_sequence() {
+                let [sequence, _] = sequences.variables(&place.text);
+                borrow.path = quote!(#sequence);
+            } else if place.base().is_some() && written.iter().any(|other| other.base() == place.base()) {
+                let (trees, mut head, mut done) = (Vec::of(place.rust.clone()), TokenStream::new(), 0);
+                for subscript in &place.subscripts {
+                    let (text, rest) = (&place.text[..subscript.text.end], &trees[done..subscript.trees]);
+                    let at = elements.iter().position(|element| *element == text).unwrap_or(elements.len());
+                    let element = format_ident!("__slingen_part{at}");
+                    if at == elements.len() {
+                        let mutable = written.iter().any(|other| other.text.starts_with(text)).then(|| quote!(mut));
+                        statements.extend(
+                            quote_spanned!(shown_at(place.location.first)=> let #element = &#mutable #head #(#rest)*;),
+                        );
+                        elements.push(text);
+                    }
+                    (head, done) = (quote!((*#element)), subscript.trees);
+                }
+                let rest = &trees[done..];
+                borrow.path = quote!(#head #(#rest)*);
+            }
+        }
+        statements
     }
 
     /// The place that a reading calls `name`.
@@ -160,10 +196,4 @@ impl<'a> Places<'a> {
         };
         bindings.not_counts.iter().filter_map(refuse).collected()
     }
-}
-
-/// The Rust expression for `place`.
-pub(super) fn tokens(place: &Place) -> TokenStream {
-    let Place { root, fields, .. } = place;
-    quote!(#root #fields)
 }

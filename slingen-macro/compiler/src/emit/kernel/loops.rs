@@ -20,6 +20,7 @@ impl Emitter<'_> {
         let mut step = |step: &Step<Statement>| match step {
             Step::Do(Statement::Tile(tile)) => self.tile(tile, scope),
             Step::Do(Statement::Sweep(sweep)) => self.sweep(sweep, scope),
+            Step::Do(Statement::Transfer(transfer)) => scope.transfer(transfer),
             Step::Do(Statement::Indices(indices)) => scope.permutation(indices),
             Step::Require(requirement) => scope.require(requirement, false),
             Step::Nest(Control::Blocks(blocks), body) if blocks.grain.fits_tile() => {

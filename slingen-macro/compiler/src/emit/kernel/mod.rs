@@ -19,6 +19,7 @@ mod rows;
 mod scope;
 mod summary;
 mod tile;
+mod transfer;
 mod unit;
 mod variables;
 

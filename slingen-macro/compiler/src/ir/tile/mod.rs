@@ -32,6 +32,8 @@ pub enum Statement {
     Sweep(Sweep),
     /// Work on a permutation.
     Indices(Indices),
+    /// Work on a sequence.
+    Transfer(super::Transfer),
 }
 
 /// A loop over tiles of the width that suits the back end. Only the last may have lanes to spare.
@@ -288,7 +290,7 @@ impl Statement {
             Self::Sweep(sweep) => {
                 Self::Sweep(Sweep { head: sweep.head.map(&change), tile: change(sweep.tile), ..sweep })
             }
-            Self::Indices(_) => self,
+            Self::Indices(_) | Self::Transfer(_) => self,
         }
     }
 }

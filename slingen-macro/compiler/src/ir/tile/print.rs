@@ -136,6 +136,7 @@ impl Print for Statement {
                 }
                 sweep.tile.print_body(&sweep.tile.body, 1, names, f)
             }
+            Self::Transfer(transfer) => Basic::Transfer(transfer.clone()).print(names, f),
             Self::Indices(indices) => Basic::Indices(indices.clone()).print(names, f),
         }
     }

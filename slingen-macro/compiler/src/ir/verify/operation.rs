@@ -3,7 +3,9 @@
 use super::control::{in_scope, integers};
 use super::unit::Scope;
 use super::{Checked, Stage, ensure};
-use crate::ir::{Axis, Basic, Equation, Formula, Home, Indices, Names, Operation, Plan, Statement, Step, View, walk};
+use crate::ir::{
+    Axis, Basic, Equation, Formula, Home, Indices, Names, Operation, Plan, Statement, Step, Transfer, View, walk,
+};
 use crate::math::{Dim, Extent, Structure};
 
 /// The rows of a tile.
@@ -109,6 +111,13 @@ impl<'a> Checker<'a> {
                 ensure(!value.has_products(), || "a reduction holds a product".to_owned())?;
                 self.formula(value, shape).and_then(|()| self.shape(target, &[Dim::ONE.into(), Dim::ONE.into()]))
             }
+            Basic::Transfer(
+                Transfer::Fetch { sequence, target: matrix, .. } | Transfer::Put { sequence, source: matrix, .. },
+            ) => {
+                ensure(matrix.filled, || format!("`{}` is not all in memory", self.names.show(matrix)))?;
+                self.shape(matrix, &sequence.shape())
+            }
+            Basic::Transfer(Transfer::Commit(_)) => Ok(()),
             Basic::Invert { target, pivots, .. } => self.formula(pivots, &target.shape()),
             Basic::Exchange([a, b]) | Basic::Indices(Indices::Swap([a, b]) | Indices::Copy([a, b])) => {
                 self.shape(a, &b.shape())

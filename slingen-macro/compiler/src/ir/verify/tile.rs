@@ -16,6 +16,11 @@ pub(super) fn check(statement: &Statement, stage: Stage, scope: &mut Scope<'_>) 
             scope.indices.extend(sweep.rows.iter().flat_map(|rows| [rows.start, rows.len]));
             sweep.head.iter().chain([&sweep.tile]).collect()
         }
+        Statement::Transfer(transfer) => {
+            transfer.uses().into_iter().for_each(|(view, role)| scope.record(view.buffer, role));
+            in_scope(transfer.indices(), &scope.indices, scope.names)?;
+            Vec::new()
+        }
         Statement::Indices(indices) => {
             Basic::Indices(indices.clone()).uses().into_iter().for_each(|(view, role)| scope.record(view.buffer, role));
             Vec::new()
