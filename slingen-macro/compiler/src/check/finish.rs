@@ -31,7 +31,12 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
     let storages = checker.memories.map(|memory| finisher.storage(memory));
     finisher.apply(&mut body);
     if is_complete {
-        body.splice(0..0, checker.partitions.sums.iter().filter_map(|sum| finisher.requirement(sum)));
+        let mut sums = Vec::from_iter(checker.partitions.sums.iter().filter_map(|sum| finisher.requirement(sum)));
+        // One size that is wrong breaks several sums.
+        let is_broken =
+            |statement: &Statement| matches!(&statement.action, Action::Require(it) if it.value.literal().is_some());
+        sums.truncate(sums.iter().position(is_broken).map_or(sums.len(), |first| first + 1));
+        body.splice(0..0, sums);
     }
     let (body, failures) = prove::settle(body);
     errors.extend(failures);

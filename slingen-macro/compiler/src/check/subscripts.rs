@@ -75,6 +75,7 @@ pub(super) fn sequence_bases(program: &Block) -> HashSet<String> {
         let indexing = written.iter().filter(|base| place.mentions.iter().any(|mention| lies_in(&mention.path, base)));
         let mut own = Vec::from_iter(indexing.copied());
         if !own.is_empty()
+            || place.is_sequence()
             || place.mentions.iter().any(|mention| inner_names.contains(&*mention.name.text))
             || prefixes(place).any(|prefix| !sure.contains(prefix))
             || written.contains(&base) && used.iter().any(may_alias)

@@ -134,7 +134,22 @@ impl Graph {
                     let (inner, factor) = self.as_multiple(term)?;
                     factors.push((sign != inner, factor.unwrap_or_else(|| self.constant(1.0))));
                 }
-                (false, Some(self.sum(&factors)))
+                let number = |&(negated, factor): &(bool, Ref)| match self[factor].node {
+                    Node::Constant(Constant::Number(bits)) => {
+                        Some(if negated { -f64::from_bits(bits) } else { f64::from_bits(bits) })
+                    }
+                    _ => None,
+                };
+                match factors
+                    .iter()
+                    .map(number)
+                    .sum::<Option<f64>>()
+                    .filter(|total| total.abs() <= 1.0 && total.fract() == 0.0)
+                {
+                    Some(0.0) => (false, Some(self.zeros(self.shape(factors[0].1)))),
+                    Some(unit) => (unit < 0.0, None),
+                    None => (false, Some(self.sum(&factors))),
+                }
             }
             _ => return None,
         };

@@ -155,6 +155,7 @@ impl Lexer {
                 (Some((open, _)), _) => return Err(format!("this `{mark}` does not close the `{open}` before it")),
                 (None, _) => return Err(format!("this `{mark}` closes nothing")),
             },
+            '%' if self.open.iter().any(|(bracket, _)| *bracket == '[') => {}
             '%' | '#' => return Err(format!("unexpected `{mark}`: a comment starts with `%%` or `//`")),
             '\0' => return Err("this is not text in UTF-8, UTF-16 or Latin-1".to_owned()),
             _ if mark.is_ascii_punctuation() => {}

@@ -1,5 +1,6 @@
 //! The compiler against the reference interpreter, without rustc in the loop.
 
+mod blocks;
 mod control;
 mod corrections;
 mod judge;

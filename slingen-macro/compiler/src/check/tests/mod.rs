@@ -1,6 +1,7 @@
 //! Tests of the check stage.
 
 mod accepted;
+mod blocks;
 mod control;
 mod notation;
 mod rejected;
