@@ -4,7 +4,8 @@
 //! The visitor copies it to or from the kernel's memory. So any container will do, and no pointer into one is kept.
 
 use super::class::{Classified, Column};
-use super::{Borrowed, Holder, Layout, Order, Recognized, Writable};
+use super::place::{Recognized, Writable};
+use super::{Borrowed, Holder, Layout, Order};
 use core::cell::{Cell, RefCell, UnsafeCell};
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
@@ -58,6 +59,8 @@ pub fn sequence<'a, const UNDO: usize, S: ?Sized>(_: &'a Tag<S>, access: &'a Acc
 #[diagnostic::do_not_recommend]
 impl<S: ?Sized + Recognized, const UNDO: usize> Recognized for Sequence<'_, S, UNDO> {
     type IsColumnMajor = S::IsColumnMajor;
+    type IsCount = S::IsCount;
+    type IsSlice = S::IsSlice;
 }
 
 #[diagnostic::do_not_recommend]

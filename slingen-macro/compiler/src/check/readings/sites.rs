@@ -55,7 +55,8 @@ pub(super) fn names_at(search: &Search<'_>, site: &Site, loose: NameSet) -> Vec<
 /// Whether `name` stands for one Rust place in all of the program, which only reads it, and under no other name.
 fn is_plain_input(program: &Program, name: &str) -> bool {
     let Some(own) = program.operands.values().find(|operand| operand.name == name) else { return false };
-    let is_input = matches!(program.storages[own.storage].home, Home::Caller { written: false, .. });
+    let storage = &program.storages[own.storage];
+    let is_input = matches!(storage.home, Home::Caller { written: false, .. }) && !storage.is_sequence;
     is_input && program.operands.values().filter(|it| it.name == name || it.storage == own.storage).count() == 1
 }
 
