@@ -9,6 +9,7 @@ usage: profiles.py BACKEND...
 import collections
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -21,6 +22,8 @@ STACK_MIXES = [
     Mix(runtime=RELEASE, library=DEV_UNCHECKED, binary=DEV_UNCHECKED),
     Mix(runtime=RELEASE, library=RELEASE, binary=DEV),
 ]
+# The stack limit, less 96 KiB of scratch and 40 KiB for the frames around a tile's.
+MAX_TILE_FRAME = 120 << 10
 # With the most instructions that each may take, relative to a release build.
 SPEED_MIXES = [
     (Mix(runtime=RELEASE_CHECKED, library=RELEASE_CHECKED, binary=RELEASE_CHECKED), 1.1),
@@ -52,12 +55,24 @@ def instructions(mix):
     return run("2").stderr.count(b"\n") - run("1").stderr.count(b"\n")
 
 
+def largest_tile_frame(program):
+    """Read from the machine code, so that it covers the back ends that this processor lacks."""
+    listing = subprocess.run(["objdump", "-dC", "--no-show-raw-insn", program], check=True, capture_output=True, text=True)
+    tiles = re.findall(r"^\w+ <.*::Block<T,S>>::run>:\n((?:.+\n){1,24})", listing.stdout, re.MULTILINE)
+    # A large frame is probed in a loop, down to an address in r11.
+    return max(sum(int(size, 16) for size in re.findall(r"sub +\$0x(\w+),%r(?:sp|11)", start)) for start in tiles)
+
+
 def main(backends):
     for mix in STACK_MIXES:
         program = build(mix, "--test=stack")
         for backend in backends:
             print(f"---- stack on {backend}: {mix}", flush=True)
             subprocess.run([program, "--quiet"], check=True, env={**os.environ, "SLINGEN_BACKEND": backend})
+    frame = largest_tile_frame(program)
+    print(f"---- the largest frame of a tile is {frame >> 10} KiB: {STACK_MIXES[-1]}", flush=True)
+    if frame > MAX_TILE_FRAME:
+        sys.exit(f"that is more than {MAX_TILE_FRAME >> 10} KiB")
     release = instructions(Mix(RELEASE, RELEASE, RELEASE))
     for mix, most in SPEED_MIXES:
         ratio = instructions(mix) / release

@@ -10,7 +10,7 @@
 //!
 //! Every `unsafe fn` here needs what [`Block::run`] needs, for all blocks within `0..len`, and rests on no more.
 
-use crate::simd::{Lanes, Pair, Simd, Vector};
+use crate::simd::{Framed, Lanes, Pair, Simd, Vector};
 use crate::{Outcome, Real};
 use core::marker::PhantomData;
 use slingen_target::QUAD;
@@ -273,14 +273,21 @@ impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, V
         }
     }
 
+    /// The function for a tile whose rows are `V`s.
+    const fn function<V: Vector<T, Quad = S::Quad>>() -> unsafe fn(B::Arguments, isize, isize) -> Outcome {
+        /// The widest rows of a kernel that is expanded without optimization.
+        const MAX_UNFRAMED_BYTES: usize = 64;
+        if size_of::<V>() <= MAX_UNFRAMED_BYTES { call::<T, S, B, V> } else { call::<T, S, B, Framed<V>> }
+    }
+
     /// The function for a tile of so many whole registers, before the last of an exact sweep.
     const fn full_tile(vectors: isize) -> unsafe fn(B::Arguments, isize, isize) -> Outcome {
         match vectors {
             _ if B::LOOP.bound == Self::LAST_LENS[1] => skip,
-            1 => call::<T, S, B, S::Wide>,
-            2 => call::<T, S, B, Two<S::Wide>>,
-            3 => call::<T, S, B, Three<S::Wide>>,
-            4 => call::<T, S, B, Four<S::Wide>>,
+            1 => Self::function::<S::Wide>(),
+            2 => Self::function::<Two<S::Wide>>(),
+            3 => Self::function::<Three<S::Wide>>(),
+            4 => Self::function::<Four<S::Wide>>(),
             _ => skip,
         }
     }
@@ -294,7 +301,7 @@ impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, V
                 if const { ShapesOf::<Self, IS_HEAD>::SHAPES.includes[$shape] } {
                     if $shape == ShapesOf::<Self, IS_HEAD>::LAST || len <= <$V>::LANES {
                         let run = const {
-                            if ShapesOf::<Self, IS_HEAD>::SHAPES.includes[$shape] { call::<T, S, B, $V> } else { skip }
+                            if ShapesOf::<Self, IS_HEAD>::SHAPES.includes[$shape] { Self::function::<$V>() } else { skip }
                         };
                         // SAFETY: see the module. Narrower shapes are ruled out, so only the last register is partial.
                         return unsafe { run(arguments, start, len) };

@@ -53,8 +53,8 @@ impl Workload {
         if use_256_bits { selected.narrow() } else { selected }
     }
 
-    /// Whether a tile can span more than two 512-bit registers. Without the optimizer, the stack frame of such a tile
-    /// can pass the stack limit by itself.
+    /// Whether a tile can span more than two 512-bit registers. Without the optimizer, such a tile gains nothing and has
+    /// a large frame.
     pub const fn has_wide_tiles(self) -> bool {
         self.longest_side > 2 * Target { backend: Backend::Avx512, element: self.element }.lanes() as usize
     }
