@@ -36,6 +36,10 @@ impl<T, S: Default> Set<T, S> {
         self.into_iter()
     }
 
+    pub fn first(&self) -> Option<&T> {
+        self.iter().next()
+    }
+
     pub fn contains<Q: ?Sized>(&self, item: &Q) -> bool
     where
         T: Borrow<Q>,
