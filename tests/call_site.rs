@@ -20,6 +20,21 @@ fn operands_are_found_behind_references() {
 }
 
 #[test]
+fn a_closure_captures_what_a_reference_refers_to() {
+    fn total(x: &[f64; 2]) -> impl Fn() -> f64 {
+        || la!(sum(x))
+    }
+    assert_eq!(total(&[1.0, 2.0])(), 3.0);
+}
+
+#[test]
+fn a_program_can_settle_an_element_type() {
+    let (x, mut y) = ([1f32, 2.0], [Default::default(); 2]);
+    la! { y = 2*x; }
+    assert_eq!(y, [2.0, 4.0]);
+}
+
+#[test]
 fn fields_are_borrowed_apart() {
     struct State {
         x: [f64; 2],

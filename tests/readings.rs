@@ -43,6 +43,35 @@ fn ambiguous_products_are_settled_one_at_a_time() {
 }
 
 #[test]
+fn thirty_statements_with_ordinary_names() {
+    const GRAVITY: [f64; 3] = [0.0, 0.0, -9.8];
+    macro_rules! stepped {
+        ($($Sca:ident)?) => {{
+            let (dt, m, k, c, q, r) = (0.1, 2.0, 3.0, 0.2, 0.01, 0.5);
+            let (force, omega, mu, z) = ([1.0, 2.0, 3.0], [0.1, 0.2, 0.3], [0.5, 0.25], [2.0]);
+            let (A, B, H, G, Q) = (SHEAR, [0.5, 1.0], [[1.0, 0.5]], [[0.5, 0.25]], [[2.0, 0.0], [0.0, 4.0]]);
+            let (mut p, mut v, mut bias, mut R) = ([1.0; 3], [0.5; 3], [0.1; 3], [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]);
+            let (mut x, mut u, mut mean, mut P, mut C) = ([1.0, 2.0], [1.0], [0.0; 2], Q, Q);
+            let (mut energy, mut cost, mut angle) = (0.0, 1.0, 0.0);
+            la! {
+                $($Sca dt, m, k, c, q, r, energy, cost, angle; Vec GRAVITY, omega, mu;)?
+                let a = R*(force - bias)/m + GRAVITY; let f = -k*p - c*v; a += f/m;
+                p += v*dt + 0.5*a*dt^2; v += a*dt; let w = omega - bias;
+                R += R*skew(w)*dt; angle += norm(w)*dt; bias -= c*bias*dt;
+                let F = I + dt*A; x = F*x + dt*B*u; P = F*P*F^T + Q*dt; P += q*I;
+                let y = z - H*x; let S = H*P*H^T + r*I; let K = P*H^T*S^-1;
+                x += K*y; P -= K*H*P; P = (P + P^T)/2; let d = x - mu;
+                energy = 0.5*m*v^T*v; let g = d^T*P*d; cost += g*dt; u = -k*G*d; cost += dt*u^T*u;
+                mean += dt*(x - mean); C += dt*(d*d^T - C); v -= k*p*dt; p -= c*v; energy += norm(p)/m;
+            }
+            [&p[..], &v, &bias, R.as_flattened(), &x, &u, &mean, P.as_flattened(), C.as_flattened(), &[energy, cost, angle]].concat()
+        }};
+    }
+    let declared: Vec<f64> = stepped!(Sca);
+    approx::assert_relative_eq!(stepped!()[..], declared[..], max_relative = 1e-13);
+}
+
+#[test]
 fn a_filter_needs_no_capitals() {
     let (f, b, u, q, h, r, z) = (SHEAR, [[0.0], [1.0]], [2.0], [[0.0, 0.0], [0.0, 1.0]], [[1.0, 0.0]], [[2.0]], [7.0]);
     let (mut x, mut p) = ([1.0, 2.0], [[1.0, 0.0], [0.0, 1.0]]);

@@ -22,9 +22,16 @@ pub trait Recognized {
 /// A [`Recognized`] type that a program may write.
 pub trait Writable {}
 
-/// Borrows a place mutably. Unlike `&mut`, a method call reborrows a reference whose variable is not `mut`.
+/// Borrows a place. Unlike `&` and `&mut`, a method call borrows what a reference refers to, so its variable need not be
+/// `mut`, nor outlive a closure.
 pub trait Reborrow {
     /// The place, or what it refers to.
+    #[inline(always)]
+    fn slingen_borrow(&self) -> &Self {
+        self
+    }
+
+    /// The same, mutably.
     #[inline(always)]
     fn slingen_reborrow(&mut self) -> &mut Self {
         self

@@ -2,7 +2,8 @@
 
 use super::assignment::{Assignment, KINDS, NameSet, members};
 use super::search::Search;
-use super::sites;
+use super::{coercion, sites};
+
 use super::trace::{Hints, Site};
 use crate::check::{Bindings, Kind, Program};
 use crate::math::collections::prelude::*;
@@ -39,9 +40,12 @@ impl Family {
         self.loose().count_ones() <= 1
     }
 
-    /// Whether each name has a kind in `kinds` that it has in a member.
+    /// Whether the reading `kinds` needs no kernel beside this family's.
     pub fn covers(&self, search: &Search<'_>, kinds: &Assignment) -> bool {
-        members(self.base.difference(kinds)).all(|name| self.kinds(search, name).contains(&search.kind(kinds, name)))
+        let is_given = |name| self.kinds(search, name).contains(&search.kind(kinds, name));
+        let pair = search.found(&self.base).zip(search.found(kinds));
+        members(self.base.difference(kinds)).all(is_given)
+            || pair.is_some_and(|(base, other)| coercion::serves(&base.reading, &other.reading))
     }
 
     /// Adds a reading if it differs from the base only in ambiguous products, and tells whether it does.

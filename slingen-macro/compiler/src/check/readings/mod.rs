@@ -5,12 +5,13 @@
 //! |---|---|
 //! | `trace` | Records the faults of one run of the checker, and the names that each depends on. |
 //! | `assignment`, `search` | Find the cheapest kinds without a fault, by running the checker again. |
-//! | `offer` | Finds the other readings, and decides which are worth a kernel. |
+//! | `offer`, `coercion` | Find the other readings, and decide which are worth a kernel. |
 //! | `sites`, `family`, `arms` | Merge the readings that differ only within products into one program. |
 
 mod arms;
 mod assignment;
 mod bounds;
+mod coercion;
 mod family;
 mod offer;
 mod search;

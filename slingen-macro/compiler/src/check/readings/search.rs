@@ -9,12 +9,14 @@ use crate::check::{Bindings, Checker, Kind, Program, kinds};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::collections::HashSet;
 use crate::math::collections::prelude::*;
-use crate::syntax::{self, Exponent, Form, Node, Tree};
+use crate::syntax::{self, Caret, Exponent, Form, Node, Tree};
 use std::rc::Rc;
 
 /// What it costs to give a name another kind than its first guess. A reading that costs less is more plausible.
 mod cost {
-    /// A scalar called `dt`, or a vector called `mu` or `GRAVITY`.
+    /// A time step called `dt`. Also a vector called `mu`, which is cheap since its reading serves a scalar too.
+    pub const MOST_USUAL: u32 = 3;
+    /// A scalar called `m`, or a vector called `GRAVITY`.
     pub const USUAL: u32 = 4;
     /// A scalar called `T`, or a matrix called `p` where no name is a capital.
     pub const LESS_USUAL: u32 = 5;
@@ -22,7 +24,12 @@ mod cost {
     pub const RARE: u32 = 9;
     /// In addition, for a scalar that the program transposes.
     pub const TRANSPOSED: u32 = 8;
+    /// In addition, for a matrix that the program raises to a power, as it does `dt` in `dt^2`.
+    pub const RAISED: u32 = 5;
 }
+
+/// The usual names of a time step.
+const TIME_STEPS: [&str; 3] = ["dt", "δt", "Δt"];
 
 /// A run takes time in proportion to the parts of the program, and at least as long as for this many.
 const MIN_PARTS: usize = 40;
@@ -49,6 +56,7 @@ pub(super) struct Search<'a> {
     pub names: Vec<OpenName>,
     starts: Rc<HashSet<*const Location>>,
     transposed: HashSet<&'a str>,
+    raised: HashSet<&'a str>,
     has_capitals: bool,
     /// The number of expressions in the program and its functions.
     pub parts: usize,
@@ -73,6 +81,10 @@ impl<'a> Search<'a> {
             Node::Power(base, Exponent::Transpose | Exponent::InverseTranspose) => Some(&*base.place()?.text),
             _ => None,
         });
+        let raised = tree.block.all_parts().filter_map(|part| match &part.node {
+            Node::Raise(Caret::Plain, pair) => Some(&*pair[0].place()?.text),
+            _ => None,
+        });
         let is_capital = |name: &String| {
             let last = name.rsplit('.').next().unwrap_or(name);
             last != "I" && last.chars().count() <= 2 && kinds::by_notation(last) == Kind::Matrix
@@ -82,6 +94,7 @@ impl<'a> Search<'a> {
             names: Vec::new(),
             starts: Rc::new(starts.map(|start| std::ptr::from_ref(&start.location)).collected()),
             transposed: transposed.collected(),
+            raised: raised.collected(),
             has_capitals: tree.places.iter().any(is_capital),
             parts: bodies().map(|body| body.all_parts().count()).sum(),
             work: 0,
@@ -96,7 +109,7 @@ impl<'a> Search<'a> {
         let named = |(at, name): (usize, &OpenName)| OpenName { kind: self.kind(kinds, at), ..name.clone() };
         let mut trace = Trace::default();
         (trace.names, trace.hints) = (self.names.iter().enumerate().map(named).collected(), hints);
-        trace.starts = self.starts.clone();
+        (trace.starts, trace.changed) = (self.starts.clone(), kinds.changed());
         Checker { trace, ..Checker::new(self.tree) }
     }
 
@@ -140,14 +153,19 @@ impl<'a> Search<'a> {
         let OpenName { place, kind: guess, .. } = &self.names[name];
         let cost = match (guess, kind) {
             (_, None) => 0,
+            (_, Some(Kind::Scalar)) if TIME_STEPS.contains(&place.last()) => cost::MOST_USUAL,
+            (Kind::Scalar, Some(Kind::Vector)) => cost::MOST_USUAL,
             (Kind::Matrix, _) if place.last().chars().count() > 2 => cost::USUAL,
             (Kind::Matrix, _) => cost::LESS_USUAL,
             (_, Some(Kind::Matrix)) if self.has_capitals => cost::RARE,
             (_, Some(Kind::Matrix)) => cost::LESS_USUAL,
             _ => cost::USUAL,
         };
-        let is_idle = kind == Some(Kind::Scalar) && self.transposed.contains(&*place.text);
-        cost + if is_idle { cost::TRANSPOSED } else { 0 }
+        match kind {
+            Some(Kind::Scalar) if self.transposed.contains(&*place.text) => cost + cost::TRANSPOSED,
+            Some(Kind::Matrix) if self.raised.contains(&*place.text) => cost + cost::RAISED,
+            _ => cost,
+        }
     }
 
     pub fn cost(&self, kinds: &Assignment) -> u32 {

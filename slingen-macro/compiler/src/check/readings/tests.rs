@@ -54,7 +54,7 @@ fn a_first_guess_without_a_fault_is_the_only_reading() {
 #[test]
 fn other_uses_settle_a_name() {
     assert_readings("p += v*dt + 0.5*a*dt^2;", &["Sca dt"]);
-    assert_readings("x - mu", &["Sca x", "Vec mu", "Mat x, Mat mu"]);
+    assert_readings("x - mu", &["Vec mu", "Sca x", "Mat x, Mat mu"]);
     assert_readings("if dt > 0 { x = x/dt; }", &["Sca dt"]);
     assert_readings("fn scaled(A, s) { A/s } B = scaled(A, m);", &["Sca m"]);
 }
@@ -76,6 +76,12 @@ fn ambiguous_products_share_a_kernel() {
 
     let matrices = "Mat f, Mat p, Mat q, Mat h, Mat r, (Sca b Vec u | Vec b Sca u | Mat b Vec u)";
     assert_readings(LOWER_CASE, &[matrices]);
+}
+
+#[test]
+fn a_reading_that_a_coercion_serves_has_no_kernel() {
+    let text = "let a = x - mu; let b = y - nu; let c = z - xi; let d = w - pi; alpha = a^T*a + b^T*b + c^T*c + d^T*d;";
+    assert_readings(text, &["Vec mu, Vec nu, Vec xi, Vec pi"]);
 }
 
 #[test]

@@ -76,6 +76,8 @@ pub(super) struct Equation {
 pub(in crate::check) struct Trace {
     /// The position of a name here is its bit in a [`NameSet`].
     pub names: Vec<OpenName>,
+    /// Those that do not have their first guess.
+    pub(super) changed: NameSet,
     pub hints: Hints,
     /// The locations, by address, of the expressions that start a statement.
     pub(super) starts: Rc<HashSet<*const Location>>,
@@ -222,6 +224,14 @@ impl Trace {
                     }
                 }
                 _ => {}
+            }
+        }
+        // Nobody means the `dt` in `[1, dt]` to be a matrix of one row.
+        if matches!(value.node, Node::Concat(..)) && value.children().iter().any(|block| block.kind == Kind::Scalar) {
+            for block in arrays().filter(|block| block.kind == Kind::Matrix && block.access().is_some()) {
+                if self.names_in(block) & self.changed != 0 {
+                    self.size_one(self.names_in(value));
+                }
             }
         }
         value.children().iter().for_each(|child| self.inspect(child));

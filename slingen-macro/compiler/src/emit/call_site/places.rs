@@ -81,8 +81,14 @@ pub(super) fn borrow(
     let span = shown_at(place.location.last);
     let checked = checks.operand(place, is_written, &quote_spanned!(span=> __slingen_reference));
     if !is_written {
+        // Only `&` keeps alive the temporary of an associated `const`, or of an element of a `const`.
+        let is_field_path = !place.text.contains([':', '[', '(', '{']);
+        let reference = match is_field_path {
+            true => quote_spanned!(span=> #path.slingen_borrow()),
+            false => quote_spanned!(span=> &#path),
+        };
         return quote_spanned! {span=>
-            let __slingen_reference = &#path;
+            let __slingen_reference = #reference;
             let #variable = __slingen::rt::operand::Borrowed::shared(#checked.as_slingen_operand());
         };
     }
