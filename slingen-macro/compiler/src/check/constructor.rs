@@ -43,8 +43,8 @@ impl Checker<'_> {
     ) -> Option<Expr> {
         use Constructor::{BlockDiagonal, Cross, Eye, Kronecker, Ones, Skew, Zeros};
         let at = &call.location;
-        let value = |argument| if let &Argument::Value(ref source) = argument { Some(source) } else { None };
-        let sources: Vec<&syntax::Expr> = arguments.iter().map(value).collect::<Option<_>>().unwrap_or_default();
+        let has_range = arguments.iter().any(|argument| matches!(argument, Argument::Range(_)));
+        let sources = Vec::from_iter(arguments.iter().filter(|_| !has_range).flat_map(Argument::expressions));
         match (function, &sources[..]) {
             (Zeros | Ones, [_] | [_, _]) => {
                 let mut sides = all(&sources, |source| self.size(source))?.into_iter();

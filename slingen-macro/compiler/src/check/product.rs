@@ -49,7 +49,7 @@ impl Checker<'_> {
         values: Vec<Expr>,
         location: &Location,
     ) -> Option<Expr> {
-        let mut chain = Chain::default();
+        let (mut chain, values) = (Chain::default(), self.with_diagonal_parts(sources, values));
         let (start, mut previous) = (&sources[0].1.location, &sources[0].1);
         for ((operator, source), value) in sources.iter().zip(values) {
             match operator {
@@ -70,6 +70,24 @@ impl Checker<'_> {
             previous = source;
         }
         self.close(chain, location)
+    }
+
+    /// Makes `diag(A)` a matrix before a vector or a square matrix, unless a row before it takes it for a vector.
+    fn with_diagonal_parts(&self, sources: &[(Operator, syntax::Expr)], mut values: Vec<Expr>) -> Vec<Expr> {
+        let (mut last, mut follows_row) = (None::<usize>, false);
+        for (at, (operator, _)) in sources.iter().enumerate() {
+            if values[at].kind == Kind::Scalar {
+                continue;
+            }
+            let needs_matrix =
+                *operator == Operator::Times && (values[at].kind == Kind::Vector || self.is_square(&values[at]));
+            if let Some(last) = last.filter(|last| needs_matrix && !follows_row && values[*last].kind == Kind::Vector) {
+                values[last] = values[last].clone().matrix_if_diagonal();
+            }
+            follows_row |= values[at].kind == Kind::Row;
+            last = Some(at);
+        }
+        values
     }
 
     /// `/`, `.*` or `./`.

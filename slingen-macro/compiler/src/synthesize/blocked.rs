@@ -150,7 +150,10 @@ impl Builder<'_> {
     /// Writes the zeros of the unknowns' present rows, so that later iterations can read them without a mask.
     fn clear_row(&mut self, iteration: &Iteration<'_>) {
         let equation = iteration.equation;
-        for slot in equation.hlac.unknowns().filter(|slot| equation.operands[*slot].view.filled) {
+        // A unit triangle whose diagonal holds another unknown is read through a mask, but its rows are loaded whole.
+        let is_cleared =
+            |slot: &usize| equation.operands[*slot].view.filled || equation.hlac.slots[*slot].structure.is_unit();
+        for slot in equation.hlac.unknowns().filter(is_cleared) {
             for part in [0, 2].into_iter().filter(|part| equation.hlac.slots[slot].structure.is_zero_at(1, *part)) {
                 self.assign(
                     equation.operands[slot].view.raw_slice(&iteration.parts[1], &iteration.parts[part]),

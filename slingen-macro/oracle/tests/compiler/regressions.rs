@@ -252,3 +252,13 @@ fn an_error_names_the_unknown_that_cannot_be_reached() {
         assert!(message.contains(words), "{message}");
     }
 }
+
+#[test]
+fn a_root_free_factor_is_loaded_in_whole_rows() {
+    agrees(&[9, 16], "Mat S(n,n) <PD>; Mat U(n,n) <UpTri>; Mat B(n,n); B*U*S^-1*U^T*B^T");
+}
+
+#[test]
+fn the_diagonal_part_is_a_factor_where_no_vector_fits() {
+    agrees(&[1, 5], "Mat A(n,n), B(n,n); Vec x(n); x = diag(A)*x + B*diag(A)*x; B = 2*diag(A)*B; x^T*diag(A)*x");
+}
