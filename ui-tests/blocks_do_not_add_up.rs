@@ -1,4 +1,4 @@
-#![allow(non_snake_case)]
+#![allow(unused_imports)]
 use slingen::{I, la};
 
 pub fn f(x: &mut [f64; 5], tau: f64) {

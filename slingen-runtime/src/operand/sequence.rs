@@ -66,6 +66,7 @@ impl<S: ?Sized + Recognized, const UNDO: usize> Recognized for Sequence<'_, S, U
 #[diagnostic::do_not_recommend]
 impl<S: ?Sized + Writable, const UNDO: usize> Writable for Sequence<'_, S, UNDO> {}
 
+#[diagnostic::do_not_recommend]
 impl<S: ?Sized + Classified, const UNDO: usize> Classified for Sequence<'_, S, UNDO> {
     type Class = S::Class;
 }

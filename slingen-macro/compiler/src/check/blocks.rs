@@ -12,7 +12,12 @@ pub(super) fn as_column(source: &syntax::Expr) -> Option<String> {
     let syntax::Node::Blocks(rows) = &source.bare().node else { return None };
     let [row] = &rows[..] else { return None };
     let elements = Vec::from_iter(row.iter().take(4).map(syntax::Expr::quote)).join("; ");
-    Some(format!("; commas make a row, and the vector is `[{elements}{}]`", if row.len() > 4 { "; …" } else { "" }))
+    let ending = match &row[..] {
+        [_, syntax::Expr { node: syntax::Node::Number(count), .. }] if count.is_integer && count.value > 1.0 => ".0",
+        [_, _, _, _, _, ..] => "; …",
+        _ => "",
+    };
+    Some(format!("; commas make a row, and the vector is `[{elements}{}]`", ending))
 }
 
 impl Expr {
