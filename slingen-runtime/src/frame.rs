@@ -8,7 +8,7 @@
 //! [`Simd::OPAQUE_ZERO`]. Unoptimized, that is an indirect call, and the callee has its own frame. LLVM's first
 //! optimization passes make it a direct call, which is then inlined as usual.
 //!
-//! Each operation on a wide tile is called so too: see `Framed`.
+//! Each operation on a wide tile is called so too: see `OwnFrames`.
 //!
 //! Such a callee lacks the target features, which makes unoptimized vector code slow to compile. So where the macro
 //! was expanded without optimization, blocks go through [`Simd::with_features`] instead.

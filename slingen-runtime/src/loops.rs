@@ -10,7 +10,7 @@
 //!
 //! Every `unsafe fn` here needs what [`Block::run`] needs, for all blocks within `0..len`, and rests on no more.
 
-use crate::simd::{Framed, Lanes, Pair, Simd, Vector};
+use crate::simd::{Lanes, OwnFrames, Pair, Simd, Vector};
 use crate::{Outcome, Real};
 use core::marker::PhantomData;
 use slingen_target::QUAD;
@@ -276,8 +276,8 @@ impl<T: Real, S: Simd<T>, B: Block<T, S>, const VECTORS: isize> Tiles<T, S, B, V
     /// The function for a tile whose rows are `V`s.
     const fn function<V: Vector<T, Quad = S::Quad>>() -> unsafe fn(B::Arguments, isize, isize) -> Outcome {
         /// The widest rows of a kernel that is expanded without optimization.
-        const MAX_UNFRAMED_BYTES: usize = 64;
-        if size_of::<V>() <= MAX_UNFRAMED_BYTES { call::<T, S, B, V> } else { call::<T, S, B, Framed<V>> }
+        const MAX_INLINED_BYTES: usize = 64;
+        if size_of::<V>() <= MAX_INLINED_BYTES { call::<T, S, B, V> } else { call::<T, S, B, OwnFrames<V>> }
     }
 
     /// The function for a tile of so many whole registers, before the last of an exact sweep.

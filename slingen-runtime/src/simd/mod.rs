@@ -64,10 +64,10 @@ mod avx;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
 mod float;
-mod framed;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
 mod number;
+mod own_frames;
 mod pair;
 mod portable;
 mod scalar;
@@ -82,7 +82,7 @@ mod unaligned;
 pub use neon::Neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use {avx::Avx, avx::Avx2, avx512::Avx512};
-pub use {framed::Framed, number::Number, pair::Pair, portable::Portable, stack::Stack};
+pub use {number::Number, own_frames::OwnFrames, pair::Pair, portable::Portable, stack::Stack};
 
 use core::mem::MaybeUninit;
 use slingen_target::{Backend, Element, Target};

@@ -9,9 +9,9 @@ use core::ops::Range;
 /// A `V`, or its stack.
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Framed<V>(V);
+pub struct OwnFrames<V>(V);
 
-impl<V> Framed<V> {
+impl<V> OwnFrames<V> {
     /// As [`Simd::OPAQUE_ZERO`](super::Simd::OPAQUE_ZERO). rustc would evaluate one that did not depend on `V`.
     const OPAQUE_ZERO: usize = size_of::<Self>() - size_of::<V>();
 }
@@ -41,7 +41,7 @@ macro_rules! forward {
     )*};
 }
 
-impl<T: Copy, V: Lanes<T>> Lanes<T> for Framed<V> {
+impl<T: Copy, V: Lanes<T>> Lanes<T> for OwnFrames<V> {
     const LANES: isize = V::LANES;
     const PADS: bool = V::PADS;
 
@@ -77,9 +77,9 @@ impl<T: Copy, V: Lanes<T>> Lanes<T> for Framed<V> {
     }
 }
 
-impl<T: Copy, V: Vector<T>> Vector<T> for Framed<V> {
+impl<T: Copy, V: Vector<T>> Vector<T> for OwnFrames<V> {
     type Quad = V::Quad;
-    type Stack = Framed<V::Stack>;
+    type Stack = OwnFrames<V::Stack>;
 
     forward! {
         fn load_quads(from: *const T, stride: isize, count: isize, len: isize) -> Self;
@@ -96,17 +96,17 @@ impl<T: Copy, V: Vector<T>> Vector<T> for Framed<V> {
     }
 }
 
-impl<T: Copy, V: Copy, Z: Stack<T, V>> Stack<T, Framed<V>> for Framed<Z> {
+impl<T: Copy, V: Copy, Z: Stack<T, V>> Stack<T, OwnFrames<V>> for OwnFrames<Z> {
     inline_always! {
-        unsafe fn new([a, b, c, d]: [Framed<V>; 4]) -> Self { Self(call!(Z::new, [a.0, b.0, c.0, d.0])) }
-        unsafe fn rows(self) -> [Framed<V>; 4] {
+        unsafe fn new([a, b, c, d]: [OwnFrames<V>; 4]) -> Self { Self(call!(Z::new, [a.0, b.0, c.0, d.0])) }
+        unsafe fn rows(self) -> [OwnFrames<V>; 4] {
             let rows: [V; 4] = call!(Z::rows, self.0);
-            [Framed(rows[0]), Framed(rows[1]), Framed(rows[2]), Framed(rows[3])]
+            [OwnFrames(rows[0]), OwnFrames(rows[1]), OwnFrames(rows[2]), OwnFrames(rows[3])]
         }
         unsafe fn add_outer_product<const NEGATED: bool, N: Lanes<T>>(
             self,
             scales: [N; 4],
-            row: Framed<V>,
+            row: OwnFrames<V>,
             lanes: Range<isize>,
         ) -> Self {
             Self(call!(Z::add_outer_product::<NEGATED, N>, self.0, scales, row.0, lanes))
