@@ -149,10 +149,15 @@ impl Rewriter<'_> {
                 if grid.is_some() { self.block(factors[side], &part) } else { self.plain_block(factors[side], &part) }
             })
         });
+        // A strip is stored along its uncut side, which is the longer one.
+        let by_columns = [ours.parts[0].len(), theirs.parts[0].len()].map(|count| count == 1);
+        let by_columns = (by_columns[0] != by_columns[1]).then_some(by_columns[0]);
         Some(Grid::new([ours.parts[0].clone(), theirs.parts[0].clone()], &mut |row, column| {
             let term = |k| (false, self.graph.block_product(ours.at(row, k), self.graph.t(theirs.at(column, k))));
             let terms = Vec::from_iter((0..inner.len()).map(term));
-            self.graph.sum(&terms)
+            let block = self.graph.sum(&terms);
+            by_columns.inspect(|by_columns| _ = self.known.strips.insert(block.id, *by_columns != block.transposed));
+            block
         }))
     }
 }

@@ -6,7 +6,7 @@ use super::graph::{Node, Ref, ValueId};
 use super::grid::Grid;
 use crate::check::Unary;
 use crate::ir::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
-use crate::math::{Extent, Half, Structure};
+use crate::math::{Extent, Half, Id, Structure};
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -19,6 +19,8 @@ pub struct Known {
     pub reciprocals: HashMap<ValueId, View>,
     /// The blocks of the values that have been asked for them.
     pub grids: HashMap<ValueId, Option<Rc<Grid>>>,
+    /// For each strip of a product by blocks, whether it is best stored by columns.
+    pub strips: HashMap<ValueId, bool>,
     pub factors: HashMap<ValueId, Factors>,
     pub reflectors: HashMap<Ref, Reflectors>,
 }
@@ -62,7 +64,7 @@ impl Rewriter<'_> {
         if let Some(view) = self.known.get(value) {
             return view;
         }
-        let plain = value.untransposed();
+        let (plain, first_new) = (value.untransposed(), self.names.buffers.len());
         let view = match self.graph[plain].node.clone() {
             _ if self.blocks(plain).is_some() => self.assemble(plain),
             Node::Chain(links) => self.multiply(&links, self.graph.structure(plain)),
@@ -90,6 +92,12 @@ impl Rewriter<'_> {
                 self.computed(plain, formula)
             }
         };
+        if let Some(by_columns) = self.known.strips.get(&plain.id)
+            && view.buffer.index() >= first_new
+            && !view.is_line()
+        {
+            self.names.buffers[view.buffer].by_columns = *by_columns != view.transposed;
+        }
         self.known.place(plain, &view);
         view.t_if(value.transposed)
     }
