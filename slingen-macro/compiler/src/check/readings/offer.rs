@@ -19,7 +19,8 @@ const MAX_FURTHER_WORK: usize = 12_000;
 /// Up to this many parts, a program is short: a kernel for an unlikely reading adds little to a build.
 const MAX_SHORT_PARTS: usize = 32;
 
-/// How much more than the best reading another may cost: about one more changed name, or two in a short program.
+/// How much more than the best reading another may cost: about one more changed name. A short program affords twice
+/// as much, and one of half that length three times.
 const SLACK: u32 = 5;
 
 /// The readings of a program whose first guess has a fault. Unless it `merges`, none has ambiguous products.
@@ -54,7 +55,7 @@ fn families(search: &mut Search<'_>, best: Assignment, suspects: NameSet) -> Vec
     let (mut pending, mut families, mut least) = (vec![best], Vec::<Family>::new(), u32::MAX);
     while families.len() < MAX_READINGS {
         least = pending.iter().map(|kinds| search.cost(kinds)).fold(least, u32::min);
-        let max_cost = least + if is_short { 2 * SLACK } else { SLACK };
+        let max_cost = least + SLACK * (1 + u32::from(is_short) + u32::from(search.parts <= MAX_SHORT_PARTS / 2));
         let is_new = |kinds: &Assignment| !families.iter().any(|family| family.covers(search, kinds));
         pending.retain(|kinds| search.cost(kinds) <= max_cost && !search.is_needless(kinds) && is_new(kinds));
         let Some(next) = (0..pending.len()).min_by_key(|at| search.cost(&pending[*at])) else { break };

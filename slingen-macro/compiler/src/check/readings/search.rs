@@ -23,7 +23,7 @@ mod cost {
     /// A matrix called `p` beside others that are called `A`.
     pub const RARE: u32 = 9;
     /// In addition, for a scalar that the program transposes.
-    pub const TRANSPOSED: u32 = 8;
+    pub const TRANSPOSED: u32 = 9;
     /// In addition, for a matrix that the program raises to a power, as it does `dt` in `dt^2`.
     pub const RAISED: u32 = 5;
 }

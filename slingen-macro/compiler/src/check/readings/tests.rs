@@ -53,7 +53,8 @@ fn a_first_guess_without_a_fault_is_the_only_reading() {
 
 #[test]
 fn other_uses_settle_a_name() {
-    assert_readings("p += v*dt + 0.5*a*dt^2;", &["Sca dt"]);
+    assert_readings("p += v*dt + 0.5*a*dt^2;", &["Sca dt", "Mat p, Mat v, Sca dt, Mat a"]);
+    assert_readings("H += g - v;", &["Vec H", "Mat g, Mat v", ""]);
     assert_readings("x - mu", &["Vec mu", "Sca x", "Mat x, Mat mu"]);
     assert_readings("if dt > 0 { x = x/dt; }", &["Sca dt"]);
     assert_readings("fn scaled(A, s) { A/s } B = scaled(A, m);", &["Sca m"]);
