@@ -274,11 +274,13 @@ impl Checks {
         let name = &place.root;
         let found = is_imported.pick(quote!(&#name), quote!(&__slingen::rt::operand::I));
         // For a name that it cannot find, rustc offers a similar one, and `F` in place of `I` would compile. It offers
-        // none if the block before has bound the name. A field's shorthand does so without a lint on its spelling.
+        // none if the block before has bound the name. A field's shorthand does so without a lint on its case, but
+        // clippy has one on its length.
         let field = Ident::new("I", Span::call_site());
-        self.items.extend(quote!(pub struct Decoy { pub #field: () }));
+        self.items.extend(quote!(#[cfg(not(clippy))] pub struct Decoy { pub #field: () }));
         quote_spanned! {shown_at(name.span())=>
             #import
+            #[cfg(not(clippy))]
             { let __slingen::Decoy { #name } = __slingen::Decoy { #field: () }; let () = #name; }
             let __slingen_identity = #found;
             __slingen::#function(__slingen_identity);

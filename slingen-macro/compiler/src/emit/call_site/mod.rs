@@ -22,6 +22,7 @@
 
 mod adapter;
 mod bit;
+mod borrow;
 mod checks;
 mod header;
 mod places;

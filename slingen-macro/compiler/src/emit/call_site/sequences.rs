@@ -1,7 +1,7 @@
 //! The closure through which a kernel reaches the elements of sequences: see the runtime's `sequence`.
 
+use super::borrow::borrow;
 use super::checks::Checks;
-use super::places::borrow;
 use crate::check::{Action, Readings, Site, SiteRole, walk};
 use crate::syntax::Place;
 use proc_macro2::{Delimiter, Ident, Literal, TokenStream, TokenTree};
