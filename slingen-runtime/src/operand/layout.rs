@@ -38,7 +38,7 @@ pub mod kind {
 /// # Safety
 ///
 /// The holder has `R * C` consecutive elements, or `R` in a permutation, in the [`Order`](super::Order) `O`. If the
-/// type is [`Writable`](super::place::Writable), they may be given any values. A scalar has one row and one column, and a
+/// type is `Writable`, they may be given any values. A scalar has one row and one column, and a
 /// vector one column.
 pub unsafe trait Layout<K, T, const R: usize, const C: usize, O> {
     /// What has the elements.
