@@ -141,3 +141,39 @@ fn each_expression_in_braces_is_evaluated_once_and_in_order() {
     }
     assert_eq!((x, count), ([3.0, 3.0], 2.0));
 }
+
+#[test]
+fn rust_functions_and_closures_are_called_each_time() {
+    fn Turn(theta: f64) -> [[f64; 2]; 2] {
+        [[0.0, -theta], [theta, 0.0]]
+    }
+    fn columns<const N: usize>(f: impl Fn(&[f64; N], f64) -> [f64; N], X: &mut [[f64; 3]; N]) {
+        la! { for j in 0..3 { X(:, j) = f(f(X(:, j), 1), j*0.5); } }
+    }
+    let mut X = [[1.0, 2.0, 3.0]; 2];
+    columns(|x, shift| [x[0] + shift, 2.0 * x[1]], &mut X);
+    assert_eq!(X, [[2.0, 3.5, 5.0], [4.0, 8.0, 12.0]]);
+
+    let (mut count, mut x) = (0.0, [1.0, 0.0]);
+    let mut next = || {
+        count += 1.0;
+        count
+    };
+    la! {
+        fn turned(v) { Turn(2*next())*v }
+        for _ in 0..2 { x = turned(x); }
+        x = turned(x);
+    }
+    assert_eq!(x, [0.0, -48.0]);
+}
+
+#[test]
+fn a_let_cuts_a_vector_into_vectors_or_scalars() {
+    let (x, t) = ([2.0, 4.0, 8.0], [1.0, 1.0]);
+    let got: ([f64; 2], f64, [f64; 3]) = la! {
+        let [p; theta] = x;
+        let [x; y; z] = x;
+        (theta*(p + t), x*y/z, [z; ones(2, 1)])
+    };
+    assert_eq!(got, ([24.0, 40.0], 1.0, [8.0, 1.0, 1.0]));
+}

@@ -259,3 +259,52 @@ pub unsafe fn commit<T>(sequence: *mut T) {
 pub fn entry(value: usize, name: &str) -> [usize; 1] {
     [super::index(value, name)]
 }
+
+/// A type that a program can pass to a Rust function.
+///
+/// # Safety
+/// It is nothing but numbers, so zeros make a valid value.
+pub unsafe trait Numbers: Copy {}
+
+// SAFETY: it is `f32` or `f64`.
+unsafe impl<T: crate::Real> Numbers for T {}
+// SAFETY: an array is its elements.
+unsafe impl<E: Numbers, const N: usize> Numbers for [E; N] {}
+
+/// The variable for an argument of a Rust function.
+#[inline(always)]
+#[must_use]
+pub fn blank<S: Numbers>() -> S {
+    // SAFETY: the promise of `Numbers`.
+    unsafe { core::mem::zeroed() }
+}
+
+/// The type of a parameter that takes an operand `S`, by value or by reference. rustc infers `D`, which tells the two
+/// apart.
+#[diagnostic::on_unimplemented(
+    message = "a program passes a scalar, a vector or a matrix, by value or by `&`, but this parameter is a `{Self}`"
+)]
+pub trait Parameter<'a, S, D> {
+    /// The argument.
+    fn of(variable: &'a S) -> Self;
+}
+
+impl<S: Numbers> Parameter<'_, S, ()> for S {
+    #[inline(always)]
+    fn of(variable: &S) -> S {
+        *variable
+    }
+}
+
+impl<'a, S: Numbers> Parameter<'a, S, ((),)> for &'a S {
+    #[inline(always)]
+    fn of(variable: &'a S) -> Self {
+        variable
+    }
+}
+
+/// `variable` as the parameter takes it.
+#[inline(always)]
+pub fn pass<'a, P: Parameter<'a, S, D>, S, D>(variable: &'a S) -> P {
+    P::of(variable)
+}

@@ -3,7 +3,7 @@
 use super::{Kind, StorageId};
 use crate::diagnostic::Location;
 use crate::math::{Arena, SizeId};
-use crate::syntax::Place;
+use crate::syntax::{Place, limits};
 use proc_macro2::{Ident, TokenStream};
 use std::path::PathBuf;
 
@@ -81,7 +81,7 @@ pub struct Site {
 }
 
 /// What is done with the element at a [`Site`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum SiteRole {
     /// It is read as an operand.
     Read,
@@ -91,12 +91,21 @@ pub enum SiteRole {
     Index,
     /// It is read as a `bool`.
     Condition,
+    /// It is the value of a call, whose arguments are these sequences.
+    Call(Vec<String>),
+    /// It is written, as the argument of a call at this position.
+    Argument(usize),
 }
 
 impl Site {
     /// The number by which the kernel asks for it, which is the same in every reading.
     pub fn number(&self) -> usize {
-        2 * self.place.position + usize::from(self.role == SiteRole::Write)
+        let own = match self.role {
+            SiteRole::Write => 1,
+            SiteRole::Argument(at) => 1 + at,
+            _ => 0,
+        };
+        own * limits::TOKENS + self.place.position
     }
 }
 

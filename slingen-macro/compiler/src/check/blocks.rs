@@ -33,7 +33,14 @@ impl Checker<'_> {
         let mut rows = all(sources, |row| all(row, |block| self.block_of_literal(block)))?;
         let is_zero = |block: &Expr| matches!(block.node, Node::Literal(0.0));
         let all_are = |kinds: &[Kind]| rows.iter().flatten().all(|block| kinds.contains(&block.kind));
+        // Beside a scalar or a vector, `ones(n, 1)` is a vector too.
+        let is_column = |block: &Expr| self.sizes.resolve(&block.columns.len).is(1) && block.kind != Kind::Row;
+        let has_vector =
+            rows.iter().flatten().any(|block| matches!(block.kind, Kind::Scalar | Kind::Vector) && !is_zero(block));
         let kind = match &rows[..] {
+            _ if rows.iter().all(|row| row.len() == 1) && has_vector && rows.iter().flatten().all(is_column) => {
+                Kind::Vector
+            }
             _ if rows.iter().all(|row| row.len() == 1) && all_are(&[Kind::Scalar, Kind::Vector]) => Kind::Vector,
             [_] if all_are(&[Kind::Scalar, Kind::Row]) => Kind::Row,
             _ => Kind::Matrix,

@@ -55,6 +55,7 @@ fn calls<'a>(caller: &'a Function, functions: &Functions<'a>) -> Vec<(&'a syntax
     for statement in caller.body.all_statements() {
         match &statement.form {
             Form::Let(name, _) => _ = operands.insert(&name.text),
+            Form::LetBlocks(unpacking) => operands.extend(unpacking.names.iter().map(|name| &*name.text)),
             Form::LetTuple(names, _) | Form::Unknowns(names) | Form::Promise(names, ..) => {
                 operands.extend(names.iter().map(|name| &*name.text))
             }

@@ -8,6 +8,7 @@ use super::names::Origin;
 use super::shapes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, Unary, all, suggest};
 use crate::diagnostic::Location;
+use crate::syntax::Form;
 
 use crate::syntax::{self, Argument, Exponent, Place};
 
@@ -127,10 +128,14 @@ impl Checker<'_> {
             return self.slice(source, operand, arguments);
         }
         let Some(&(_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-            if !self.is_spoiled(name) {
-                self.report(&place.location, unknown_function(place, arguments, &self.tree.functions));
-                self.spoiled.insert(name.to_owned());
+            if self.is_spoiled(name) {
+                return None;
             }
+            let Some(message) = mistaken_function(place, arguments, &self.tree.functions) else {
+                return self.call_rust(source, place, arguments);
+            };
+            self.report(&place.location, message);
+            self.spoiled.insert(name.to_owned());
             return None;
         };
         if let Function::Builds(constructor) = function {
@@ -145,19 +150,33 @@ impl Checker<'_> {
         self.call(function, name, arguments, &source.location)
     }
 
-    /// Whether `place(…)` slices an undeclared name, and is no call of a function that may be misspelled.
+    /// Whether `place(…)` slices an undeclared name, and is no call of a function.
     fn is_undeclared_slice(&self, place: &Place, arguments: &[Argument]) -> bool {
-        if kinds::by_notation(place.last()) == Kind::Matrix {
-            return true;
-        }
         if FUNCTIONS.iter().any(|(known, _)| *known == place.text) || arguments.is_empty() {
             return false;
         }
-        let is_index = |it: &syntax::Expr| self.may_be_index(it) && it.places().all(|name| self.is_index_name(name));
+        let mut sources = arguments.iter().flat_map(Argument::expressions);
+        let is_known_index = |name: &Place| {
+            self.is_index_name(name) || super::index::is_constant(name) && self.names.get(&name.text).is_none()
+        };
+        // `A(i, j)` is an element even if only this makes `i` and `j` indices.
+        let is_matrix = kinds::by_notation(place.last()) == Kind::Matrix && arguments.len() == 2;
+        let is_index = |it: &syntax::Expr| self.may_be_index(it) && (is_matrix || it.places().all(is_known_index));
         let is_foreign = ELSEWHERE.iter().any(|(names, _)| names.contains(&place.last())) && place.last() != "t";
         self.names.operand(&place.text).is_some()
+            || self.is_element(place)
             || arguments.iter().any(|argument| matches!(argument, Argument::Range(_)))
-            || !is_foreign && arguments.iter().flat_map(Argument::expressions).all(is_index)
+            || !is_foreign && sources.all(is_index)
+            || self.is_used_as_operand(place)
+    }
+
+    /// Whether the program has `place` without arguments, or writes it.
+    fn is_used_as_operand(&self, place: &Place) -> bool {
+        let is_it = |source: &syntax::Expr| source.place().is_some_and(|other| other.text == place.text);
+        let is_written = |statement: &syntax::Statement| matches!(&statement.form, Form::Equal(left, _) | Form::Update(left, ..) | Form::Scale(left, _) if is_it(left));
+        let program = &self.tree.block;
+        program.all_statements().any(is_written)
+            || program.all_parts().any(|part| matches!(part.node, syntax::Node::Place(_)) && is_it(part))
     }
 
     fn call(&mut self, function: Function, name: &str, arguments: Vec<Passed<'_>>, at: &Location) -> Option<Expr> {
@@ -265,18 +284,23 @@ impl Checker<'_> {
     }
 }
 
-fn unknown_function(place: &Place, arguments: &[Argument], defined: &[syntax::Function]) -> String {
+/// The error for a name that is another language's, or a misspelling of one of ours. Any other is a Rust function.
+fn mistaken_function(place: &Place, arguments: &[Argument], defined: &[syntax::Function]) -> Option<String> {
     let (name, last) = (&place.text, place.last());
     let built_in = FUNCTIONS.iter().map(|(name, _)| *name).filter(|name| *name != "trans");
-    let ours = || defined.iter().map(|function| &*function.name.text).chain(built_in.clone());
-    let keyword = if arguments.len() == 2 { "Mat" } else { "Vec" };
-    let slice = format!("to slice `{name}`, declare `{keyword} {name};`");
+    let ours = defined.iter().map(|function| &*function.name.text).chain(built_in);
     let elsewhere = ELSEWHERE.iter().find(|(names, _)| names.contains(&last) && (last != "t" || arguments.is_empty()));
-    let advice = match (elsewhere, suggest::nearest(last, ours())) {
+    // `sinc`, `norm2` and `Exp` are names of their own.
+    let is_slip =
+        |near: &&str| last.len() > 2 && last.len() <= near.len() && last.chars().all(|letter| near.contains(letter));
+    let advice = match (elsewhere, suggest::nearest(last, ours).filter(is_slip)) {
+        _ if place.text.contains("::") || place.text.starts_with("self.") => return None,
         (Some((_, advice)), _) => (*advice).to_owned(),
-        (None, Some(near)) if last.len() > 2 => format!("did you mean `{near}`?"),
-        _ if last.chars().count() <= 2 || place.is_path() => slice,
-        _ => format!("there are {}; {slice}", ours().collect::<Vec<_>>().join(", ")),
+        (None, Some(near)) if !place.is_path() => format!("did you mean `{near}`?"),
+        _ if place.is_path() && FUNCTIONS.iter().any(|(known, _)| *known == last) => {
+            format!("a program has functions, such as `{last}(x)`, and no methods")
+        }
+        _ => return None,
     };
-    format!("there is no function `{name}`; {advice}")
+    Some(format!("there is no function `{name}`; {advice}"))
 }

@@ -41,6 +41,7 @@ mod prove;
 mod readings;
 mod resolve;
 mod roles;
+mod rust_call;
 mod sequence;
 mod shapes;
 mod sizes;

@@ -196,7 +196,7 @@ impl Checker<'_> {
 
     /// The error for a Rust variable that a function names.
     pub(super) fn out_of_sight(&self, place: &Place) -> Option<String> {
-        let (function, name) = (self.calls.last().filter(|_| !place.is_expression())?, &place.text);
+        let (function, name) = (self.calls.last().filter(|_| !place.is_expression() && !place.is_call())?, &place.text);
         Some(format!("`{function}` sees only its parameters and its own locals: pass `{name}` to it"))
     }
 

@@ -181,6 +181,13 @@ impl<'a> Inference<'_, 'a> {
                     self.bind(&name.text, variable);
                 }
             }
+            Form::LetBlocks(unpacking) => {
+                self.single(&unpacking.value);
+                for name in &unpacking.names {
+                    let variable = self.fresh(Role::Numbers);
+                    self.bind(&name.text, variable);
+                }
+            }
             Form::LetTuple(names, value) => {
                 for (name, variable) in names.iter().zip(self.value(value)) {
                     self.bind(&name.text, variable);

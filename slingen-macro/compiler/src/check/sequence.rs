@@ -68,7 +68,13 @@ impl Checker<'_> {
     }
 
     /// Appends the copy of `place` to a new local.
-    fn fetch(&mut self, place: &Place, sequence: OperandId, shape: [Extent; 2], role: SiteRole) -> Option<OperandId> {
+    pub(super) fn fetch(
+        &mut self,
+        place: &Place,
+        sequence: OperandId,
+        shape: [Extent; 2],
+        role: SiteRole,
+    ) -> Option<OperandId> {
         let (mut names, mut indices) = (Vec::new(), Vec::new());
         for name in place.mentions.iter().map(|mention| &mention.name) {
             let index: Affine = match (self.names.get(&name.text), self.names.sizes.get(&name.text)) {
@@ -83,12 +89,20 @@ impl Checker<'_> {
             return self.fail(&place.location, format!("subscripts hold at most {MAX_INDICES} loop indices and sizes"));
         }
         let owner = self.operands[sequence].operand.clone();
+        let (is_permutation, is_call) =
+            (matches!(role, SiteRole::Index | SiteRole::Condition), matches!(role, SiteRole::Call(_)));
         let site = Site { sequence: owner.name, place: place.clone(), names, role };
-        let element =
-            Element { sequence: owner.storage, site: site.number(), name: place.text.as_str().into(), indices };
+        let element = Element {
+            sequence: owner.storage,
+            site: site.number(),
+            name: place.text.as_str().into(),
+            indices,
+            is_call,
+        };
         let storage = self.memory_of_shape(shape, None);
-        (self.memories[storage].used, self.memories[storage].is_permutation) = (true, role != SiteRole::Read);
+        (self.memories[storage].used, self.memories[storage].is_permutation) = (true, is_permutation);
         let attributes = Attributes { properties: owner.properties, ..Attributes::default() };
+        let scope = self.names.enter();
         let local = self.new_operand(
             &Place::made_up(&place.text, &place.location),
             owner.kind,
@@ -96,6 +110,9 @@ impl Checker<'_> {
             Origin::Let,
             &attributes,
         );
+        if is_call || is_permutation {
+            self.names.leave(scope);
+        }
         self.operands[local].flow = Flow { value: Value::Whole, is_covered: true, written_at: usize::MAX };
         self.append(
             Action::Fetch(element.clone(), Access { operand: local, slice: None }),
@@ -103,7 +120,9 @@ impl Checker<'_> {
             format!("fetch {}", place.text),
         );
         self.bindings.sites.push(site.clone());
-        self.sequences.elements.insert(local, (element, site));
+        if !is_call {
+            self.sequences.elements.insert(local, (element, site));
+        }
         Some(local)
     }
 
@@ -122,10 +141,10 @@ impl Checker<'_> {
         let storage = self.memory_of_shape(shape.clone(), Some(all.clone()));
         self.memories[storage].is_permutation = true;
         let sequence = self.new_operand(&all, Kind::Matrix, storage, Origin::Declaration, &Attributes::default());
-        let scope = self.names.enter();
+
         let permutation =
             self.fetch(place, sequence, shape, if is_bool { SiteRole::Condition } else { SiteRole::Index })?;
-        self.names.leave(scope);
+
         let index = self.new_index(&place.text, limits::INTEGER.into());
         let lookup = Lookup {
             index,

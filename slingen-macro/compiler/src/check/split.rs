@@ -1,11 +1,11 @@
 //! A literal of names that is assigned to or solved for. A local takes its place, and is then cut into its blocks.
 
 use super::item::Item;
-use super::names::Origin;
+use super::names::{Meaning, Origin};
 use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, all};
 use crate::diagnostic::Location;
 use crate::math::{Affine, Dim, Range};
-use crate::syntax::{self, Place};
+use crate::syntax::{self, Place, Unpacking};
 
 impl Expr {
     /// The blocks of a literal, with where each starts.
@@ -46,6 +46,27 @@ impl Checker<'_> {
             self.widened.push(operand);
         }
         self.expression(source)
+    }
+
+    /// Appends `let [p; v] = e`.
+    pub(super) fn unpack(
+        &mut self,
+        Unpacking { names, pattern, value: source, are_scalars }: &Unpacking,
+        at: &Location,
+        text: &str,
+    ) {
+        let value = self.expression(source);
+        names.iter().for_each(|name| self.let_unknown(name, are_scalars.get()));
+        let outcome = value.zip(self.expression(pattern)).and_then(|(value, literal)| {
+            self.same_shape([(pattern, &literal), (source, &value)], "one cannot be cut into the other", at)?;
+            literal.block_accesses().or_else(|| {
+                self.fail(&pattern.location, "a literal of one name cuts nothing: leave out the brackets")
+            })?;
+            self.assign_blocks(&literal, value, text)
+        });
+        if outcome.is_none() {
+            names.iter().for_each(|name| self.names.bind(&name.text, Meaning::Spoiled));
+        }
     }
 
     /// Appends `literal = value`, where the two have one shape.

@@ -33,9 +33,10 @@ impl Checker<'_> {
         let location = &statement.location;
         match &statement.form {
             Form::Declaration(_) => {}
-            Form::Unknowns(names) => names.iter().for_each(|name| self.let_unknown(name)),
+            Form::Unknowns(names) => names.iter().for_each(|name| self.let_unknown(name, false)),
             Form::Let(name, value) => self.let_value(name, value, text),
             Form::Promise(names, attributes, value) => self.promise(names, attributes, value.as_ref(), text),
+            Form::LetBlocks(unpacking) => self.unpack(unpacking, location, text),
             Form::LetTuple(names, value) => self.let_tuple(names, value, text),
             Form::Equal(left, right) if self.assigns_truth(left, right) => self.assign_truth(left, right, text)?,
             Form::Equal(left, right) => {
@@ -79,9 +80,9 @@ impl Checker<'_> {
         None
     }
 
-    fn let_unknown(&mut self, name: &Name) {
+    pub(super) fn let_unknown(&mut self, name: &Name, is_scalar: bool) {
         let (place, is_bool) = (Place::from(name), self.roles.of(name) == Role::Condition);
-        let kind = if is_bool { Kind::Scalar } else { kinds::by_notation(&name.text) };
+        let kind = if is_bool || is_scalar { Kind::Scalar } else { kinds::by_notation(&name.text) };
         self.shadow(name);
         let storage = self.new_memory(&place, kind, false);
         (self.memories[storage].is_bool, self.memories[storage].used) = (is_bool, is_bool);

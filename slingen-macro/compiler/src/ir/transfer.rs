@@ -15,6 +15,8 @@ pub struct Element {
     pub name: Rc<str>,
     /// The values of the loop indices and sizes in its subscripts.
     pub indices: Vec<Affine>,
+    /// Whether it is the value of a Rust function, which must be called each time.
+    pub is_call: bool,
 }
 
 /// Work on a sequence, which its view stands for as a whole.
@@ -48,7 +50,9 @@ impl Transfer {
     /// The views that it reads and writes.
     pub fn uses(&self) -> Vec<(&View, Use)> {
         match self {
-            Self::Fetch { sequence, target, .. } => vec![(sequence, Use::Read), (target, Use::Write)],
+            Self::Fetch { sequence, element, target } => {
+                vec![(sequence, if element.is_call { Use::Update } else { Use::Read }), (target, Use::Write)]
+            }
             Self::Put { sequence, source, .. } => vec![(source, Use::Read), (sequence, Use::Update)],
             Self::Commit(sequence) => vec![(sequence, Use::Update)],
         }

@@ -2,7 +2,7 @@
 
 use super::parser::{Parsed, Parser};
 use super::token::Lexeme;
-use super::tree::{Expr, Node};
+use super::tree::{Expr, Form, Name, Node, Unpacking};
 use crate::diagnostic::Diagnostic;
 
 impl Parser<'_> {
@@ -16,6 +16,20 @@ impl Parser<'_> {
             Some(message) => Err(Diagnostic::new(&literal.location, message)),
             None => Ok(literal),
         }
+    }
+
+    /// The rest of `let [p; v] = e`.
+    pub fn unpacking(&mut self) -> Parsed<Form> {
+        let pattern = self.literal()?;
+        let name = |block: &Expr| match &block.node {
+            Node::Place(place) if !place.is_path() => {
+                Ok(Name { text: place.text.clone(), ident: place.root.clone(), location: place.location.clone() })
+            }
+            _ => Err(Diagnostic::new(&block.location, "the blocks of a `let` are new names: `let [p; v] = x;`")),
+        };
+        let names = pattern.children().into_iter().map(name).collect::<Parsed<_>>()?;
+        self.expect("=")?;
+        Ok(Form::LetBlocks(Box::new(Unpacking { names, pattern, value: self.value()?, are_scalars: false.into() })))
     }
 
     /// The rows, up to and including the `]`.

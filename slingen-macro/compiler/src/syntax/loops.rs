@@ -41,6 +41,12 @@ impl Parser<'_> {
             open += 1;
         }
         let start = self.expression()?;
+        if let Some(sequence) = start.place().filter(|_| self.sees("{")) {
+            let (index, sequence) = (&index.text, &sequence.text);
+            return Err(self.error(format!(
+                "a loop takes a range: write `for k in 0..{sequence}.len() {{ let {index} = {sequence}[k]; … }}`"
+            )));
+        }
         self.expect("..")?;
         let inclusive = self.eat("=");
         let end = self.expression()?;

@@ -107,8 +107,13 @@ impl Place {
         Self { text, subscripts: Vec::new(), mentions: Vec::new(), ..self.clone() }
     }
 
-    /// Whether it stands for all elements of a sequence.
+    /// Whether it stands for the values of a Rust function, `f(..)`, or for one of its arguments.
+    pub fn is_call(&self) -> bool {
+        !self.is_expression() && self.text.contains("(..)")
+    }
+
+    /// Whether it stands for all elements of a sequence, or belongs to a call, which goes the same way.
     pub fn is_sequence(&self) -> bool {
-        !self.is_expression() && self.text.contains("[..]")
+        !self.is_expression() && self.text.contains("[..]") || self.is_call()
     }
 }

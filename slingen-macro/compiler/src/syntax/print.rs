@@ -32,6 +32,7 @@ impl Statement {
             Form::Equal(left, right) | Form::Scale(left, right) => abridge(format_args!("{left} = {right}"), ROOM),
             Form::Update(target, sign, value) => abridge(format_args!("{target} {sign}= {value}"), ROOM),
             Form::For(inner) => format!("for {}", inner.index.text),
+            Form::LetBlocks(it) => abridge(format_args!("let {} = {}", it.pattern, it.value), ROOM),
             Form::LetTuple(names, value) => {
                 let names = Vec::from_iter(names.iter().map(|name| &name.text));
                 abridge(format_args!("let ({}) = {value}", List(&names)), ROOM)

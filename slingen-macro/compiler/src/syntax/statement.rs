@@ -189,6 +189,9 @@ impl Parser<'_> {
 
     fn binding(&mut self) -> Parsed<Form> {
         self.eat_word("let");
+        if self.sees("[") {
+            return self.unpacking();
+        }
         if self.eat("(") {
             let mut names = self.list(")", Self::pattern)?;
             let is_tuple = names.len() != 1 || self.tokens[self.at - 2].is_mark(',');

@@ -150,6 +150,7 @@ impl Statement {
             Form::Let(_, value) | Form::LetTuple(_, value) | Form::While(value, _) | Form::Call(value) => vec![value],
             Form::Promise(_, _, value) => Vec::from_iter(value),
             Form::Equal(left, right) | Form::Update(left, _, right) | Form::Scale(left, right) => vec![left, right],
+            Form::LetBlocks(unpacking) => vec![&unpacking.value],
             Form::For(inner) => vec![&inner.range.start, &inner.range.end],
             Form::If(branch) => vec![&branch.condition],
             Form::Declaration(_) | Form::Unknowns(_) | Form::Break | Form::Continue => Vec::new(),
@@ -170,6 +171,8 @@ pub enum Form {
     Promise(Vec<Name>, Vec<Attribute>, Option<Expr>),
     /// `let (U, _) = e;`
     LetTuple(Vec<Name>, Expr),
+    /// `let [p; v] = e;`
+    LetBlocks(Box<Unpacking>),
     /// `left = right;`, an assignment or an equation.
     Equal(Expr, Expr),
     /// `target += value;` or `target -= value;`
@@ -188,6 +191,19 @@ pub enum Form {
     Continue,
     /// `name(…);`, a call for the failure that it may cause.
     Call(Expr),
+}
+
+/// `let [p; v] = e;`
+#[derive(Debug)]
+pub struct Unpacking {
+    /// The names, row after row.
+    pub names: Vec<Name>,
+    /// Their literal.
+    pub pattern: Expr,
+    /// What is cut.
+    pub value: Expr,
+    /// Whether all the names are scalars, whatever they suggest. The checker tries that where nothing else fits.
+    pub are_scalars: std::cell::Cell<bool>,
 }
 
 /// `Mat A(m,n), B <In>;`

@@ -24,10 +24,13 @@ pub(super) use trace::{Hints, Trace};
 
 use super::{Bindings, Checker, Program};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::Tree;
+use crate::syntax::{Block, Form, Tree};
 
 /// The most readings of a whole program, each of which has a kernel of its own.
 const MAX_READINGS: usize = 4;
+
+/// The most `let`s with a literal whose names are also tried as scalars.
+const MAX_UNPACKINGS: usize = 4;
 
 /// The readings of a program.
 #[derive(Debug)]
@@ -46,8 +49,31 @@ pub fn readings(tree: &Tree) -> Result<Readings, Vec<Diagnostic>> {
     find(tree, true)
 }
 
-/// Unless it `merges`, a reading gives each name one kind.
+/// Unless it `merges`, a reading gives each name one kind. No Rust type tells whether `let [x; y; z] = p` names scalars,
+/// so they are that where the program is not well formed otherwise.
 fn find(tree: &Tree, merges: bool) -> Result<Readings, Vec<Diagnostic>> {
+    let blocks = tree.functions.iter().map(|function| &function.body).chain([&tree.block]);
+    let mut unpackings = Vec::new();
+    for statement in blocks.flat_map(Block::all_statements) {
+        if let Form::LetBlocks(unpacking) = &statement.form
+            && unpackings.len() < MAX_UNPACKINGS
+        {
+            unpackings.push(&unpacking.are_scalars);
+        }
+    }
+    let mut first_errors = None;
+    // A set comes after its subsets.
+    for set in 0..1_usize << unpackings.len() {
+        unpackings.iter().enumerate().for_each(|(at, are_scalars)| are_scalars.set(set >> at & 1 == 1));
+        match find_kinds(tree, merges) {
+            Ok(readings) => return Ok(readings),
+            Err(errors) => _ = first_errors.get_or_insert(errors),
+        }
+    }
+    Err(first_errors.unwrap_or_default())
+}
+
+fn find_kinds(tree: &Tree, merges: bool) -> Result<Readings, Vec<Diagnostic>> {
     let mut checker = Checker::new(tree);
     checker.statements_of(&tree.block, &[]);
     let mut readings = match checker.trace.faults.is_empty() {

@@ -72,6 +72,7 @@ impl<'a> Search<'a> {
     pub fn new(tree: &'a Tree) -> Self {
         let bodies = || std::iter::once(&tree.block).chain(tree.functions.iter().map(|function| &function.body));
         let first = |statement: &'a syntax::Statement| match &statement.form {
+            Form::LetBlocks(unpacking) => Some(&unpacking.value),
             Form::Let(_, value) | Form::LetTuple(_, value) | Form::Promise(_, _, Some(value)) => Some(value),
             Form::If(branch) => Some(&branch.condition),
             _ => statement.target(),

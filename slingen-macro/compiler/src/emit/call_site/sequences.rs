@@ -1,11 +1,11 @@
 //! The closure through which a kernel reaches the elements of sequences: see the runtime's `sequence`.
 
 use super::borrow::borrow;
-use super::checks::Checks;
+use super::checks::{Checks, shown_at};
 use crate::check::{Action, Readings, Site, SiteRole, walk};
 use crate::syntax::Place;
 use proc_macro2::{Delimiter, Ident, Literal, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use quote::{format_ident, quote, quote_spanned};
 
 /// The mentions of elements in all readings.
 pub(super) struct Sequences<'a> {
@@ -42,6 +42,11 @@ impl<'a> Sequences<'a> {
         [format_ident!("__slingen_sequence{at}"), format_ident!("__slingen_tag{at}")]
     }
 
+    /// The variable that holds the argument `name` of a call.
+    fn argument(&self, name: &str) -> Ident {
+        format_ident!("{}_argument", self.variables(name)[0])
+    }
+
     /// The statements that define those variables.
     pub fn statements(&self, checks: &mut Checks) -> TokenStream {
         if self.sequences.is_empty() {
@@ -51,12 +56,20 @@ impl<'a> Sequences<'a> {
         let (mut tags, mut sequences) = (TokenStream::new(), TokenStream::new());
         for (name, undone) in &self.sequences {
             let [sequence, tag] = self.variables(name);
-            let is_written = self.sites.iter().any(|site| site.sequence == *name && site.role == SiteRole::Write);
+            let is_written = self
+                .sites
+                .iter()
+                .any(|site| site.sequence == *name && matches!(site.role, SiteRole::Write | SiteRole::Argument(_)));
             let mutable = is_written.then(|| quote!(mut));
             tags.extend(quote!(let #tag = #runtime::Tag::new();));
             sequences
                 .extend(quote!(let #mutable #sequence = #runtime::sequence::<#undone, _>(&#tag, &__slingen_access);));
         }
+        for site in self.sites.iter().filter(|site| matches!(site.role, SiteRole::Argument(_))) {
+            let variable = self.argument(&site.sequence);
+            tags.extend(quote!(let mut #variable = #runtime::blank();));
+        }
+        // A call comes before its arguments, by their numbers, and so gives them their types.
         let arms = Vec::from_iter(self.sites.iter().map(|site| self.arm(site, checks)));
         quote! {
             #tags
@@ -80,6 +93,17 @@ impl<'a> Sequences<'a> {
         let element = match role {
             SiteRole::Read | SiteRole::Write => {
                 borrow(&format_ident!("__slingen_element"), place, path.clone(), *role == SiteRole::Write, checks)
+            }
+            SiteRole::Argument(_) => {
+                let variable = self.argument(sequence);
+                quote!(let __slingen_element = #operand::Borrowed::unique(&mut #variable);)
+            }
+            SiteRole::Call(arguments) => {
+                let (span, arguments) =
+                    (shown_at(place.location.last), arguments.iter().map(|name| self.argument(name)));
+                let element =
+                    borrow(&format_ident!("__slingen_element"), place, quote!(__slingen_result), false, checks);
+                quote_spanned!(span=> let __slingen_result = #path(#(__slingen::rt::operand::sequence::pass(&#arguments)),*); #element)
             }
             SiteRole::Index => entry(path.clone()),
             SiteRole::Condition => entry(checks.condition(place, path)),
