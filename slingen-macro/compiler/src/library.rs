@@ -5,10 +5,10 @@
 
 use crate::check::{self, OperandId, Program, StorageId, Substitution};
 use crate::diagnostic::Diagnostic;
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Arena, Dim, Extent, Id, IndexId, SizeId, Symbol};
 use crate::syntax;
-use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 
 /// Defines [`Function`] from the file and the name of each.
 macro_rules! functions {
@@ -67,10 +67,10 @@ impl Library {
         shapes: &[[Extent; 2]],
         first_index: usize,
     ) -> Result<Body, String> {
-        let generic = match self.0.entry(function) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => entry.insert(load(function)?),
-        };
+        if !self.0.contains_key(&function) {
+            self.0.insert(function, load(function)?);
+        }
+        let generic = &self.0[&function];
         let mut sizes = generic.program.sizes.map(|_| None);
         for (parameter, shape) in generic.parameters.iter().zip(shapes) {
             let storage = &generic.program.storages[*parameter];
@@ -80,7 +80,8 @@ impl Library {
                 }
             }
         }
-        let sizes = sizes.values().cloned().collect::<Option<_>>().filter(|_| shapes.len() == generic.parameters.len());
+        let sizes =
+            sizes.values().cloned().collected::<Option<_>>().filter(|_| shapes.len() == generic.parameters.len());
         let sizes = sizes.ok_or_else(|| format!("the arguments of {function:?} do not fix its sizes"))?;
         let (mut body, mut instance) = (generic.clone(), Instance { generic: &generic.program, sizes, first_index });
         instance.apply(&mut body.program.body);
@@ -97,14 +98,14 @@ fn load(function: Function) -> Result<Body, String> {
     let tree = syntax::parse_text(file, text, ".".as_ref());
     let source =
         tree.functions.iter().find(|own| own.name.text == name).ok_or_else(|| format!("{file} lacks `{name}`"))?;
-    let messages = |errors: Vec<Diagnostic>| Vec::from_iter(errors.iter().map(Diagnostic::to_string)).join("; ");
+    let messages = |errors: Vec<Diagnostic>| Vec::of(errors.iter().map(Diagnostic::to_string)).join("; ");
     let (program, bindings) = check::check_library(&tree, source).map_err(messages)?;
     let storage = |parameter: &syntax::Name| bindings.places.iter().find(|it| it.place.text == parameter.text);
-    let parameters = source.parameters.iter().filter_map(storage).map(|binding| binding.storage).collect();
+    let parameters = source.parameters.iter().filter_map(storage).map(|binding| binding.storage).collected();
     if bindings.places.len() != source.parameters.len() || !bindings.arguments.is_empty() {
         return Err(format!("`{name}` in {file} names more than its parameters"));
     }
-    Ok(Body { program, parameters, results: bindings.tails.iter().map(|(storage, _)| *storage).collect() })
+    Ok(Body { program, parameters, results: bindings.tails.iter().map(|(storage, _)| *storage).collected() })
 }
 
 /// Puts the sizes of a call, and indices of its own, into a function.

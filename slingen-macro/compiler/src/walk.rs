@@ -1,5 +1,7 @@
 //! Walks a tree without recursion, so that its depth takes no stack.
 
+use crate::math::collections::prelude::*;
+
 /// `roots` and their descendants, from the left; each node comes before its `children`.
 pub fn preorder<'t, T, Children>(
     roots: impl IntoIterator<Item = &'t T, IntoIter: DoubleEndedIterator>,
@@ -8,10 +10,10 @@ pub fn preorder<'t, T, Children>(
 where
     Children: IntoIterator<Item = &'t T, IntoIter: DoubleEndedIterator>,
 {
-    let (mut all, mut pending) = (Vec::new(), Vec::from_iter(roots.into_iter().rev()));
+    let (mut all, mut pending) = (Vec::new(), Vec::of(roots.into_iter().rev()));
     while let Some(node) = pending.pop() {
         all.push(node);
-        pending.extend(children(node).into_iter().rev());
+        pending.add_all(children(node).into_iter().rev());
     }
     all
 }

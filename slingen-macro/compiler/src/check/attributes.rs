@@ -1,6 +1,7 @@
 //! What stands between `<` and `>`: a direction, properties and `ow`.
 
 use super::{Checker, Kind, Properties, all, suggest};
+use crate::math::collections::prelude::*;
 use crate::math::{Definiteness, Half, Structure};
 use crate::syntax::{Attribute, Place};
 
@@ -170,7 +171,7 @@ fn unknown_word(text: &str) -> String {
             format!("there is no property `{text}`; did you mean `{ours}`?")
         }
         None => {
-            let ours: Vec<_> = WORDS.iter().map(|(word, _)| *word).take_while(|word| *word != "Input").collect();
+            let ours: Vec<_> = WORDS.iter().map(|(word, _)| *word).take_while(|word| *word != "Input").collected();
             format!("there is no property `{text}`; there are {}", ours.join(", "))
         }
     }

@@ -4,6 +4,7 @@ use super::kinds::Checked;
 use super::shapes::Side;
 use super::{Axis, Checker, Expr, Kind, Node, all};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent};
 use crate::syntax;
 
@@ -11,7 +12,7 @@ use crate::syntax;
 pub(super) fn as_column(source: &syntax::Expr) -> Option<String> {
     let syntax::Node::Blocks(rows) = &source.bare().node else { return None };
     let [row] = &rows[..] else { return None };
-    let elements = Vec::from_iter(row.iter().take(4).map(syntax::Expr::quote)).join("; ");
+    let elements = Vec::of(row.iter().take(4).map(syntax::Expr::quote)).join("; ");
     let ending = match &row[..] {
         [_, syntax::Expr { node: syntax::Node::Number(count), .. }] if count.is_integer && count.value > 1.0 => ".0",
         [_, _, _, _, _, ..] => "; …",
@@ -100,7 +101,7 @@ impl Checker<'_> {
         for blocks in rows {
             if !widths.iter().any(|(count, _)| *count == blocks.len()) {
                 let width = self.total(
-                    blocks.iter().map(|block| block.columns.clone()).collect(),
+                    blocks.iter().map(|block| block.columns.clone()).collected(),
                     &format!("the columns of `{name}`"),
                     at,
                 );
@@ -115,7 +116,7 @@ impl Checker<'_> {
             strips.push(concat(Axis::Columns, blocks, Kind::Matrix, shape, at));
         }
         let height =
-            self.total(strips.iter().map(|strip| strip.rows.clone()).collect(), &format!("the rows of `{name}`"), at);
+            self.total(strips.iter().map(|strip| strip.rows.clone()).collected(), &format!("the rows of `{name}`"), at);
         // The finest partition of the columns is the one that other blocks are likeliest to meet.
         let (_, width) = widths.into_iter().max_by_key(|(count, _)| *count)?;
         let whole = concat(Axis::Rows, strips, kind, [height, width], at);
@@ -131,7 +132,7 @@ fn concat(axis: Axis, mut blocks: Vec<Expr>, kind: Kind, [rows, columns]: [Exten
     match blocks.pop() {
         Some(only) if blocks.is_empty() => only,
         last => {
-            blocks.extend(last);
+            blocks.add_all(last);
             Expr { node: Node::Concat(axis, blocks), kind, rows, columns, location: at.clone() }
         }
     }

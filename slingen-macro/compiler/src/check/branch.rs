@@ -5,6 +5,7 @@ use super::names::Origin;
 use super::{Action, Block, Checker, Expr, OperandId, all};
 use crate::diagnostic::Location;
 use crate::ir::Condition;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Id};
 use crate::syntax::{self, Branch, Place};
 
@@ -53,7 +54,7 @@ impl Checker<'_> {
                 checker.is_conditional = true;
                 outcome = arm(checker, holds).and(outcome);
             });
-            paths.extend(self.back_to(fork));
+            paths.add_all(self.back_to(fork));
             block
         });
         self.join_paths(&paths);
@@ -117,7 +118,7 @@ impl Checker<'_> {
             let (first, slot) = first.as_ref()?;
             checker.fill(slot, [first, source], item)
         })?;
-        self.block.locals.extend(storages);
+        self.block.locals.add_all(storages);
         match first {
             Some((_, slot)) => Some(self.contents(&slot, at)),
             None => self.fail(at, "no branch of this `if` has a value"),
@@ -169,7 +170,7 @@ impl Checker<'_> {
     fn contents(&mut self, slot: &Slot, at: &Location) -> Item {
         match slot {
             Slot::One(operand) => self.held(*operand, at),
-            Slot::Tuple(slots) => Item::Tuple(slots.iter().map(|slot| self.contents(slot, at)).collect()),
+            Slot::Tuple(slots) => Item::Tuple(slots.iter().map(|slot| self.contents(slot, at)).collected()),
         }
     }
 }

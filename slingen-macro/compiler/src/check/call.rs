@@ -10,6 +10,7 @@ use super::roles::{Role, Roles};
 use super::{Access, Checker, Expr, Kind, all, declare, index};
 use crate::diagnostic::Location;
 use crate::math::Affine;
+use crate::math::collections::prelude::*;
 use crate::syntax::{self, Argument, Form, Function, Name, Node, Place, limits};
 
 /// What a call gives to a parameter.
@@ -25,7 +26,7 @@ impl<'a> Checker<'a> {
             if self.functions.insert(&name.text, function).is_some() {
                 self.report(&name.location, format!("the function `{}` is defined twice", name.text));
             }
-            let mut seen = std::collections::HashSet::new();
+            let mut seen = crate::math::collections::HashSet::new();
             for twice in parameters.iter().filter(|it| it.text != "_" && !seen.insert(&it.text)) {
                 self.report(&twice.location, format!("`{}` has two parameters called `{}`", name.text, twice.text));
             }
@@ -33,7 +34,7 @@ impl<'a> Checker<'a> {
         let CallGraph { order, cycles } = CallGraph::of(&self.tree.functions, &self.functions);
         for Cycle { names, call } in cycles {
             self.report_recursion::<()>(&names, &call.location);
-            self.recursive.extend(names);
+            self.recursive.add_all(names);
         }
         self.roles = Roles::infer(program, &self.functions, &order, self.has_control_flow);
     }
@@ -53,10 +54,10 @@ impl<'a> Checker<'a> {
         // The call graph leaves out a name that is also that of an operand.
         if let Some(start) = self.calls.iter().position(|open| open == name) {
             let open = self.calls[start..].to_vec();
-            return self.report_recursion(&Vec::from_iter(open.iter().map(String::as_str)), at);
+            return self.report_recursion(&Vec::of(open.iter().map(String::as_str)), at);
         }
         if arguments.len() != function.parameters.len() {
-            let parameters = Vec::from_iter(function.parameters.iter().map(|it| &*it.text)).join(", ");
+            let parameters = Vec::of(function.parameters.iter().map(|it| &*it.text)).join(", ");
             return self.fail(at, format!("this does not match `fn {name}({parameters})`: give one argument for each"));
         }
         let before = self.expanded_tokens;
@@ -87,7 +88,7 @@ impl<'a> Checker<'a> {
 
     /// Reports a call of the first of `cycle` from the last.
     fn report_recursion<T>(&mut self, cycle: &[&str], at: &Location) -> Option<T> {
-        let names = Vec::from_iter(cycle.iter().chain(cycle.first()).map(|name| format!("`{name}`")));
+        let names = Vec::of(cycle.iter().chain(cycle.first()).map(|name| format!("`{name}`")));
         self.fail(at, format!("a function cannot recurse, but {}: write a loop", names.join(" calls ")))
     }
 
@@ -105,7 +106,7 @@ impl<'a> Checker<'a> {
     fn compares_only_indices(&self, function: &Function, arguments: &[Argument]) -> bool {
         let pairs = function.parameters.iter().zip(arguments);
         let compared = pairs.filter(|(parameter, _)| self.roles.of(parameter) == Role::Compared);
-        let sources = Vec::from_iter(compared.flat_map(|(_, argument)| argument.expressions()));
+        let sources = Vec::of(compared.flat_map(|(_, argument)| argument.expressions()));
         sources.iter().all(|source| self.may_be_index(source))
             && sources.iter().any(|source| source.places().next().is_some())
     }

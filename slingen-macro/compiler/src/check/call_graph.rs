@@ -1,7 +1,8 @@
 //! Which of the program's functions call which: the order to analyse them in, and the cycles that are errors.
 
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, HashSet};
 use crate::syntax::{self, Form, Function, Node};
-use std::collections::{HashMap, HashSet};
 
 /// The functions by name.
 pub(super) type Functions<'a> = HashMap<&'a str, &'a Function>;
@@ -26,7 +27,7 @@ impl<'a> CallGraph<'a> {
         let (mut graph, mut seen, mut in_cycle) = (Self::default(), HashSet::new(), HashSet::new());
         let visit = |function: &'a Function| (function, calls(function, functions).into_iter());
         for root in definitions.iter().map(|function| functions[&*function.name.text]) {
-            let mut open = Vec::from_iter(seen.insert(&root.name.text).then(|| visit(root)));
+            let mut open = Vec::of(seen.insert(&root.name.text).then(|| visit(root)));
             while let Some((caller, pending)) = open.last_mut() {
                 let Some((call, callee)) = pending.next() else {
                     graph.order.push(*caller);
@@ -39,7 +40,7 @@ impl<'a> CallGraph<'a> {
                 } else if let Some(start) = open.iter().position(|(function, _)| function.name.text == *name)
                     && in_cycle.insert(name)
                 {
-                    let names = open[start..].iter().map(|(function, _)| &*function.name.text).collect();
+                    let names = open[start..].iter().map(|(function, _)| &*function.name.text).collected();
                     graph.cycles.push(Cycle { names, call });
                 }
             }
@@ -51,15 +52,15 @@ impl<'a> CallGraph<'a> {
 /// The calls in `caller`, each with its function. A name that `caller` gives to an operand anywhere is left out: it
 /// may be a slice, which only the expansion of a call can tell.
 fn calls<'a>(caller: &'a Function, functions: &Functions<'a>) -> Vec<(&'a syntax::Expr, &'a Function)> {
-    let mut operands: HashSet<&str> = caller.parameters.iter().map(|name| &*name.text).collect();
+    let mut operands: HashSet<&str> = caller.parameters.iter().map(|name| &*name.text).collected();
     for statement in caller.body.all_statements() {
         match &statement.form {
             Form::Let(name, _) => _ = operands.insert(&name.text),
-            Form::LetBlocks(unpacking) => operands.extend(unpacking.names.iter().map(|name| &*name.text)),
+            Form::LetBlocks(unpacking) => operands.add_all(unpacking.names.iter().map(|name| &*name.text)),
             Form::LetTuple(names, _) | Form::Unknowns(names) | Form::Promise(names, ..) => {
-                operands.extend(names.iter().map(|name| &*name.text))
+                operands.add_all(names.iter().map(|name| &*name.text))
             }
-            Form::Declaration(declared) => operands.extend(declared.operands.iter().map(|(place, _)| &*place.text)),
+            Form::Declaration(declared) => operands.add_all(declared.operands.iter().map(|(place, _)| &*place.text)),
             _ => {}
         }
     }
@@ -67,5 +68,5 @@ fn calls<'a>(caller: &'a Function, functions: &Functions<'a>) -> Vec<(&'a syntax
         Node::Apply(place, _) if !operands.contains(&*place.text) => Some((part, *functions.get(&*place.text)?)),
         _ => None,
     };
-    caller.body.all_parts().filter_map(call).collect()
+    caller.body.all_parts().filter_map(call).collected()
 }

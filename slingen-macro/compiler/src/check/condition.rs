@@ -7,6 +7,7 @@ use super::{Checker, Expr, Kind, all};
 use crate::diagnostic::Location;
 use crate::ir::{Condition, Junction, Relation};
 use crate::math::Affine;
+use crate::math::collections::prelude::*;
 use crate::syntax::{self, Node, Operator, Place};
 
 /// The built-in functions that cost too little to be worth a branch around them.
@@ -137,7 +138,7 @@ impl Checker<'_> {
     pub(super) fn compared_index(&mut self, source: &syntax::Expr) -> Option<Affine> {
         let known = self.bindings.arguments.len();
         let index = self.index(source);
-        self.bindings.compared.extend(self.bindings.arguments[known..].iter().map(|place| place.text.clone()));
+        self.bindings.compared.add_all(self.bindings.arguments[known..].iter().map(|place| place.text.clone()));
         index
     }
 
@@ -179,9 +180,8 @@ impl Checker<'_> {
         let mut so_far = self.condition(first).map(|first| vec![first]);
         for part in rest {
             if self.is_cheap(part) || so_far.is_none() {
-                so_far = so_far
-                    .zip(self.condition(part))
-                    .map(|(earlier, next)| Vec::from_iter(earlier.into_iter().chain([next])));
+                so_far =
+                    so_far.zip(self.condition(part)).map(|(earlier, next)| Vec::of(earlier.into_iter().chain([next])));
                 continue;
             }
             let (earlier, decisive) =

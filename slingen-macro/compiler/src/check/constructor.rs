@@ -3,6 +3,7 @@
 use super::kinds::is;
 use super::{Binary, Checker, Expr, Kind, Node, Unary, all};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent};
 use crate::syntax::{self, Argument};
 
@@ -44,7 +45,7 @@ impl Checker<'_> {
         use Constructor::{BlockDiagonal, Cross, Eye, Kronecker, Ones, Skew, Zeros};
         let at = &call.location;
         let has_range = arguments.iter().any(|argument| matches!(argument, Argument::Range(_)));
-        let sources = Vec::from_iter(arguments.iter().filter(|_| !has_range).flat_map(Argument::expressions));
+        let sources = Vec::of(arguments.iter().filter(|_| !has_range).flat_map(Argument::expressions));
         match (function, &sources[..]) {
             (Zeros | Ones, [_] | [_, _]) => {
                 let mut sides = all(&sources, |source| self.size(source))?.into_iter();
@@ -58,14 +59,14 @@ impl Checker<'_> {
                 let row = |own: usize| {
                     let zeros =
                         |other: &Expr| Expr::zeros(Kind::Matrix, [blocks[own].rows.clone(), other.columns.clone()], at);
-                    Vec::from_iter(
+                    Vec::of(
                         blocks
                             .iter()
                             .enumerate()
                             .map(|(at, block)| if at == own { block.clone() } else { zeros(block) }),
                     )
                 };
-                self.assemble((0..blocks.len()).map(row).collect(), Kind::Matrix, &call.quote(), at)
+                self.assemble((0..blocks.len()).map(row).collected(), Kind::Matrix, &call.quote(), at)
             }
             (Kronecker, [_, _]) => {
                 let factors = all(&sources, |source| self.expression(source))?;

@@ -4,9 +4,10 @@ use super::attributes::{Attributes, Direction};
 use super::names::{Meaning, Origin};
 use super::shapes::has;
 use super::{Axis, Checker, Kind, OperandId, StorageId, Witness};
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, HashSet};
 use crate::math::{Dim, Structure};
 use crate::syntax::{self, Declaration, Form, Node, Place, Sort};
-use std::collections::{HashMap, HashSet};
 
 /// One operand of a declaration.
 struct Declared<'t, 'a> {
@@ -30,12 +31,12 @@ impl Checker<'_> {
             Form::Declaration(declaration) if is_local(declaration) => Some(declaration),
             _ => None,
         });
-        self.declare(&locals.collect::<Vec<_>>());
+        self.declare(&locals.collected::<Vec<_>>());
     }
 
     fn declare(&mut self, declarations: &[&Declaration]) {
         let attributes: Vec<_> =
-            declarations.iter().map(|each| self.attributes(&each.attributes, kind(each))).collect();
+            declarations.iter().map(|each| self.attributes(&each.attributes, kind(each))).collected();
         let mut declared = Vec::new();
         let mut seen = HashSet::new();
         for (declaration, attributes) in declarations.iter().zip(&attributes) {
@@ -53,9 +54,9 @@ impl Checker<'_> {
         }
         // Each operand comes after its host, which may be declared later.
         let mut pending: HashMap<&str, &Declared<'_, '_>> =
-            declared.iter().map(|each| (&*each.place.text, each)).collect();
+            declared.iter().map(|each| (&*each.place.text, each)).collected();
         for each in &declared {
-            let mut chain: Vec<_> = pending.remove(&*each.place.text).into_iter().collect();
+            let mut chain: Vec<_> = pending.remove(&*each.place.text).into_iter().collected();
             while let Some(host) = chain.last().and_then(|last| pending.remove(&*last.attributes.host?.0.text)) {
                 chain.push(host);
             }
@@ -228,7 +229,7 @@ impl Checker<'_> {
 }
 
 fn gather<'t>(block: &'t syntax::Block, is_inner: bool, found: &mut Vec<&'t Declaration>) {
-    found.extend(block.statements.iter().filter_map(|statement| match &statement.form {
+    found.add_all(block.statements.iter().filter_map(|statement| match &statement.form {
         Form::Declaration(declaration) if !(is_inner && is_local(declaration)) => Some(declaration),
         _ => None,
     }));

@@ -5,10 +5,11 @@ use super::names::Origin;
 use super::shapes::has;
 use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, Unary, all};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, HashSet};
 use crate::math::{Affine, Range};
 use crate::syntax;
 use crate::walk::preorder;
-use std::collections::{HashMap, HashSet};
 
 /// What tells two accesses apart: the operand, and the start and length of each range.
 type Key = (OperandId, Option<[(Affine, Affine); 2]>);
@@ -91,14 +92,14 @@ impl Checker<'_> {
         let unknowns = self.unknowns(&sides, at)?;
         self.check_storages(&unknowns, &sides)?;
 
-        let positions = unknowns.iter().enumerate().map(|(position, each)| (each.key.clone(), position)).collect();
+        let positions = unknowns.iter().enumerate().map(|(position, each)| (each.key.clone(), position)).collected();
         let mut occurrences = Vec::new();
         sides.iter_mut().for_each(|side| self.mark(side, false, &positions, &mut occurrences));
         self.shape_unknowns(&unknowns, &occurrences, &sides[0])?;
         all(&sides, |side| self.read_all(side))?;
         all(&unknowns, |unknown| self.write_named(&unknown.access, &unknown.location))?;
         let [left, right] = sides;
-        Some(Action::Solve { unknowns: unknowns.into_iter().map(|unknown| unknown.access).collect(), left, right })
+        Some(Action::Solve { unknowns: unknowns.into_iter().map(|unknown| unknown.access).collected(), left, right })
     }
 
     fn key(&self, access: &Access) -> Key {
@@ -160,9 +161,9 @@ impl Checker<'_> {
 
     fn unknowns(&mut self, [left, right]: &[Expr; 2], at: &Location) -> Option<Vec<Mention>> {
         let mentions = self.mentions([left, right]);
-        let awaited: Vec<_> = mentions.iter().filter(|each| self.awaits(each)).cloned().collect();
-        let whole: Vec<_> = awaited.iter().filter(|each| each.access.slice.is_none()).cloned().collect();
-        let operands: HashSet<_> = awaited.iter().map(|each| each.access.operand).collect();
+        let awaited: Vec<_> = mentions.iter().filter(|each| self.awaits(each)).cloned().collected();
+        let whole: Vec<_> = awaited.iter().filter(|each| each.access.slice.is_none()).cloned().collected();
+        let operands: HashSet<_> = awaited.iter().map(|each| each.access.operand).collected();
         // In a loop, of several slices of one operand all but one may come from earlier iterations.
         if !awaited.is_empty() && (self.loops.is_empty() || operands.len() == awaited.len()) {
             return Some(awaited);
@@ -182,11 +183,11 @@ impl Checker<'_> {
         }
         // A slice that is all of the right side is a given: nobody writes an assignment backwards.
         let given = right.access().map(|access| self.key(access)).filter(|_| awaited.is_empty());
-        let candidates: Vec<_> = mentions.iter().filter(|each| self.is_output_slice(each)).collect();
+        let candidates: Vec<_> = mentions.iter().filter(|each| self.is_output_slice(each)).collected();
         let sequences: HashSet<_> =
-            candidates.iter().filter_map(|each| self.sequence_of(each.access.operand)).collect();
+            candidates.iter().filter_map(|each| self.sequence_of(each.access.operand)).collected();
         match candidates[..] {
-            [_, _, ..] if sequences.len() == candidates.len() => Some(candidates.into_iter().cloned().collect()),
+            [_, _, ..] if sequences.len() == candidates.len() => Some(candidates.into_iter().cloned().collected()),
             [only] if only.count > 1 || Some(&only.key) != given.as_ref() => Some(vec![only.clone()]),
             [first, second, ..] => {
                 let names = match [first, second].map(|each| self.name(each.access.operand)) {
@@ -222,7 +223,7 @@ impl Checker<'_> {
 
     /// The error for an equation without an unknown, with the declaration for the likeliest one.
     fn ambiguity(&self, left: &Expr) -> String {
-        let entries: Vec<_> = self.mentions([left]).iter().map(|each| &self.operands[each.access.operand]).collect();
+        let entries: Vec<_> = self.mentions([left]).iter().map(|each| &self.operands[each.access.operand]).collected();
         let likeliest = (entries.into_iter())
             .filter(|entry| entry.direction.is_none() && matches!(entry.origin, Origin::Use | Origin::Declaration))
             .max_by_key(|entry| (entry.operand.name.starts_with(['X', 'x']), entry.origin == Origin::Use));

@@ -6,6 +6,7 @@ use super::blocks::as_column;
 use super::kinds::{Checked, is};
 use super::{Access, Axis, Checker, Expr, Kind, Node, Unary, all};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent};
 use crate::syntax::{self, Place, Sign};
 use crate::walk::preorder;
@@ -159,7 +160,7 @@ impl Checker<'_> {
     fn sum(&mut self, sources: &[(Sign, syntax::Expr)], location: &Location) -> Option<Expr> {
         let mut terms = all(sources, |(_, term)| self.expression(term))?;
         if terms.iter().any(|term| self.is_square(term)) {
-            terms = terms.into_iter().map(Expr::matrix_if_diagonal).collect();
+            terms = terms.into_iter().map(Expr::matrix_if_diagonal).collected();
         }
         self.add(sources, terms, location)
     }
@@ -186,7 +187,7 @@ impl Checker<'_> {
             Sign::Plus => term,
             Sign::Minus => term.wrap(&source.location, Node::Negate),
         });
-        Some(Expr { node: Node::Sum(signed.collect()), kind, rows, columns, location: location.clone() })
+        Some(Expr { node: Node::Sum(signed.collected()), kind, rows, columns, location: location.clone() })
     }
 
     /// The kind of the sum of two values, whose shapes this makes agree.
@@ -207,7 +208,7 @@ impl Checker<'_> {
     pub(super) fn mismatch<T>(&mut self, [a, b]: [Checked<'_>; 2], consequence: &str, at: &Location) -> Option<T> {
         // A scalar that is taken for a vector is the likelier mistake.
         let mut remedies = [(a, b.1.kind), (b, a.1.kind)];
-        remedies.sort_by_key(|(_, wanted)| *wanted != Kind::Scalar);
+        remedies.order_by_key(|(_, wanted)| *wanted != Kind::Scalar);
         let is_thin = |value: &Expr| matches!(value.kind, Kind::Vector | Kind::Row);
         if is_thin(a.1) && is_thin(b.1) {
             let advice =
@@ -223,7 +224,7 @@ impl Checker<'_> {
             .filter(|((source, value), wanted)| {
                 value.kind == Kind::Vector || source.place().is_some() && *wanted != Kind::Matrix
             })
-            .collect();
+            .collected();
         self.wrong_kind(at, format!("{} and {}, so {consequence}", is(a), is(b)), &likely)
     }
 }

@@ -9,10 +9,11 @@ use super::{
     Binding, Bindings, Checker, Home, OperandId, Program, Size, Storage, StorageId, Substitution, kinds, prove,
 };
 use crate::diagnostic::Diagnostic;
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, HashSet, SortedMap};
 use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 use crate::math::{DerivedId, DerivedSize};
 use crate::syntax::{Place, limits};
-use std::collections::{BTreeMap, HashMap, HashSet};
 
 pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
     let formulas = checker.resolve_sums();
@@ -31,7 +32,7 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
     let storages = checker.memories.map(|memory| finisher.storage(memory));
     finisher.apply(&mut body);
     if is_complete {
-        let mut sums = Vec::from_iter(checker.partitions.sums.iter().filter_map(|sum| finisher.requirement(sum)));
+        let mut sums = Vec::of(checker.partitions.sums.iter().filter_map(|sum| finisher.requirement(sum)));
         // One size that is wrong breaks several sums.
         let is_broken =
             |statement: &Statement| matches!(&statement.action, Action::Require(it) if it.value.literal().is_some());
@@ -39,7 +40,7 @@ pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Ve
         body.splice(0..0, sums);
     }
     let (body, failures) = prove::settle(body);
-    errors.extend(failures);
+    errors.add_all(failures);
     finisher.check_tails(&bindings, &mut errors);
     if is_complete {
         finisher.check_determined(&bindings, &storages, &mut errors);
@@ -77,7 +78,7 @@ struct Finisher<'c, 'a> {
     ids: HashMap<SizeId, SizeId>,
     classes: Arena<SizeId, &'c Class>,
     /// The classes that follow from others, in the roots of those.
-    formulas: BTreeMap<SizeId, DerivedSize>,
+    formulas: SortedMap<SizeId, DerivedSize>,
     derived: Arena<DerivedId, DerivedSize>,
 }
 
@@ -185,7 +186,7 @@ impl Finisher<'_, '_> {
         errors: &mut Vec<Diagnostic>,
     ) {
         let in_tail: HashSet<_> =
-            bindings.tails.iter().flat_map(|(tail, _)| [storages[*tail].rows, storages[*tail].columns]).collect();
+            bindings.tails.iter().flat_map(|(tail, _)| [storages[*tail].rows, storages[*tail].columns]).collected();
         let mut reported = HashSet::new();
         for (size, Class { witness, name, owner: (owner, location), .. }) in self.classes.iter() {
             if witness.is_none() && !in_tail.contains(&Dim::Size(size)) && reported.insert(owner) {
@@ -203,7 +204,7 @@ impl Finisher<'_, '_> {
 
     /// Names the sizes. A name that a function has given is not kept, since each call gives it anew.
     fn sizes(&self) -> Arena<SizeId, Size> {
-        let named = BTreeMap::from_iter(self.checker.names.sizes.iter().chain(&self.checker.constants));
+        let named = SortedMap::of(self.checker.names.sizes.iter().chain(&self.checker.constants));
         let mut names = HashMap::new();
         for (name, size) in &named {
             if let Some(Dim::Size(root)) = self.checker.sizes.resolve(&Dim::Size(**size).into()).dim()
@@ -215,13 +216,13 @@ impl Finisher<'_, '_> {
         }
         // Tools take a size's name in either case, so an `n` beside the user's `N` would be taken for it.
         let given = self.checker.indices.values().map(|index| &index.name).chain(named.into_keys());
-        let taken: HashSet<_> = given.map(|name| name.to_lowercase()).collect();
+        let taken: HashSet<_> = given.map(|name| name.to_lowercase()).collected();
         let is_free = |name: &String| !taken.contains(name);
         let letters = ["n", "m", "k", "p", "q"].into_iter().map(str::to_owned);
         let mut unused = letters.chain((1..).map(|number| format!("n{number}"))).filter(is_free);
         self.classes
             .ids()
             .map(|id| Size { name: names.remove(&id).or_else(|| unused.next()).unwrap_or_default() })
-            .collect()
+            .collected()
     }
 }

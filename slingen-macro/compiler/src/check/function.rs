@@ -8,6 +8,7 @@ use super::names::Origin;
 use super::shapes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, Unary, all, suggest};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::syntax::Form;
 
 use crate::syntax::{self, Argument, Exponent, Place};
@@ -239,7 +240,7 @@ impl Checker<'_> {
         if kinds.contains(&value.kind) {
             return Some((source, value));
         }
-        let nouns: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Row).map(|kind| kind.noun()).collect();
+        let nouns: Vec<_> = kinds.iter().filter(|kind| **kind != Kind::Row).map(|kind| kind.noun()).collected();
         let message = format!("`{function}` takes {}, but {}", nouns.join(" or "), is((source, &value)));
         let remedies = source.place().map(|_| ((source, &value), kinds[0]));
         self.wrong_kind(&source.location, message, remedies.as_slice())

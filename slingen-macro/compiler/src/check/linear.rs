@@ -1,5 +1,6 @@
 //! Linear equations in sizes, solved by Gauss-Jordan elimination over the integers.
 
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, DerivedSize, Dim, SizeId};
 
 /// An equation with a larger coefficient or constant is left out, so that no step of elimination overflows.
@@ -29,7 +30,7 @@ impl<'a> System<'a> {
         };
         let row = row * coefficient.signum();
         let others = self.rows.iter().map(|(own, other)| Some((*own, eliminate(other.clone(), pivot, &row)?)));
-        let Some(others) = others.collect() else { return false };
+        let Some(others) = others.collected() else { return false };
         self.rows = others;
         self.rows.push((pivot, row));
         true

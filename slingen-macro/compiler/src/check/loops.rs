@@ -4,6 +4,7 @@ use super::names::Meaning;
 use super::{Action, Block, Checker, Index, Loop, Statement};
 use crate::diagnostic::Location;
 use crate::ir::Condition;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId};
 use crate::syntax::{self, LoopRange};
 
@@ -86,7 +87,7 @@ impl Checker<'_> {
     fn enter_loop(&mut self, body: &syntax::Block) {
         if self.loops.is_empty() {
             let target = |statement: &syntax::Statement| statement.target()?.place().map(|place| place.text.clone());
-            self.assigned_in_loop = body.all_statements().filter_map(target).collect();
+            self.assigned_in_loop = body.all_statements().filter_map(target).collected();
         }
         self.start_loop();
     }

@@ -5,6 +5,7 @@ use super::names::Origin;
 use super::readings::Hints;
 use super::{Checker, Kind};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 
 impl Checker<'_> {
     /// Reports kinds that do not fit. Each of `remedies` is an expression with the kind that would fit; where it
@@ -36,7 +37,7 @@ impl Checker<'_> {
                     let advice = format!("; if `{name}` is {noun}, declare `{keyword} {name}{direction};`");
                     let is_offered = hints == Hints::Offered || entry.origin == Origin::Unknown;
                     let suspect = (name.clone(), if is_offered { advice } else { String::new() });
-                    suspects.extend((!suspects.contains(&suspect)).then_some(suspect));
+                    suspects.add_all((!suspects.contains(&suspect)).then_some(suspect));
                 }
             }
         }

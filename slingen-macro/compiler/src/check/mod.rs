@@ -61,9 +61,9 @@ pub use readings::{Readings, likeliest, readings};
 pub(crate) use substitute::Substitution;
 
 use crate::diagnostic::{Diagnostic, Location};
+use crate::math::collections::{HashMap, HashSet};
 use crate::math::{Affine, Arena, IndexId, SizeId};
 use crate::syntax::{self, Function, Tree, limits};
-use std::collections::{HashMap, HashSet};
 
 /// Checks a parsed program, in which each undeclared name has the kind of its spelling.
 ///

@@ -4,9 +4,10 @@ use super::attributes::{Attributes, Direction, Sharing};
 use super::state::{Flow, Value};
 use super::{Axis, Checker, Kind, Operand, OperandId, StorageId, Witness, kinds};
 use crate::diagnostic::Location;
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Extent, Id, IndexId, SizeId};
 use crate::syntax::Place;
-use std::collections::HashMap;
 
 /// The names in scope.
 #[derive(Default)]
@@ -224,7 +225,7 @@ impl Checker<'_> {
 
     pub(super) fn memory_of_shape(&mut self, shape: [Extent; 2], place: Option<Place>) -> StorageId {
         let (depth, nesting) = if place.is_some() { (0, 0) } else { (self.loops.len(), self.nesting) };
-        self.block.locals.extend(place.is_none().then(|| StorageId::at(self.memories.len())));
+        self.block.locals.add_all(place.is_none().then(|| StorageId::at(self.memories.len())));
         self.memories.push(Memory {
             names: Vec::new(),
             depth,

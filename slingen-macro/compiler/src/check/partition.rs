@@ -5,15 +5,16 @@
 
 use super::{Checker, Expr, all};
 use crate::diagnostic::Location;
+use crate::math::collections::SortedMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Extent, SizeId};
 use crate::syntax;
-use std::collections::BTreeMap;
 
 #[derive(Default)]
 pub(super) struct Partitions {
     /// The parts of each total. The key is the very variable and not its class, so a partition stays with the
     /// values that are computed from its literal, and says nothing of other operands of that size.
-    pub parts: BTreeMap<SizeId, (Vec<Extent>, Location)>,
+    pub parts: SortedMap<SizeId, (Vec<Extent>, Location)>,
     pub sums: Vec<Sum>,
     /// Lengths that requirements make zero. They may fix a size that nothing else does.
     pub hints: Vec<Affine>,
@@ -97,7 +98,7 @@ impl Checker<'_> {
         let differ =
             |(a, b): (&Extent, &Extent)| self.sizes.resolve(&(&a.len - &b.len)).literal().is_some_and(|gap| gap != 0);
         (ours.len() == theirs.len() && ours != theirs && !ours.iter().zip(theirs).any(differ))
-            .then(|| ours.iter().zip(theirs).map(|(a, b)| [a.clone(), b.clone()]).collect())
+            .then(|| ours.iter().zip(theirs).map(|(a, b)| [a.clone(), b.clone()]).collected())
     }
 
     /// `value`, with a size of its own for a side such as `n - 1`, which the caller's type can then give.

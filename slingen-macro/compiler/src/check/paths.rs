@@ -6,11 +6,12 @@
 use super::state::{Flow, Value};
 use super::{Checker, OperandId};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
+use crate::math::collections::{SortedMap, SortedSet};
 use crate::math::{Affine, Id, IndexId};
-use std::collections::{BTreeMap, BTreeSet};
 
 /// The state at the end of a path, of each operand that the path has changed.
-pub(super) type Path = BTreeMap<OperandId, Flow>;
+pub(super) type Path = SortedMap<OperandId, Flow>;
 
 /// What the body of a loop has done so far.
 pub(super) struct LoopFrame {
@@ -21,7 +22,7 @@ pub(super) struct LoopFrame {
     /// The clock at its start.
     pub start: usize,
     /// The operands that it may read before it writes them: the next iteration reads what this one leaves.
-    pub exposed: BTreeMap<OperandId, Location>,
+    pub exposed: SortedMap<OperandId, Location>,
     breaks: Vec<Path>,
     continues: Vec<Path>,
 }
@@ -67,13 +68,13 @@ impl Checker<'_> {
 
     /// The one path that stands for all of `paths`, which fork here. In a loop, other passes write other slices.
     fn merged(&self, paths: &[Path], is_in_loop: bool) -> Path {
-        let changed: BTreeSet<OperandId> = paths.iter().flat_map(Path::keys).copied().collect();
+        let changed: SortedSet<OperandId> = paths.iter().flat_map(Path::keys).copied().collected();
         let merge = |operand: OperandId| {
             let ends = paths.iter().map(|path| path.get(&operand).unwrap_or(&self.operands[operand].flow).clone());
             let may_skip_slices = is_in_loop || self.memory(operand).place.is_none();
             Some((operand, ends.reduce(|a, b| a.join(&b, may_skip_slices))?))
         };
-        changed.into_iter().filter_map(merge).collect()
+        changed.into_iter().filter_map(merge).collected()
     }
 
     /// Goes on from where `paths` meet.
@@ -91,7 +92,7 @@ impl Checker<'_> {
             fork,
             outer_storages,
             start,
-            exposed: BTreeMap::new(),
+            exposed: SortedMap::new(),
             breaks: Vec::new(),
             continues: Vec::new(),
         });
@@ -116,7 +117,7 @@ impl Checker<'_> {
     /// Leaves the innermost loop. One over an index comes with it, and with what is not negative if the loop runs.
     pub(super) fn end_loop(&mut self, counted: Option<(IndexId, Affine)>) {
         let Some(LoopFrame { fork, exposed, mut breaks, mut continues, .. }) = self.loops.pop() else { return };
-        continues.extend(self.back_to(fork));
+        continues.add_all(self.back_to(fork));
         let repeated = self.merged(&continues, true);
         self.check_next_pass(exposed, &repeated);
         let Some((index, runs)) = counted else {
@@ -141,7 +142,7 @@ impl Checker<'_> {
     }
 
     /// Reports what a pass reads early and the pass before it, which ends as `repeated`, has not left a value in.
-    fn check_next_pass(&mut self, exposed: BTreeMap<OperandId, Location>, repeated: &Path) {
+    fn check_next_pass(&mut self, exposed: SortedMap<OperandId, Location>, repeated: &Path) {
         for (operand, location) in exposed {
             let before = self.operands[operand].flow.clone();
             let at_end = repeated.get(&operand).unwrap_or(&before).clone();

@@ -4,6 +4,7 @@ use super::kinds::is;
 use super::shapes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, all};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent};
 use crate::syntax::{self, Operator};
 
@@ -108,10 +109,10 @@ impl Checker<'_> {
         let run = if value.kind == Kind::Vector { chain.rows.pop() } else { None };
         chain.push(source, value);
         if let Some(start) = run {
-            let run: Vec<_> = chain.conforming.drain(start..).filter_map(|at| chain.factors[at].take()).collect();
+            let run: Vec<_> = chain.conforming.drain(start..).filter_map(|at| chain.factors[at].take()).collected();
             self.conform(&run)?;
             let location = run[0].0.location.to(&source.location);
-            let factors = run.into_iter().map(|(_, factor)| factor).collect();
+            let factors = run.into_iter().map(|(_, factor)| factor).collected();
             chain.push(source, Expr::scalar(Node::Product(factors), &location));
         }
         Some(())
@@ -152,9 +153,9 @@ impl Checker<'_> {
                 _ => Kind::Matrix,
             };
         }
-        let factors: Vec<_> = chain.factors.into_iter().flatten().collect();
+        let factors: Vec<_> = chain.factors.into_iter().flatten().collected();
         self.conform(&factors)?;
-        let mut factors: Vec<_> = factors.into_iter().map(|(_, factor)| factor).collect();
+        let mut factors: Vec<_> = factors.into_iter().map(|(_, factor)| factor).collected();
         let permutes_nothing = factors.iter().all(|factor| factor.kind == Kind::Scalar || self.is_permutation(factor));
         if permutes_nothing && kind != Kind::Scalar {
             factors.push(Expr::identity(columns.clone(), location));

@@ -3,6 +3,7 @@
 use super::Axis;
 use crate::diagnostic::Location;
 use crate::ir::{Condition, Constant, Element, Index, Names, Requirement, Size, StorageId};
+use crate::math::collections::prelude::*;
 use crate::math::{
     Affine, Arena, Definiteness, DerivedId, DerivedSize, Dim, Extent, IndexId, Range, SizeId, Structure, id,
 };
@@ -202,7 +203,7 @@ impl Action {
         match self {
             Self::Assign { value, .. } | Self::Put { value, .. } => vec![value],
             Self::Solve { left, right, .. } => vec![left, right],
-            Self::If(condition, _) => condition.numbers().collect(),
+            Self::If(condition, _) => condition.numbers().collected(),
             _ => Vec::new(),
         }
     }

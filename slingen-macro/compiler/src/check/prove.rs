@@ -9,8 +9,9 @@
 use super::{Action, Expr, Lookup, Loop, Requirement, Statement};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Condition, Junction};
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId, Symbol};
-use std::collections::HashMap;
 
 /// Drops the requirements that hold, gives an error for those that cannot, and moves the others out of loops
 /// where that changes nothing but how early they fail.
@@ -194,13 +195,13 @@ fn implied(condition: &Condition<Expr>, holds: bool) -> Vec<Affine> {
         Condition::Numbers(..) => Vec::new(),
         Condition::Not(inner) => implied(inner, !holds),
         Condition::Join(junction, parts) if holds == (*junction == Junction::And) => {
-            parts.iter().flat_map(|part| implied(part, holds)).collect()
+            parts.iter().flat_map(|part| implied(part, holds)).collected()
         }
         Condition::Join(..) => Vec::new(),
         Condition::Integer(relation, value) => {
             let [below, zero, above] = [-1, 0, 1].map(|sign| relation.holds(sign, 0) == holds);
             let bounds = [(!below).then(|| value.clone()), (!above).then(|| -value.clone())];
-            bounds.into_iter().flatten().map(|bound| bound - i64::from(!zero)).collect()
+            bounds.into_iter().flatten().map(|bound| bound - i64::from(!zero)).collected()
         }
     }
 }

@@ -12,18 +12,19 @@
 use super::Checker;
 use super::linear::System;
 use super::partition::Sum;
+use crate::math::collections::prelude::*;
+use crate::math::collections::{SortedMap, SortedSet};
 use crate::math::{Affine, DerivedSize, Dim, Extent, SizeId};
 use crate::syntax::limits;
-use std::collections::{BTreeMap, BTreeSet};
 
 impl Checker<'_> {
     /// Gives a value to each size that is a literal or equals a known one, and returns the formulas of the others.
-    pub(super) fn resolve_sums(&mut self) -> BTreeMap<SizeId, DerivedSize> {
+    pub(super) fn resolve_sums(&mut self) -> SortedMap<SizeId, DerivedSize> {
         if self.partitions.sums.is_empty() || !self.errors.is_empty() {
-            return BTreeMap::new();
+            return SortedMap::new();
         }
         let conformities = self.conformities();
-        self.partitions.sums.extend(conformities);
+        self.partitions.sums.add_all(conformities);
         let expected = self.expected_sizes();
         let is_known = |size| self.is_witnessed(size) || expected.contains(&size);
         let mut system = self.system(&is_known);
@@ -31,20 +32,19 @@ impl Checker<'_> {
         let guessed = self.default_zeros(&mut system);
 
         let sizes = self.partitions.sums.iter().map(|sum| self.sizes.resolve(&sum.difference));
-        let sizes: BTreeSet<SizeId> = sizes.flat_map(|row| Vec::from_iter(row.sizes().map(|(size, _)| size))).collect();
-        let solutions = Vec::from_iter(sizes.into_iter().map(|size| (size, system.solution(size))));
-        let open =
-            BTreeSet::from_iter(solutions.iter().filter(|(_, solution)| solution.is_none()).map(|(size, _)| *size));
+        let sizes: SortedSet<SizeId> = sizes.flat_map(|row| Vec::of(row.sizes().map(|(size, _)| size))).collected();
+        let solutions = Vec::of(sizes.into_iter().map(|size| (size, system.solution(size))));
+        let open = SortedSet::of(solutions.iter().filter(|(_, solution)| solution.is_none()).map(|(size, _)| *size));
         if !open.is_empty() {
             self.report_open(&open);
-            return BTreeMap::new();
+            return SortedMap::new();
         }
         for sum in &mut self.partitions.sums {
             if self.sizes.resolve(&sum.difference).sizes().any(|(size, _)| guessed.contains(&size)) {
                 sum.message += "; a `0` whose size nothing fixes has size 1, so write `zeros(m, n)`";
             }
         }
-        let mut derived = BTreeMap::new();
+        let mut derived = SortedMap::new();
         for (size, solution) in solutions.into_iter().filter_map(|(size, solution)| Some((size, solution?))) {
             match solution.sum.dim() {
                 // The sum that a rounded value fails is reported as a requirement that cannot hold.
@@ -80,15 +80,15 @@ impl Checker<'_> {
     fn conformities(&self) -> Vec<Sum> {
         let is_known = |size| self.is_witnessed(size);
         let (mut system, mut sums) = (self.system(&is_known), Vec::new());
-        let mut of_size: BTreeMap<Affine, Vec<&[Extent]>> = BTreeMap::new();
+        let mut of_size: SortedMap<Affine, Vec<&[Extent]>> = SortedMap::new();
         for (total, (parts, location)) in &self.partitions.parts {
             let earlier = of_size.entry(self.sizes.resolve(&Dim::Size(*total).into())).or_default();
             for pairs in earlier.iter().filter_map(|theirs| self.paired(parts, theirs)) {
-                let differences = Vec::from_iter(pairs.iter().map(|[a, b]| self.sizes.resolve(&(&a.len - &b.len))));
+                let differences = Vec::of(pairs.iter().map(|[a, b]| self.sizes.resolve(&(&a.len - &b.len))));
                 if differences.iter().filter(|difference| system.add(difference)).count() > 0 {
                     let message = "sizes disagree: these blocks take their sizes from others that they do not fit; write `eye(n)` and `zeros(m, n)`";
                     let sum = |difference| Sum { difference, message: message.to_owned(), location: location.clone() };
-                    sums.extend(differences.into_iter().map(sum));
+                    sums.add_all(differences.into_iter().map(sum));
                 }
             }
             earlier.push(parts);
@@ -97,7 +97,7 @@ impl Checker<'_> {
     }
 
     /// The sides of the program's value that only the caller's type can give.
-    fn expected_sizes(&self) -> BTreeSet<SizeId> {
+    fn expected_sizes(&self) -> SortedSet<SizeId> {
         let is_known = |size| self.is_witnessed(size);
         let system = self.system(&is_known);
         let mut defaulted = system.clone();
@@ -107,18 +107,18 @@ impl Checker<'_> {
             None => defaulted.solution(*size).is_none_or(|solution| solution.sum.literal().is_none()),
         };
         let sides = self.bindings.tails.iter().flat_map(|(tail, _)| &self.memories[*tail].shape);
-        sides.filter_map(|side| self.class_of(&side.len)).filter(is_expected).collect()
+        sides.filter_map(|side| self.class_of(&side.len)).filter(is_expected).collected()
     }
 
     /// Gives the total length of each run of zeros to the last of them.
     fn merge_zeros(&self, system: &mut System<'_>) {
-        let mut counts = BTreeMap::<SizeId, usize>::new();
+        let mut counts = SortedMap::<SizeId, usize>::new();
         self.partitions.zeros.iter().for_each(|zero| *counts.entry(self.sizes.root(*zero)).or_default() += 1);
         for (parts, _) in self.partitions.parts.values() {
             let is_open = |size: &SizeId| {
                 counts.get(size) == Some(&self.sizes.class(*size).members) && system.solution(*size).is_none()
             };
-            let zeros = Vec::from_iter(parts.iter().map(|part| self.class_of(&part.len).filter(is_open)));
+            let zeros = Vec::of(parts.iter().map(|part| self.class_of(&part.len).filter(is_open)));
             for run in zeros.split(Option::is_none) {
                 let [others @ .., Some(last)] = run else { continue };
                 let mut merged = system.clone();
@@ -132,11 +132,11 @@ impl Checker<'_> {
 
     /// Makes each `0` that is still open 1 long, and returns those. All at once: one that the others would then fix
     /// is as open as they are.
-    fn default_zeros(&self, system: &mut System<'_>) -> BTreeSet<SizeId> {
-        let identities = BTreeSet::from_iter(self.partitions.identities.iter().map(|(size, _)| self.sizes.root(*size)));
+    fn default_zeros(&self, system: &mut System<'_>) -> SortedSet<SizeId> {
+        let identities = SortedSet::of(self.partitions.identities.iter().map(|(size, _)| self.sizes.root(*size)));
         let zeros = self.partitions.zeros.iter().filter_map(|zero| self.class_of(&Dim::Size(*zero).into()));
-        let open: BTreeSet<_> =
-            zeros.filter(|zero| !identities.contains(zero) && system.solution(*zero).is_none()).collect();
+        let open: SortedSet<_> =
+            zeros.filter(|zero| !identities.contains(zero) && system.solution(*zero).is_none()).collected();
         let mut trial = system.clone();
         open.iter().for_each(|zero| _ = trial.add(&(Affine::from(Dim::Size(*zero)) - 1)));
         // An `I` takes no size from a default.
@@ -149,7 +149,7 @@ impl Checker<'_> {
         open
     }
 
-    fn report_open(&mut self, open: &BTreeSet<SizeId>) {
+    fn report_open(&mut self, open: &SortedSet<SizeId>) {
         let is_open = |size: &SizeId| open.contains(&self.sizes.root(*size));
         let named = open.iter().map(|size| self.sizes.class(*size)).find(|class| class.name.is_some());
         let (location, message) = match (self.partitions.identities.iter().find(|(size, _)| is_open(size)), named) {

@@ -7,8 +7,9 @@
 
 use super::call_graph::Functions;
 use super::function::takes_sizes;
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, HashSet};
 use crate::syntax::{Argument, Block, Branch, Expr, Form, Function, Name, Node, Place, Statement};
-use std::collections::{HashMap, HashSet};
 
 /// What the uses of a value show. A later variant overrides an earlier one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,8 +58,8 @@ impl<'a> Roles<'a> {
 
         let role = |(name, variable): &(&Name, Variable)| (std::ptr::from_ref(*name), inference.role(*variable));
         Self {
-            of_places: inference.free.iter().map(|(name, variable)| (*name, inference.role(*variable))).collect(),
-            of_names: inference.names.iter().map(role).collect(),
+            of_places: inference.free.iter().map(|(name, variable)| (*name, inference.role(*variable))).collected(),
+            of_names: inference.names.iter().map(role).collected(),
         }
     }
 
@@ -116,7 +117,7 @@ struct Inference<'f, 'a> {
 impl<'a> Inference<'_, 'a> {
     fn function(&mut self, function: &'a Function) {
         self.scopes.push(HashMap::new());
-        let parameters = function.parameters.iter().map(|parameter| self.introduce(parameter)).collect();
+        let parameters = function.parameters.iter().map(|parameter| self.introduce(parameter)).collected();
         let value = self.body(&function.body);
         self.scopes.pop();
         self.free.clear();
@@ -128,7 +129,7 @@ impl<'a> Inference<'_, 'a> {
         self.declared.clear();
         for statement in body.all_statements() {
             if let Form::Declaration(declaration) = &statement.form {
-                self.declared.extend(declaration.operands.iter().map(|(place, _)| &*place.text));
+                self.declared.add_all(declaration.operands.iter().map(|(place, _)| &*place.text));
             }
         }
         let value = self.block(body);
@@ -229,7 +230,7 @@ impl<'a> Inference<'_, 'a> {
         match &source.node {
             Node::Parenthesized(inner) => return self.value(inner),
             Node::Place(place) => return vec![self.name(place)],
-            Node::Tuple(parts) => return parts.iter().map(|part| self.single(part)).collect(),
+            Node::Tuple(parts) => return parts.iter().map(|part| self.single(part)).collected(),
             Node::If(branch) => return self.branch(branch),
             Node::Apply(place, arguments) => return self.apply(place, arguments),
             Node::Truth(_) => {}
@@ -285,7 +286,7 @@ impl<'a> Inference<'_, 'a> {
     /// A call or a slice.
     fn apply(&mut self, place: &'a Place, arguments: &'a [Argument]) -> Value {
         let (name, is_operand) = (&*place.text, self.bound(&place.text).is_some());
-        let arguments = Vec::from_iter(arguments.iter().flat_map(Argument::expressions));
+        let arguments = Vec::of(arguments.iter().flat_map(Argument::expressions));
         let signature = self.signatures.get(name).filter(|it| !is_operand && it.parameters.len() == arguments.len());
         if let Some(signature) = signature {
             return self.call(signature.clone(), &arguments);
@@ -370,7 +371,7 @@ impl<'a> Inference<'_, 'a> {
 
     fn unify(&mut self, a: Variable, b: Variable) {
         let mut classes = [self.class(a), self.class(b)];
-        classes.sort_by_key(|(.., members)| *members);
+        classes.order_by_key(|(.., members)| *members);
         let [(child, child_role, few), (root, role, many)] = classes;
         if child != root {
             self.variables[child.0] = Link::Parent(root);

@@ -4,6 +4,7 @@
 use super::attributes::Attributes;
 use super::names::Origin;
 use super::{Action, Checker, Element, Expr, Site, SiteRole, all};
+use crate::math::collections::prelude::*;
 use crate::syntax::{self, Argument, Place};
 
 /// It keeps the numbers of sites within 32 bits.
@@ -14,7 +15,7 @@ impl Checker<'_> {
         if arguments.len() > MAX_ARGUMENTS {
             return self.fail(&call.location, format!("a Rust function takes at most {MAX_ARGUMENTS} arguments here"));
         }
-        let sources = Vec::from_iter(arguments.iter().flat_map(Argument::expressions));
+        let sources = Vec::of(arguments.iter().flat_map(Argument::expressions));
         let flexible = self.sizes.suspend();
         // A call within an argument comes first, so that it overwrites no argument of this one.
         let values = all(&sources, |source| self.item(source).and_then(|item| self.expect_numbers(source, item)));

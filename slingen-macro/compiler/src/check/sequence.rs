@@ -10,6 +10,7 @@ use super::state::{Flow, Value};
 use super::subscripts::lies_in;
 use super::{Access, Action, Block, Checker, Element, Kind, Lookup, OperandId, Site, SiteRole, Statement, index};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::collections::{HashMap, HashSet};
 use crate::math::{Affine, Dim, Extent, IndexId};
 use crate::syntax::{Place, limits};
@@ -159,7 +160,7 @@ impl Checker<'_> {
 
     /// Notes that the statement writes `operand`, which may hold an element.
     pub(super) fn note_write(&mut self, operand: OperandId) {
-        self.sequences.written.extend(self.sequence_of(operand).map(|_| operand));
+        self.sequences.written.add_all(self.sequence_of(operand).map(|_| operand));
     }
 
     /// Appends the copies back to their sequences of the elements that the last statement wrote.
@@ -225,15 +226,14 @@ impl Checker<'_> {
             };
             return self.fail(&name.location, format!("`{}` is {noun}, but {advice}", name.text));
         }
-        self.sequences.expressions.extend(place.is_expression().then(|| place.clone()));
+        self.sequences.expressions.add_all(place.is_expression().then(|| place.clone()));
         Some(())
     }
 
     /// Reports each expression in braces that is written, or that mentions an operand that is.
     pub(super) fn check_rust_expressions(&mut self) {
-        let written = Vec::from_iter(
-            self.memories.values().filter(|memory| memory.written).filter_map(|memory| memory.place.clone()),
-        );
+        let written =
+            Vec::of(self.memories.values().filter(|memory| memory.written).filter_map(|memory| memory.place.clone()));
         for place in std::mem::take(&mut self.sequences.expressions) {
             if written.iter().any(|own| own.text == place.text) {
                 self.report(&place.location, "braces give a value, which cannot be written: name a Rust place");
@@ -255,7 +255,7 @@ pub(super) fn nest_lookups(statements: &mut Vec<Statement>) {
     for at in (0..statements.len()).rev() {
         if matches!(statements[at].action, Action::Lookup(_)) {
             let rest = statements.split_off(at + 1);
-            statements[at].action.blocks_mut()[0].statements.extend(rest);
+            statements[at].action.blocks_mut()[0].statements.add_all(rest);
         }
     }
 }

@@ -7,6 +7,7 @@ use super::blocks::as_column;
 use super::kinds::Checked;
 use super::{Agreement, Axis, Checker, Expr, Kind, Requirement};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Extent};
 use crate::syntax;
 
@@ -65,7 +66,7 @@ impl Checker<'_> {
             self.sizes.unify(a, b);
         } else if !self.sizes.stretch(&a, extents[1]) && !self.sizes.stretch(&b, extents[0]) {
             let message = message(&print(self, &a), &print(self, &b));
-            self.partitions.hints.extend(Some(&a - &b).filter(Affine::is_static));
+            self.partitions.hints.add_all(Some(&a - &b).filter(Affine::is_static));
             self.push_requirement(Requirement { value: a - b, exact: true, message }, location);
         }
         Some(())

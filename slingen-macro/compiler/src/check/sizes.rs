@@ -2,6 +2,7 @@
 
 use super::Witness;
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Arena, Dim, Extent, IndexId, SizeId, Symbol};
 
 #[derive(Default)]
@@ -94,7 +95,7 @@ impl Sizes {
             .copied()
             .filter(|size| self.class(*size).flexible)
             .map(|size| self.root(size))
-            .collect();
+            .collected();
         self.end_statement();
         flexible
     }
@@ -104,7 +105,7 @@ impl Sizes {
         self.end_statement();
         // A class that was joined to another in between may no longer take any length.
         let is_alone = |size: &SizeId| self.variables[*size].parent.is_none() && self.class(*size).value.is_none();
-        for size in Vec::from_iter(flexible.into_iter().filter(is_alone)) {
+        for size in Vec::of(flexible.into_iter().filter(is_alone)) {
             self.loosen(&Dim::Size(size).into());
         }
     }
@@ -214,12 +215,12 @@ impl Sizes {
                 };
                 (coefficient, if coefficient.abs() == 1 { name } else { format!("{}*{name}", coefficient.abs()) })
             })
-            .collect();
+            .collected();
         if affine.constant() != 0 || terms.is_empty() {
             terms.push((affine.constant(), affine.constant().abs().to_string()));
         }
-        terms.sort_by_key(|(coefficient, _)| *coefficient < 0);
+        terms.order_by_key(|(coefficient, _)| *coefficient < 0);
         let sign = |at, coefficient| [["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(coefficient < 0)];
-        terms.iter().enumerate().flat_map(|(at, (coefficient, term))| [sign(at, *coefficient), term]).collect()
+        terms.iter().enumerate().flat_map(|(at, (coefficient, term))| [sign(at, *coefficient), term]).collected()
     }
 }

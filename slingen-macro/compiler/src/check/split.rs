@@ -4,6 +4,7 @@ use super::item::Item;
 use super::names::{Meaning, Origin};
 use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, all};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Range};
 use crate::syntax::{self, Place, Unpacking};
 
@@ -24,7 +25,7 @@ impl Expr {
         let Node::Concat(_, blocks) = &self.node else { return None };
         let accesses =
             blocks.iter().map(|block| block.access().map(|access| vec![access]).or_else(|| block.block_accesses()));
-        accesses.collect::<Option<Vec<_>>>().map(|accesses| accesses.concat())
+        accesses.collected::<Option<Vec<_>>>().map(|accesses| accesses.concat())
     }
 }
 
@@ -96,8 +97,7 @@ impl Checker<'_> {
             }
             None => {
                 let names = value.block_accesses()?.into_iter().map(|access| self.name(access.operand));
-                let name =
-                    format!("[{}]", Vec::from_iter(names).join(if value.kind == Kind::Vector { "; " } else { ", " }));
+                let name = format!("[{}]", Vec::of(names).join(if value.kind == Kind::Vector { "; " } else { ", " }));
                 let operand = self.local_for(
                     &Place::made_up(&name, &value.location),
                     Origin::Unknown,

@@ -1,5 +1,6 @@
 //! What each operand holds at one point of the program, and how that merges where paths meet.
 
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId};
 
 use super::OperandId;
@@ -64,7 +65,7 @@ impl Flow {
             (_, Some([])) if runs.is_none() => Value::Whole,
             (Value::Whole | Value::Part | Value::IfLoopsRan(_), Some([])) => self.value.clone(),
             (_, Some(conditions)) if conditions.iter().flat_map(Affine::indices).any(|it| it == index) => Value::Unsure,
-            (_, Some(conditions)) => Value::IfLoopsRan(conditions.iter().chain(runs).cloned().collect()),
+            (_, Some(conditions)) => Value::IfLoopsRan(conditions.iter().chain(runs).cloned().collected()),
         };
         Self { value, is_covered: if runs.is_none() { at_end.is_covered } else { self.is_covered }, ..*at_end }
     }

@@ -9,6 +9,7 @@ use super::names::{Meaning, Origin};
 use super::roles::Role;
 use super::{Access, Action, Checker, Expr, Kind, Node, Operand, OperandId, Unary};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Half, Structure};
 use crate::syntax::{self, Form, Name, Place, Sign};
 
@@ -55,7 +56,7 @@ impl Checker<'_> {
             }
             Form::Call(call) => {
                 let failure = self.failure(call);
-                self.errors.extend(failure.is_none().then(|| syntax::unused(call)));
+                self.errors.add_all(failure.is_none().then(|| syntax::unused(call)));
                 return failure;
             }
         }
@@ -312,9 +313,9 @@ impl Checker<'_> {
         let Some(tail) = tail else { return };
         // The parts of a written tuple are evaluated in turn, so that a failure quotes its own.
         let parts: Vec<(&syntax::Expr, Option<Item>)> = match &tail.bare().node {
-            syntax::Node::Tuple(parts) => parts.iter().map(|part| (part, None)).collect(),
+            syntax::Node::Tuple(parts) => parts.iter().map(|part| (part, None)).collected(),
             _ => match self.whole_item(tail) {
-                Some(Item::Tuple(parts)) => parts.into_iter().map(|part| (tail.bare(), Some(part))).collect(),
+                Some(Item::Tuple(parts)) => parts.into_iter().map(|part| (tail.bare(), Some(part))).collected(),
                 Some(only) => {
                     self.bindings.is_tuple = false;
                     vec![(tail.bare(), Some(only))]

@@ -33,7 +33,7 @@ pub(super) fn sequence_bases(program: &Block) -> HashSet<String> {
     let mut used: Vec<&Place> = Vec::new();
     for part in program.all_parts() {
         if let Node::Place(place) | Node::Apply(place, _) = &part.node {
-            used.extend(place.base().map(|_| &**place));
+            used.add_all(place.base().map(|_| &**place));
         }
     }
     let (mut inner_names, mut written, mut bases) = (HashSet::new(), Vec::new(), HashSet::new());
@@ -41,7 +41,7 @@ pub(super) fn sequence_bases(program: &Block) -> HashSet<String> {
         match &statement.form {
             Form::For(inner) => _ = inner_names.insert(&*inner.index.text),
             Form::Equal(left, _) | Form::Update(left, ..) | Form::Scale(left, _) => {
-                written.extend(left.places().filter_map(Place::base))
+                written.add_all(left.places().filter_map(Place::base))
             }
             Form::Declaration(declaration) => {
                 for (place, sizes) in &declaration.operands {
@@ -49,7 +49,7 @@ pub(super) fn sequence_bases(program: &Block) -> HashSet<String> {
                         sizes.iter().flatten().flat_map(Expr::places).filter(|size| !super::index::is_constant(size));
                     inner_names.add_all(names.map(|size| &*size.text));
                     bases.add_all(place.base().filter(|_| place.is_sequence()).map(str::to_owned));
-                    written.extend(
+                    written.add_all(
                         place.base().filter(|_| declaration.attributes.iter().any(|it| it.word.starts_with("Out"))),
                     );
                 }
@@ -60,7 +60,7 @@ pub(super) fn sequence_bases(program: &Block) -> HashSet<String> {
     let mut sure = Vec::new();
     let outermost = program.statements.iter().flat_map(|statement| statement.expressions()).chain(&program.value);
     outermost.for_each(|source| reached(source, &mut sure));
-    let sure: HashSet<&str> = sure.into_iter().flat_map(prefixes).collect();
+    let sure: HashSet<&str> = sure.into_iter().flat_map(prefixes).collected();
 
     for place in &used {
         let base = place.base().unwrap_or_default();
@@ -73,7 +73,7 @@ pub(super) fn sequence_bases(program: &Block) -> HashSet<String> {
         };
         // An index that is read from a written base cannot be computed while that is borrowed.
         let indexing = written.iter().filter(|base| place.mentions.iter().any(|mention| lies_in(&mention.path, base)));
-        let mut own = Vec::from_iter(indexing.copied());
+        let mut own = Vec::of(indexing.copied());
         if !own.is_empty()
             || place.is_sequence()
             || place.mentions.iter().any(|mention| inner_names.contains(&*mention.name.text))

@@ -1,8 +1,10 @@
 //! The nearest known word to a misspelled one.
 
+use crate::math::collections::prelude::*;
+
 /// The candidate that the fewest edits turn `word` into, whatever their case, if they are few enough.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let letters = |word: &str| word.chars().take(40).flat_map(char::to_lowercase).collect::<Vec<_>>();
+    let letters = |word: &str| word.chars().take(40).flat_map(char::to_lowercase).collected::<Vec<_>>();
     let word = letters(word);
     let scored = candidates.into_iter().map(|candidate| (distance(&word, &letters(candidate)), candidate));
     let (edits, candidate) = scored.min_by_key(|(edits, _)| *edits)?;

@@ -1,8 +1,9 @@
 //! Memory.
 
 use crate::diagnostic::Location;
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 use crate::math::{Arena, Dim, id};
-use std::collections::BTreeSet;
 
 id! {
 /// The memory behind one name of the source program, or behind several that `ow` joins.
@@ -82,9 +83,9 @@ impl Buffers {
     }
 
     /// The [`Buffer::lines`] of all the buffers that live in the memory of `owner`.
-    pub fn shapes_in(&self, owner: BufferId) -> BTreeSet<[Dim; 2]> {
+    pub fn shapes_in(&self, owner: BufferId) -> SortedSet<[Dim; 2]> {
         let may_share = !self[owner].is_line();
         let sharers = self.ids().take_while(|_| may_share).filter(|buffer| self.owner(*buffer) == owner);
-        sharers.chain([owner]).map(|buffer| self[buffer].lines()).collect()
+        sharers.chain([owner]).map(|buffer| self[buffer].lines()).collected()
     }
 }

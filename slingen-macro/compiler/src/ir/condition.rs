@@ -2,6 +2,7 @@
 
 use super::{Constant, View};
 use crate::math::Affine;
+use crate::math::collections::prelude::*;
 
 /// A test on numbers of type `N` and on integers. Evaluating it cannot fail, so its parts may be evaluated in any order.
 #[derive(Clone, Debug)]
@@ -117,7 +118,7 @@ impl<N> Condition<N> {
         match self {
             Self::Numbers(..) | Self::Integer(..) => vec![self],
             Self::Not(inner) => inner.comparisons(),
-            Self::Join(_, parts) => parts.iter().flat_map(Self::comparisons).collect(),
+            Self::Join(_, parts) => parts.iter().flat_map(Self::comparisons).collected(),
         }
     }
 
@@ -137,7 +138,9 @@ impl<N> Condition<N> {
             Self::Numbers(relation, pair) => Condition::compare(number(&pair[0]), *relation, number(&pair[1])),
             Self::Integer(relation, value) => Condition::Integer(*relation, value.clone()),
             Self::Not(inner) => Condition::Not(Box::new(inner.map(number))),
-            Self::Join(junction, parts) => Condition::Join(*junction, parts.iter().map(|it| it.map(number)).collect()),
+            Self::Join(junction, parts) => {
+                Condition::Join(*junction, parts.iter().map(|it| it.map(number)).collected())
+            }
         }
     }
 
@@ -162,7 +165,7 @@ impl<N> Condition<N> {
             Self::Not(inner) => inner.evaluate(number, integer).map(|holds| !holds),
             Self::Join(junction, parts) => {
                 let decisive = *junction == Junction::Or;
-                let values = Vec::from_iter(parts.iter().map(|part| part.evaluate(number, integer)));
+                let values = Vec::of(parts.iter().map(|part| part.evaluate(number, integer)));
                 match values.contains(&Some(decisive)) {
                     true => Some(decisive),
                     false => values.iter().all(Option::is_some).then_some(!decisive),

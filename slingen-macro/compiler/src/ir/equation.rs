@@ -1,6 +1,7 @@
 //! Equations. An *HLAC* (higher-level linear algebra computation) is one without its operands and sizes.
 
 use super::{Axis, Buffers, Formula, Source, View};
+use crate::math::collections::prelude::*;
 use crate::math::{Extent, Half, Structure};
 
 /// `Σ terms = right side`, where every term holds an unknown. It is the key of the algorithm database.
@@ -134,9 +135,9 @@ impl Hlac {
 
     /// The transposed equation, whose operands are the transposes of these.
     pub fn t(&self) -> Self {
-        let slots = self.slots.iter().map(|slot| Slot { structure: slot.structure.transposed(), ..*slot }).collect();
-        let reverse = |term: &Term| Term { factors: term.factors.iter().rev().copied().collect(), ..*term };
-        Self { slots, terms: self.terms.iter().map(reverse).collect() }
+        let slots = self.slots.iter().map(|slot| Slot { structure: slot.structure.transposed(), ..*slot }).collected();
+        let reverse = |term: &Term| Term { factors: term.factors.iter().rev().copied().collected(), ..*term };
+        Self { slots, terms: self.terms.iter().map(reverse).collected() }
     }
 }
 
@@ -150,7 +151,7 @@ impl Equation {
         source: Source,
     ) -> Self {
         let slots = vec![Slot { structure, unknown: false }, Slot { structure: unknown.structure, unknown: true }];
-        let factors = (0..2).map(|slot| Factor { slot, transposed: false }).collect();
+        let factors = (0..2).map(|slot| Factor { slot, transposed: false }).collected();
         Self {
             hlac: Hlac { slots, terms: vec![Term { negated: false, scale: None, factors }] },
             operands: vec![coefficient, Operand { view: unknown, reciprocals: None }],
@@ -186,7 +187,8 @@ impl Equation {
         if !transposed {
             return self;
         }
-        let operands = self.operands.into_iter().map(|operand| Operand { view: operand.view.t(), ..operand }).collect();
+        let operands =
+            self.operands.into_iter().map(|operand| Operand { view: operand.view.t(), ..operand }).collected();
         Self { hlac: self.hlac.t(), operands, right: self.right.t(), ..self }
     }
 }

@@ -1,6 +1,7 @@
 //! The right side of an *sBLAC*: a basic linear algebra computation on structured matrices.
 
 use super::View;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Half, Range, Structure};
 
 /// A matrix of which any tile can be computed on its own, in registers. Its user gives the shape.
@@ -216,7 +217,7 @@ impl Formula {
         for (negated, term) in terms {
             match term {
                 // Only a leading sum is opened: that keeps the order of the additions.
-                Self::Sum(inner) if flat.is_empty() => flat.extend(inner.into_iter().map(|(n, f)| (n != negated, f))),
+                Self::Sum(inner) if flat.is_empty() => flat.add_all(inner.into_iter().map(|(n, f)| (n != negated, f))),
                 term if term == Self::ZERO => {}
                 term => flat.push((negated, term)),
             }
@@ -289,9 +290,9 @@ impl Formula {
     /// The formulas of the same shape that this one combines element by element.
     pub fn parts(&self) -> Vec<&Self> {
         match self {
-            Self::Sum(terms) => terms.iter().map(|term| &term.1).collect(),
+            Self::Sum(terms) => terms.iter().map(|term| &term.1).collected(),
             Self::Map(_, inner) => vec![inner],
-            Self::Zip(_, pair) => pair.iter().collect(),
+            Self::Zip(_, pair) => pair.iter().collected(),
             Self::Splice(splice) => vec![&splice.low, &splice.high],
             _ => Vec::new(),
         }
@@ -316,7 +317,7 @@ impl Formula {
     /// The formulas without parts that this one is made of.
     pub fn leaves(&self) -> Vec<&Self> {
         let parts = self.parts();
-        if parts.is_empty() { vec![self] } else { parts.into_iter().flat_map(Self::leaves).collect() }
+        if parts.is_empty() { vec![self] } else { parts.into_iter().flat_map(Self::leaves).collected() }
     }
 
     /// The same formula with `change` applied to each of its [`Formula::leaves`].
@@ -442,8 +443,8 @@ impl Formula {
             match leaf {
                 Self::Read(view) if view.filled || !view.structure.is_symmetric() => uses.push((view, Use::Element)),
                 Self::Read(view) | Self::Scalar(view) | Self::Diagonal(view) => uses.push((view, Use::Read)),
-                Self::Spread(_, row) => uses.extend(row.uses().into_iter().map(|(view, _)| (view, Use::Read))),
-                Self::Product(product) => uses.extend([(&product.left, Use::Read), (&product.right, Use::Read)]),
+                Self::Spread(_, row) => uses.add_all(row.uses().into_iter().map(|(view, _)| (view, Use::Read))),
+                Self::Product(product) => uses.add_all([(&product.left, Use::Read), (&product.right, Use::Read)]),
                 _ => {}
             }
         }

@@ -1,8 +1,9 @@
 //! Which steps of a loop compute the same in every iteration.
 
 use super::{Basic, BufferId, Buffers, Control, Formula, Jump, Operation, Step, View, falls_through, walk};
+use crate::math::collections::HashSet;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId};
-use std::collections::HashSet;
 
 /// What differs from one iteration of a loop to the next. No buffers may share memory yet.
 pub struct Variance {
@@ -13,7 +14,7 @@ pub struct Variance {
 }
 
 fn written(steps: &[Step<Operation>]) -> HashSet<BufferId> {
-    steps.iter().flat_map(Step::uses).filter(|(_, role)| role.writes()).map(|(view, _)| view.buffer).collect()
+    steps.iter().flat_map(Step::uses).filter(|(_, role)| role.writes()).map(|(view, _)| view.buffer).collected()
 }
 
 impl Variance {
@@ -21,7 +22,7 @@ impl Variance {
     pub fn of(control: &Control, body: &[Step<Operation>], pinned: usize, buffers: &Buffers) -> Self {
         let variables = written(body).into_iter().filter(|buffer| buffers[*buffer].is_variable);
         let mut variance =
-            Self { indices: control.indices(), changing: variables.chain(written(&body[pinned..])).collect() };
+            Self { indices: control.indices(), changing: variables.chain(written(&body[pinned..])).collected() };
         loop {
             let before = variance.changing.len();
             variance.spread(body);
@@ -39,10 +40,10 @@ impl Variance {
                 _ if !self.varies(step) => {}
                 Step::If(_, arms) => {
                     let reaching_end = arms.iter().filter(|arm| falls_through(arm)).map(|arm| written(arm));
-                    self.changing.extend(reaching_end.reduce(|first, second| &first & &second).unwrap_or_default());
+                    self.changing.add_all(reaching_end.reduce(|first, second| &first & &second).unwrap_or_default());
                     arms.iter().for_each(|arm| self.spread(arm));
                 }
-                _ => self.changing.extend(written(std::slice::from_ref(step))),
+                _ => self.changing.add_all(written(std::slice::from_ref(step))),
             }
         }
     }

@@ -11,11 +11,13 @@ mod formula;
 mod invariance;
 mod names;
 mod operation;
+#[cfg(feature = "tools")]
 mod print;
 mod step;
 pub mod tile;
 mod transfer;
 mod unit;
+#[cfg(feature = "tools")]
 pub mod verify;
 mod view;
 
@@ -26,6 +28,7 @@ pub use formula::{Axis, Constant, Formula, Map, Product, Splice, Use, Zip};
 pub(crate) use invariance::Variance;
 pub use names::{Index, Names, Size};
 pub use operation::{Basic, Indices, Operation, Reduction, Reflectors};
+#[cfg(feature = "tools")]
 pub use print::{Context, Print};
 pub(crate) use step::remove_marked;
 pub use step::{Blocks, Collect, Control, Grain, Jump, Pivot, Requirement, Source, Step, falls_through, walk};

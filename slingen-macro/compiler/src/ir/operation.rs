@@ -1,6 +1,9 @@
 //! The statements of a plan, and the memory that each one uses.
 
-use super::{Control, Equation, Formula, Jump, Source, Step, Transfer, Use, View, walk};
+use super::{Buffers, Control, Equation, Formula, Jump, Source, Step, Transfer, Use, View, walk};
+use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
+use proc_macro2::Span;
 
 use crate::math::Extent;
 
@@ -158,7 +161,7 @@ impl Basic {
             }
             Self::AssignTransposed { target, across, is_kept, value } => {
                 let written = is_kept.then_some(target).into_iter().chain([across]);
-                value.uses().into_iter().chain(written.map(|view| (view, Use::Write))).collect()
+                value.uses().into_iter().chain(written.map(|view| (view, Use::Write))).collected()
             }
             Self::Transfer(transfer) => transfer.uses(),
             Self::Mirror { target, source } => vec![(source, Use::Element), (target, Use::Write)],
@@ -184,10 +187,10 @@ impl Operation {
             Self::Basic(basic) => basic.uses(),
             Self::Solve(equation) => {
                 let mut uses = equation.right.uses();
-                uses.extend(equation.scales.iter().flat_map(Formula::uses));
+                uses.add_all(equation.scales.iter().flat_map(Formula::uses));
                 for (slot, operand) in equation.hlac.slots.iter().zip(&equation.operands) {
                     let role = if slot.unknown { Use::Write } else { Use::Read };
-                    uses.extend([&operand.view].into_iter().chain(&operand.reciprocals).map(|view| (view, role)));
+                    uses.add_all([&operand.view].into_iter().chain(&operand.reciprocals).map(|view| (view, role)));
                 }
                 uses
             }
@@ -249,9 +252,9 @@ impl Step<Operation> {
         let mut uses = Vec::new();
         for step in walk(std::slice::from_ref(self)) {
             match step {
-                Self::Do(operation) => uses.extend(operation.uses()),
+                Self::Do(operation) => uses.add_all(operation.uses()),
                 Self::Nest(Control::Once(flag), _) => uses.push((flag, Use::Update)),
-                _ => uses.extend(step.controlling_views().into_iter().map(|view| (view, Use::Read))),
+                _ => uses.add_all(step.controlling_views().into_iter().map(|view| (view, Use::Read))),
             }
         }
         uses
@@ -263,5 +266,14 @@ impl Step<Operation> {
             Self::Do(operation) => operation.can_fail(),
             _ => matches!(step, Self::Jump(Jump::Fail(_))),
         })
+    }
+}
+
+impl Operation {
+    /// The user's statement that it comes from: the origin of the newest buffer that it uses.
+    pub fn location(&self, buffers: &Buffers) -> Location {
+        let used = self.uses().into_iter().map(|(view, _)| view.buffer);
+        let newest = used.filter(|buffer| buffers[*buffer].origin.is_some()).max();
+        newest.and_then(|buffer| buffers[buffer].origin.clone()).unwrap_or_else(|| Location::at(Span::call_site()))
     }
 }

@@ -3,6 +3,7 @@
 use super::Transfer;
 use super::*;
 use crate::math::DerivedSize;
+use crate::math::collections::prelude::*;
 
 use crate::math::{Affine, Half, Id, Range, Structure, Symbol};
 use std::fmt::{self, Display, Formatter, Write};
@@ -127,7 +128,7 @@ impl Print for Condition {
                     Self::Join(..) => format!("({})", names.show(part)),
                     _ => names.show(part).to_string(),
                 };
-                f.write_str(&Vec::from_iter(parts.iter().map(part)).join(&format!(" {} ", junction.symbol())))
+                f.write_str(&Vec::of(parts.iter().map(part)).join(&format!(" {} ", junction.symbol())))
             }
         }
     }
@@ -191,7 +192,7 @@ impl Print for Formula {
             Self::Splice(splice) => {
                 let sides = ["row", "column"].into_iter().zip(splice.slope).filter(|side| side.1 != 0);
                 let line: String =
-                    sides.map(|(side, slope)| format!("{}{side}", if slope < 0 { '-' } else { '+' })).collect();
+                    sides.map(|(side, slope)| format!("{}{side}", if slope < 0 { '-' } else { '+' })).collected();
                 let (at, low, high) = (names.show(&splice.at), names.show(&splice.low), names.show(&splice.high));
                 write!(f, "[{low} where {} < {at}, else {high}]", line.trim_start_matches('+'))
             }
@@ -206,10 +207,10 @@ impl Print for Equation {
             f.write_str([["", "-"], [" + ", " - "]][usize::from(at > 0)][usize::from(term.negated)])?;
             let scale = term.scale.map(|scale| names.show(&self.scales[scale]).to_string());
             let factors = term.factors.iter().map(|factor| names.show(&self.factor(*factor)).to_string());
-            f.write_str(&scale.into_iter().chain(factors).collect::<Vec<_>>().join("*"))?;
+            f.write_str(&scale.into_iter().chain(factors).collected::<Vec<_>>().join("*"))?;
         }
         let unknowns = self.hlac.unknowns().map(|slot| names.show(&self.operands[slot].view.buffer).to_string());
-        write!(f, " = {} for {}", names.show(&self.right), unknowns.collect::<Vec<_>>().join(", "))
+        write!(f, " = {} for {}", names.show(&self.right), unknowns.collected::<Vec<_>>().join(", "))
     }
 }
 

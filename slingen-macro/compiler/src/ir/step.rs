@@ -2,6 +2,7 @@
 
 use super::{Condition, Names, View};
 use crate::diagnostic::Location;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Extent, IndexId, Range};
 use crate::walk::preorder;
 use std::rc::Rc;
@@ -228,8 +229,8 @@ impl<L> Step<L> {
     /// The views that decide how its bodies run.
     pub fn controlling_views(&self) -> Vec<&View> {
         match self {
-            Self::Nest(control, _) => control.view().into_iter().collect(),
-            Self::If(condition, _) => condition.views().collect(),
+            Self::Nest(control, _) => control.view().into_iter().collected(),
+            Self::If(condition, _) => condition.views().collected(),
             Self::Do(_) | Self::Require(_) | Self::Jump(_) => Vec::new(),
         }
     }
@@ -252,7 +253,7 @@ impl<L> Step<L> {
             Self::If(condition, arms) => vec![Step::If(condition, arms.map(|arm| Self::expand(arm, change)))],
             Self::Jump(jump) => vec![Step::Jump(jump)],
         };
-        steps.into_iter().flat_map(expand).collect()
+        steps.into_iter().flat_map(expand).collected()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{Basic, BufferId, Equation, Operation, Step};
 use crate::math::Dim;
+use crate::math::collections::prelude::*;
 use crate::tuning::{Choice, Form, Rule};
 use slingen_target::tiles::MAX_VECTORS;
 use slingen_target::{Target, version};
@@ -55,7 +56,7 @@ impl<L> Unit<L> {
 
     /// The choice and the version that rustc picks, unless it takes the large one.
     pub fn choose(&self, target: Target, longest_side: usize) -> (Choice, &Version<L>) {
-        let rules = Vec::from_iter(self.rules.iter().map(|(rule, at)| (rule.domain(), (rule.choice, *at))));
+        let rules = Vec::of(self.rules.iter().map(|(rule, at)| (rule.domain(), (rule.choice, *at))));
         let (choice, at) = version::choose(&rules, target, longest_side, (Choice::default(), 0));
         (self.completed(choice), &self.versions[at])
     }
@@ -64,7 +65,7 @@ impl<L> Unit<L> {
     pub fn map<M>(self, mut change: impl FnMut(Vec<Step<L>>) -> Vec<Step<M>>) -> Unit<M> {
         let mut version = |version: Version<L>| Version { locals: version.locals, body: change(version.body) };
         Unit {
-            versions: self.versions.into_iter().map(&mut version).collect(),
+            versions: self.versions.into_iter().map(&mut version).collected(),
             large: self.large.map(version),
             operation: self.operation,
             form: self.form,

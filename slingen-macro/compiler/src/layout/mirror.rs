@@ -2,6 +2,7 @@
 
 use crate::ir::{Basic, Buffers, Formula, Home, Operation, Plan, Step, remove_marked};
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 /// Joins each mirroring in place with the copy after it, if that is the last use of its memory.
 pub fn mirror_on_copy(plan: &mut Plan<Operation>) {
@@ -14,7 +15,7 @@ pub fn mirror_on_copy(plan: &mut Plan<Operation>) {
         if target.buffer != source.buffer || buffers[owner].home != Home::Scratch {
             continue;
         }
-        let [copy] = (at + 1..steps.len()).filter(is_user).take(2).collect::<Vec<_>>()[..] else { continue };
+        let [copy] = (at + 1..steps.len()).filter(is_user).take(2).collected::<Vec<_>>()[..] else { continue };
         let Step::Do(Operation::Basic(Basic::Assign { target: home, value: Formula::Read(read) })) = &steps[copy]
         else {
             continue;

@@ -2,6 +2,7 @@
 
 use crate::check::{Home, Program, Storage, StorageId};
 use crate::ir::{self, Buffers};
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Structure};
 
 /// The caller's storages whose order matters. It does not for one line, nor where both halves hold the same.
@@ -11,12 +12,12 @@ pub fn ordered(program: &Program) -> Vec<StorageId> {
         is_symmetric[operand.storage] &= operand.properties.structure == Structure::SYMMETRIC;
     }
     let is_ordered = |id: &StorageId| is_callers_matrix(&program.storages[*id]) && !is_symmetric[*id];
-    program.storages.ids().filter(is_ordered).collect()
+    program.storages.ids().filter(is_ordered).collected()
 }
 
 /// Stores the caller's matrices by columns, for the kernel that takes columns. The tail stays by rows.
 pub fn take_by_columns(program: &Program, buffers: &mut Buffers) {
-    for buffer in buffers.ids().collect::<Vec<_>>() {
+    for buffer in buffers.ids().collected::<Vec<_>>() {
         if let ir::Home::Argument { storage, .. } = buffers[buffer].home {
             buffers[buffer].by_columns |= is_callers_matrix(&program.storages[storage]);
         }

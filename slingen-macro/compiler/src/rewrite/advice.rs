@@ -6,6 +6,7 @@ use super::polynomial::{Piece, Written, unknowns_in};
 use crate::check::{Access, Binary, Expr, Home, Kind, Node, Unary};
 use crate::diagnostic::Diagnostic;
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 /// A name has one declaration, and a `let` name has none.
 const INSTEAD: &str = "in place of any `let` or other declaration";
@@ -33,7 +34,7 @@ impl Rewriter<'_> {
                 _ => format!("Mat {name} <Out, {properties}>;"),
             }
         };
-        format!("`{}`", Vec::from_iter(unknowns.into_iter().map(declaration)).join(" "))
+        format!("`{}`", Vec::of(unknowns.into_iter().map(declaration)).join(" "))
     }
 
     /// The error for `part`, an operation that does not multiply out and holds an unknown.
@@ -72,7 +73,7 @@ impl Rewriter<'_> {
             Piece::Unknown { index, transposed } => Some((index, transposed)),
             Piece::Known(_) => None,
         };
-        let mut products = problem.terms.iter().map(|term| Vec::from_iter(term.pieces.iter().filter_map(factor)));
+        let mut products = problem.terms.iter().map(|term| Vec::of(term.pieces.iter().filter_map(factor)));
         let is_full = |at: &usize| problem.structures[*at] == Structure::General;
         let full_in = |factors: &[(usize, bool)]| factors.iter().map(|factor| factor.0).find(is_full);
         let found = products.find_map(|factors| Some((full_in(&factors).filter(|_| factors.len() > 1)?, factors)));
@@ -111,7 +112,7 @@ impl Rewriter<'_> {
     /// The error for an equation whose unknown number `p` is a `Perm`, and that is not pivoted LU.
     pub(super) fn not_pivoted_lu(&self, unknowns: &[Access], p: usize) -> Diagnostic {
         let name = self.name(&unknowns[p]);
-        let form = match Vec::from_iter(unknowns.iter().filter(|other| **other != unknowns[p]))[..] {
+        let form = match Vec::of(unknowns.iter().filter(|other| **other != unknowns[p]))[..] {
             [l, u] => format!(
                 "`{name}*… = {}*{}`, with {} {INSTEAD}",
                 self.name(l),

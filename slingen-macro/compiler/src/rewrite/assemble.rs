@@ -4,8 +4,8 @@ use super::Rewriter;
 use super::graph::{Node, Ref};
 use super::grid::{Grid, ranges};
 use crate::ir::{Formula, View};
+use crate::math::collections::HashMap;
 use crate::math::{Half, Structure};
-use std::collections::HashMap;
 
 impl Rewriter<'_> {
     /// Computes a value that has blocks. Of a symmetric one, those in the upper half are enough.

@@ -11,8 +11,9 @@ use crate::check::{
     Access, Action, Block, Expr, Home, Node, Operand, OperandId, Program, Properties, Statement, Storage, StorageId,
     walk,
 };
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, HashSet, SortedMap, SortedSet};
 use crate::math::{Extent, Range, Structure};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 /// A statement of the program that was checked, by its address.
 pub type StatementKey = *const Statement;
@@ -33,19 +34,19 @@ enum Purpose {
 pub fn with_shadows(program: &Program, asymmetric: &HashSet<StatementKey>) -> Option<Program> {
     let statements = walk(&program.body);
     let suspects = statements.iter().filter(|statement| asymmetric.contains(&key(statement)));
-    let operands: BTreeSet<OperandId> = suspects.flat_map(|it| it.action.targets()).map(|it| it.operand).collect();
+    let operands: SortedSet<OperandId> = suspects.flat_map(|it| it.action.targets()).map(|it| it.operand).collected();
     let mut shadowed = Program { body: Vec::new(), ..program.clone() };
     let survey = |operand| Shadowed::new(program, &statements, operand, asymmetric, &mut shadowed);
-    let operands = Vec::from_iter(operands.into_iter().filter_map(survey));
+    let operands = Vec::of(operands.into_iter().filter_map(survey));
     let first = statements.first().filter(|_| !operands.is_empty())?;
     for operand in operands.iter().filter(|it| program.storages[it.storage].home != Home::Local) {
         let whole = Access { operand: operand.operand, slice: None };
         shadowed
             .body
-            .extend(operand.shadows.values().map(|shadow| copy(program, first, *shadow, &whole, whole.operand)));
+            .add_all(operand.shadows.values().map(|shadow| copy(program, first, *shadow, &whole, whole.operand)));
     }
     let body = rewritten(&shadowed, &program.body, &operands);
-    shadowed.body.extend(body);
+    shadowed.body.add_all(body);
     Some(shadowed)
 }
 
@@ -72,7 +73,7 @@ struct Shadowed<'p> {
     /// The statements after which, and the loops at whose start, some path leads to a read of a shadow.
     live: HashSet<StatementKey>,
     live_loops: HashSet<StatementKey>,
-    shadows: BTreeMap<Purpose, OperandId>,
+    shadows: SortedMap<Purpose, OperandId>,
 }
 
 impl<'p> Shadowed<'p> {
@@ -85,7 +86,7 @@ impl<'p> Shadowed<'p> {
         shadowed: &mut Program,
     ) -> Option<Self> {
         let targets = statements.iter().flat_map(|statement| statement.action.targets());
-        let slices = targets.filter(|target| target.operand == operand && target.slice.is_some()).collect();
+        let slices = targets.filter(|target| target.operand == operand && target.slice.is_some()).collected();
         let (storage, (locals, live, live_loops, shadows)) = (program.operands[operand].storage, Default::default());
         let mut this = Self {
             program,
@@ -104,7 +105,7 @@ impl<'p> Shadowed<'p> {
                 && reads(statement).any(|read| this.derived.contains(&this.storage_of(read)))
             {
                 this.derived
-                    .extend(statement.action.targets().iter().map(|target| program.operands[target.operand].storage));
+                    .add_all(statement.action.targets().iter().map(|target| program.operands[target.operand].storage));
             }
         }
         loop {
@@ -148,14 +149,14 @@ impl<'p> Shadowed<'p> {
     /// Passes the purpose of each statement on to the locals that it reads, until nothing changes.
     fn find_purposes(&mut self, statements: &[&Statement]) {
         let read: HashSet<StorageId> =
-            statements.iter().flat_map(|it| reads(it)).map(|it| self.storage_of(it)).collect();
+            statements.iter().flat_map(|it| reads(it)).map(|it| self.storage_of(it)).collected();
         self.locals =
-            self.program.storages.ids().filter(|id| !read.contains(id)).map(|id| (id, Purpose::Other)).collect();
+            self.program.storages.ids().filter(|id| !read.contains(id)).map(|id| (id, Purpose::Other)).collected();
         let mut has_changed = true;
         while std::mem::take(&mut has_changed) {
             for statement in statements.iter().rev() {
                 let Some(purpose) = self.purpose(statement) else { continue };
-                for storage in Vec::from_iter(reads(statement).map(|read| self.storage_of(read))) {
+                for storage in Vec::of(reads(statement).map(|read| self.storage_of(read))) {
                     if self.locals.get(&storage) < Some(&purpose) {
                         self.locals.insert(storage, purpose);
                         has_changed = true;
@@ -183,7 +184,7 @@ impl<'p> Shadowed<'p> {
     /// Whether a shadow is live before `statements`, given that after them and at the targets of `break` and `continue`.
     fn find_live(&mut self, statements: &[Statement], mut is_live: bool, jumps: [bool; 2]) -> bool {
         for statement in statements.iter().rev() {
-            self.live.extend(is_live.then_some(key(statement)));
+            self.live.add_all(is_live.then_some(key(statement)));
             let (action, after) = (&statement.action, is_live);
             is_live = match action {
                 Action::Break => jumps[0],
@@ -191,7 +192,7 @@ impl<'p> Shadowed<'p> {
                 _ if action.is_loop() => {
                     let again = after || self.live_loops.contains(&key(statement));
                     let at_start = self.find_live(&action.blocks()[0].statements, again, [after, again]);
-                    self.live_loops.extend(at_start.then_some(key(statement)));
+                    self.live_loops.add_all(at_start.then_some(key(statement)));
                     at_start || after
                 }
                 _ if action.blocks().is_empty() => {
@@ -239,7 +240,7 @@ impl<'p> Shadowed<'p> {
         if let (Some((_, first)), Action::Assign { target, .. }) = (whole.first(), &mut statement.action) {
             target.operand = **first;
             let others = whole[1..].iter().map(|(_, shadow)| **shadow).chain([self.operand]);
-            following.extend(others.map(|other| copy(shadowed, original, other, written, **first)));
+            following.add_all(others.map(|other| copy(shadowed, original, other, written, **first)));
         }
         let mirrored = written
             .slice
@@ -247,7 +248,7 @@ impl<'p> Shadowed<'p> {
             .filter(|[rows, columns]| rows != columns)
             .map(|[rows, columns]| Access { slice: Some([columns, rows]), ..*written });
         for (_, shadow) in symmetric {
-            following.extend(
+            following.add_all(
                 mirrored.iter().chain([written]).map(|part| copy(shadowed, original, *shadow, part, written.operand)),
             );
         }
@@ -283,13 +284,15 @@ fn rewritten(shadowed: &Program, statements: &[Statement], operands: &[Shadowed<
         for (block, Block { statements, .. }) in statement.action.blocks_mut().iter_mut().zip(original.action.blocks())
         {
             block.statements = rewritten(shadowed, statements, operands);
-            let own = Vec::from_iter(operands.iter().filter(|operand| block.locals.contains(&operand.storage)));
-            block.locals.extend(own.iter().flat_map(|it| it.shadows.values()).map(|it| shadowed.operands[*it].storage));
+            let own = Vec::of(operands.iter().filter(|operand| block.locals.contains(&operand.storage)));
+            block
+                .locals
+                .add_all(own.iter().flat_map(|it| it.shadows.values()).map(|it| shadowed.operands[*it].storage));
         }
         let mut following = Vec::new();
         for operand in operands {
             statement.action.visit_expressions(&mut |expr| operand.redirect(original, expr));
-            following.extend(operand.follow(shadowed, original, &mut statement));
+            following.add_all(operand.follow(shadowed, original, &mut statement));
         }
         all.push(statement);
         all.append(&mut following);

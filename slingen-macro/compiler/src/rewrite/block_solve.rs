@@ -4,6 +4,7 @@ use super::Rewriter;
 use super::graph::{Link, Node, Ref};
 use super::grid::{Grid, ranges};
 use crate::check::Unary;
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Half, Range};
 use std::rc::Rc;
 
@@ -22,7 +23,7 @@ impl Rewriter<'_> {
             self.source.first_row = &top + range.start;
             factor(self, grid.at(at, at))
         };
-        let results = ranges(&grid.parts[0]).into_iter().enumerate().map(each).collect();
+        let results = ranges(&grid.parts[0]).into_iter().enumerate().map(each).collected();
         self.source.first_row = top;
         results
     }
@@ -65,7 +66,7 @@ impl Rewriter<'_> {
         let [rows, columns] = parts.each_ref().map(|parts| ranges(parts));
         let mut solution =
             Grid::new(parts, &mut |row, column| self.block(right, &[rows[row].clone(), columns[column].clone()]));
-        let mut order = Vec::from_iter(0..rows.len());
+        let mut order = Vec::of(0..rows.len());
         if half == Half::Upper {
             order.reverse();
         }
@@ -74,7 +75,7 @@ impl Rewriter<'_> {
                 let known = order[..step]
                     .iter()
                     .map(|&k| (true, self.graph.block_product(triangle.at(row, k), solution.at(k, column))));
-                let terms = Vec::from_iter([(false, solution.at(row, column))].into_iter().chain(known));
+                let terms = Vec::of([(false, solution.at(row, column))].into_iter().chain(known));
                 let rest = self.graph.sum(&terms);
                 solution.blocks[row * columns.len() + column] = self.solved(inverses[row], rest);
             }
@@ -95,7 +96,7 @@ impl Rewriter<'_> {
     pub(super) fn solve_by_columns(&mut self, coefficient: Ref, right: Ref) -> Option<Grid> {
         let (widths, [height, _]) = (self.sparse_blocks(right)?.parts[1].clone(), self.graph.shape(right));
         let strip = |columns| self.block(right, &[height.clone().into(), columns]);
-        let strips = Vec::from_iter(ranges(&widths).into_iter().map(strip));
+        let strips = Vec::of(ranges(&widths).into_iter().map(strip));
         strips.iter().find(|strip| self.graph.is_zero(**strip))?;
         let inverse = self.graph.chain(&[Link { of: coefficient, inverted: true }]);
         Some(Grid::new([vec![height], widths], &mut |_, column| self.solved(inverse, strips[column])))
@@ -111,7 +112,7 @@ impl Rewriter<'_> {
             factor
         });
         match is_logarithm {
-            true => Some(self.graph.sum(&Vec::from_iter(factors.into_iter().map(|term| (false, term))))),
+            true => Some(self.graph.sum(&Vec::of(factors.into_iter().map(|term| (false, term))))),
             false => factors.into_iter().reduce(|a, b| self.graph.scaled(a, b)),
         }
     }

@@ -8,6 +8,7 @@ use super::Rewriter;
 use super::chain::LastStep;
 use super::graph::{Link, Node, Ref};
 use super::grid::{Grid, ranges};
+use crate::math::collections::prelude::*;
 
 use crate::ir::Zip;
 use crate::math::{Extent, Structure};
@@ -98,7 +99,7 @@ impl Rewriter<'_> {
     }
 
     fn sum_by_blocks(&mut self, terms: &[(bool, Ref)]) -> Option<Grid> {
-        let grids = Vec::from_iter(terms.iter().map(|(_, term)| self.blocks(*term)));
+        let grids = Vec::of(terms.iter().map(|(_, term)| self.blocks(*term)));
         let finest = grids.iter().flatten().max_by_key(|grid| grid.blocks.len())?;
         let has_dense_term =
             terms.iter().zip(&grids).any(|((_, term), grid)| grid.is_none() && !self.is_triangular(*term));
@@ -109,7 +110,7 @@ impl Rewriter<'_> {
         let [rows, columns] = finest.parts.each_ref().map(|parts| ranges(parts));
         Some(Grid::new(finest.parts.clone(), &mut |row, column| {
             let part = [rows[row].clone(), columns[column].clone()];
-            let terms = Vec::from_iter(terms.iter().map(|&(negated, term)| (negated, self.block(term, &part))));
+            let terms = Vec::of(terms.iter().map(|&(negated, term)| (negated, self.block(term, &part))));
             self.graph.sum(&terms)
         }))
     }
@@ -144,7 +145,7 @@ impl Rewriter<'_> {
                 .as_ref()
                 .map_or_else(|| vec![self.graph.shape(factors[side])[0].clone()], |grid| grid.parts[0].clone());
             let rows = ranges(&outer);
-            Grid::new([outer, inner.iter().map(|range| range.extent.clone()).collect()], &mut |row, k| {
+            Grid::new([outer, inner.iter().map(|range| range.extent.clone()).collected()], &mut |row, k| {
                 let part = [rows[row].clone(), inner[k].clone()];
                 if grid.is_some() { self.block(factors[side], &part) } else { self.plain_block(factors[side], &part) }
             })
@@ -154,7 +155,7 @@ impl Rewriter<'_> {
         let by_columns = (by_columns[0] != by_columns[1]).then_some(by_columns[0]);
         Some(Grid::new([ours.parts[0].clone(), theirs.parts[0].clone()], &mut |row, column| {
             let term = |k| (false, self.graph.block_product(ours.at(row, k), self.graph.t(theirs.at(column, k))));
-            let terms = Vec::from_iter((0..inner.len()).map(term));
+            let terms = Vec::of((0..inner.len()).map(term));
             let block = self.graph.sum(&terms);
             by_columns.inspect(|by_columns| _ = self.known.strips.insert(block.id, *by_columns != block.transposed));
             block

@@ -3,12 +3,13 @@
 use super::graph::Ref;
 use super::{Rewriter, usage};
 use crate::library::Function;
+use crate::math::collections::prelude::*;
 use std::mem::take;
 
 impl Rewriter<'_> {
     /// Emits `function` on `arguments`, and returns the parts of its value. Its failures name the current statement.
     pub(super) fn call_library(&mut self, function: Function, arguments: &[Ref]) -> Vec<Ref> {
-        let shapes = Vec::from_iter(arguments.iter().map(|argument| self.graph.shape(*argument)));
+        let shapes = Vec::of(arguments.iter().map(|argument| self.graph.shape(*argument)));
         let instance = self.shared.library.instantiate(function, &shapes, self.names.indices.len());
         let body = match instance {
             Ok(body) => body,
@@ -34,7 +35,7 @@ impl Rewriter<'_> {
             .zip(arguments)
             .for_each(|(parameter, value)| callee.storages[*parameter].value = Some(*value));
         callee.statements(&body.program.body);
-        let results = body.results.iter().map(|result| callee.held(*result)).collect();
+        let results = body.results.iter().map(|result| callee.held(*result)).collected();
         Rewriter { graph: self.graph, names: self.names, out: self.out, known: self.known, shared: self.shared, .. } =
             callee;
         results

@@ -3,6 +3,7 @@
 use super::Rewriter;
 use super::graph::{Link, Node, Ref};
 use crate::ir::{Collect, Equation, Formula, Operand, Operation, View};
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent, Half, Structure};
 
 /// What a size that only rustc knows counts for. It is far enough from 1 that vectors are multiplied first.
@@ -56,14 +57,14 @@ fn density(structure: Structure, side: f64) -> f64 {
 impl Rewriter<'_> {
     /// Computes a product that is known to have `structure`.
     pub(super) fn multiply(&mut self, links: &[Link], structure: Structure) -> View {
-        let links: Vec<Link> = links.iter().flat_map(|link| self.factored(*link)).collect();
+        let links: Vec<Link> = links.iter().flat_map(|link| self.factored(*link)).collected();
         let runs = self.order(&links);
         self.compute_run(&links, &runs, 0, links.len(), structure)
     }
 
     /// The last step of a product in its cheapest order, unless it is one inverse.
     pub(super) fn last_step(&mut self, links: &[Link]) -> Option<LastStep> {
-        let links: Vec<Link> = links.iter().flat_map(|link| self.factored(*link)).collect();
+        let links: Vec<Link> = links.iter().flat_map(|link| self.factored(*link)).collected();
         let (runs, len) = (self.order(&links), links.len());
         let split = Some(runs[len - 1][0].split).filter(|split| *split > 0)?;
         let (left, right) = (runs[split - 1][0].value, runs[len - split - 1][split].value);

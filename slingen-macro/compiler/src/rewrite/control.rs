@@ -8,6 +8,7 @@ use super::graph::Ref;
 use super::{Rewriter, usage};
 use crate::check::{Access, Block, Expr, Lookup, Loop, StorageId};
 use crate::ir::{Collect, Condition, Control, Formula, Jump, Number, Operation, Step, falls_through};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Range, Structure};
 
 impl Rewriter<'_> {
@@ -83,7 +84,7 @@ impl Rewriter<'_> {
             let steps = self.collect(|rewriter| {
                 rewriter.statements(&block.statements);
                 if falls_through(&rewriter.out) {
-                    ends.push(merged.iter().map(|storage| rewriter.store_in_variable(*storage)).collect());
+                    ends.push(merged.iter().map(|storage| rewriter.store_in_variable(*storage)).collected());
                 }
             });
             self.known = known.clone();
@@ -91,7 +92,7 @@ impl Rewriter<'_> {
             steps
         });
         for (at, storage) in merged.into_iter().enumerate() {
-            self.merge(storage, Vec::from_iter(ends.iter().map(|values| values[at])));
+            self.merge(storage, Vec::of(ends.iter().map(|values| values[at])));
         }
         arms
     }

@@ -6,6 +6,7 @@ use super::graph::{Link, Node, Ref};
 use crate::check::Unary;
 use crate::ir::{Axis, Formula, View, Zip};
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 impl Rewriter<'_> {
     /// A value's diagonal, as a row.
@@ -36,7 +37,7 @@ impl Rewriter<'_> {
                 self.diagonal(of).zip(function, self.scalar(scalar))
             }
             Node::Sum(terms) => {
-                Formula::sum(Vec::from_iter(terms.into_iter().map(|(negated, term)| (negated, self.diagonal(term)))))
+                Formula::sum(Vec::of(terms.into_iter().map(|(negated, term)| (negated, self.diagonal(term)))))
             }
             Node::Call(Unary::DiagonalMatrix, of) => Formula::Read(self.whole(of).t()),
             _ => return None,

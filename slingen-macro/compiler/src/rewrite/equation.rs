@@ -7,6 +7,7 @@ use super::hlac::Problem;
 use super::polynomial::{Monomial, Piece, Written, negated, plain};
 use crate::check::{Access, Expr, Kind};
 use crate::diagnostic::Diagnostic;
+use crate::math::collections::prelude::*;
 use crate::math::{Extent, Structure};
 
 impl Rewriter<'_> {
@@ -39,8 +40,8 @@ impl Rewriter<'_> {
 
         // An unknown that only stands transposed is solved for as that transpose.
         let is_transposed: Vec<bool> =
-            (0..unknowns.len()).map(|at| !terms.iter().any(|term| term.pieces.contains(&plain(at)))).collect();
-        let mut structures: Vec<Structure> = unknowns.iter().map(|unknown| self.written_structure(unknown)).collect();
+            (0..unknowns.len()).map(|at| !terms.iter().any(|term| term.pieces.contains(&plain(at)))).collected();
+        let mut structures: Vec<Structure> = unknowns.iter().map(|unknown| self.written_structure(unknown)).collected();
         for (at, structure) in structures.iter_mut().enumerate().filter(|(at, _)| is_transposed[*at]) {
             *structure = structure.transposed();
             let pieces = terms.iter_mut().flat_map(|term| &mut term.pieces);
@@ -61,7 +62,7 @@ impl Rewriter<'_> {
             .into_iter()
             .zip(is_transposed)
             .map(|(value, is_transposed)| self.graph.t_if(value, is_transposed))
-            .collect())
+            .collected())
     }
 
     /// The sum of monomials that have at most one piece, which is known. A missing piece is the identity.
@@ -78,7 +79,7 @@ impl Rewriter<'_> {
             };
             (term.negated, scaled)
         };
-        let terms: Vec<(bool, Ref)> = terms.iter().map(&mut value).collect();
+        let terms: Vec<(bool, Ref)> = terms.iter().map(&mut value).collected();
         if terms.is_empty() { self.graph.zeros(shape.clone()) } else { self.graph.sum(&terms) }
     }
 
@@ -101,7 +102,7 @@ impl Rewriter<'_> {
             let collected = |term: &Monomial| Monomial { pieces: side(term, after), ..*term };
             let terms: Vec<Monomial> = match after == shared {
                 true => vec![Monomial { pieces: side(first, after), ..Monomial::default() }],
-                false => problem.terms.iter().map(collected).collect(),
+                false => problem.terms.iter().map(collected).collected(),
             };
             let coefficient = self.known_sum(&terms, &[len.clone(), len]);
             if is_scalar || terms.iter().all(|term| term.pieces.is_empty()) {
@@ -121,7 +122,7 @@ impl Rewriter<'_> {
             return self.inverse(value);
         }
         let inverses: Vec<Ref> =
-            links.iter().rev().map(|link| if link.inverted { link.of } else { self.inverse(link.of) }).collect();
+            links.iter().rev().map(|link| if link.inverted { link.of } else { self.inverse(link.of) }).collected();
         self.graph.product(&inverses)
     }
 
@@ -133,10 +134,10 @@ impl Rewriter<'_> {
                 let plain_unknown = |piece: &Piece| if *piece == transposed { plain(0) } else { *piece };
                 let form = |term: &Monomial| {
                     let term = if mirror { self.mirrored(term) } else { term.clone() };
-                    Monomial { pieces: term.pieces.iter().map(plain_unknown).collect(), ..term }
+                    Monomial { pieces: term.pieces.iter().map(plain_unknown).collected(), ..term }
                 };
-                let mut terms: Vec<Monomial> = problem.terms.iter().map(form).collect();
-                terms.sort_unstable();
+                let mut terms: Vec<Monomial> = problem.terms.iter().map(form).collected();
+                terms.order();
                 terms
             };
             let is_linear = |term: &Monomial| term.unknowns() == 1 && !term.pieces.contains(&transposed);

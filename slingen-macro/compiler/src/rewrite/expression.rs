@@ -6,6 +6,7 @@ use super::graph::{Node, Ref};
 use crate::check::{self, Access, Binary, Expr, Kind, Operand, Unary};
 use crate::ir::{Map, Zip};
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 impl Rewriter<'_> {
     /// The value of an expression without unknowns. Factorizations and calls of the library are emitted at once,
@@ -34,7 +35,7 @@ impl Rewriter<'_> {
                 self.graph.zeros(shape)
             }
             check::Node::Sum(terms) => {
-                let terms: Vec<(bool, Ref)> = terms.iter().map(|term| (false, self.value(term))).collect();
+                let terms: Vec<(bool, Ref)> = terms.iter().map(|term| (false, self.value(term))).collected();
                 self.graph.sum(&terms)
             }
             check::Node::Negate(inner) => {
@@ -43,7 +44,7 @@ impl Rewriter<'_> {
             }
             check::Node::Product(factors) => self.product(factors),
             check::Node::Concat(axis, blocks) => {
-                let blocks = Vec::from_iter(blocks.iter().map(|block| self.value(block)));
+                let blocks = Vec::of(blocks.iter().map(|block| self.value(block)));
                 self.graph.concat(*axis, &blocks, shape)
             }
             check::Node::Unary(function, inner) => {

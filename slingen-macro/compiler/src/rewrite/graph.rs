@@ -4,8 +4,9 @@ use super::facts::Facts;
 use super::grid::Grid;
 use crate::check::Unary;
 use crate::ir::{Constant, Map, Zip};
+use crate::math::collections::prelude::*;
+use crate::math::collections::{HashMap, HashSet};
 use crate::math::{Affine, Arena, Definiteness, Dim, Extent, Range, Structure, id};
-use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 id! {
@@ -124,9 +125,9 @@ impl Graph {
             facts.structure = Structure::Diagonal;
         }
         let mut variables: Vec<ValueId> =
-            reads(&node).into_iter().flat_map(|read| self[read].variables.clone()).collect();
+            reads(&node).into_iter().flat_map(|read| self[read].variables.clone()).collected();
         variables.retain(|variable| !self.retired.contains(variable));
-        variables.sort_unstable();
+        variables.order();
         variables.dedup();
         let is_always_diagonal = match &node {
             Node::Identity(_) | Node::Call(Unary::DiagonalMatrix, _) => true,
@@ -248,14 +249,14 @@ impl Graph {
             (negated != inner, term)
         };
         let first = terms[0].1;
-        let terms: Vec<(bool, Ref)> = terms.iter().map(unsigned).filter(|(_, term)| !self.is_zero(*term)).collect();
+        let terms: Vec<(bool, Ref)> = terms.iter().map(unsigned).filter(|(_, term)| !self.is_zero(*term)).collected();
         if terms.is_empty() {
             return first;
         }
         if let [(false, only)] = terms[..] {
             return only;
         }
-        let mirrored: Vec<(bool, Ref)> = terms.iter().map(|&(negated, term)| (negated, self.t(term))).collect();
+        let mirrored: Vec<(bool, Ref)> = terms.iter().map(|&(negated, term)| (negated, self.t(term))).collected();
         let transposed = mirrored < terms;
         let terms = if transposed { mirrored } else { terms };
         let shape = self.shape(terms[0].1);
@@ -309,7 +310,7 @@ impl Graph {
                 links = vec![self.chain(&links).into()];
             }
             let inner = self.links(factor);
-            links.extend(if links.len() + inner.len() <= LONGEST_CHAIN { inner } else { vec![factor.into()] });
+            links.add_all(if links.len() + inner.len() <= LONGEST_CHAIN { inner } else { vec![factor.into()] });
         }
         let chain = if links.is_empty() { self.identity(&self.shape(factors[0])[0]) } else { self.chain(&links) };
         let scaled = pending.map_or(chain, |scalar| self.scaled(scalar, chain));
@@ -333,7 +334,7 @@ impl Graph {
 
     /// The factors of the transposed product.
     pub fn mirrored(&self, links: &[Link]) -> Vec<Link> {
-        links.iter().rev().map(|link| Link { of: self.t(link.of), ..*link }).collect()
+        links.iter().rev().map(|link| Link { of: self.t(link.of), ..*link }).collected()
     }
 
     /// The product of exactly these factors, at least one.
@@ -385,8 +386,8 @@ fn reads(node: &Node) -> Vec<Ref> {
         | Node::Zeros(_)
         | Node::Identity(_)
         | Node::Inverse(_) => Vec::new(),
-        Node::Sum(terms) => terms.iter().map(|term| term.1).collect(),
-        Node::Chain(links) => links.iter().map(|link| link.of).collect(),
+        Node::Sum(terms) => terms.iter().map(|term| term.1).collected(),
+        Node::Chain(links) => links.iter().map(|link| link.of).collected(),
         Node::Grid(grid, _) => grid.blocks.clone(),
         Node::Scaled(a, b) | Node::Zip(_, [a, b]) => vec![*a, *b],
         Node::Fill(a, _)

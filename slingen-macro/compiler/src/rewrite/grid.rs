@@ -4,6 +4,7 @@ use super::facts::Facts;
 use super::graph::{Graph, Node, Ref};
 use crate::check::Axis;
 use crate::ir::{Constant, Zip};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Definiteness, Extent, Half, Range, Structure};
 use std::rc::Rc;
 
@@ -23,14 +24,14 @@ pub fn ranges(parts: &[Extent]) -> Vec<Range> {
         end = range.end();
         range
     };
-    parts.iter().map(next).collect()
+    parts.iter().map(next).collected()
 }
 
 impl Grid {
     /// The grid whose block in each row and column `block` gives.
     pub fn new(parts: [Vec<Extent>; 2], block: &mut dyn FnMut(usize, usize) -> Ref) -> Self {
         let width = parts[1].len();
-        Self { blocks: (0..parts[0].len() * width).map(|at| block(at / width, at % width)).collect(), parts }
+        Self { blocks: (0..parts[0].len() * width).map(|at| block(at / width, at % width)).collected(), parts }
     }
 
     pub fn at(&self, row: usize, column: usize) -> Ref {
@@ -58,9 +59,9 @@ impl Graph {
     /// The value of `grid`.
     pub fn grid(&mut self, grid: Grid, shape: [Extent; 2]) -> Ref {
         let [rows, columns] =
-            grid.parts.each_ref().map(|parts| Vec::from_iter((0..parts.len()).filter(|at| !parts[*at].len.is(0))));
+            grid.parts.each_ref().map(|parts| Vec::of((0..parts.len()).filter(|at| !parts[*at].len.is(0))));
         let parts = [(&rows, 0), (&columns, 1)]
-            .map(|(kept, axis)| kept.iter().map(|at| grid.parts[axis][*at].clone()).collect());
+            .map(|(kept, axis)| kept.iter().map(|at| grid.parts[axis][*at].clone()).collected());
         let grid = Grid::new(parts, &mut |row, column| self.as_block(grid.at(rows[row], columns[column])));
         match grid.blocks[..] {
             _ if grid.blocks.iter().all(|block| self.is_zero(*block)) => self.zeros(shape),
@@ -82,13 +83,13 @@ impl Graph {
 
     /// `blocks` one after another along `axis`. Rows that are parted alike make one grid.
     pub fn concat(&mut self, axis: Axis, blocks: &[Ref], shape: [Extent; 2]) -> Ref {
-        let lens = |along: usize| Vec::from_iter(blocks.iter().map(|block| self.shape(*block)[along].clone()));
+        let lens = |along: usize| Vec::of(blocks.iter().map(|block| self.shape(*block)[along].clone()));
         let columns_of = |row: &Ref| match self.open(*row) {
             Some(Node::Grid(grid, _)) if !row.transposed && grid.parts[0].len() == 1 => Some(grid.clone()),
             _ => None,
         };
         let (heights, widths) = (lens(0), lens(1));
-        let rows = Vec::from_iter(blocks.iter().map(columns_of));
+        let rows = Vec::of(blocks.iter().map(columns_of));
         let is_alike = |first: &Rc<Grid>| {
             rows.iter()
                 .zip(blocks)
@@ -199,7 +200,7 @@ impl Graph {
         if !grid.is_square() {
             return Facts::default();
         }
-        let diagonal = Vec::from_iter((0..grid.parts[0].len()).map(|at| grid.at(at, at)));
+        let diagonal = Vec::of((0..grid.parts[0].len()).map(|at| grid.at(at, at)));
         let all_on_diagonal = |holds: &dyn Fn(Structure) -> bool| {
             diagonal.iter().all(|block| self.is_zero(*block) || holds(self.structure(*block)))
         };

@@ -7,6 +7,7 @@ use super::polynomial::{Monomial, Piece, plain};
 use crate::ir::{Collect, Equation, Factor, Hlac, Operand, Operation, Slot, Term};
 use crate::library::Function;
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 /// `Σ terms = right`.
 pub struct Problem {
@@ -85,7 +86,7 @@ impl Rewriter<'_> {
             let value = self.stored(&filled, Facts::from(structure));
             let has_pivots = matches!(structure, Structure::Triangular { unit: false, .. } | Structure::Diagonal);
             let reciprocals = (is_lone && has_pivots).then(|| self.row_beside(&shape[0]));
-            self.known.reciprocals.extend(reciprocals.clone().map(|row| (value.id, row)));
+            self.known.reciprocals.add_all(reciprocals.clone().map(|row| (value.id, row)));
             slots.push(Slot { structure, unknown: true });
             operands.push(Operand { view: filled, reciprocals });
             values.push(value);
@@ -105,8 +106,8 @@ impl Rewriter<'_> {
                     Factor { slot: slots.len() - 1, transposed: false }
                 }
             };
-            let factors = term.pieces.iter().map(&mut factor).collect();
-            scales.extend(term.scale.map(|scale| self.scalar(scale)));
+            let factors = term.pieces.iter().map(&mut factor).collected();
+            scales.add_all(term.scale.map(|scale| self.scalar(scale)));
             terms.push(Term { negated: term.negated, scale: term.scale.map(|_| scales.len() - 1), factors });
         }
         let hlac = Hlac { slots, terms };

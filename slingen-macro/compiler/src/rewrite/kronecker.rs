@@ -5,6 +5,7 @@ use super::facts::Facts;
 use super::graph::Ref;
 use super::grid::Grid;
 use crate::ir::{Collect, Control, Formula};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Extent, Range, Structure};
 
 impl Rewriter<'_> {
@@ -68,7 +69,7 @@ impl Rewriter<'_> {
                 Control::For { index, start: 0.into(), end: end.extent.len.clone(), step: 1, reversed: false };
             body = vec![crate::ir::Step::Nest(control, body)];
         }
-        self.out.extend(body);
+        self.out.add_all(body);
         let [ours, theirs] =
             [outer, inner].map(|factor| Facts { structure: self.graph.structure(factor), ..self.graph[factor].facts });
         let structure = match ours.common(theirs).structure {

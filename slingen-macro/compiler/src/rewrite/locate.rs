@@ -6,8 +6,9 @@ use super::graph::{Node, Ref, ValueId};
 use super::grid::Grid;
 use crate::check::Unary;
 use crate::ir::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Extent, Half, Id, Structure};
-use std::collections::HashMap;
 use std::rc::Rc;
 
 /// The results that are in memory at one point of the program.
@@ -224,7 +225,7 @@ impl Rewriter<'_> {
             Node::Identity(_) => Formula::identity(),
             Node::Signed(of, _) => self.formula(of, half),
             Node::Sum(terms) => Formula::sum(
-                terms.into_iter().map(|(negated, term)| (negated, self.formula(term, half))).collect::<Vec<_>>(),
+                terms.into_iter().map(|(negated, term)| (negated, self.formula(term, half))).collected::<Vec<_>>(),
             ),
             Node::Scaled(scalar, of) => operand(self, scalar).times(self.formula(of, half)),
             Node::Map(function, of) => self.formula(of, half).map(function),

@@ -43,8 +43,8 @@ use crate::diagnostic::{Diagnostic, Location};
 use crate::ir::{Basic, Collect, Formula, Names, Operation, Plan, Source, Step, View};
 use crate::library::{Function, Library};
 use crate::math::Arena;
+use crate::math::collections::HashSet;
 use graph::{Graph, ValueId};
-use std::collections::HashSet;
 
 /// Rewrites a checked program. With `fuse` off, every operation of a formula is a statement of its own.
 pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Diagnostic>> {

@@ -7,6 +7,7 @@ use super::polynomial::{Monomial, Piece, plain};
 use crate::check::Access;
 use crate::diagnostic::Diagnostic;
 use crate::math::Structure;
+use crate::math::collections::prelude::*;
 
 impl Rewriter<'_> {
     /// Whether an unknown is declared with `structure`, or with none.
@@ -21,8 +22,8 @@ impl Rewriter<'_> {
         p: usize,
         terms: &[Monomial],
     ) -> Result<Vec<Ref>, Diagnostic> {
-        let mut sides: Vec<Vec<Piece>> = terms.iter().map(|term| term.pieces.clone()).collect();
-        sides.sort_by_key(|pieces| !pieces.iter().any(|piece| matches!(piece, Piece::Known(_))));
+        let mut sides: Vec<Vec<Piece>> = terms.iter().map(|term| term.pieces.clone()).collected();
+        sides.order_by_key(|pieces| !pieces.iter().any(|piece| matches!(piece, Piece::Known(_))));
         if let [known, factors] = &mut sides[..]
             && factors.first() == Some(&Piece::Unknown { index: p, transposed: true })
         {

@@ -5,6 +5,7 @@ use super::graph::Ref;
 use crate::check::{Access, Binary, Expr, Kind, Node, Unary};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Zip;
+use crate::math::collections::prelude::*;
 
 /// The most terms that hold an unknown, and the most factors in one. They bound the effort of a derivation.
 const MOST_TERMS: usize = 16;
@@ -41,7 +42,7 @@ impl Monomial {
 pub fn unknowns_in(expr: &Expr) -> Vec<usize> {
     match expr.node {
         Node::Unknown(index) => vec![index],
-        _ => expr.children().iter().flat_map(unknowns_in).collect(),
+        _ => expr.children().iter().flat_map(unknowns_in).collected(),
     }
 }
 
@@ -72,11 +73,11 @@ impl Rewriter<'_> {
                 }]
             }
             Node::Sum(terms) => {
-                terms.iter().map(|term| self.polynomial(term, written)).collect::<Result<Vec<_>, _>>()?.concat()
+                terms.iter().map(|term| self.polynomial(term, written)).collected::<Result<Vec<_>, _>>()?.concat()
             }
             Node::Negate(inner) => negated(self.polynomial(inner, written)?),
             Node::Unary(Unary::Transpose, inner) => {
-                self.polynomial(inner, written)?.iter().map(|term| self.mirrored(term)).collect()
+                self.polynomial(inner, written)?.iter().map(|term| self.mirrored(term)).collected()
             }
             Node::Product(factors) => self.multiply_out(expr, factors, written)?,
             Node::Unary(Unary::Power(count @ 1..), base) => {
@@ -95,7 +96,7 @@ impl Rewriter<'_> {
                     scale: Some(self.graph.zip(Zip::Divide, [term.scale.unwrap_or(one), divisor])),
                     ..term
                 };
-                terms.into_iter().map(&mut divide).collect()
+                terms.into_iter().map(&mut divide).collected()
             }
             _ => return Err(self.not_polynomial(expr, written)),
         };
@@ -112,7 +113,7 @@ impl Rewriter<'_> {
         for factor in factors {
             let terms = self.polynomial(factor, written)?;
             let pairs = product.iter().flat_map(|left| terms.iter().map(move |right| (left, right)));
-            product = within_limits(expr, pairs.map(|(left, right)| self.joined(left, right)).collect())?;
+            product = within_limits(expr, pairs.map(|(left, right)| self.joined(left, right)).collected())?;
         }
         Ok(product)
     }
@@ -134,12 +135,12 @@ impl Rewriter<'_> {
             Piece::Known(value) => Piece::Known(self.graph.t(value)),
             Piece::Unknown { index, transposed } => Piece::Unknown { index, transposed: !transposed },
         };
-        Monomial { pieces: term.pieces.iter().rev().map(transpose).collect(), ..*term }
+        Monomial { pieces: term.pieces.iter().rev().map(transpose).collected(), ..*term }
     }
 }
 
 pub fn negated(terms: Vec<Monomial>) -> Vec<Monomial> {
-    terms.into_iter().map(|term| Monomial { negated: !term.negated, ..term }).collect()
+    terms.into_iter().map(|term| Monomial { negated: !term.negated, ..term }).collected()
 }
 
 fn within_limits(expr: &Expr, terms: Vec<Monomial>) -> Result<Vec<Monomial>, Diagnostic> {

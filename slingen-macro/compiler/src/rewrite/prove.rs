@@ -4,6 +4,7 @@ use super::facts::{Facts, shared_zeros};
 use super::graph::{Graph, Link, Node, Ref};
 use crate::check::Unary;
 use crate::ir::{Constant, Map, Zip};
+use crate::math::collections::prelude::*;
 use crate::math::{Definiteness, Structure};
 
 /// The most factors that a product is opened into for a proof.
@@ -98,11 +99,11 @@ impl Graph {
     }
 
     fn prove_sum(&self, terms: &[(bool, Ref)]) -> Facts {
-        let structures: Vec<Structure> = terms.iter().map(|term| self.structure(term.1)).collect();
+        let structures: Vec<Structure> = terms.iter().map(|term| self.structure(term.1)).collected();
         let sorted = |transposed: bool| {
             let mut terms: Vec<_> =
-                terms.iter().map(|&(negated, term)| (negated, self.t_if(term, transposed))).collect();
-            terms.sort_unstable();
+                terms.iter().map(|&(negated, term)| (negated, self.t_if(term, transposed))).collected();
+            terms.order();
             terms
         };
         let symmetric = || if sorted(false) == sorted(true) { Structure::SYMMETRIC } else { Structure::General };
@@ -115,12 +116,12 @@ impl Graph {
 
     /// Scalars on the factors commute, so `(alpha*A)*A^T` is as symmetric as `A*A^T`.
     fn prove_scaled_chain(&self, links: &[Link]) -> Facts {
-        let (mut pending, mut unscaled, mut sign) = (Vec::from_iter(links.iter().rev().copied()), Vec::new(), None);
+        let (mut pending, mut unscaled, mut sign) = (Vec::of(links.iter().rev().copied()), Vec::new(), None);
         while let Some(link) = pending.pop() {
             match self[link.of].node {
                 Node::Scaled(scalar, of) if !link.inverted && unscaled.len() + pending.len() < MOST_FACTORS => {
                     sign = Some(self.definiteness(scalar).min(sign.unwrap_or(Definiteness::Definite)));
-                    pending.extend(self.links(self.t_if(of, link.of.transposed)).into_iter().rev());
+                    pending.add_all(self.links(self.t_if(of, link.of.transposed)).into_iter().rev());
                 }
                 _ => unscaled.push(link),
             }
@@ -138,7 +139,7 @@ impl Graph {
 
     /// A product that equals its transpose is a congruence `A*M*A^T`, or `A*A^T`.
     fn prove_chain(&self, links: &[Link]) -> Facts {
-        let structures: Vec<Structure> = links.iter().map(|link| self.structure(link.of)).collect();
+        let structures: Vec<Structure> = links.iter().map(|link| self.structure(link.of)).collected();
         let is_congruence = self.mirrored(links) == links;
         let structure = match shared_zeros(&structures) {
             Some(Structure::Triangular { half, .. }) => {

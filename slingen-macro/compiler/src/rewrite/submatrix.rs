@@ -4,6 +4,7 @@ use super::Rewriter;
 use super::graph::{Graph, Node, Ref};
 use super::grid::{Grid, ranges};
 use crate::check::Unary;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Extent, Half, Range};
 
 impl Rewriter<'_> {
@@ -15,7 +16,7 @@ impl Rewriter<'_> {
         else {
             return self.plain_block(value, part);
         };
-        let parts = [&rows, &columns].map(|pieces| pieces.iter().map(|(_, range)| range.extent.clone()).collect());
+        let parts = [&rows, &columns].map(|pieces| pieces.iter().map(|(_, range)| range.extent.clone()).collected());
         let grid = Grid::new(parts, &mut |row, column| {
             let ((i, rows), (j, columns)) = (rows[row].clone(), columns[column].clone());
             let is_whole = rows.start.is(0)
@@ -129,7 +130,7 @@ impl Graph {
         for (height, row) in heights.into_iter().zip(blocks.chunks(widths.len())) {
             let above = rows
                 .last()
-                .map(|above| above.iter().zip(row).map(|(a, b)| self.stacked(*a, *b)).collect::<Option<Vec<_>>>());
+                .map(|above| above.iter().zip(row).map(|(a, b)| self.stacked(*a, *b)).collected::<Option<Vec<_>>>());
             match above.flatten() {
                 Some(joined) => {
                     let last = rows.len() - 1;

@@ -1,8 +1,9 @@
 //! How the program uses each storage, which decides whether its value is computed where it is named.
 
 use crate::check::{Access, Block, Expr, Home, Node, Program, Statement, StorageId, Unary, walk};
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 use crate::math::{Arena, Structure};
-use std::collections::BTreeSet;
 
 #[derive(Clone, Default)]
 pub struct Usage {
@@ -50,15 +51,15 @@ pub fn of(program: &Program) -> Arena<StorageId, Usage> {
 
 /// The storages that `blocks` write and that outlive them, in order of their ids.
 pub fn written<'b>(program: &Program, blocks: impl IntoIterator<Item = &'b Block>) -> Vec<StorageId> {
-    let (mut written, mut locals) = (BTreeSet::new(), BTreeSet::new());
+    let (mut written, mut locals) = (SortedSet::new(), SortedSet::new());
     for block in blocks {
         let statements = walk(&block.statements);
         let inner = statements.iter().flat_map(|statement| statement.action.blocks());
-        locals.extend(inner.chain([block]).flat_map(|block| block.locals.iter().copied()));
+        locals.add_all(inner.chain([block]).flat_map(|block| block.locals.iter().copied()));
         let targets = statements.iter().flat_map(|statement| statement.action.targets());
-        written.extend(targets.map(|target| program.operands[target.operand].storage));
+        written.add_all(targets.map(|target| program.operands[target.operand].storage));
     }
-    written.difference(&locals).copied().collect()
+    written.difference(&locals).copied().collected()
 }
 
 struct Survey<'a> {

@@ -1,5 +1,6 @@
 //! From the bytes of a file, as editors save them, to text.
 
+use crate::math::collections::prelude::*;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
@@ -27,7 +28,7 @@ pub fn decode(bytes: &[u8]) -> String {
         _ => bytes
             .utf8_chunks()
             .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().copied().map(char::from)))
-            .collect(),
+            .collected(),
     };
     normalize(&text)
 }
@@ -39,5 +40,5 @@ pub fn normalize(text: &str) -> String {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
     let units = bytes.chunks(2).map(|pair| pair.try_into().map_or(char::REPLACEMENT_CHARACTER as u16, unit));
-    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collected()
 }

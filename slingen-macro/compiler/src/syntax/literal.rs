@@ -4,6 +4,7 @@ use super::parser::{Parsed, Parser};
 use super::token::Lexeme;
 use super::tree::{Expr, Form, Name, Node, Unpacking};
 use crate::diagnostic::Diagnostic;
+use crate::math::collections::prelude::*;
 
 impl Parser<'_> {
     pub fn literal(&mut self) -> Parsed<Expr> {
@@ -27,7 +28,7 @@ impl Parser<'_> {
             }
             _ => Err(Diagnostic::new(&block.location, "the blocks of a `let` are new names: `let [p; v] = x;`")),
         };
-        let names = pattern.children().into_iter().map(name).collect::<Parsed<_>>()?;
+        let names = pattern.children().into_iter().map(name).collected::<Parsed<_>>()?;
         self.expect("=")?;
         Ok(Form::LetBlocks(Box::new(Unpacking { names, pattern, value: self.value()?, are_scalars: false.into() })))
     }
@@ -61,7 +62,7 @@ fn rust_spelling(literal: &Expr) -> Option<String> {
     match &rows[..] {
         [row] if row.iter().all(is_row) => {
             let inner = row.iter().map(|block| block.quote().trim_matches(['[', ']']).to_owned());
-            Some(format!("this is Rust's spelling of a matrix: write `[{}]`", Vec::from_iter(inner).join("; ")))
+            Some(format!("this is Rust's spelling of a matrix: write `[{}]`", Vec::of(inner).join("; ")))
         }
         [first, second] => match (&first[..], &second[..]) {
             ([element], [count @ Expr { node: Node::Number(number), .. }])

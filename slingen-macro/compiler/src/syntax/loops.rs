@@ -3,6 +3,7 @@
 use super::parser::{Parsed, Parser};
 use super::statement::unused;
 use super::tree::{Block, Expr, Form, Loop, LoopRange, Name, Statement};
+use crate::math::collections::prelude::*;
 
 impl Parser<'_> {
     pub fn for_loop(&mut self) -> Parsed<Statement> {
@@ -25,7 +26,7 @@ impl Parser<'_> {
 
     fn loop_body(&mut self) -> Parsed<Block> {
         let mut body = self.braced()?;
-        self.tree.errors.extend(body.value.take().as_ref().map(unused));
+        self.tree.errors.add_all(body.value.take().as_ref().map(unused));
         Ok(body)
     }
 

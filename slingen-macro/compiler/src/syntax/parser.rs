@@ -5,6 +5,7 @@ use super::token::{Lexeme, Token, is_keyword};
 use super::tree::{Name, Tree};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::collections::HashSet;
+use crate::math::collections::prelude::*;
 use proc_macro2::Span;
 
 pub type Parsed<T> = Result<T, Diagnostic>;
@@ -32,7 +33,8 @@ pub struct Parser<'a> {
 pub fn program(tokens: &[Token]) -> Tree {
     let mut parser = Parser::new(tokens);
     let tree = parser.program();
-    let operands: HashSet<String> = parser.subscripted.into_iter().filter(|name| tree.places.contains(name)).collect();
+    let operands: HashSet<String> =
+        parser.subscripted.into_iter().filter(|name| tree.places.contains(name)).collected();
     if operands.is_empty() { tree } else { Parser { operands, ..Parser::new(tokens) }.program() }
 }
 

@@ -1,6 +1,7 @@
 //! The printed form of the syntax tree, as messages quote it.
 
 use super::tree::{Argument, Caret, Exponent, Expr, Form, Node, Operator, Sign, Statement};
+use crate::math::collections::prelude::*;
 use std::fmt::{self, Display, Formatter, Write};
 
 impl Expr {
@@ -21,8 +22,8 @@ impl Statement {
             Form::Unknowns(_) => "let".to_owned(),
             Form::Let(name, value) => abridge(format_args!("let {} = {value}", name.text), ROOM),
             Form::Promise(names, attributes, value) => {
-                let names = Vec::from_iter(names.iter().map(|name| &name.text));
-                let words = Vec::from_iter(attributes.iter().map(|attribute| &attribute.word));
+                let names = Vec::of(names.iter().map(|name| &name.text));
+                let words = Vec::of(attributes.iter().map(|attribute| &attribute.word));
                 let head = abridge(format_args!("let {} <{}>", List(&names), List(&words)), ROOM);
                 value.iter().fold(head, |head, value| abridge(format_args!("{head} = {value}"), ROOM))
             }
@@ -34,7 +35,7 @@ impl Statement {
             Form::For(inner) => format!("for {}", inner.index.text),
             Form::LetBlocks(it) => abridge(format_args!("let {} = {}", it.pattern, it.value), ROOM),
             Form::LetTuple(names, value) => {
-                let names = Vec::from_iter(names.iter().map(|name| &name.text));
+                let names = Vec::of(names.iter().map(|name| &name.text));
                 abridge(format_args!("let ({}) = {value}", List(&names)), ROOM)
             }
             Form::While(condition, _) => abridge(format_args!("while {condition}"), ROOM),

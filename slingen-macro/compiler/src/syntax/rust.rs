@@ -5,6 +5,7 @@ use super::place::{Mention, Place, Subscript};
 use super::token::{Lexeme, Token, is_keyword};
 use super::tree::{Argument, Expr, Name, Node};
 use crate::diagnostic::{Diagnostic, Location};
+use crate::math::collections::prelude::*;
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 use std::ops::Range;
@@ -83,11 +84,11 @@ impl Parser<'_> {
             Some(Lexeme::Word(..)) => {
                 self.at += 1;
                 let Name { text: field, ident, .. } = self.name()?;
-                place.text.extend([".", &field]);
-                place.rust.extend(quote_spanned!(dot=> .#ident));
+                place.text.add_all([".", &field]);
+                place.rust.add_all(quote_spanned!(dot=> .#ident));
                 if field == "len" && self.eat("()") {
                     place.text += "()";
-                    place.rust.extend(quote_spanned!(dot=> ()));
+                    place.rust.add_all(quote_spanned!(dot=> ()));
                 }
                 place.last = field;
             }
@@ -95,8 +96,8 @@ impl Parser<'_> {
                 self.at += 1;
                 for index in self.tuple_indices(number)? {
                     place.last = index.to_string();
-                    place.text.extend([".", &place.last]);
-                    place.rust.extend(quote_spanned!(dot=> .#index));
+                    place.text.add_all([".", &place.last]);
+                    place.rust.add_all(quote_spanned!(dot=> .#index));
                 }
             }
             _ => return Ok(false),
@@ -111,7 +112,7 @@ impl Parser<'_> {
             index.set_span(self.here().first);
             Ok(index)
         };
-        let indices = number.trim_end_matches('.').split('.').map(index).collect::<Parsed<_>>()?;
+        let indices = number.trim_end_matches('.').split('.').map(index).collected::<Parsed<_>>()?;
         self.pass_number(number);
         Ok(indices)
     }
@@ -134,8 +135,8 @@ impl Parser<'_> {
         self.subscripted.insert(place.text.clone());
         let start = place.text.len();
         place.text += &spelling(&self.tokens[group.clone()]);
-        place.mentions.extend(mentions(inner));
-        place.rust.extend(self.rust(group)?);
+        place.mentions.add_all(mentions(inner));
+        place.rust.add_all(self.rust(group)?);
         place
             .subscripts
             .push(Subscript { text: start..place.text.len(), trees: place.rust.clone().into_iter().count() });
@@ -146,7 +147,7 @@ impl Parser<'_> {
     pub fn element_of_operand(&mut self, start: usize, place: Box<Place>) -> Parsed<Expr> {
         let mut arguments = Vec::new();
         while self.eat("[") {
-            arguments.extend(self.nested(|parser| parser.list("]", Self::argument))?);
+            arguments.add_all(self.nested(|parser| parser.list("]", Self::argument))?);
         }
         let levels = arguments.iter().flat_map(Argument::expressions).map(|argument| argument.levels);
         self.node(start, levels.max().unwrap_or(0) + 1, Node::Apply(place, arguments))
@@ -218,7 +219,7 @@ impl Parser<'_> {
                 (trees, span) = outer.pop().unwrap_or((TokenStream::new(), span));
             }
             tree.set_span(span);
-            trees.extend([tree]);
+            trees.add_all([tree]);
         }
         Ok(trees)
     }
@@ -243,12 +244,12 @@ fn spelling(tokens: &[Token]) -> String {
         let follows_operand =
             at > 0 && matches!(tokens[at - 1].lexeme, Lexeme::Word(..) | Lexeme::Number(_) | Lexeme::Mark(')' | ']'));
         match &token.lexeme {
-            Lexeme::Mark(mark @ ('+' | '-' | '%')) if follows_operand => text.extend([' ', *mark, ' ']),
+            Lexeme::Mark(mark @ ('+' | '-' | '%')) if follows_operand => text.add_all([' ', *mark, ' ']),
             Lexeme::Mark(',') => text += ", ",
             Lexeme::Mark(mark) => text.push(*mark),
             Lexeme::Text(string) => text += &format!("{string:?}"),
             Lexeme::Word(word, _) | Lexeme::Number(word) => {
-                text.extend([if follows_operand { " " } else { "" }, word.trim_start_matches("r#")])
+                text.add_all([if follows_operand { " " } else { "" }, word.trim_start_matches("r#")])
             }
         }
     }

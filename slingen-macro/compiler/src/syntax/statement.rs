@@ -6,6 +6,7 @@ use super::token::{Lexeme, Token};
 use super::tree::{Attribute, Block, Declaration, Expr, Form, Node, Operator, Sign, Sort, Statement, Tree};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Relation;
+use crate::math::collections::prelude::*;
 
 impl Parser<'_> {
     pub fn program(&mut self) -> Tree {
@@ -82,7 +83,7 @@ impl Parser<'_> {
             depth += token.nesting();
             defines &= !token.is_mark('=');
             let words = if defines { &mut self.tree.maybe_defined } else { &mut self.tree.maybe_written };
-            words.extend(token.word().map(|word| word.trim_start_matches("r#").to_owned()));
+            words.add_all(token.word().map(|word| word.trim_start_matches("r#").to_owned()));
             let goes_on = matches!(self.word(0), Some("else" | "elif" | "elseif" | "elsif")) && has_body;
             if depth == 0 && (token.is_mark(';') || has_body && token.is_mark('}')) && !goes_on {
                 break;
@@ -259,7 +260,7 @@ impl Parser<'_> {
         let mut word = self.word(0).ok_or_else(|| self.expected("a direction or a property"))?.to_owned();
         self.at += 1;
         while let (Some(Lexeme::Mark('-')), Some(part)) = (self.lexeme(0), self.word(1)) {
-            word.extend(["-", part]);
+            word.add_all(["-", part]);
             self.at += 2;
         }
         let mut argument = None;

@@ -3,9 +3,10 @@
 use super::place::Place;
 use crate::diagnostic::{Diagnostic, Location};
 use crate::ir::{Junction, Relation};
+use crate::math::collections::HashSet;
+use crate::math::collections::prelude::*;
 use crate::walk::preorder;
 use proc_macro2::{Ident, TokenStream};
-use std::collections::HashSet;
 use std::path::PathBuf;
 
 /// A program as it is written.
@@ -65,13 +66,13 @@ impl Block {
             match &statement.form {
                 Form::For(inner) => blocks.push(&inner.body),
                 Form::While(_, body) => blocks.push(body),
-                Form::If(branch) => blocks.extend(&branch.arms),
+                Form::If(branch) => blocks.add_all(&branch.arms),
                 _ => {}
             }
         }
         for part in self.expressions().flat_map(Expr::parts) {
             if let Node::If(branch) = &part.node {
-                blocks.extend(&branch.arms);
+                blocks.add_all(&branch.arms);
             }
         }
         blocks
@@ -148,7 +149,7 @@ impl Statement {
     pub fn expressions(&self) -> Vec<&Expr> {
         match &self.form {
             Form::Let(_, value) | Form::LetTuple(_, value) | Form::While(value, _) | Form::Call(value) => vec![value],
-            Form::Promise(_, _, value) => Vec::from_iter(value),
+            Form::Promise(_, _, value) => Vec::of(value),
             Form::Equal(left, right) | Form::Update(left, _, right) | Form::Scale(left, right) => vec![left, right],
             Form::LetBlocks(unpacking) => vec![&unpacking.value],
             Form::For(inner) => vec![&inner.range.start, &inner.range.end],
@@ -308,13 +309,13 @@ impl Expr {
     pub fn children(&self) -> Vec<&Self> {
         match &self.node {
             Node::Number(_) | Node::Truth(_) | Node::Place(_) => Vec::new(),
-            Node::Apply(_, arguments) => arguments.iter().flat_map(Argument::expressions).collect(),
-            Node::Sum(terms) => terms.iter().map(|(_, term)| term).collect(),
-            Node::Product(factors) => factors.iter().map(|(_, factor)| factor).collect(),
+            Node::Apply(_, arguments) => arguments.iter().flat_map(Argument::expressions).collected(),
+            Node::Sum(terms) => terms.iter().map(|(_, term)| term).collected(),
+            Node::Product(factors) => factors.iter().map(|(_, factor)| factor).collected(),
             Node::Negate(inner) | Node::Not(inner) | Node::Power(inner, _) | Node::Parenthesized(inner) => vec![inner],
-            Node::Tuple(parts) | Node::Join(_, parts) => parts.iter().collect(),
-            Node::Compare(_, pair) | Node::Raise(_, pair) => pair.iter().collect(),
-            Node::Blocks(rows) => rows.iter().flatten().collect(),
+            Node::Tuple(parts) | Node::Join(_, parts) => parts.iter().collected(),
+            Node::Compare(_, pair) | Node::Raise(_, pair) => pair.iter().collected(),
+            Node::Blocks(rows) => rows.iter().flatten().collected(),
             Node::If(branch) => vec![&branch.condition],
         }
     }
@@ -395,7 +396,7 @@ impl Argument {
     pub fn expressions(&self) -> Vec<&Expr> {
         match self {
             Self::Value(value) => vec![value],
-            Self::Range(bounds) => bounds.iter().flatten().collect(),
+            Self::Range(bounds) => bounds.iter().flatten().collected(),
         }
     }
 }

@@ -10,6 +10,7 @@ mod rule;
 mod table;
 mod toml;
 mod workspace;
+#[cfg(feature = "tools")]
 mod write;
 
 pub use document::{Document, VERSION};

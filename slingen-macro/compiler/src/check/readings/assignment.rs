@@ -129,7 +129,7 @@ impl<'s> Solver<'s> {
             fixed |= 1 << name;
             for change in self.changes[name] {
                 let (next, cost) = (assignment.with(name, change.kind), cost + change.cost);
-                steps.extend(self.outlook(&next, fixed).map(|(rest, _)| (cost + rest, next, fixed, cost)));
+                steps.add_all(self.outlook(&next, fixed).map(|(rest, _)| (cost + rest, next, fixed, cost)));
             }
         }
         steps.order_by_key(|(least, ..)| *least);

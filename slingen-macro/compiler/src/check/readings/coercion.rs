@@ -14,7 +14,7 @@ pub(super) fn serves(wide: &(Program, Bindings), narrow: &(Program, Bindings)) -
             return false;
         }
         let (ours, theirs) = (&wide.0.storages[own.storage], &narrow.0.storages[binding.storage]);
-        sides.extend([[ours.rows, theirs.rows], [ours.columns, theirs.columns]]);
+        sides.add_all([[ours.rows, theirs.rows], [ours.columns, theirs.columns]]);
     }
     // Each equation among the sides that `wide` needs must be one that `narrow` has.
     let is_implied = |[ours, theirs]: &[Dim; 2]| match ours {

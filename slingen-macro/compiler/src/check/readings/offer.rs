@@ -41,10 +41,10 @@ pub(super) fn offer(tree: &Tree, merges: bool) -> Result<Readings, Vec<Diagnosti
     let model = first.as_ref().or(offered.first()).map(interface);
     offered.retain(|reading| Some(interface(reading)) == model);
     offered.truncate(MAX_READINGS);
-    offered.extend(first);
+    offered.add_all(first);
     for fault in faults {
         let names = members(fault.names).map(|name| search.names[name].place.text.clone());
-        first_guess.extend(fault.error.map(|error| (error, names.collected())));
+        first_guess.add_all(fault.error.map(|error| (error, names.collected())));
     }
     Ok(Readings { offered, first_guess })
 }

@@ -146,7 +146,7 @@ impl<'a> Search<'a> {
         // A fault that no name can mend fails every run, but the others still tell which errors are worth reporting.
         let is_hopeless = faults.iter().all(|fault| fault.names == 0);
         let learned = faults.iter().filter(|fault| fault.names != 0 || is_hopeless);
-        self.nogoods.extend(learned.map(|fault| Nogood { names: fault.names, kinds }));
+        self.nogoods.add_all(learned.map(|fault| Nogood { names: fault.names, kinds }));
         Run { result, faults, products }
     }
 

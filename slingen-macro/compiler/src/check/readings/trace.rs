@@ -189,7 +189,7 @@ impl Trace {
     }
 
     fn size_one(&mut self, names: NameSet) {
-        self.faults.extend((names != 0).then_some(Fault { names, error: None, is_of_kinds: true }));
+        self.faults.add_all((names != 0).then_some(Fault { names, error: None, is_of_kinds: true }));
     }
 
     /// Records a fault if two values of one shape are a matrix and a vector or a row.

@@ -7,6 +7,7 @@
 use super::types::{rust_type, value_of};
 use crate::check::{Bindings, Home, Kind, Program, StorageId};
 use crate::layout::ordered;
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
@@ -59,7 +60,7 @@ fn size(dim: Dim) -> TokenStream {
 
 impl Adapter<'_> {
     fn sizes(&self) -> Vec<TokenStream> {
-        self.program.sizes.ids().map(Dim::Size).map(size).collect()
+        self.program.sizes.ids().map(Dim::Size).map(size).collected()
     }
 
     fn shape(&self, storage: StorageId) -> [TokenStream; 2] {
@@ -82,7 +83,7 @@ impl Adapter<'_> {
             true => (quote!(call_if), quote!(B: rt::operand::bit::Bit,), quote!(_: B,), quote!(B::If<V, ()>)),
             false => (quote!(call), quote!(), quote!(), quote!(V)),
         };
-        let (sizes, orders) = (self.sizes(), Vec::from_iter(self.ordered.iter().copied().map(order_name)));
+        let (sizes, orders) = (self.sizes(), Vec::of(self.ordered.iter().copied().map(order_name)));
         let element = |storage: StorageId| match self.program.storages[storage].is_permutation {
             true => quote!(usize),
             false => quote!(T),
@@ -114,7 +115,7 @@ impl Adapter<'_> {
 
     /// The `call` that passes its arguments on to that of one kernel.
     fn choice(&self) -> TokenStream {
-        let orders: Vec<Ident> = self.ordered.iter().copied().map(order_name).collect();
+        let orders: Vec<Ident> = self.ordered.iter().copied().map(order_name).collected();
         let either = |any, order: &Ident| quote!(<#order as rt::operand::Order>::Or<#any>);
         let any = orders.iter().fold(quote!(rt::operand::Rows), either);
         let moved = self.ordered.iter().map(|storage| {
@@ -151,7 +152,7 @@ impl Adapter<'_> {
             let arguments = quote!(::<T, #lines>(#pointer, (&raw mut (*buffer).#field).cast()));
             buffers.push(quote!(#conversion::Buffer<[[T; #columns]; #rows]>));
             entries.push(quote!(#conversion::enter #arguments));
-            exits.extend(self.is_written(storage).then(|| quote!(#conversion::leave #arguments;)));
+            exits.add_all(self.is_written(storage).then(|| quote!(#conversion::leave #arguments;)));
         }
         let mut tails = Vec::new();
         for (at, (storage, _)) in self.bindings.tails.iter().enumerate() {
@@ -193,6 +194,6 @@ impl Adapter<'_> {
         for ((storage, _), tail) in self.bindings.tails.iter().zip(tails) {
             pointers[*storage] = Some(tail);
         }
-        pointers.iter().filter_map(|(_, pointer)| pointer.clone()).collect()
+        pointers.iter().filter_map(|(_, pointer)| pointer.clone()).collected()
     }
 }

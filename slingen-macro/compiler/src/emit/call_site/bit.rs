@@ -67,14 +67,14 @@ impl Bit {
     /// This bit as the variable `name`, whose definition is appended to `statements`.
     pub fn named(self, name: &Ident, statements: &mut TokenStream) -> Self {
         let Self::Typed(bit) = self else { return self };
-        statements.extend(quote!(let #name = #bit;));
+        statements.add_all(quote!(let #name = #bit;));
         Self::Typed(name.to_token_stream())
     }
 }
 
 impl ToTokens for Bit {
     fn to_tokens(&self, tokens: &mut TokenStream) {
-        tokens.extend(match self {
+        tokens.add_all(match self {
             Self::Constant(true) => quote!(__slingen::bit::Yes),
             Self::Constant(false) => quote!(__slingen::bit::No),
             Self::Typed(bit) => bit.clone(),

@@ -7,6 +7,7 @@
 use super::bit::Bit;
 use crate::check::{Agreement, Binding, Kind};
 use crate::diagnostic::{Diagnostic, Location};
+use crate::math::collections::prelude::*;
 use crate::syntax::Place;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
@@ -43,7 +44,7 @@ impl Checks {
     fn start_with_note(&mut self, location: &Location, message: &str, label: &str, note: Option<&str>) -> Names {
         let (message, note) = (escaped(&location.annotate("")) + message, note.into_iter());
         self.items
-            .extend(quote!(#[diagnostic::on_unimplemented(message = #message, label = #label #(, note = #note)*)]));
+            .add_all(quote!(#[diagnostic::on_unimplemented(message = #message, label = #label #(, note = #note)*)]));
         self.count += 1;
         let function = format_ident!("check{}", self.count, span = shown_at(location.first));
         Names { bound: format_ident!("Check{}", self.count), function }
@@ -68,7 +69,7 @@ impl Checks {
         let mut checked = reference.clone();
         for (access, message, label, note) in [read].into_iter().chain(is_written.then_some(write)) {
             let Names { bound, function } = self.start_with_note(location, &message, label, note);
-            self.items.extend(quote! {
+            self.items.add_all(quote! {
                 pub trait #bound<S: ?Sized> { type Same<R>; fn same<R>(reference: R) -> Self::Same<R>; }
                 #[diagnostic::do_not_recommend]
                 impl<S: ?Sized> #bound<S> for bit::Yes {
@@ -94,7 +95,7 @@ impl Checks {
     /// A statement that reports `error` if `holds`.
     pub fn refuse(&mut self, error: &Diagnostic, label: &str, holds: &Bit) -> TokenStream {
         let Names { bound, function } = self.start(&error.location, &escaped(&error.message), label);
-        self.items.extend(quote! {
+        self.items.add_all(quote! {
             pub trait #bound {}
             #[diagnostic::do_not_recommend]
             impl #bound for bit::No {}
@@ -139,7 +140,7 @@ impl Checks {
         pair: TokenStream,
     ) -> TokenStream {
         let Names { bound, function } = names;
-        self.items.extend(quote! {
+        self.items.add_all(quote! {
             pub trait #bound<S: ?Sized> { type Passed: bit::Bit; }
             #[diagnostic::do_not_recommend]
             impl<S: ?Sized, X> #bound<S> for (X, X) { type Passed = bit::Yes; }
@@ -164,7 +165,7 @@ impl Checks {
         let Names { bound, function } = self.start(location, &message, &format!("expected {rust_type}"));
         let layout = quote!(rt::operand::Layout<rt::operand::kind::#kind, T, R, C, O>);
         let parameters = quote!(T, const R: usize, const C: usize, O);
-        self.items.extend(quote! {
+        self.items.add_all(quote! {
             pub trait #bound<#parameters>: #layout {}
             #[diagnostic::do_not_recommend]
             impl<S: ?Sized + #layout, #parameters> #bound<T, R, C, O> for S {}
@@ -189,7 +190,7 @@ impl Checks {
             format!("`{}` holds `{{A}}`, but `{}` holds `{{B}}`", escaped(&before.text), escaped(&place.text));
         let Names { bound, function } = self.start(&place.location, &message, "a program has one element type");
         let pair = quote!((rt::operand::Element<A>, rt::operand::Element<B>));
-        self.items.extend(quote! {
+        self.items.add_all(quote! {
             pub trait #bound<A, B> { type Common; }
             #[diagnostic::do_not_recommend]
             impl<T> #bound<T, T> for (rt::operand::Element<T>, rt::operand::Element<T>) { type Common = T; }
@@ -205,7 +206,7 @@ impl Checks {
     pub fn sizes(&mut self, agreement: &Agreement, pair: &TokenStream) -> TokenStream {
         let Names { bound, function } = self.start(&agreement.location, &agreement.message, "{A} is not {B}");
         let parameters = quote!(const A: usize, const B: usize);
-        self.items.extend(quote! {
+        self.items.add_all(quote! {
             pub trait #bound<#parameters> {}
             #[diagnostic::do_not_recommend]
             impl<const N: usize> #bound<N, N> for (rt::Size<N>, rt::Size<N>) {}
@@ -242,7 +243,7 @@ impl Checks {
         value: &TokenStream,
     ) -> TokenStream {
         let Names { bound, function } = self.start(&place.location, message, label);
-        self.items.extend(quote! {
+        self.items.add_all(quote! {
         pub trait #bound { fn get(&self) -> usize; }
         #[diagnostic::do_not_recommend]
         impl #bound for #kind { #[inline(always)] fn get(&self) -> usize { usize::from(*self) } }
@@ -264,7 +265,7 @@ impl Checks {
             self.refuse(&Diagnostic::new(&place.location, message), "needs `use slingen::I;`", &is_imported.negated());
         let message = "this `I` is your own, not the identity `slingen::I`: to use it, declare `Mat I;`";
         let Names { bound, function } = self.start(&place.location, message, "this is a `{Self}`");
-        self.items.extend(quote! {
+        self.items.add_all(quote! {
             pub trait #bound {}
             #[diagnostic::do_not_recommend]
             impl<F: Fn() -> rt::operand::Identity> #bound for F {}
@@ -277,7 +278,7 @@ impl Checks {
         // none if the block before has bound the name. A field's shorthand does so without a lint on its case, but
         // clippy has one on its length.
         let field = Ident::new("I", Span::call_site());
-        self.items.extend(quote!(#[cfg(not(clippy))] pub struct Decoy { pub #field: () }));
+        self.items.add_all(quote!(#[cfg(not(clippy))] pub struct Decoy { pub #field: () }));
         quote_spanned! {shown_at(name.span())=>
             #import
             #[cfg(not(clippy))]

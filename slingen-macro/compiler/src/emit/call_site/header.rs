@@ -1,6 +1,7 @@
 //! What `la!` and `try_la!` put before the program.
 
 use crate::diagnostic::{Diagnostic, Location};
+use crate::math::collections::prelude::*;
 use proc_macro2::{Span, TokenStream, TokenTree};
 
 /// `unsafe`, `la` or `try_la`, the path of `slingen`, and a `;`.
@@ -25,7 +26,7 @@ impl Header {
             }
         };
         let is_separator = |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ';');
-        let library = tokens.by_ref().take_while(|token| !is_separator(token)).collect();
-        Ok((Self { is_fallible, library }, tokens.collect()))
+        let library = tokens.by_ref().take_while(|token| !is_separator(token)).collected();
+        Ok((Self { is_fallible, library }, tokens.collected()))
     }
 }

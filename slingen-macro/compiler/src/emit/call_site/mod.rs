@@ -59,36 +59,36 @@ pub(crate) fn expansion(
     let ((program, bindings), mut checks) = (&offered.offered[0], Checks::default());
     // The indices come first: reading `self.k` must not overlap a borrow of `self.P` that goes through `DerefMut`.
     let mut statements =
-        bindings.rust_expressions.iter().map(|(name, code)| quote!(let #name = { #code };)).collect::<TokenStream>();
-    statements.extend(indices(program, bindings, &mut checks));
+        bindings.rust_expressions.iter().map(|(name, code)| quote!(let #name = { #code };)).collected::<TokenStream>();
+    statements.add_all(indices(program, bindings, &mut checks));
     statements.add_all(bindings.identity.as_ref().map(|place| checks.identity(place)));
     let sequences = sequences::Sequences::of(offered);
-    statements.extend(sequences.statements(&mut checks));
+    statements.add_all(sequences.statements(&mut checks));
     let mut places = Places::of(offered);
-    statements.extend(places.find_paths(&sequences));
+    statements.add_all(places.find_paths(&sequences));
     statements.add_all(places.0.iter().map(|borrow| borrow.statements(&mut checks)));
 
-    statements.extend(places.refuse_counts(bindings, &mut checks));
+    statements.add_all(places.refuse_counts(bindings, &mut checks));
 
     let selection = Selection::new(offered, &places);
     let readings = offered.offered.iter().zip(&selection.chosen).enumerate();
     let readings =
         Vec::of(readings.map(|(number, ((program, bindings), chosen))| Reading { number, program, bindings, chosen }));
-    statements.extend(selection.statements.clone());
+    statements.add_all(selection.statements.clone());
     statements.add_all(readings.iter().map(|reading| reading.operands(&places, &mut checks)));
     statements.add_all(readings.iter().map(|reading| reading.compare_sizes(&selection.is_hinted, &mut checks)));
     let (hints, passed) = selection.hints(readings.iter().map(Reading::all_sizes).collected(), &mut checks);
-    statements.extend(hints);
+    statements.add_all(hints);
     statements.add_all(readings.iter().map(|reading| reading.refuse_free_slices(&places, &passed, &mut checks)));
 
     let mut result = None;
     for reading in readings.iter().rev() {
         let (arguments, call) = reading.call(&passed, *is_fallible);
-        statements.extend(arguments);
+        statements.add_all(arguments);
         result = Some(result.map_or(call.clone(), |others| reading.chosen.reading.pick(call, others)));
     }
     let value = Value { casts, readings: &readings };
-    statements.extend(value.warnings(&places.any_is_column_major()));
+    statements.add_all(value.warnings(&places.any_is_column_major()));
     let result = value.converted(result.unwrap_or_default(), *is_fallible)?;
 
     let modules = readings.iter().zip(kernels).map(|(reading, kernels)| {

@@ -62,7 +62,7 @@ impl Borrow<'_> {
             let shown = Ident::new(&variable.to_string(), span);
             let general = quote_spanned!(span=> __slingen::class::of(#shown));
             // Asking whether a type has one column would settle a number of columns that rustc has yet to infer.
-            statements.extend(match self.is_always_matrix {
+            statements.add_all(match self.is_always_matrix {
                 true => quote!(let #class = #general;),
                 false => quote!(let #class = __slingen::class::refine(#variable, #general).slingen_class();),
             });
@@ -117,7 +117,7 @@ impl<'a> Places<'a> {
                     let element = format_ident!("__slingen_part{at}");
                     if at == elements.len() {
                         let mutable = written.iter().any(|other| other.text.starts_with(text)).then(|| quote!(mut));
-                        statements.extend(
+                        statements.add_all(
                             quote_spanned!(shown_at(place.location.first)=> let #element = &#mutable #head #(#rest)*;),
                         );
                         elements.push(text);

@@ -48,9 +48,9 @@ impl Reading<'_> {
             let Some(borrow) = places.get(&binding.place.text) else { continue };
             let (name, borrowed) = (self.operand_name(binding.storage), &borrow.variable);
             let operand = self.operand(binding, quote!(#borrowed), &places.is_filled(binding), checks);
-            statements.extend(quote!(let #name = #operand;));
+            statements.add_all(quote!(let #name = #operand;));
         }
-        statements.extend(self.element(checks));
+        statements.add_all(self.element(checks));
         statements
     }
 
@@ -129,7 +129,7 @@ impl Reading<'_> {
         }
         let compares = self.chosen.reading.and(&is_hinted.negated()).named(&name, &mut statements);
         for (agreement, [a, b]) in agreements {
-            statements.extend(checks.sizes(agreement, &compares.pick(quote!((#a, #b)), quote!((#one, #one)))));
+            statements.add_all(checks.sizes(agreement, &compares.pick(quote!((#a, #b)), quote!((#one, #one)))));
         }
         statements
     }

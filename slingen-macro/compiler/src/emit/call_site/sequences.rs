@@ -3,6 +3,7 @@
 use super::borrow::borrow;
 use super::checks::{Checks, shown_at};
 use crate::check::{Action, Readings, Site, SiteRole, walk};
+use crate::math::collections::prelude::*;
 use crate::syntax::Place;
 use proc_macro2::{Delimiter, Ident, Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
@@ -18,7 +19,7 @@ impl<'a> Sequences<'a> {
     pub fn of(readings: &'a Readings) -> Self {
         let (mut sites, mut sequences) = (Vec::<Site>::new(), Vec::<(&str, usize)>::new());
         for (program, bindings) in &readings.offered {
-            sites.extend(bindings.sites.iter().cloned());
+            sites.add_all(bindings.sites.iter().cloned());
             for binding in bindings.places.iter().filter(|binding| binding.place.is_sequence()) {
                 if !bindings.sites.iter().any(|site| site.sequence == binding.place.text) {
                     sites.push(first_element(&binding.place));
@@ -31,7 +32,7 @@ impl<'a> Sequences<'a> {
                 }
             }
         }
-        sites.sort_by_key(Site::number);
+        sites.order_by_key(Site::number);
         sites.dedup_by_key(|site| site.number());
         Self { sites, sequences }
     }
@@ -61,16 +62,16 @@ impl<'a> Sequences<'a> {
                 .iter()
                 .any(|site| site.sequence == *name && matches!(site.role, SiteRole::Write | SiteRole::Argument(_)));
             let mutable = is_written.then(|| quote!(mut));
-            tags.extend(quote!(let #tag = #runtime::Tag::new();));
+            tags.add_all(quote!(let #tag = #runtime::Tag::new();));
             sequences
-                .extend(quote!(let #mutable #sequence = #runtime::sequence::<#undone, _>(&#tag, &__slingen_access);));
+                .add_all(quote!(let #mutable #sequence = #runtime::sequence::<#undone, _>(&#tag, &__slingen_access);));
         }
         for site in self.sites.iter().filter(|site| matches!(site.role, SiteRole::Argument(_))) {
             let variable = self.argument(&site.sequence);
-            tags.extend(quote!(let mut #variable = #runtime::blank();));
+            tags.add_all(quote!(let mut #variable = #runtime::blank();));
         }
         // A call comes before its arguments, by their numbers, and so gives them their types.
-        let arms = Vec::from_iter(self.sites.iter().map(|site| self.arm(site, checks)));
+        let arms = Vec::of(self.sites.iter().map(|site| self.arm(site, checks)));
         quote! {
             #tags
             let __slingen_access = #runtime::access(|__slingen_site, __slingen_values, __slingen_visitor| match __slingen_site {
@@ -129,6 +130,6 @@ fn first_element(sequence: &Place) -> Site {
         TokenTree::Group(group) if group.delimiter() == Delimiter::Bracket => quote!([0]),
         other => quote!(#other),
     };
-    let place = Place { rust: sequence.rust.clone().into_iter().map(index).collect(), ..sequence.clone() };
+    let place = Place { rust: sequence.rust.clone().into_iter().map(index).collected(), ..sequence.clone() };
     Site { sequence: sequence.text.clone(), place, names: Vec::new(), role: SiteRole::Read }
 }

@@ -36,7 +36,7 @@ impl Value<'_> {
             });
             if let (Bit::Typed(warns), Some(writer)) = (warns, writer) {
                 let method = format_ident!("matrix_value_without_as", span = shown_at(writer.location.first));
-                warnings.extend(quote!(__slingen::rt::operand::value::ArrayOfRows(#warns).#method();));
+                warnings.add_all(quote!(__slingen::rt::operand::value::ArrayOfRows(#warns).#method();));
             }
         }
         warnings

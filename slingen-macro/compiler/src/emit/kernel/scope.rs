@@ -140,7 +140,7 @@ impl<'a> Scope<'a> {
         let mut prelude = TokenStream::new();
         for len in self.strides.free() {
             let (name, len) = (self.strides.bound(len), self.dim(len));
-            prelude.extend(quote!(let #name = const { rt::stride::<T>(#len) };));
+            prelude.add_all(quote!(let #name = const { rt::stride::<T>(#len) };));
         }
         prelude
     }

@@ -2,6 +2,7 @@
 
 use super::scope::{Precision, Scope};
 use crate::ir::Transfer;
+use crate::math::collections::prelude::*;
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -20,7 +21,7 @@ impl Scope<'_> {
         };
         let steps = if matrix.transposed { [[0, 1], [1, 0]] } else { [[1, 0], [0, 1]] };
         let [down, right] = steps.map(|step| self.stride(matrix.buffer, step).unwrap_or_else(|| quote!(1)));
-        let indices = Vec::from_iter(element.indices.iter().map(|index| self.affine_in(index, Precision::Exact)));
+        let indices = Vec::of(element.indices.iter().map(|index| self.affine_in(index, Precision::Exact)));
         let (sequence, matrix, site) = (self.corner(sequence), self.corner(matrix), element.site);
         quote! {
             rt::operand::sequence::transfer(

@@ -1,9 +1,11 @@
 //! The code of one register tile: straight-line operations on registers, and loops that carry registers.
 
+#[cfg(feature = "tools")]
 mod print;
 
 pub use super::Pivot;
 use crate::ir::{Blocks, BufferId, Constant, Indices, Map, Zip};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Arena, Extent, IndexId, id};
 use crate::tuning::Choice;
 use slingen_target::Target;
@@ -263,10 +265,10 @@ impl Op {
     /// The integers that it depends on.
     pub fn affines(&self) -> Vec<&Affine> {
         match self {
-            Self::Load(access) => access.affines().collect(),
-            Self::LoadQuads(access, steps) => access.affines().chain([steps]).collect(),
+            Self::Load(access) => access.affines().collected(),
+            Self::LoadQuads(access, steps) => access.affines().chain([steps]).collected(),
             Self::Integer(at) | Self::Broadcast(_, at) | Self::Splice(_, at) => vec![at],
-            Self::AddOuterProduct(.., lanes) => lanes.iter().collect(),
+            Self::AddOuterProduct(.., lanes) => lanes.iter().collected(),
             _ => Vec::new(),
         }
     }

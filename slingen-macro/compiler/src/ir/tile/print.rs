@@ -2,15 +2,16 @@
 
 use super::{Access, Instruction, Op, Statement, Stride, Tile, Value};
 use crate::ir::{Basic, Control, Formula, Names, Print};
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, Id};
 use std::fmt::{self, Formatter};
 
 fn list(values: &[Value]) -> String {
-    values.iter().map(|value| format!("v{}", value.index())).collect::<Vec<_>>().join(", ")
+    values.iter().map(|value| format!("v{}", value.index())).collected::<Vec<_>>().join(", ")
 }
 
 fn affines(names: &Names, affines: &[Affine]) -> String {
-    affines.iter().map(|affine| names.show(affine).to_string()).collect::<Vec<_>>().join(", ")
+    affines.iter().map(|affine| names.show(affine).to_string()).collected::<Vec<_>>().join(", ")
 }
 
 impl Print for Access {
@@ -94,7 +95,7 @@ impl Tile {
                 }
                 Instruction::Loop(inner) => {
                     let [carried, initial] =
-                        [0, 1].map(|at| list(&inner.carried.iter().map(|pair| pair[at]).collect::<Vec<_>>()));
+                        [0, 1].map(|at| list(&inner.carried.iter().map(|pair| pair[at]).collected::<Vec<_>>()));
                     let (index, starts, ends) =
                         (&names.indices[inner.index].name, affines(names, &inner.starts), affines(names, &inner.ends));
                     write!(f, "{line}{carried} = {initial}")?;

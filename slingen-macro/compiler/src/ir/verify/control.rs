@@ -4,12 +4,13 @@
 use super::{Checked, Stage, ensure};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::ir::{BufferId, Control, Home, Jump, Names, Operation, Plan, Step, View, falls_through};
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId};
 use proc_macro2::Span;
-use std::collections::BTreeSet;
 
 /// The owners of the memory that has been written on every path to some point, or `None` if no path leads there.
-type Written = Option<BTreeSet<BufferId>>;
+type Written = Option<SortedSet<BufferId>>;
 
 fn meet(a: Written, b: Written) -> Written {
     a.into_iter().chain(b).reduce(|a, b| &a & &b)
@@ -24,10 +25,10 @@ pub(super) fn follow<L>(
 ) -> Result<(), Diagnostic> {
     let names = &plan.names;
     let arguments = names.buffers.ids().filter(|buffer| matches!(names.buffers[*buffer].home, Home::Argument { .. }));
-    let indices = names.indices.ids().filter(|index| names.indices[*index].is_argument).collect();
+    let indices = names.indices.ids().filter(|index| names.indices[*index].is_argument).collected();
     let location = Location::at(Span::call_site());
     let mut walk =
-        Walk { names, operation, check, indices, written: Some(arguments.collect()), exits: Vec::new(), location };
+        Walk { names, operation, check, indices, written: Some(arguments.collected()), exits: Vec::new(), location };
     walk.steps(&plan.body)
         .map_err(|fault| Diagnostic::internal(&walk.location, format!("after the {stage} stage, {fault}")))
 }
@@ -43,11 +44,11 @@ pub(super) fn controlling_integers<L>(step: &Step<L>) -> Vec<&Affine> {
         Step::Require(requirement) => vec![&requirement.value],
         Step::Nest(Control::For { start, end, .. }, _) => vec![start, end],
         Step::Nest(Control::Blocks(blocks), _) => vec![&blocks.extent.len],
-        Step::If(condition, _) => condition.integers().collect(),
+        Step::If(condition, _) => condition.integers().collected(),
         Step::Jump(Jump::Fail(pivot)) => vec![&pivot.row],
         _ => Vec::new(),
     };
-    own.into_iter().chain(step.controlling_views().into_iter().flat_map(integers)).collect()
+    own.into_iter().chain(step.controlling_views().into_iter().flat_map(integers)).collected()
 }
 
 /// Checks that every index in `integers` is among `indices`.
@@ -102,8 +103,8 @@ impl<L> Walk<'_, L> {
     fn nest(&mut self, control: &Control, body: &[Step<L>]) -> Checked {
         ensure(!matches!(control, Control::Blocks(_)), || "a loop over blocks stands outside a unit".to_owned())?;
         let (outer, before) = (self.indices.len(), self.written.clone());
-        self.indices.extend(control.indices());
-        self.exits.extend(control.is_loop().then_some(None));
+        self.indices.add_all(control.indices());
+        self.exits.add_all(control.is_loop().then_some(None));
         self.steps(body)?;
         self.indices.truncate(outer);
         if control.is_loop() {
@@ -121,7 +122,7 @@ impl<L> Walk<'_, L> {
         in_scope(uses.iter().flat_map(|(view, _)| integers(view)), &self.indices, self.names)?;
         uses.iter().filter(|(_, role)| role.reads()).try_for_each(|(view, _)| self.read(view))?;
         if let Some(written) = &mut self.written {
-            written.extend(
+            written.add_all(
                 uses.iter().filter(|(_, role)| role.writes()).map(|(it, _)| self.names.buffers.owner(it.buffer)),
             );
         }

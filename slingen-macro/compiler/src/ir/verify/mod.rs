@@ -7,9 +7,8 @@ mod operation;
 mod tile;
 mod unit;
 
-use super::{Buffers, Operation, Plan, Statement, Unit};
-use crate::diagnostic::{Diagnostic, Location};
-use proc_macro2::Span;
+use super::{Operation, Plan, Statement, Unit};
+use crate::diagnostic::Diagnostic;
 use std::fmt::{self, Display, Formatter};
 
 /// The stage that has just run.
@@ -77,13 +76,4 @@ pub fn tiles(plan: &Plan<Unit<super::tile::Statement>>, stage: Stage) -> Result<
     control::follow(plan, stage, |unit| &unit.operation, &|unit, indices| {
         unit::check(unit, &plan.names, indices, &|statement, scope| tile::check(statement, stage, scope))
     })
-}
-
-impl Operation {
-    /// The user's statement that it comes from: the origin of the newest buffer that it uses.
-    pub fn location(&self, buffers: &Buffers) -> Location {
-        let used = self.uses().into_iter().map(|(view, _)| view.buffer);
-        let newest = used.filter(|buffer| buffers[*buffer].origin.is_some()).max();
-        newest.and_then(|buffer| buffers[buffer].origin.clone()).unwrap_or_else(|| Location::at(Span::call_site()))
-    }
 }

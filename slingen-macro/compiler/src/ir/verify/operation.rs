@@ -6,6 +6,7 @@ use super::{Checked, Stage, ensure};
 use crate::ir::{
     Axis, Basic, Equation, Formula, Home, Indices, Names, Operation, Plan, Statement, Step, Transfer, View, walk,
 };
+use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent, Structure};
 
 /// The rows of a tile.
@@ -135,7 +136,7 @@ impl<'a> Checker<'a> {
             if slot.unknown { self.shape(&operand.view, &shape) } else { self.square(&operand.view) }?;
         }
         for term in &hlac.terms {
-            let views = Vec::from_iter(term.factors.iter().map(|factor| equation.factor(*factor)));
+            let views = Vec::of(term.factors.iter().map(|factor| equation.factor(*factor)));
             views.windows(2).try_for_each(|pair| self.same(&pair[1], &pair[1].rows.extent, &pair[0].columns.extent))?;
         }
         self.formula(&equation.right, &shape)?;

@@ -5,6 +5,7 @@ use super::unit::Scope;
 use super::{Checked, Stage, ensure};
 use crate::ir::tile::{Instruction, Loop, Op, Statement, Tile, Value, Width};
 use crate::ir::{Basic, Use};
+use crate::math::collections::prelude::*;
 use crate::math::{Arena, Id};
 
 pub(super) fn check(statement: &Statement, stage: Stage, scope: &mut Scope<'_>) -> Checked {
@@ -12,9 +13,9 @@ pub(super) fn check(statement: &Statement, stage: Stage, scope: &mut Scope<'_>) 
         Statement::Tile(tile) => vec![tile],
         Statement::Sweep(sweep) => {
             in_scope([&sweep.extent.len], &scope.indices, scope.names)?;
-            scope.indices.extend([sweep.start, sweep.len]);
-            scope.indices.extend(sweep.rows.iter().flat_map(|rows| [rows.start, rows.len]));
-            sweep.head.iter().chain([&sweep.tile]).collect()
+            scope.indices.add_all([sweep.start, sweep.len]);
+            scope.indices.add_all(sweep.rows.iter().flat_map(|rows| [rows.start, rows.len]));
+            sweep.head.iter().chain([&sweep.tile]).collected()
         }
         Statement::Transfer(transfer) => {
             transfer.uses().into_iter().for_each(|(view, role)| scope.record(view.buffer, role));
@@ -95,7 +96,7 @@ impl Walk<'_, '_> {
         }
         for phase in &inner.phases {
             let (outer, before) = (self.scope.indices.len(), self.is_defined.clone());
-            self.scope.indices.extend(phase.stride.index().into_iter().chain([inner.index]));
+            self.scope.indices.add_all(phase.stride.index().into_iter().chain([inner.index]));
             self.instructions(&phase.body)?;
             phase.next.iter().try_for_each(|next| self.used(*next))?;
             self.scope.indices.truncate(outer);

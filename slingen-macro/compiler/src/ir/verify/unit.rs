@@ -4,20 +4,21 @@ use super::control::{controlling_integers, in_scope};
 use super::{Checked, ensure};
 use crate::ir::{BufferId, Names, Step, Unit, Use};
 use crate::math::IndexId;
-use std::collections::BTreeSet;
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
 
 /// The indices that are in scope within a version, and the memory that it has used so far.
 pub(super) struct Scope<'a> {
     pub names: &'a Names,
     pub indices: Vec<IndexId>,
-    read: BTreeSet<BufferId>,
-    written: BTreeSet<BufferId>,
+    read: SortedSet<BufferId>,
+    written: SortedSet<BufferId>,
 }
 
 impl Scope<'_> {
     pub fn record(&mut self, buffer: BufferId, role: Use) {
-        self.read.extend(role.reads().then_some(buffer));
-        self.written.extend(role.writes().then_some(buffer));
+        self.read.add_all(role.reads().then_some(buffer));
+        self.written.add_all(role.writes().then_some(buffer));
     }
 }
 
@@ -27,7 +28,7 @@ type Check<'a, L> = dyn Fn(&L, &mut Scope<'_>) -> Checked + 'a;
 pub(super) fn check<L>(unit: &Unit<L>, names: &Names, indices: &[IndexId], statement: &Check<'_, L>) -> Checked {
     let uses = unit.operation.uses();
     for version in unit.versions.iter().chain(&unit.large) {
-        let mut scope = Scope { names, indices: indices.to_vec(), read: BTreeSet::new(), written: BTreeSet::new() };
+        let mut scope = Scope { names, indices: indices.to_vec(), read: SortedSet::new(), written: SortedSet::new() };
         steps(&version.body, &mut scope, statement)?;
         // An algorithm reads what its earlier iterations have written, so the order of the text shows nothing here.
         let is_input = |buffer: BufferId| uses.iter().any(|(view, role)| view.buffer == buffer && role.reads());
@@ -49,7 +50,7 @@ fn steps<L>(body: &[Step<L>], scope: &mut Scope<'_>, statement: &Check<'_, L>) -
         let outer = scope.indices.len();
         match step {
             Step::Do(own) => statement(own, scope)?,
-            Step::Nest(control, _) => scope.indices.extend(control.indices()),
+            Step::Nest(control, _) => scope.indices.add_all(control.indices()),
             Step::Jump(_) => return Err("a jump stands within a unit".to_owned()),
             Step::Require(_) | Step::If(..) => {}
         }

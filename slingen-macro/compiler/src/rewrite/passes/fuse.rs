@@ -3,8 +3,9 @@
 //! Only the part that the reader uses is then computed, such as the half that a factorization reads.
 
 use crate::ir::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, remove_marked};
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use crate::math::{Arena, Half, Structure};
-use std::collections::HashMap;
 
 /// The most leaves that fusion lets a formula have, so that a tile stays small.
 const MOST_LEAVES: usize = 24;
@@ -45,7 +46,8 @@ fn block(steps: &mut Vec<Step<Operation>>, counts: &Arena<BufferId, usize>, buff
                 candidates.insert(target.buffer, Candidate { at, target: target.clone(), value: value.clone() });
             }
         }
-        last_write.extend(step.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| (view.buffer, at)));
+        last_write
+            .add_all(step.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| (view.buffer, at)));
     }
     remove_marked(steps, is_fused);
 }
@@ -61,7 +63,7 @@ fn inline_candidates(
     last_write: &HashMap<BufferId, usize>,
 ) -> Vec<usize> {
     let written: Vec<View> =
-        operation.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| view.clone()).collect();
+        operation.uses().into_iter().filter(|(_, role)| role.writes()).map(|(view, _)| view.clone()).collected();
     let takes_products = !matches!(operation, Operation::Basic(Basic::Reduce { .. }));
     let half = match operation {
         Operation::Basic(Basic::Assign { target, .. }) => target.structure.half(),

@@ -2,6 +2,7 @@
 //! a fixed matrix.
 
 use crate::ir::{Buffers, Condition, Control, Operation, Plan, Step, Variance};
+use crate::math::collections::prelude::*;
 
 /// A hoisted statement runs only if the loop would have reached it, so a loop of no iterations still cannot fail.
 /// What follows a possible jump stays, and the layout stage makes it run once.
@@ -23,7 +24,7 @@ fn visit(steps: &mut Vec<Step<Operation>>, buffers: &Buffers) {
         hoisted.push(step);
         match runs {
             Some(runs) => steps.push(Step::when(Condition::positive(runs), hoisted)),
-            None => steps.extend(hoisted),
+            None => steps.add_all(hoisted),
         }
     }
 }
@@ -32,5 +33,5 @@ fn visit(steps: &mut Vec<Step<Operation>>, buffers: &Buffers) {
 fn take_invariant(control: &Control, body: &mut Vec<Step<Operation>>, buffers: &Buffers) -> Vec<Step<Operation>> {
     let first_jump = body.iter().position(Step::can_jump).unwrap_or(body.len());
     let variance = Variance::of(control, body, first_jump, buffers);
-    body.extract_if(..first_jump, |step| !variance.varies(step)).collect()
+    body.extract_if(..first_jump, |step| !variance.varies(step)).collected()
 }

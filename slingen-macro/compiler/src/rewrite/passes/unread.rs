@@ -1,18 +1,19 @@
 //! Dead-code elimination: drops the work whose result nobody reads. A test of pivots stays, as its failure is a result.
 
 use crate::ir::{Basic, BufferId, Home, Indices, Operation, Plan, Step};
-use std::collections::HashMap;
+use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 
 /// Removes each statement that writes only buffers on which no argument, no test and no jump depends.
 pub fn drop_unread(plan: &mut Plan<Operation>) {
     let is_argument = |buffer: &BufferId| matches!(plan.names.buffers[*buffer].home, Home::Argument { .. });
     let mut graph =
-        Dependences { sources: HashMap::new(), roots: plan.names.buffers.ids().filter(is_argument).collect() };
+        Dependences { sources: HashMap::new(), roots: plan.names.buffers.ids().filter(is_argument).collected() };
     graph.add(&plan.body, &[]);
     let mut is_needed = plan.names.buffers.map(|_| false);
     while let Some(buffer) = graph.roots.pop() {
         is_needed[buffer] = true;
-        graph.roots.extend(graph.sources.remove(&buffer).unwrap_or_default());
+        graph.roots.add_all(graph.sources.remove(&buffer).unwrap_or_default());
     }
     retain(&mut plan.body, &|operation| {
         has_effect(operation) || operation.uses().iter().any(|(view, role)| role.writes() && is_needed[view.buffer])
@@ -39,18 +40,18 @@ impl Dependences {
                 Step::Do(operation) => {
                     let uses = operation.uses();
                     let reads = uses.iter().filter(|(_, role)| role.reads()).map(|(view, _)| view.buffer);
-                    let sources = Vec::from_iter(reads.chain(controls.iter().copied()));
+                    let sources = Vec::of(reads.chain(controls.iter().copied()));
                     if has_effect(operation) {
-                        self.roots.extend(&sources);
+                        self.roots.add_all(&sources);
                     }
                     for (view, _) in uses.iter().filter(|(_, role)| role.writes()) {
-                        self.sources.entry(view.buffer).or_default().extend(&sources);
+                        self.sources.entry(view.buffer).or_default().add_all(&sources);
                     }
                 }
-                Step::Require(_) | Step::Jump(_) => self.roots.extend(controls),
+                Step::Require(_) | Step::Jump(_) => self.roots.add_all(controls),
                 Step::Nest(..) | Step::If(..) => {
                     let own = step.controlling_views().into_iter().map(|view| view.buffer);
-                    let controls = Vec::from_iter(own.chain(controls.iter().copied()));
+                    let controls = Vec::of(own.chain(controls.iter().copied()));
                     step.bodies().iter().for_each(|body| self.add(body, &controls));
                 }
             }
