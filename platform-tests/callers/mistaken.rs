@@ -6,6 +6,6 @@ extern crate slingen;
 
 fn main() {
     let (A, x) = ([[1.0; 2]; 2], [1.0; 3]);
-    let _: [f64; 2] = la!(frob(A));
+    let _: [f64; 2] = la!(nrom(A));
     let _: [f64; 2] = la!(A * x);
 }

@@ -57,7 +57,7 @@ fn errors_are_ours_in_every_edition() {
         let (_, messages) = cargo(&package("mistaken", edition, include_str!("../callers/mistaken.rs")), "check", &[]);
         let errors = Vec::from_iter(messages.lines().filter(|line| line.starts_with("src")));
         assert_eq!(errors.len(), 2, "{edition}: {messages}");
-        assert!(errors[0].contains(":9:27: error: there is no function `frob`"), "{edition}: {messages}");
+        assert!(errors[0].contains(":9:27: error: there is no function `nrom`"), "{edition}: {messages}");
         assert!(errors[1].contains(":10:") && errors[1].contains("`x`"), "{edition}: {messages}");
     }
 }

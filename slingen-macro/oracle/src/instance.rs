@@ -3,6 +3,7 @@
 use crate::matrix::{Matrix, is_stored};
 use crate::sequence::LENGTH;
 use fastrand::Rng;
+use slingen_compiler::check::Element;
 use slingen_compiler::check::{Home, Program, Properties, Storage, StorageId, walk};
 use slingen_compiler::math::{
     Affine, Arena, Definiteness, DerivedId, DerivedSize, Dim, Id, IndexId, SizeId, Structure, Symbol,
@@ -54,6 +55,15 @@ pub struct Integers {
 }
 
 impl Integers {
+    /// Which element of its sequence `element` is.
+    ///
+    /// Subscripts are Rust, which the oracle cannot run. It knows those that add up integers and indices, modulo the length.
+    pub fn position(&self, element: &Element) -> usize {
+        let subscript = element.name.split(['[', '%', ']']).nth(1).unwrap_or_default();
+        let literals = subscript.split(['(', '+', ')']).filter_map(|term| term.trim().parse::<i64>().ok());
+        (literals.chain(element.indices.iter().map(|index| self.of(index))).sum::<i64>() as usize) % LENGTH
+    }
+
     /// # Panics
     /// If an index is not in scope.
     pub fn of(&self, affine: &Affine) -> i64 {

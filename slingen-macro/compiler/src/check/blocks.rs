@@ -8,19 +8,6 @@ use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent};
 use crate::syntax;
 
-/// The advice for the row `[a, b, c]`, which is Rust's spelling of a vector.
-pub(super) fn as_column(source: &syntax::Expr) -> Option<String> {
-    let syntax::Node::Blocks(rows) = &source.bare().node else { return None };
-    let [row] = &rows[..] else { return None };
-    let elements = Vec::of(row.iter().take(4).map(syntax::Expr::quote)).join("; ");
-    let ending = match &row[..] {
-        [_, syntax::Expr { node: syntax::Node::Number(count), .. }] if count.is_integer && count.value > 1.0 => ".0",
-        [_, _, _, _, _, ..] => "; …",
-        _ => "",
-    };
-    Some(format!("; commas make a row, and the vector is `[{elements}{}]`", ending))
-}
-
 impl Expr {
     /// A block of zeros.
     pub(super) fn zeros(kind: Kind, shape: [Extent; 2], location: &Location) -> Self {

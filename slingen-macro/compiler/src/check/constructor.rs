@@ -86,7 +86,7 @@ impl Checker<'_> {
         const WHY: &str = "`cross` and `skew` take vectors of 3 elements";
         let value = self.expression(source)?;
         if value.kind != Kind::Vector {
-            let advice = super::blocks::as_column(source).unwrap_or_default();
+            let advice = super::shapes::as_column(source).unwrap_or_default();
             let message = format!("{}, but {WHY}{advice}", is((source, &value)));
             return self.wrong_kind(&source.location, message, &[((source, &value), Kind::Vector)]);
         }

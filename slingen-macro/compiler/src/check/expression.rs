@@ -2,8 +2,8 @@
 
 mod power;
 
-use super::blocks::as_column;
 use super::kinds::{Checked, is};
+use super::shapes::as_column;
 use super::{Access, Axis, Checker, Expr, Kind, Node, Unary, all};
 use crate::diagnostic::Location;
 use crate::math::collections::prelude::*;

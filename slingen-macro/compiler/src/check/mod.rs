@@ -31,6 +31,8 @@ mod linear;
 mod loops;
 mod mismatch;
 mod names;
+mod node;
+mod operand;
 mod partition;
 mod paths;
 mod permutation;
@@ -56,6 +58,8 @@ mod tests;
 
 pub use crate::ir::{Element, Index, Requirement, Size, StorageId};
 pub use bindings::*;
+pub use node::*;
+pub use operand::*;
 pub use program::*;
 pub use readings::{Readings, likeliest, readings};
 pub(crate) use substitute::Substitution;

@@ -1,18 +1,11 @@
 //! The checked program: what every later stage may rely on.
 
-use super::Axis;
+use super::{Access, Expr, Operand, OperandId, Storage};
 use crate::diagnostic::Location;
-use crate::ir::{Condition, Constant, Element, Index, Names, Requirement, Size, StorageId};
+use crate::ir::{Condition, Element, Index, Names, Requirement, Size, StorageId};
 use crate::math::collections::prelude::*;
-use crate::math::{
-    Affine, Arena, Definiteness, DerivedId, DerivedSize, Dim, Extent, IndexId, Range, SizeId, Structure, id,
-};
+use crate::math::{Affine, Arena, DerivedId, DerivedSize, IndexId, SizeId};
 use crate::walk::preorder;
-
-id! {
-    /// A name of the program.
-    OperandId
-}
 
 /// A program with no mistake that the check stage can see.
 ///
@@ -30,7 +23,7 @@ pub struct Program {
     pub storages: Arena<StorageId, Storage>,
     /// All names. A `let` that shadows a name is another operand.
     pub operands: Arena<OperandId, Operand>,
-    /// The statements. Each part of the tail is an assignment to a [`Home::Tail`] at the end.
+    /// The statements. Each part of the tail is an assignment to a [`Home::Tail`](super::Home::Tail) at the end.
     pub body: Vec<Statement>,
 }
 
@@ -45,85 +38,6 @@ impl Program {
         let (sizes, derived, indices) = (self.sizes.clone(), self.derived.clone(), self.indices.clone());
         Names { sizes, derived, indices, ..Names::default() }
     }
-}
-
-/// The memory behind one or more operands.
-#[derive(Clone, Debug)]
-pub struct Storage {
-    /// The name of the operand that owns it.
-    pub name: String,
-    /// Who provides it.
-    pub home: Home,
-    /// The number of rows; of a vector or a permutation, its length.
-    pub rows: Dim,
-    /// The number of columns: 1 for a vector, and `rows` for a permutation.
-    pub columns: Dim,
-    /// Whether it is a `[usize; rows]` that stands for a permutation matrix.
-    pub is_permutation: bool,
-    /// Whether it is a number, 1 or 0, that stands for `true` or `false`.
-    pub is_bool: bool,
-    /// Whether it is the value of an `if`: each arm ends by writing it, and nothing else does.
-    pub is_branch_value: bool,
-    /// Whether a statement may read what the caller left in it.
-    pub is_read_on_entry: bool,
-    /// Whether it stands for all elements of a sequence, of which only [`Action::Fetch`] and [`Action::Put`] take one.
-    pub is_sequence: bool,
-}
-
-/// Who provides a [`Storage`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Home {
-    /// A Rust place.
-    Caller {
-        /// Whether a statement writes it.
-        written: bool,
-        /// Whether it must be unchanged after a failure: the program may read what it held on entry, or it is
-        /// declared `InOut`, and it is not given up with `ow`.
-        preserved: bool,
-    },
-    /// Uninitialized memory that becomes a part of the macro's value.
-    Tail,
-    /// The kernel: a `let` name or a `Tmp`.
-    Local,
-}
-
-/// A name. It reads the value written last to its storage, through its own properties.
-#[derive(Clone, Debug)]
-pub struct Operand {
-    /// As the user spells it, such as `self.P`.
-    pub name: String,
-    /// Its memory, whose shape it has.
-    pub storage: StorageId,
-    /// What sort of value it is.
-    pub kind: Kind,
-    /// What the user declared. What can be proved is left to the rewrite stage.
-    pub properties: Properties,
-}
-
-/// What sort of value an expression has. It decides the Rust type, and whether `*` scales.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Kind {
-    /// `T`.
-    Scalar,
-    /// `[T; N]`, a column.
-    Vector,
-    /// `[[T; N]; 1]`, the transpose of a vector.
-    Row,
-    /// `[[T; C]; R]`.
-    Matrix,
-}
-
-/// The declared properties of an operand.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Properties {
-    /// For a matrix that is `PD` or `PSD`, this is `Symmetric` or `Diagonal`.
-    pub structure: Structure,
-    /// `PD` or `PSD`.
-    pub definiteness: Definiteness,
-    /// `NS`.
-    pub nonsingular: bool,
-    /// `Orth`.
-    pub orthonormal: bool,
 }
 
 /// A statement with its source.
@@ -147,7 +61,7 @@ pub enum Action {
         /// What it gets.
         value: Expr,
     },
-    /// `left = right`, where each unknown stands at least once as [`Node::Unknown`].
+    /// `left = right`, where each unknown stands at least once as [`Node::Unknown`](super::Node::Unknown).
     ///
     /// Both sides have the same shape. So has each unknown, or its transpose where that is how it stands; but
     /// beside an `Orth` unknown the other one is square.
@@ -321,145 +235,4 @@ pub struct Loop {
     pub reversed: bool,
     /// The statements.
     pub body: Block,
-}
-
-/// An operand, or a slice of one.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Access {
-    /// The operand.
-    pub operand: OperandId,
-    /// The rows and the columns of a slice.
-    pub slice: Option<[Range; 2]>,
-}
-
-/// An expression with its shape.
-#[derive(Clone, Debug)]
-pub struct Expr {
-    /// The operation.
-    pub node: Node,
-    /// What sort of value it has.
-    pub kind: Kind,
-    /// 1 for a scalar or a row.
-    pub rows: Extent,
-    /// 1 for a scalar or a vector.
-    pub columns: Extent,
-    /// Its tokens.
-    pub location: Location,
-}
-
-/// The operation of an [`Expr`].
-#[derive(Clone, Debug)]
-pub enum Node {
-    /// The value that an operand or slice holds before the statement. A permutation is read only as a factor beside
-    /// a matrix or a vector, perhaps transposed, or as all that is assigned to another permutation.
-    Read(Access),
-    /// The unknown at this position in the enclosing [`Action::Solve`].
-    Unknown(usize),
-    /// A finite number.
-    Literal(f64),
-    /// A number that depends on the element type. Only the library has it.
-    Constant(Constant),
-    /// A size or an index as a number.
-    Integer(Affine),
-    /// `I`.
-    Identity,
-    /// Two or more terms of one shape, added from the left. A subtracted term is a [`Node::Negate`].
-    Sum(Vec<Expr>),
-    /// Two or more factors. Those of [`Kind::Scalar`] scale; the others conform, in order, as matrices. A run
-    /// such as the `x^T*y` of `x^T*y*A`, which is a scalar and does not conform, is a nested product.
-    Product(Vec<Expr>),
-    /// Two or more blocks, one after another along the axis. Across it they have one length.
-    Concat(Axis, Vec<Expr>),
-    /// One argument.
-    Unary(Unary, Box<Expr>),
-    /// Two arguments.
-    Binary(Binary, Box<[Expr; 2]>),
-    /// Unary `-`.
-    Negate(Box<Expr>),
-}
-
-/// An operation with one argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Unary {
-    /// `^T`.
-    Transpose,
-    /// `^-1` or `inv` of a square matrix. That of a scalar is `1 / x`, a [`Binary::Divide`].
-    Inverse,
-    /// `sqrt`, element by element.
-    Sqrt,
-    /// `abs`, element by element.
-    Abs,
-    /// `ln`, element by element.
-    Ln,
-    /// `exp`, element by element.
-    Exp,
-    /// `sign`, element by element.
-    Sign,
-    /// `sin`, element by element.
-    Sin,
-    /// `cos`, element by element.
-    Cos,
-    /// `tan`, element by element.
-    Tan,
-    /// `asin`, element by element.
-    Asin,
-    /// `acos`, element by element.
-    Acos,
-    /// `atan`, element by element.
-    Atan,
-    /// `tanh`, element by element.
-    Tanh,
-    /// A square matrix to this power.
-    Power(u32),
-    /// `chol`: the lower factor, from the lower half.
-    Cholesky,
-    /// `min` of all elements that are numbers, or else NaN.
-    Least,
-    /// `max` of all elements that are numbers, or else NaN.
-    Greatest,
-    /// `sum`.
-    Sum,
-    /// `norm`.
-    Norm,
-    /// `max_abs`: the largest magnitude of an element, or 0. Only the library has it.
-    LargestMagnitude,
-    /// `trace`.
-    Trace,
-    /// `det`.
-    Det,
-    /// `logdet`.
-    LogDet,
-    /// `diag` of a square matrix.
-    DiagonalOf,
-    /// `diag` of a vector.
-    DiagonalMatrix,
-    /// `skew`, of a vector of three elements.
-    Skew,
-    /// A scalar in every element of the expression's shape.
-    Fill,
-}
-
-/// An operation with two arguments. In all but `LeastSquares` and `Kronecker` they have one shape, or one is a scalar.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Binary {
-    /// `.*`.
-    Multiply,
-    /// `/` by a scalar, or `./`.
-    Divide,
-    /// `min`.
-    Min,
-    /// `max`.
-    Max,
-    /// The lower bound of `clamp`, which keeps a NaN on its left.
-    AtLeast,
-    /// The upper bound of `clamp`, likewise.
-    AtMost,
-    /// `atan2`.
-    Atan2,
-    /// `.^`, or `^` of two scalars.
-    Power,
-    /// `lstsq`.
-    LeastSquares,
-    /// `kron`. The sides of one argument are literals.
-    Kronecker,
 }

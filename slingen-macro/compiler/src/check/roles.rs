@@ -5,25 +5,16 @@
 //! hold one value form a class, and a use gives the class a [`Role`]. A call works on a copy of its function's classes,
 //! so that one function can take a `bool` here and a vector there.
 
+mod classes;
+
+pub(super) use classes::Role;
+
 use super::call_graph::Functions;
 use super::function::takes_sizes;
 use crate::math::collections::prelude::*;
 use crate::math::collections::{HashMap, HashSet};
 use crate::syntax::{Argument, Block, Branch, Expr, Form, Function, Name, Node, Place, Statement};
-
-/// What the uses of a value show. A later variant overrides an earlier one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Role {
-    #[default]
-    Unknown,
-    /// It stands in a comparison that has the form of one between indices, so it is a scalar or an index.
-    Compared,
-    /// It is declared, computed or computed with, so it is no index.
-    Numbers,
-    /// It stands in a slice or in the bounds of a loop.
-    Index,
-    Condition,
-}
+use classes::{Classes, Variable};
 
 #[derive(Default)]
 pub(super) struct Roles<'a> {
@@ -45,7 +36,7 @@ impl<'a> Roles<'a> {
             functions,
             has_control_flow,
             declared: HashSet::new(),
-            variables: Vec::new(),
+            classes: Classes::default(),
             signatures: HashMap::new(),
             scopes: Vec::new(),
             free: HashMap::new(),
@@ -56,9 +47,14 @@ impl<'a> Roles<'a> {
         callees_first.iter().for_each(|function| inference.function(function));
         inference.body(program);
 
-        let role = |(name, variable): &(&Name, Variable)| (std::ptr::from_ref(*name), inference.role(*variable));
+        let role =
+            |(name, variable): &(&Name, Variable)| (std::ptr::from_ref(*name), inference.classes.role(*variable));
         Self {
-            of_places: inference.free.iter().map(|(name, variable)| (*name, inference.role(*variable))).collected(),
+            of_places: inference
+                .free
+                .iter()
+                .map(|(name, variable)| (*name, inference.classes.role(*variable)))
+                .collected(),
             of_names: inference.names.iter().map(role).collected(),
         }
     }
@@ -77,15 +73,6 @@ impl<'a> Roles<'a> {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Variable(usize);
-
-enum Link {
-    /// The variable stands for a class of this many.
-    Root(Role, usize),
-    Parent(Variable),
-}
-
 /// The variable of a value, or one for each part of a tuple.
 type Value = Vec<Variable>;
 
@@ -100,7 +87,7 @@ struct Inference<'f, 'a> {
     has_control_flow: bool,
     /// The names that the program, or the current function, declares anywhere.
     declared: HashSet<&'a str>,
-    variables: Vec<Link>,
+    classes: Classes,
     signatures: HashMap<&'a str, Signature>,
     /// The names that each open block has bound, outermost first.
     scopes: Vec<HashMap<&'a str, Variable>>,
@@ -134,8 +121,8 @@ impl<'a> Inference<'_, 'a> {
         }
         let value = self.block(body);
         while let Some([sum, term]) = self.sums.pop() {
-            if self.role(sum) == Role::Index {
-                self.mark(term, Role::Index);
+            if self.classes.role(sum) == Role::Index {
+                self.classes.mark(term, Role::Index);
             }
         }
         value
@@ -155,8 +142,8 @@ impl<'a> Inference<'_, 'a> {
         match &statement.form {
             Form::Declaration(declaration) => {
                 for (place, _) in &declaration.operands {
-                    let variable = self.bound(&place.text).unwrap_or_else(|| self.fresh(Role::Unknown));
-                    self.mark(variable, Role::Numbers);
+                    let variable = self.bound(&place.text).unwrap_or_else(|| self.classes.fresh(Role::Unknown));
+                    self.classes.mark(variable, Role::Numbers);
                     self.bind(&place.text, variable);
                 }
             }
@@ -178,14 +165,14 @@ impl<'a> Inference<'_, 'a> {
             Form::Promise(names, _, value) => {
                 value.iter().for_each(|value| self.integer(value, Role::Numbers));
                 for name in names {
-                    let variable = self.fresh(Role::Numbers);
+                    let variable = self.classes.fresh(Role::Numbers);
                     self.bind(&name.text, variable);
                 }
             }
             Form::LetBlocks(unpacking) => {
                 self.single(&unpacking.value);
                 for name in &unpacking.names {
-                    let variable = self.fresh(Role::Numbers);
+                    let variable = self.classes.fresh(Role::Numbers);
                     self.bind(&name.text, variable);
                 }
             }
@@ -197,13 +184,13 @@ impl<'a> Inference<'_, 'a> {
             Form::Equal(left, right) | Form::Update(left, _, right) | Form::Scale(left, right) => {
                 let (target, value) = (self.single(left), self.single(right));
                 if self.unknowns.contains(&target) {
-                    self.unify(target, value);
+                    self.classes.unify(target, value);
                 }
             }
             Form::For(inner) => {
                 self.integer(&inner.range.start, Role::Index);
                 self.integer(&inner.range.end, Role::Index);
-                let index = self.fresh(Role::Index);
+                let index = self.classes.fresh(Role::Index);
                 self.scopes.push(HashMap::from([(&*inner.index.text, index)]));
                 self.block(&inner.body);
                 self.scopes.pop();
@@ -221,7 +208,7 @@ impl<'a> Inference<'_, 'a> {
     fn branch(&mut self, branch: &'a Branch) -> Value {
         self.condition(&branch.condition);
         let (then, otherwise) = (self.block(&branch.arms[0]), self.block(&branch.arms[1]));
-        then.iter().zip(&otherwise).for_each(|(a, b)| self.unify(*a, *b));
+        then.iter().zip(&otherwise).for_each(|(a, b)| self.classes.unify(*a, *b));
         if then.is_empty() { otherwise } else { then }
     }
 
@@ -251,20 +238,20 @@ impl<'a> Inference<'_, 'a> {
                 source.children().into_iter().for_each(|part| self.integer(part, role));
             }
         }
-        vec![self.fresh(role)]
+        vec![self.classes.fresh(role)]
     }
 
     /// The variable of a value that should be no tuple.
     fn single(&mut self, source: &'a Expr) -> Variable {
         match self.value(source)[..] {
             [only] => only,
-            _ => self.fresh(Role::Unknown),
+            _ => self.classes.fresh(Role::Unknown),
         }
     }
 
     fn condition(&mut self, source: &'a Expr) {
         let variable = self.single(source);
-        self.mark(variable, Role::Condition);
+        self.classes.mark(variable, Role::Condition);
     }
 
     /// Gives `role` to the terms and factors of what may be an integer expression.
@@ -273,13 +260,14 @@ impl<'a> Inference<'_, 'a> {
             source.children().into_iter().for_each(|part| self.integer(part, role));
         } else {
             let variable = self.single(source);
-            self.mark(variable, role);
+            self.classes.mark(variable, role);
         }
     }
 
     /// Whether `source` has the form of an index, and none of its names is computed.
     fn may_be_index(&self, source: &Expr) -> bool {
-        let is_computed = |place: &Place| self.bound(&place.text).is_some_and(|name| self.role(name) == Role::Numbers);
+        let is_computed =
+            |place: &Place| self.bound(&place.text).is_some_and(|name| self.classes.role(name) == Role::Numbers);
         is_affine(source) && !source.places().any(is_computed)
     }
 
@@ -296,21 +284,21 @@ impl<'a> Inference<'_, 'a> {
         for argument in arguments {
             self.integer(argument, if is_slice { Role::Index } else { Role::Numbers });
         }
-        vec![self.fresh(Role::Numbers)]
+        vec![self.classes.fresh(Role::Numbers)]
     }
 
     fn call(&mut self, Signature { mut parameters, mut value }: Signature, arguments: &[&'a Expr]) -> Value {
         let mut copies = HashMap::new();
         for variable in parameters.iter_mut().chain(&mut value) {
-            let (root, role, _) = self.class(*variable);
-            *variable = *copies.entry(root).or_insert_with(|| self.fresh(role));
+            let (root, role, _) = self.classes.class(*variable);
+            *variable = *copies.entry(root).or_insert_with(|| self.classes.fresh(role));
         }
         for (parameter, argument) in parameters.into_iter().zip(arguments) {
-            match self.role(parameter) {
+            match self.classes.role(parameter) {
                 role @ (Role::Compared | Role::Index) if self.may_be_index(argument) => self.integer(argument, role),
                 _ => {
                     let argument = self.single(argument);
-                    self.unify(parameter, argument);
+                    self.classes.unify(parameter, argument);
                 }
             }
         }
@@ -321,8 +309,11 @@ impl<'a> Inference<'_, 'a> {
         if let Some(variable) = self.bound(&place.text).or_else(|| self.free.get(&*place.text).copied()) {
             return variable;
         }
-        let variable =
-            self.fresh(if self.has_control_flow && place.truth().is_some() { Role::Condition } else { Role::Unknown });
+        let variable = self.classes.fresh(if self.has_control_flow && place.truth().is_some() {
+            Role::Condition
+        } else {
+            Role::Unknown
+        });
         self.free.insert(&place.text, variable);
         variable
     }
@@ -339,44 +330,10 @@ impl<'a> Inference<'_, 'a> {
 
     /// Binds a name whose role the checker will ask for.
     fn introduce(&mut self, name: &'a Name) -> Variable {
-        let variable = self.fresh(Role::Unknown);
+        let variable = self.classes.fresh(Role::Unknown);
         self.bind(&name.text, variable);
         self.names.push((name, variable));
         variable
-    }
-
-    fn fresh(&mut self, role: Role) -> Variable {
-        self.variables.push(Link::Root(role, 1));
-        Variable(self.variables.len() - 1)
-    }
-
-    /// The root, the role and the size of a variable's class.
-    fn class(&self, mut variable: Variable) -> (Variable, Role, usize) {
-        loop {
-            match self.variables[variable.0] {
-                Link::Root(role, members) => return (variable, role, members),
-                Link::Parent(parent) => variable = parent,
-            }
-        }
-    }
-
-    fn role(&self, variable: Variable) -> Role {
-        self.class(variable).1
-    }
-
-    fn mark(&mut self, variable: Variable, role: Role) {
-        let (root, known, members) = self.class(variable);
-        self.variables[root.0] = Link::Root(known.max(role), members);
-    }
-
-    fn unify(&mut self, a: Variable, b: Variable) {
-        let mut classes = [self.class(a), self.class(b)];
-        classes.order_by_key(|(.., members)| *members);
-        let [(child, child_role, few), (root, role, many)] = classes;
-        if child != root {
-            self.variables[child.0] = Link::Parent(root);
-            self.variables[root.0] = Link::Root(role.max(child_role), few + many);
-        }
     }
 }
 

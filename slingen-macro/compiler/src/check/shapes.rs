@@ -3,7 +3,6 @@
 //! Whenever two classes of sizes that rustc knows are joined, an [`Agreement`] asks rustc to compare them, so all the
 //! witnesses of a class are equal in any program that compiles.
 
-use super::blocks::as_column;
 use super::kinds::Checked;
 use super::{Agreement, Axis, Checker, Expr, Kind, Requirement};
 use crate::diagnostic::Location;
@@ -93,4 +92,17 @@ impl Checker<'_> {
             format!("sizes disagree: `{name}` has fewer rows than columns, and {what} needs at least as many");
         self.require(&shape[0].len - &shape[1].len, at, &message)
     }
+}
+
+/// The advice for the row `[a, b, c]`, which is Rust's spelling of a vector.
+pub(super) fn as_column(source: &syntax::Expr) -> Option<String> {
+    let syntax::Node::Blocks(rows) = &source.bare().node else { return None };
+    let [row] = &rows[..] else { return None };
+    let elements = Vec::of(row.iter().take(4).map(syntax::Expr::quote)).join("; ");
+    let ending = match &row[..] {
+        [_, syntax::Expr { node: syntax::Node::Number(count), .. }] if count.is_integer && count.value > 1.0 => ".0",
+        [_, _, _, _, _, ..] => "; …",
+        _ => "",
+    };
+    Some(format!("; commas make a row, and the vector is `[{elements}{}]`", ending))
 }

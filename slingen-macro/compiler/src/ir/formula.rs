@@ -1,6 +1,6 @@
 //! The right side of an *sBLAC*: a basic linear algebra computation on structured matrices.
 
-use super::View;
+use super::{Constant, Map, View, Zip};
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, Half, Range, Structure};
 
@@ -29,40 +29,6 @@ pub enum Formula {
     Zip(Zip, Box<[Formula; 2]>),
     /// One formula on each side of a line.
     Splice(Box<Splice>),
-}
-
-/// A number. All but `Number` depend on the element type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Constant {
-    /// The bits of an `f64`.
-    Number(u64),
-    /// The smallest positive normal number.
-    Tiny,
-    /// The largest finite number.
-    Huge,
-    /// The distance from 1 to the next larger number.
-    Epsilon,
-    /// The least sum of squares that is far from underflow.
-    LeastSafeSquare,
-    /// The greatest sum of squares that is far from overflow.
-    GreatestSafeSquare,
-}
-
-impl Constant {
-    /// Those that depend on the element type, as the library and the printer spell them.
-    pub const NAMED: [(&str, Self); 5] = [
-        ("TINY", Self::Tiny),
-        ("HUGE", Self::Huge),
-        ("EPSILON", Self::Epsilon),
-        ("LEAST_SAFE_SQUARE", Self::LeastSafeSquare),
-        ("GREATEST_SAFE_SQUARE", Self::GreatestSafeSquare),
-    ];
-}
-
-impl From<f64> for Constant {
-    fn from(value: f64) -> Self {
-        Self::Number(value.to_bits())
-    }
 }
 
 /// The index that a [`Formula::Spread`] depends on, or that an algorithm partitions.
@@ -98,78 +64,6 @@ pub struct Splice {
     pub low: Formula,
     /// The others.
     pub high: Formula,
-}
-
-/// A function of one number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Map {
-    /// The square root.
-    Sqrt,
-    /// The magnitude.
-    Abs,
-    /// The natural logarithm.
-    Ln,
-    /// The exponential.
-    Exp,
-    /// The negation.
-    Negate,
-    /// -1 for a negative number, and otherwise 1.
-    Sign,
-    /// 1 for zero, and otherwise the number.
-    NonZero,
-    /// -1 or 1 by the sign, and a zero or a NaN as it is.
-    Signum,
-    /// The sine.
-    Sin,
-    /// The cosine.
-    Cos,
-    /// The tangent.
-    Tan,
-    /// The arcsine.
-    Asin,
-    /// The arccosine.
-    Acos,
-    /// The arctangent.
-    Atan,
-    /// The hyperbolic tangent.
-    Tanh,
-}
-
-impl Map {
-    /// Whether it maps zero to zero.
-    pub fn keeps_zero(self) -> bool {
-        !matches!(self, Self::Ln | Self::Exp | Self::Sign | Self::NonZero | Self::Cos | Self::Acos)
-    }
-
-    /// Whether it takes a call of the mathematics library for each lane.
-    pub fn is_transcendental(self) -> bool {
-        !matches!(self, Self::Sqrt | Self::Abs | Self::Negate | Self::Sign | Self::NonZero | Self::Signum)
-    }
-}
-
-/// A function of two numbers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Zip {
-    /// The sum.
-    Add,
-    /// The difference.
-    Subtract,
-    /// The product.
-    Multiply,
-    /// The quotient.
-    Divide,
-    /// The smaller.
-    Min,
-    /// The larger.
-    Max,
-    /// The first, raised to the second if it is below that. A NaN stays.
-    AtLeast,
-    /// The first, lowered to the second if it is above that. A NaN stays.
-    AtMost,
-    /// The angle of the point with these coordinates, `y` first.
-    Atan2,
-    /// The first to the power of the second.
-    Power,
 }
 
 impl Formula {
@@ -407,48 +301,6 @@ impl Splice {
             let (low, high) = (self.low.slice(rows, columns), self.high.slice(rows, columns));
             if low == high { low } else { Formula::Splice(Box::new(Self { slope: self.slope, at, low, high })) }
         }
-    }
-}
-
-/// How a statement uses a view.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Use {
-    /// Each element is read only for the same element of the result, and before that is written.
-    Element,
-    /// Read in any order.
-    Read,
-    /// Written.
-    Write,
-    /// Read and written.
-    Update,
-}
-
-impl Use {
-    /// Whether the memory's earlier contents matter.
-    pub fn reads(self) -> bool {
-        self != Self::Write
-    }
-
-    /// Whether the memory changes.
-    pub fn writes(self) -> bool {
-        matches!(self, Self::Write | Self::Update)
-    }
-}
-
-impl Formula {
-    /// The views that it reads.
-    pub fn uses(&self) -> Vec<(&View, Use)> {
-        let mut uses = Vec::new();
-        for leaf in self.leaves() {
-            match leaf {
-                Self::Read(view) if view.filled || !view.structure.is_symmetric() => uses.push((view, Use::Element)),
-                Self::Read(view) | Self::Scalar(view) | Self::Diagonal(view) => uses.push((view, Use::Read)),
-                Self::Spread(_, row) => uses.add_all(row.uses().into_iter().map(|(view, _)| (view, Use::Read))),
-                Self::Product(product) => uses.add_all([(&product.left, Use::Read), (&product.right, Use::Read)]),
-                _ => {}
-            }
-        }
-        uses
     }
 }
 

@@ -6,6 +6,7 @@
 
 mod buffer;
 mod condition;
+mod elementary;
 mod equation;
 mod formula;
 mod invariance;
@@ -17,14 +18,16 @@ mod step;
 pub mod tile;
 mod transfer;
 mod unit;
+mod uses;
 #[cfg(feature = "tools")]
 pub mod verify;
 mod view;
 
 pub use buffer::{Buffer, BufferId, Buffers, Home, StorageId};
 pub use condition::{Condition, Junction, Number, Relation};
+pub use elementary::{Constant, Map, Zip};
 pub use equation::{Equation, Factor, Hlac, Operand, Slot, Term};
-pub use formula::{Axis, Constant, Formula, Map, Product, Splice, Use, Zip};
+pub use formula::{Axis, Formula, Product, Splice};
 pub(crate) use invariance::Variance;
 pub use names::{Index, Names, Size};
 pub use operation::{Basic, Indices, Operation, Reduction, Reflectors};
@@ -34,6 +37,7 @@ pub(crate) use step::remove_marked;
 pub use step::{Blocks, Collect, Control, Grain, Jump, Pivot, Requirement, Source, Step, falls_through, walk};
 pub use transfer::{Element, Transfer};
 pub use unit::{Statement, Unit, Version};
+pub use uses::Use;
 pub use view::View;
 
 use crate::math::Arena;

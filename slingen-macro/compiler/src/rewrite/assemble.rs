@@ -2,7 +2,8 @@
 
 use super::Rewriter;
 use super::graph::{Node, Ref};
-use super::grid::{Grid, ranges};
+use super::grid::ranges;
+use super::node::Grid;
 use crate::ir::{Formula, View};
 use crate::math::collections::HashMap;
 use crate::math::{Half, Structure};

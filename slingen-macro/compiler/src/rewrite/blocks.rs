@@ -7,7 +7,8 @@
 use super::Rewriter;
 use super::chain::LastStep;
 use super::graph::{Link, Node, Ref};
-use super::grid::{Grid, ranges};
+use super::grid::ranges;
+use super::node::Grid;
 use crate::math::collections::prelude::*;
 
 use crate::ir::Zip;

@@ -2,19 +2,12 @@
 
 use super::facts::Facts;
 use super::graph::{Graph, Node, Ref};
+use super::node::Grid;
 use crate::check::Axis;
 use crate::ir::{Constant, Zip};
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, Definiteness, Extent, Half, Range, Structure};
 use std::rc::Rc;
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Grid {
-    /// The heights of its rows of blocks, and the widths of its columns.
-    pub parts: [Vec<Extent>; 2],
-    /// Row after row.
-    pub blocks: Vec<Ref>,
-}
 
 /// `parts` one after another.
 pub fn ranges(parts: &[Extent]) -> Vec<Range> {
@@ -25,34 +18,6 @@ pub fn ranges(parts: &[Extent]) -> Vec<Range> {
         range
     };
     parts.iter().map(next).collected()
-}
-
-impl Grid {
-    /// The grid whose block in each row and column `block` gives.
-    pub fn new(parts: [Vec<Extent>; 2], block: &mut dyn FnMut(usize, usize) -> Ref) -> Self {
-        let width = parts[1].len();
-        Self { blocks: (0..parts[0].len() * width).map(|at| block(at / width, at % width)).collected(), parts }
-    }
-
-    pub fn at(&self, row: usize, column: usize) -> Ref {
-        self.blocks[row * self.parts[1].len() + column]
-    }
-
-    /// The same partition, with `change` applied to each block.
-    pub fn map(&self, change: &mut dyn FnMut(Ref) -> Ref) -> Self {
-        Self::new(self.parts.clone(), &mut |row, column| change(self.at(row, column)))
-    }
-
-    /// The row and the column of each block.
-    pub fn positions(&self) -> impl Iterator<Item = [usize; 2]> + use<> {
-        let width = self.parts[1].len();
-        (0..self.blocks.len()).map(move |at| [at / width, at % width])
-    }
-
-    /// Whether its rows are parted as its columns are, so that it has blocks on the diagonal.
-    pub fn is_square(&self) -> bool {
-        self.parts[0].iter().map(|part| &part.len).eq(self.parts[1].iter().map(|part| &part.len))
-    }
 }
 
 impl Graph {

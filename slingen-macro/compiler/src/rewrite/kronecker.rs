@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::facts::Facts;
 use super::graph::Ref;
-use super::grid::Grid;
+use super::node::Grid;
 use crate::ir::{Collect, Control, Formula};
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Extent, Range, Structure};

@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::factor::Factors;
 use super::graph::{Node, Ref, ValueId};
-use super::grid::Grid;
+use super::node::Grid;
 use crate::check::Unary;
 use crate::ir::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
 use crate::math::collections::HashMap;

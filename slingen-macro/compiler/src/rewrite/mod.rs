@@ -24,6 +24,7 @@ mod grid;
 mod hlac;
 mod kronecker;
 mod locate;
+mod node;
 mod passes;
 mod patterns;
 mod polynomial;

@@ -2,7 +2,8 @@
 
 use super::Rewriter;
 use super::graph::{Graph, Node, Ref};
-use super::grid::{Grid, ranges};
+use super::grid::ranges;
+use super::node::Grid;
 use crate::check::Unary;
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, Extent, Half, Range};

@@ -2,7 +2,8 @@
 
 use super::limits;
 use super::parser::{Parsed, Parser};
-use super::tree::{Block, Branch, Expr, Form, Function, Name, Node, Statement};
+use super::place::Name;
+use super::tree::{Block, Branch, Expr, Form, Function, Node, Statement};
 use crate::diagnostic::Location;
 use crate::ir::{Junction, Relation};
 

@@ -1,8 +1,9 @@
 //! Parses block literals: `[A, B; C, D]`.
 
 use super::parser::{Parsed, Parser};
+use super::place::Name;
 use super::token::Lexeme;
-use super::tree::{Expr, Form, Name, Node, Unpacking};
+use super::tree::{Expr, Form, Node, Unpacking};
 use crate::diagnostic::Diagnostic;
 use crate::math::collections::prelude::*;
 

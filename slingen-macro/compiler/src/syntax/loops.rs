@@ -1,8 +1,9 @@
 //! Parses loops, in Rust's spelling and in the paper's.
 
 use super::parser::{Parsed, Parser};
+use super::place::Name;
 use super::statement::unused;
-use super::tree::{Block, Expr, Form, Loop, LoopRange, Name, Statement};
+use super::tree::{Block, Expr, Form, Loop, LoopRange, Statement};
 use crate::math::collections::prelude::*;
 
 impl Parser<'_> {

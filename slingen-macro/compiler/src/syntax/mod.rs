@@ -21,11 +21,12 @@ mod stream;
 mod tests;
 mod token;
 mod tree;
+mod walk;
 
 pub use cast::{Cast, Casts};
 pub use file::decode;
 pub(crate) use literal::repetition;
-pub use place::{Mention, Place, Subscript};
+pub use place::{Mention, Name, Place, Subscript};
 pub(crate) use statement::unused;
 pub use tree::*;
 

@@ -1,8 +1,9 @@
 //! The parser's position in the tokens, and names.
 
 use super::limits;
+use super::place::Name;
 use super::token::{Lexeme, Token, is_keyword};
-use super::tree::{Name, Tree};
+use super::tree::Tree;
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::collections::HashSet;
 use crate::math::collections::prelude::*;

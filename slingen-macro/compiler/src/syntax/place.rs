@@ -1,8 +1,18 @@
 //! The Rust places that a program names.
 
-use super::tree::Name;
 use crate::diagnostic::Location;
 use proc_macro2::{Ident, TokenStream};
+
+/// One identifier.
+#[derive(Clone, Debug)]
+pub struct Name {
+    /// Its spelling, without `r#`.
+    pub text: String,
+    /// Its token.
+    pub ident: Ident,
+    /// Where it is.
+    pub location: Location,
+}
 
 /// A name, or a Rust place such as `self.tracks[i].P` or `Self::F`, or a Rust expression in braces.
 #[derive(Clone, Debug)]

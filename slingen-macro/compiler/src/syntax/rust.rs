@@ -1,9 +1,10 @@
 //! Parses what is Rust within a program: places, and expressions in braces. rustc gets their tokens as they stand.
 
 use super::parser::{Parsed, Parser};
+use super::place::Name;
 use super::place::{Mention, Place, Subscript};
 use super::token::{Lexeme, Token, is_keyword};
-use super::tree::{Argument, Expr, Name, Node};
+use super::tree::{Argument, Expr, Node};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::collections::prelude::*;
 use proc_macro2::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenStream, TokenTree};

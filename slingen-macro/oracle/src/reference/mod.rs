@@ -12,7 +12,6 @@ pub use equation::residual;
 
 use crate::instance::{Instance, Integers, Memory};
 use crate::matrix::Matrix;
-use crate::sequence::position;
 use noise::Noise;
 use slingen_compiler::check::{Access, Action, Block, Expr, Program, Statement, StorageId};
 use slingen_compiler::ir::{Condition, Junction};
@@ -178,14 +177,14 @@ impl<'a> Interpreter<'a> {
             },
             Action::Fetch(element, local) => {
                 let numbers =
-                    self.results.memory[element.sequence].element_mut(position(element, &self.integers)).to_vec();
+                    self.results.memory[element.sequence].element_mut(self.integers.position(element)).to_vec();
                 self.results.memory[self.program.operands[local.operand].storage].elements = numbers;
             }
             Action::Put { element, value, .. } => {
                 // It is only copied, so no noise may disturb its symmetry.
                 let value = self.read(value.access().expect("a local"))?;
                 self.results.memory[element.sequence]
-                    .element_mut(position(element, &self.integers))
+                    .element_mut(self.integers.position(element))
                     .copy_from_slice(&value.elements);
             }
             Action::Fail(_) | Action::Lookup(_) => unreachable!("the reference does not run the compiler's library"),

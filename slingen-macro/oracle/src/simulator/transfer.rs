@@ -3,7 +3,6 @@
 use super::memory::Place;
 use super::{Halt, Simulator};
 use crate::Memory;
-use crate::sequence::position;
 use slingen_compiler::ir::{StorageId, Transfer, View};
 
 /// What an element held before a write.
@@ -25,7 +24,7 @@ impl Simulator<'_> {
     pub(super) fn transfer(&mut self, transfer: &Transfer) -> Result<(), Halt> {
         match transfer {
             Transfer::Fetch { element, target, .. } => {
-                let numbers = self.sequences[element.sequence].element_mut(position(element, &self.integers)).to_vec();
+                let numbers = self.sequences[element.sequence].element_mut(self.integers.position(element)).to_vec();
                 self.places(target)
                     .into_iter()
                     .zip(numbers)
@@ -37,7 +36,7 @@ impl Simulator<'_> {
                     .into_iter()
                     .map(|place| self.store.load(place))
                     .collect::<Result<Vec<_>, _>>()?;
-                let (sequence, position) = (element.sequence, position(element, &self.integers));
+                let (sequence, position) = (element.sequence, self.integers.position(element));
                 self.sequences[sequence].element_mut(position).swap_with_slice(&mut numbers);
                 self.journal.extend(is_undoable.then_some(Overwritten { sequence, position, numbers }));
                 Ok(())

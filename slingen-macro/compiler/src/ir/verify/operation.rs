@@ -21,7 +21,15 @@ pub(super) struct Checker<'a> {
 
 impl<'a> Checker<'a> {
     pub fn new<L>(plan: &'a Plan<L>, stage: Stage) -> Self {
-        let has_equations = walk(&plan.body).iter().any(|step| matches!(step, Step::Require(it) if it.exact));
+        let mut required = Vec::new();
+        for step in walk(&plan.body) {
+            if let Step::Require(requirement) = step {
+                required.push(requirement);
+            }
+        }
+        // An arm of an ambiguous product states each of its equations as two inequalities.
+        let has_equations =
+            required.iter().any(|it| it.exact || required.iter().any(|other| (&it.value + &other.value).is(0)));
         Self { names: &plan.names, stage, has_equations }
     }
 
