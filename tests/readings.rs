@@ -181,3 +181,9 @@ fn a_value_may_name_its_type() {
     assert_eq!((y, alpha), (vec![-1.0, -2.0], -3.0));
     assert_eq!(la! { fn both(x) { (x, -x) } both(x) as (Vec<_>, [_; 2]) }, (vec![1.0, 2.0], [-1.0, -2.0]));
 }
+
+#[test]
+fn a_scalar_fills_the_right_side_of_an_operation_on_elements() {
+    let (x, p, m) = ([1.0, 2.0], 3.0, 2.0);
+    assert_eq!(la! { (x.^p, x ./ m, x .* m) }, ([1.0, 8.0], [0.5, 1.0], [2.0, 4.0]));
+}

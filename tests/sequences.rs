@@ -177,3 +177,57 @@ fn a_let_cuts_a_vector_into_vectors_or_scalars() {
     };
     assert_eq!(got, ([24.0, 40.0], 1.0, [8.0, 1.0, 1.0]));
 }
+
+#[test]
+fn a_capitalized_function_takes_numbers_and_may_be_declared() {
+    let Scaled = |x: [f64; 2]| [[x[0], 0.0], [0.0, x[1]]];
+    let Outer = |x: &[f64; 2], y: &[f64; 2]| x.map(|a| y.map(|b| a * b));
+    let jacobian = |x: [f64; 2]| [[x[1], x[0]], [0.0, 1.0]];
+    let (mut x, u, dt) = ([1.0, 2.0], [1.0, -1.0], 0.5);
+    let got = la! {
+        Mat jacobian(..);
+        fn twice(v) { 2*jacobian(v) }
+        x += u;
+        (Scaled(x*dt), Outer(x, u), jacobian(x) + twice(u))
+    };
+    assert_eq!(got, ([[1.0, 0.0], [0.0, 0.5]], [[2.0, -2.0], [1.0, -1.0]], [[-1.0, 4.0], [0.0, 3.0]]));
+
+    let (A, k) = ([[1.0, 2.0], [3.0, 4.0]], 1);
+    assert_eq!(la! { let j = 0; A(k, j) + u(k) }, 2.0);
+}
+
+#[test]
+fn a_loop_runs_over_the_elements_of_a_sequence() {
+    struct Cell {
+        nodes: [usize; 2],
+        T: [[f64; 2]; 2],
+        x: [f64; 2],
+    }
+    let cell = |nodes| Cell { nodes, T: [[1.0, 1.0], [0.0, 1.0]], x: [0.0; 2] };
+    let (mut cells, mut f, mut x) = (vec![cell([0, 2]), cell([2, 1])], [0.0; 3], [1.0, 0.0]);
+    let turns = [[[0.0, 1.0], [1.0, 0.0]], [[2.0, 0.0], [0.0, 3.0]]];
+    la! {
+        Mat turns[..];
+        for cell in cells.iter_mut().rev() {
+            x = cell.T^T*x;
+            cell.x = x;
+            for node in cell.nodes { f(node) += x(1); }
+        }
+        for T in &turns { x = T^T*x; }
+    }
+    assert_eq!((cells[0].x, cells[1].x, f, x), ([1.0, 2.0], [1.0, 1.0], [2.0, 1.0, 3.0], [4.0, 3.0]));
+}
+
+#[test]
+fn a_horizon_may_be_a_variable_and_an_input_matrix_one_column() {
+    let (N, dt) = (2, 0.5);
+    let (mut xs, mut B) = (vec![[0.0, 2.0]; N + 1], vec![[[0.0]; 2]; N]);
+    let mean = la! {
+        for k in 0..N {
+            B[k] = [dt^2; dt];
+            xs[k + 1] = xs[k] + dt*B[k];
+        }
+        sum(xs[N])/N
+    };
+    assert_eq!((mean, B[1]), (1.375, [[0.25], [0.5]]));
+}

@@ -43,6 +43,14 @@ macro_rules! nalgebra {
             }
 
             #[test]
+            fn rust_functions_take_and_give_them() {
+                let moved = |A: &Matrix2x3<f64>, p: Point3<f64>, shift: Vector2<f64>| A * p.coords + shift;
+                let (A, mut x) = (matrix::<2, 3>(1), matrix::<3, 1>(2));
+                let y: Vector2<f64> = la! { x = -x; moved(2*A, x, A*x) as _ };
+                assert_eq!(y, 3.0 * A * x);
+            }
+
+            #[test]
             fn a_value_keeps_its_rows_and_columns() {
                 let (A, B) = (matrix::<2, 3>(1), matrix::<3, 3>(2));
                 let (C, D) = try_la! { (A*B as Matrix2x3<f64>, A*A^T as Matrix2<_>) }.unwrap();
@@ -71,6 +79,8 @@ macro_rules! glam {
             let mut y = x;
             let (C, z) = la! { B = A*B; y += A*x; (B^T as $Matrix, B*y as $Vector) };
             assert_eq!((B, y, C, z), (A * start, x + A * x, B.transpose(), B * y));
+            let product = |A: $Matrix, x: &$Vector| A * *x;
+            assert_eq!(la! { product(A^T, -x) as $Vector }, A.transpose() * -x);
         )*}
     };
 }

@@ -161,8 +161,9 @@ mod tests {
 
     #[test]
     fn a_program_has_no_primitives() {
-        for text in ["fail(0);", "max_abs(A)", "Mat P <Perm>; let p = P(0);"] {
+        for text in ["fail(0);", "Mat P <Perm>; let p = P(0);"] {
             assert!(check::check_text(text).is_err(), "{text}");
         }
+        assert!(check::check_text("max_abs(A)").unwrap().has_sequences(), "it is the user's own function");
     }
 }

@@ -10,6 +10,7 @@ use super::holder::Staged;
 use super::layout::{Layout, kind};
 use super::order::Rows;
 use super::place::{Borrowed, Recognized, Writable, recognize};
+use super::sequence::Numbers;
 use super::value::FromValue;
 
 /// Makes `$type` an operand, which `$load` and `$build` convert to and from the array `$dense` of its rows.
@@ -18,6 +19,9 @@ macro_rules! operand {
         recognize!([] $type: Yes, No, No);
 
         impl Writable for $type {}
+
+        // SAFETY: it holds only numbers, or registers of them.
+        unsafe impl Numbers for $type {}
 
         impl Classified for $type {
             type Class = $class;

@@ -6,6 +6,7 @@ use super::holder::{Converted, Staged};
 use super::layout::{Layout, in_place, kind};
 use super::order::Columns;
 use super::place::{Borrowed, Recognized, Writable, recognize};
+use super::sequence::Numbers;
 use super::value::FromValue;
 use crate::Real;
 use core::array::from_fn;
@@ -57,6 +58,11 @@ macro_rules! operands {
             unsafe impl<T: Real, const N: usize> Layout<kind::Matrix, T, N, N, Columns> for Rotation<T, N> {
                 in_place!();
             }
+
+            // SAFETY: it holds only an array of its elements.
+            unsafe impl<T: Real, const R: usize, const C: usize> Numbers for SMatrix<T, R, C> {}
+            // SAFETY: it holds only an `SVector`.
+            unsafe impl<T: Real, const N: usize> Numbers for Point<T, N> {}
 
             #[inline(always)]
             fn columns<T: Real, const R: usize, const C: usize, S: RawStorage<T, Const<R>, Const<C>>>(

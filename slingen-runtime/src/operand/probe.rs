@@ -4,7 +4,8 @@
 //! and otherwise the method of [`Otherwise`]. The expansion can then word the error itself.
 
 use super::bit::{No, Yes};
-use super::place::{Recognized, Writable};
+use super::place::{Borrowed, Recognized, Writable};
+use super::sequence::Sequence;
 use super::{LARGEST, Size};
 use core::marker::PhantomData;
 use core::ops::{Deref, DerefMut};
@@ -58,6 +59,29 @@ impl IsUndetermined<Size<{ LARGEST + 1 }>> {
     }
 }
 
+/// An array of rows of one element each, or a sequence of such arrays.
+pub trait OneColumn {}
+
+impl<T, const N: usize> OneColumn for [[T; 1]; N] {}
+impl<S: ?Sized + OneColumn, const UNDO: usize> OneColumn for Sequence<'_, S, UNDO> {}
+
+/// Whether `S` has [`OneColumn`].
+pub struct IsColumn<S: ?Sized>(PhantomData<S>);
+
+/// Asks whether a place has [`OneColumn`].
+#[inline(always)]
+pub fn is_column<S: ?Sized>(_: Borrowed<'_, S>) -> IsColumn<S> {
+    IsColumn(PhantomData)
+}
+
+impl<S: ?Sized + OneColumn> IsColumn<S> {
+    /// It has.
+    #[inline(always)]
+    pub fn slingen_holds(self) -> Yes {
+        Yes
+    }
+}
+
 /// The answer where no inherent method applies.
 pub trait Otherwise: Sized {
     /// It does not hold.
@@ -69,6 +93,7 @@ pub trait Otherwise: Sized {
 
 impl<A, S: ?Sized> Otherwise for IsReached<A, S, ()> {}
 impl<S> Otherwise for IsUndetermined<S> {}
+impl<S: ?Sized> Otherwise for IsColumn<S> {}
 
 /// Whether [`I`](super::I()) is imported.
 pub struct IsImported;

@@ -41,6 +41,11 @@ pub struct Bindings {
 }
 
 impl Bindings {
+    /// Whether each place has the kind that its name suggests, or that it is declared with.
+    pub fn is_first_guess(&self) -> bool {
+        self.places.iter().all(|binding| binding.kind == binding.guess && binding.arms.is_empty())
+    }
+
     /// The places whose kinds are left to their names and types.
     pub fn undeclared(&self) -> impl Iterator<Item = &Binding> {
         self.places.iter().filter(|binding| !binding.is_declared)

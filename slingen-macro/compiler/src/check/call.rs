@@ -175,6 +175,21 @@ impl<'a> Checker<'a> {
         passed: Vec<(&syntax::Expr, Passed)>,
         call: &syntax::Expr,
     ) -> Option<Item> {
+        self.bind_parameters(function, passed, call)?;
+        self.statements(&function.body.statements);
+        match &function.body.value {
+            Some(value) => self.whole_item(value),
+            None => (!function.body.is_incomplete).then_some(Item::Tuple(Vec::new())),
+        }
+    }
+
+    /// Its large frame is gone before the body calls other functions.
+    fn bind_parameters(
+        &mut self,
+        function: &Function,
+        passed: Vec<(&syntax::Expr, Passed)>,
+        call: &syntax::Expr,
+    ) -> Option<()> {
         let mut declared = Vec::new();
         for (parameter, (source, passed)) in function.parameters.iter().zip(passed) {
             match (passed, declaration(function, parameter)) {
@@ -194,12 +209,7 @@ impl<'a> Checker<'a> {
         // Where two parameters name one size, the first gives it and the other must agree.
         declared.iter().rev().for_each(|(.., value, sizes)| self.name_sizes(sizes, value));
         self.declare_all(&function.body);
-        all(declared, |(parameter, source, value, _)| self.initialize(parameter, source, value, call))?;
-        self.statements(&function.body.statements);
-        match &function.body.value {
-            Some(value) => self.whole_item(value),
-            None => (!function.body.is_incomplete).then_some(Item::Tuple(Vec::new())),
-        }
+        all(declared, |(parameter, source, value, _)| self.initialize(parameter, source, value, call)).map(drop)
     }
 
     /// Makes the size names in a parameter's declaration stand for the sides of its argument.

@@ -3,7 +3,7 @@
 mod diagonal;
 
 use super::constructor::Constructor;
-use super::kinds::{self, is};
+use super::kinds::is;
 use super::names::Origin;
 use super::shapes::Side;
 use super::{Axis, Binary, Checker, Expr, Kind, Node, Unary, all, suggest};
@@ -110,6 +110,14 @@ const ELSEWHERE: &[(&[&str], &str)] = &[
     ),
 ];
 
+/// The names that make `x(k)` an element, though the program has met neither `x` nor `k`.
+const USUAL_INDICES: [&str; 3] = ["i", "j", "k"];
+
+/// Whether `name` is a built-in function of numbers.
+pub(super) fn takes_numbers(name: &str) -> bool {
+    FUNCTIONS.iter().any(|(known, _)| *known == name) && !takes_sizes(name)
+}
+
 /// Whether the arguments of the built-in function `name` are sizes.
 pub(super) fn takes_sizes(name: &str) -> bool {
     use Constructor::{Eye, Ones, Zeros};
@@ -158,14 +166,14 @@ impl Checker<'_> {
         }
         let mut sources = arguments.iter().flat_map(Argument::expressions);
         let is_known_index = |name: &Place| {
-            self.is_index_name(name) || super::index::is_constant(name) && self.names.get(&name.text).is_none()
+            let suggests_index = super::index::is_constant(name) || USUAL_INDICES.contains(&&*name.text);
+            self.is_index_name(name) || suggests_index && self.names.get(&name.text).is_none()
         };
-        // `A(i, j)` is an element even if only this makes `i` and `j` indices.
-        let is_matrix = kinds::by_notation(place.last()) == Kind::Matrix && arguments.len() == 2;
-        let is_index = |it: &syntax::Expr| self.may_be_index(it) && (is_matrix || it.places().all(is_known_index));
+        let is_index = |it: &syntax::Expr| self.may_be_index(it) && it.places().all(is_known_index);
         let is_foreign = ELSEWHERE.iter().any(|(names, _)| names.contains(&place.last())) && place.last() != "t";
         self.names.operand(&place.text).is_some()
             || self.is_element(place)
+            || self.roles.is_element(place)
             || arguments.iter().any(|argument| matches!(argument, Argument::Range(_)))
             || !is_foreign && sources.all(is_index)
             || self.is_used_as_operand(place)

@@ -76,7 +76,9 @@ impl Checker<'_> {
             _ if self.names.sizes.contains_key(name) => Some(Dim::Size(self.size_name(place)).into()),
             _ if self.is_spoiled(name) => None,
             Some(_) => self.fail(&place.location, format!("`{name}` is an operand, not an index")),
-            None if is_constant(place) => Some(Dim::Size(self.size_name(place)).into()),
+            None if is_constant(place) && !self.sequences.counts.contains(name) => {
+                Some(Dim::Size(self.size_name(place)).into())
+            }
             None if self.is_bool_argument(place) => {
                 self.fail(&place.location, format!("`{name}` is a `bool`, not an index"))
             }

@@ -211,6 +211,7 @@ impl<'a> Checker<'a> {
     /// The first pass.
     fn statements_of(&mut self, body: &'a syntax::Block, parameters: &[syntax::Name]) {
         self.sequences.bases = subscripts::sequence_bases(body);
+        self.sequences.counts = subscripts::counts(self.tree);
         self.define_functions(body);
         self.declare_all(body);
         self.start_trace();

@@ -13,7 +13,7 @@ use super::call_graph::Functions;
 use super::function::takes_sizes;
 use crate::math::collections::prelude::*;
 use crate::math::collections::{HashMap, HashSet};
-use crate::syntax::{Argument, Block, Branch, Expr, Form, Function, Name, Node, Place, Statement};
+use crate::syntax::{Argument, Block, Branch, Exponent, Expr, Form, Function, Name, Node, Place, Statement};
 use classes::{Classes, Variable};
 
 #[derive(Default)]
@@ -22,6 +22,8 @@ pub(super) struct Roles<'a> {
     of_places: HashMap<&'a str, Role>,
     /// The role of each parameter and of each `let` name, by the address of its token.
     of_names: HashMap<*const Name, Role>,
+    /// The position of each name that, as in `A(i, j)`, looks like a matrix with two indices.
+    elements: HashSet<usize>,
 }
 
 impl<'a> Roles<'a> {
@@ -36,6 +38,10 @@ impl<'a> Roles<'a> {
             functions,
             has_control_flow,
             declared: HashSet::new(),
+            arrays: HashSet::new(),
+            operands: HashSet::new(),
+            integers: HashSet::new(),
+            elements: HashSet::new(),
             classes: Classes::default(),
             signatures: HashMap::new(),
             scopes: Vec::new(),
@@ -56,6 +62,7 @@ impl<'a> Roles<'a> {
                 .map(|(name, variable)| (*name, inference.classes.role(*variable)))
                 .collected(),
             of_names: inference.names.iter().map(role).collected(),
+            elements: inference.elements,
         }
     }
 
@@ -65,6 +72,11 @@ impl<'a> Roles<'a> {
 
     pub fn is_index_place(&self, place: &Place) -> bool {
         self.of_places.get(&*place.text) == Some(&Role::Index)
+    }
+
+    /// Whether `place(…)` looks like an element of a matrix.
+    pub fn is_element(&self, place: &Place) -> bool {
+        self.elements.contains(&place.position)
     }
 
     /// The role of a parameter or of a `let` name.
@@ -87,6 +99,14 @@ struct Inference<'f, 'a> {
     has_control_flow: bool,
     /// The names that the program, or the current function, declares anywhere.
     declared: HashSet<&'a str>,
+    /// The names that it writes, slices or transposes anywhere, and which are thus no indices.
+    arrays: HashSet<&'a str>,
+    /// The names that it has without arguments, or writes.
+    operands: HashSet<&'a str>,
+    /// The `let` names whose values may be integers.
+    integers: HashSet<Variable>,
+    /// As [`Roles::elements`].
+    elements: HashSet<usize>,
     classes: Classes,
     signatures: HashMap<&'a str, Signature>,
     /// The names that each open block has bound, outermost first.
@@ -114,6 +134,18 @@ impl<'a> Inference<'_, 'a> {
     /// All of the program, or of a function.
     fn body(&mut self, body: &'a Block) -> Value {
         self.declared.clear();
+
+        let (parts, mut names) = (Vec::of(body.all_parts()), HashSet::new());
+        names.add_all(body.all_statements().filter_map(|statement| Some(&*statement.target()?.place()?.text)));
+        (self.arrays, self.operands) = (names.clone(), names);
+        for part in parts {
+            match &part.node {
+                Node::Place(place) => _ = self.operands.insert(&place.text),
+                Node::Apply(place, _) => _ = self.arrays.insert(&place.text),
+                Node::Power(base, Exponent::Transpose) => self.arrays.add_all(base.place().map(|place| &*place.text)),
+                _ => {}
+            }
+        }
         for statement in body.all_statements() {
             if let Form::Declaration(declaration) = &statement.form {
                 self.declared.add_all(declaration.operands.iter().map(|(place, _)| &*place.text));
@@ -159,6 +191,7 @@ impl<'a> Inference<'_, 'a> {
                     let term = self.name(place);
                     self.sums.push([variable, term]);
                 }
+                self.integers.add_all(self.may_be_subscript(value).then_some(variable));
                 self.bind(&name.text, variable);
                 self.names.push((name, variable));
             }
@@ -271,15 +304,33 @@ impl<'a> Inference<'_, 'a> {
         is_affine(source) && !source.places().any(is_computed)
     }
 
+    /// Whether `source` is made of integers, and of names that the program does not show to be numbers.
+    fn may_be_subscript(&self, source: &Expr) -> bool {
+        source.parts().iter().all(|part| match &part.node {
+            Node::Number(number) => number.is_integer,
+            Node::Place(place) => match self.bound(&place.text) {
+                Some(name) => self.classes.role(name) != Role::Numbers || self.integers.contains(&name),
+                None => !self.arrays.contains(&*place.text),
+            },
+            Node::Sum(_) | Node::Product(_) | Node::Negate(_) | Node::Parenthesized(_) => true,
+            _ => false,
+        })
+    }
+
     /// A call or a slice.
     fn apply(&mut self, place: &'a Place, arguments: &'a [Argument]) -> Value {
         let (name, is_operand) = (&*place.text, self.bound(&place.text).is_some());
+        let has_range = arguments.iter().any(|argument| matches!(argument, Argument::Range(_)));
         let arguments = Vec::of(arguments.iter().flat_map(Argument::expressions));
         let signature = self.signatures.get(name).filter(|it| !is_operand && it.parameters.len() == arguments.len());
         if let Some(signature) = signature {
             return self.call(signature.clone(), &arguments);
         }
-        let is_array = self.declared.contains(name) || place.last().starts_with(char::is_uppercase);
+        let is_capital = place.last().starts_with(char::is_uppercase);
+        let is_element = is_capital && arguments.len() == 2 && arguments.iter().all(|it| self.may_be_subscript(it));
+        self.elements.add_all(is_element.then_some(place.position));
+        let is_array =
+            self.declared.contains(name) || is_element || is_capital && (has_range || self.operands.contains(name));
         let is_slice = is_operand || (is_array || takes_sizes(name)) && !self.functions.contains_key(name);
         for argument in arguments {
             self.integer(argument, if is_slice { Role::Index } else { Role::Numbers });

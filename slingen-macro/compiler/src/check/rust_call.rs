@@ -23,8 +23,11 @@ impl Checker<'_> {
         let passed = sources.iter().zip(values?).enumerate();
         let passed = all(passed, |(at, (source, value))| self.pass_to_rust(function, at, source, value))?;
 
-        let place = Place { text: format!("{}(..)", function.text), ..function.clone() };
-        let result = self.operand(&place)?;
+        let place = function.values();
+        // The program's own functions call Rust's too, and all calls share one operand.
+        let known =
+            self.operands.iter().find(|(_, entry)| entry.operand.name == place.text).map(|(operand, _)| operand);
+        let result = known.or_else(|| self.operand(&place))?;
         let shape = self.use_operand(result);
         let local =
             self.fetch(&Place { text: call.quote(), ..function.clone() }, result, shape, SiteRole::Call(passed))?;
@@ -34,7 +37,11 @@ impl Checker<'_> {
     /// Appends the copy of an argument to the call site, and returns the name of its variable there.
     fn pass_to_rust(&mut self, function: &Place, at: usize, source: &syntax::Expr, value: Expr) -> Option<String> {
         let name = format!("argument {} of {}(..) at {}", at + 1, function.text, function.position);
-        let place = Place { position: function.position, ..Place::made_up(&name, &source.location) };
+        let place = Place {
+            position: function.position,
+            last: function.text.clone(),
+            ..Place::made_up(&name, &source.location)
+        };
         let storage = self.new_memory(&place, value.kind, true);
         let variable = self.new_operand(&place, value.kind, storage, Origin::Declaration, &Attributes::default());
         let parameter = self.whole(variable, &source.location);

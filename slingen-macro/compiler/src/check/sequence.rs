@@ -22,6 +22,8 @@ const MAX_INDICES: usize = 8;
 pub(super) struct Sequences {
     /// As [`super::subscripts::sequence_bases`].
     pub bases: HashSet<String>,
+    /// As [`super::subscripts::counts`].
+    pub counts: HashSet<String>,
     /// The element that each local holds.
     elements: HashMap<OperandId, (Element, Site)>,
     /// The locals that are up to date, in the innermost block.

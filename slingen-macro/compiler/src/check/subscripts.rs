@@ -5,9 +5,10 @@
 //! borrowed if their subscripts hold nothing that only the kernel knows, if the program is sure to reach each, and if
 //! no two that might be the same element are spelled differently while one is written.
 
+use super::function::takes_numbers;
 use crate::math::collections::HashSet;
 use crate::math::collections::prelude::*;
-use crate::syntax::{Block, Expr, Form, Node, Place};
+use crate::syntax::{Block, Expr, Form, Node, Place, Tree};
 
 /// The spellings up to and including each subscript.
 fn prefixes(place: &Place) -> impl Iterator<Item = &str> {
@@ -85,4 +86,39 @@ pub(super) fn sequence_bases(program: &Block) -> HashSet<String> {
         bases.add_all(own.into_iter().map(str::to_owned));
     }
     bases
+}
+
+/// The capitalized names that count the passes over a sequence, as a horizon `N` does. Nothing else needs them to be
+/// constants, so they are read as variables, which serves both.
+pub(super) fn counts(tree: &Tree) -> HashSet<String> {
+    let (mut sizes, mut subscripts) = (Vec::<&Expr>::new(), HashSet::new());
+    for part in tree.block.all_parts() {
+        match &part.node {
+            Node::Apply(place, _) if !takes_numbers(&place.text) => sizes.add_all(part.children()),
+            _ => {}
+        }
+        subscripts.add_all(part.place().into_iter().flat_map(|place| &place.mentions).map(|it| &*it.name.text));
+    }
+    sizes.add_all(tree.functions.iter().flat_map(|function| function.body.all_parts()));
+    let (mut over_sequences, bodies) = (Vec::new(), tree.functions.iter().map(|function| &function.body));
+    for statement in bodies.chain([&tree.block]).flat_map(Block::all_statements) {
+        match &statement.form {
+            Form::Declaration(declaration) => {
+                sizes.add_all(declaration.operands.iter().flat_map(|(_, own)| own).flatten())
+            }
+            Form::For(inner) if subscripts.contains(&*inner.index.text) => over_sequences.push(inner),
+            _ => {}
+        }
+    }
+    if over_sequences.is_empty() {
+        return HashSet::new();
+    }
+    let mut constants: HashSet<&str> = sizes.into_iter().flat_map(Expr::places).map(|place| &*place.text).collected();
+    let mut counts = Vec::new();
+    for inner in over_sequences {
+        let names = [&inner.range.start, &inner.range.end].into_iter().flat_map(Expr::places).map(|place| &*place.text);
+        // With constant bounds, the slices that move with the index are checked at compile time.
+        if constants.contains(&*inner.index.text) { constants.add_all(names) } else { counts.add_all(names) }
+    }
+    counts.into_iter().filter(|name| !constants.contains(name)).map(str::to_owned).collected()
 }

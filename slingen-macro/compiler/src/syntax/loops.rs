@@ -4,6 +4,7 @@ use super::parser::{Parsed, Parser};
 use super::place::Name;
 use super::statement::unused;
 use super::tree::{Block, Expr, Form, Loop, LoopRange, Statement};
+use crate::diagnostic::Diagnostic;
 use crate::math::collections::prelude::*;
 
 impl Parser<'_> {
@@ -43,11 +44,11 @@ impl Parser<'_> {
             open += 1;
         }
         let start = self.expression()?;
-        if let Some(sequence) = start.place().filter(|_| self.sees("{")) {
-            let (index, sequence) = (&index.text, &sequence.text);
-            return Err(self.error(format!(
-                "a loop takes a range: write `for k in 0..{sequence}.len() {{ let {index} = {sequence}[k]; … }}`"
-            )));
+        if self.sees("{") {
+            return Err(Diagnostic::new(
+                &start.location,
+                "a loop takes a range such as `0..n`, or a sequence such as `&steps`",
+            ));
         }
         self.expect("..")?;
         let inclusive = self.eat("=");

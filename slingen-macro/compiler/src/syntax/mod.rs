@@ -7,6 +7,7 @@ mod cast;
 mod control;
 mod expression;
 pub(crate) mod file;
+mod iteration;
 mod lexer;
 pub mod limits;
 mod literal;
@@ -53,8 +54,8 @@ pub fn parse_text(name: &str, text: &str, root: &Path) -> Tree {
 
 fn parse(root: &Path, fill: impl FnOnce(&mut Stream) -> Result<(), Diagnostic>) -> Tree {
     let mut stream = Stream::new(root);
-    match fill(&mut stream) {
-        Ok(()) => Tree { files: stream.files, ..parser::program(&stream.tokens) },
+    match fill(&mut stream).and_then(|()| iteration::by_indices(stream.tokens)) {
+        Ok(tokens) => Tree { files: stream.files, ..parser::program(&tokens) },
         Err(error) => Tree { errors: vec![error], ..Tree::default() },
     }
 }

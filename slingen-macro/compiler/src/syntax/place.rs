@@ -117,9 +117,19 @@ impl Place {
         Self { text, subscripts: Vec::new(), mentions: Vec::new(), ..self.clone() }
     }
 
+    /// The place that stands for all values of this Rust function: `f(..)`.
+    pub fn values(&self) -> Self {
+        Self { text: format!("{}(..)", self.text), ..self.clone() }
+    }
+
     /// Whether it stands for the values of a Rust function, `f(..)`, or for one of its arguments.
     pub fn is_call(&self) -> bool {
         !self.is_expression() && self.text.contains("(..)")
+    }
+
+    /// Whether it is an argument of a Rust function, whose name is then [`Self::last`].
+    pub fn is_argument(&self) -> bool {
+        self.is_call() && !self.text.ends_with("(..)")
     }
 
     /// Whether it stands for all elements of a sequence, or belongs to a call, which goes the same way.

@@ -247,10 +247,12 @@ impl Parser<'_> {
     }
 
     fn declared_operand(&mut self) -> Parsed<(Place, Option<Vec<Expr>>)> {
-        let place = self.place()?;
-
+        let mut place = self.place()?;
         if self.sees("[") {
             return Err(self.error(format!("sizes take parentheses: `{}(…)`", place.text)));
+        }
+        if self.eat("(..)") {
+            place = place.values();
         }
         Ok((place, if self.eat("(") { Some(self.list(")", Self::expression)?) } else { None }))
     }

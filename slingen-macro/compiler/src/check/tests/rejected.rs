@@ -58,7 +58,6 @@ fn kinds() {
         ("alpha = x.T*x;", "`x^T`"),
         ("B = A.transpose();", "`A^T`"),
         ("B = np.linalg.solve(A, C);", "`A^-1*b`"),
-        ("alpha = x(k);", "declare `Vec x;`"),
         ("Mat P, Q <Perm>; Q = P^T;", "`Q` is a `Perm`"),
         ("Mat P <Out, Perm>; P = A;", "`P` is a `Perm`"),
         ("Mat P <Perm>; P += P;", "`P` is a `Perm`"),

@@ -116,11 +116,21 @@ impl Checks {
         pair: TokenStream,
     ) -> TokenStream {
         let (name, location) = (escaped(&binding.place.text), &binding.place.location);
-        let message = format!(
-            "`{name}` has the name of {}, but the type `{{S}}`: declare `{} {name};`",
-            binding.guess.noun(),
-            kind.keyword()
-        );
+        let (guess, noun, keyword) = (binding.guess.noun(), kind.noun(), kind.keyword());
+        let message = if binding.place.is_expression() {
+            let example = match kind {
+                Kind::Scalar => "alpha",
+                Kind::Vector => "v",
+                Kind::Row | Kind::Matrix => "A",
+            };
+            format!(
+                "`{name}` is taken for {guess}, but has the type `{{S}}`: give it the name of {noun}, as in `let {example} = {name};`"
+            )
+        } else if binding.place.is_sequence() {
+            format!("`{name}` has the name of {guess}, but is {noun}: declare `{keyword} {name};`")
+        } else {
+            format!("`{name}` has the name of {guess}, but the type `{{S}}`: declare `{keyword} {name};`")
+        };
         let note = first_guess.map(|error| escaped(&format!("by the names alone: {error}")));
         let names = self.start_with_note(location, &message, &format!("this is {}", kind.noun()), note.as_deref());
         self.same_parts(&names, location, &quote!(#borrowed), pair)
@@ -161,7 +171,13 @@ impl Checks {
             Kind::Row | Kind::Matrix => (quote!(Matrix), binding.kind.noun(), "`[[T; C]; R]` of `f64` or `f32`"),
         };
         let (name, location) = (&binding.place.text, &binding.place.location);
-        let message = format!("`{}` is declared as {noun}, but it has the type `{{Self}}`", escaped(name));
+        let message = if binding.place.is_argument() {
+            format!("this argument is {noun}, but `{}` takes another kind", escaped(binding.place.last()))
+        } else if binding.place.is_sequence() {
+            format!("`{}` is declared as {noun}, but its type is of another kind", escaped(name))
+        } else {
+            format!("`{}` is declared as {noun}, but it has the type `{{Self}}`", escaped(name))
+        };
         let Names { bound, function } = self.start(location, &message, &format!("expected {rust_type}"));
         let layout = quote!(rt::operand::Layout<rt::operand::kind::#kind, T, R, C, O>);
         let parameters = quote!(T, const R: usize, const C: usize, O);

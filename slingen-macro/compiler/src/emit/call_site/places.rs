@@ -24,6 +24,8 @@ pub(super) struct Borrow<'a> {
     is_written: bool,
     /// Whether it is a matrix by its name and in every reading.
     is_always_matrix: bool,
+    /// Whether it is a matrix by its name, and a vector in every reading but the first guess.
+    is_narrowed: bool,
 }
 
 impl Borrow<'_> {
@@ -41,9 +43,19 @@ impl Borrow<'_> {
     pub fn fits(&self, kind: Kind) -> Bit {
         match kind {
             Kind::Scalar => self.is(Kind::Scalar),
-            Kind::Vector => self.is(Kind::Scalar).or(&self.is(Kind::Vector)),
+            Kind::Vector => Bit::any([self.is(Kind::Scalar), self.is(Kind::Vector), self.is_column()]),
             // This holds, but has no type if the place has no class.
             Kind::Row | Kind::Matrix => self.is(Kind::Matrix).or(&Bit::Typed(quote!(__slingen::bit::Yes))),
+        }
+    }
+
+    /// Whether it is an array of rows of one element, which the readings take for a vector only because the program has
+    /// it in one column. So `B = [0; dt]` needs no other kernel for such a `B`.
+    pub fn is_column(&self) -> Bit {
+        let variable = &self.variable;
+        match self.is_narrowed {
+            true => Bit::Typed(quote!(__slingen::probe::is_column(#variable).slingen_holds())),
+            false => Bit::Constant(false),
         }
     }
 
@@ -78,10 +90,18 @@ impl<'a> Places<'a> {
     pub fn of(readings: &'a Readings) -> Self {
         let mut borrows: Vec<Borrow<'a>> = Vec::new();
         for (program, bindings) in &readings.offered {
+            let is_first_guess = bindings.is_first_guess();
             for binding in &bindings.places {
+                let is_narrowed = binding.kind == Kind::Vector
+                    && binding.guess == Kind::Matrix
+                    && binding.arms.is_empty()
+                    && !binding.is_declared;
                 let is_matrix = binding.kind == Kind::Matrix && binding.guess == Kind::Matrix;
                 match borrows.iter_mut().find(|borrow| borrow.binding.place.text == binding.place.text) {
-                    Some(borrow) => borrow.is_always_matrix &= is_matrix,
+                    Some(borrow) => {
+                        borrow.is_always_matrix &= is_matrix;
+                        borrow.is_narrowed &= is_narrowed || is_first_guess;
+                    }
                     None => borrows.push(Borrow {
                         binding,
                         variable: format_ident!("__slingen_place{}", borrows.len()),
@@ -91,6 +111,7 @@ impl<'a> Places<'a> {
                             Home::Caller { written: true, .. }
                         ),
                         is_always_matrix: is_matrix,
+                        is_narrowed,
                         path: binding.place.rust.clone(),
                     }),
                 }

@@ -47,7 +47,8 @@ impl Reading<'_> {
         for binding in &self.bindings.places {
             let Some(borrow) = places.get(&binding.place.text) else { continue };
             let (name, borrowed) = (self.operand_name(binding.storage), &borrow.variable);
-            let operand = self.operand(binding, quote!(#borrowed), &places.is_filled(binding), checks);
+            let operand =
+                self.operand(binding, quote!(#borrowed), [&places.is_filled(binding), &borrow.is_column()], checks);
             statements.add_all(quote!(let #name = #operand;));
         }
         statements.add_all(self.element(checks));
@@ -59,7 +60,7 @@ impl Reading<'_> {
         &self,
         binding: &Binding,
         mut borrowed: TokenStream,
-        is_filled: &Bit,
+        [is_filled, is_column]: [&Bit; 2],
         checks: &mut Checks,
     ) -> TokenStream {
         let (runtime, name) = (quote!(__slingen::rt::operand), &binding.place.text);
@@ -72,7 +73,7 @@ impl Reading<'_> {
         if binding.is_declared {
             return checks.kind(binding, is_permutation, &borrowed);
         }
-        let kind = kind(binding.kind);
+        let kind = is_column.pick(kind(Kind::Matrix), kind(binding.kind));
         let kind = is_filled.and(&self.chosen.reading).pick(quote!(#runtime::kind::Filled(#kind)), kind);
         quote!(#runtime::operand(#kind, #borrowed, #name))
     }

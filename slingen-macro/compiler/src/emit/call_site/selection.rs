@@ -59,10 +59,12 @@ impl<'a> Selection<'a> {
 
         // Sizes that disagree are most likely a matter of kinds, unless the types match the reading exactly.
         let is_exact = |binding: &Binding| {
-            places.test(&binding.place.text, |borrow| borrow.is(binding.kind)).or(&places.is_filled(binding))
+            places
+                .test(&binding.place.text, |borrow| borrow.is(binding.kind).or(&borrow.is_column()))
+                .or(&places.is_filled(binding))
         };
         let matches = readings.offered.iter().zip(&this.chosen).map(|((_, bindings), chosen)| {
-            match is_first_guess(bindings) && bindings.places.iter().all(|binding| binding.bound.is_none()) {
+            match bindings.is_first_guess() && bindings.places.iter().all(|binding| binding.bound.is_none()) {
                 true => are_as_named.clone(),
                 false => chosen.reading.and(&Bit::all(settled(bindings).into_iter().map(is_exact))),
             }
@@ -120,7 +122,7 @@ impl<'a> Selection<'a> {
             all_arms.push(arms);
         }
         // nalgebra's vectors are matrices too, so more than one reading can match exactly. The first guess then wins.
-        let guess = offered.iter().position(|(_, bindings)| is_first_guess(bindings)).filter(|_| offered.len() > 1);
+        let guess = offered.iter().position(|(_, bindings)| bindings.is_first_guess()).filter(|_| offered.len() > 1);
         let (mut readings, _) =
             self.first_by_rank(candidates, guess.map_or(Bit::Constant(false), |_| are_as_named.clone()));
         if let Some(guess) = guess {
@@ -162,7 +164,7 @@ impl<'a> Selection<'a> {
             return (TokenStream::new(), Bit::Constant(true));
         }
         // What is left is a first guess that the types match, but that is not offered.
-        if !self.readings.offered.iter().any(|(_, bindings)| is_first_guess(bindings)) {
+        if !self.readings.offered.iter().any(|(_, bindings)| bindings.is_first_guess()) {
             let message = "the kinds of these operands leave too many readings: declare them, as in `Sca dt; Vec mu;`";
             let fallback = Diagnostic::new(&Location::at(Span::call_site()), message);
             let is_chosen = Bit::any(self.chosen.iter().map(|chosen| chosen.reading.clone()));
@@ -175,8 +177,4 @@ impl<'a> Selection<'a> {
         let passed = passed.named(&format_ident!("__slingen_passed"), &mut statements);
         (statements, passed)
     }
-}
-
-fn is_first_guess(bindings: &Bindings) -> bool {
-    bindings.places.iter().all(|binding| binding.kind == binding.guess && binding.arms.is_empty())
 }
