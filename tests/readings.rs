@@ -187,3 +187,25 @@ fn a_scalar_fills_the_right_side_of_an_operation_on_elements() {
     let (x, p, m) = ([1.0, 2.0], 3.0, 2.0);
     assert_eq!(la! { (x.^p, x ./ m, x .* m) }, ([1.0, 8.0], [0.5, 1.0], [2.0, 4.0]));
 }
+
+#[test]
+fn a_scalar_measurement_divides_by_its_variance() {
+    let (mut x, P, H, z, r, dt) = ([1.0, 2.0], [[3.0, 1.0], [1.0, 2.0]], [[1.0, 0.0]], 6.0, 1.0, 0.5);
+    la! {
+        x = [1, dt; 0, 1]*x;
+        let s = H*P*H^T + r;
+        x += P*H^T/s*(z - H*x);
+    }
+    assert_eq!(x, [5.0, 3.0]);
+}
+
+#[test]
+fn a_literal_column_is_assigned_to_a_matrix_and_arguments_find_their_kinds() {
+    let (mut B, R, F, tau, m, dt) = ([[0.0]; 2], [[1.0]], [2.0, 4.0], [1.0, 1.0], 2.0, 0.5);
+    let got = la! {
+        fn pushed(F, m, tau) { let a = F/m; a(0:2) + tau }
+        B = [0; dt/m];
+        (R + B^T*B + dt*I, pushed(F, m, tau))
+    };
+    assert_eq!(got, ([[1.5625]], [2.0, 3.0]));
+}

@@ -43,7 +43,10 @@ impl Trial {
     /// The function that reads the operands, runs the program, and prints the operands and the tail.
     fn function(&self, number: usize) -> String {
         let real = if self.element == Element::F32 { "f32" } else { "f64" };
-        let (mut before, mut after) = (format!("let p = {}_usize;\n", self.case.integers["p"]), String::new());
+        // A size that no declaration names is a Rust variable.
+        let integers = self.case.integers.iter().filter(|(name, _)| **name != FLAG);
+        let variables = integers.map(|(name, value)| format!("let {name} = {value}_usize;\n"));
+        let (mut before, mut after) = (String::from_iter(variables), String::new());
         before += &format!("let {FLAG} = {};\n", self.case.integers[FLAG] == 1);
         for id in self.operands() {
             let (storage, held) = (&self.program.storages[id], &self.instance.memory[id]);

@@ -196,7 +196,10 @@ impl<'a> Checker<'a> {
                 (Passed::Index(index), _) => self.names.bind(&parameter.text, Meaning::Index(index)),
                 (Passed::Item(item), None) => {
                     let argument = if let Item::Numbers(value) = &*item { value.access().cloned() } else { None };
+                    // Its kind follows from its own argument, and not from the others.
+                    let names = if let Item::Numbers(value) = &*item { Some(self.trace.names_in(value)) } else { None };
                     let operand = self.define(&parameter.into(), Origin::Let, *item, &call.quote())?;
+                    names.into_iter().for_each(|names| self.trace.set_dependencies(operand, names));
                     if let Some(Access { operand: argument, slice: None }) = argument {
                         self.passed_operands.insert(operand, *self.passed_operands.get(&argument).unwrap_or(&argument));
                     }

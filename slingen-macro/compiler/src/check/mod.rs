@@ -106,6 +106,8 @@ struct Checker<'a> {
     is_in_equation: bool,
     /// The unknowns that a literal has made vectors.
     widened: Vec<OperandId>,
+    /// The `let` names of values for which [`Checker::is_form`] holds.
+    forms: Vec<OperandId>,
     names: names::Names,
     operands: Arena<OperandId, names::Entry>,
     memories: Arena<StorageId, names::Memory>,
@@ -166,6 +168,7 @@ impl<'a> Checker<'a> {
             sequences: sequence::Sequences::default(),
             is_in_equation: false,
             widened: Vec::new(),
+            forms: Vec::new(),
             names: names::Names::default(),
             operands: Arena::default(),
             memories: Arena::default(),

@@ -2,7 +2,7 @@
 
 use super::kinds::is;
 use super::shapes::Side;
-use super::{Axis, Binary, Checker, Expr, Kind, Node, all};
+use super::{Axis, Binary, Checker, Expr, Kind, Node, Unary, all};
 use crate::diagnostic::Location;
 use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent};
@@ -91,10 +91,31 @@ impl Checker<'_> {
         values
     }
 
+    /// Whether `value` is like `H*P*H^T + R`, which is one number if `H` has one row.
+    pub(super) fn is_form(&self, value: &Expr) -> bool {
+        let is_transpose =
+            |factor: &Expr| matches!(factor.node, Node::Unary(Unary::Transpose, _)) && factor.kind == Kind::Matrix;
+        match &value.node {
+            Node::Read(access) => access.slice.is_none() && self.forms.contains(&access.operand),
+            Node::Sum(terms) => terms.iter().any(|term| self.is_form(term)),
+            Node::Product(factors) => factors.iter().any(is_transpose) && self.is_square(value),
+            _ => false,
+        }
+    }
+
     /// `/`, `.*` or `./`.
     fn pairwise(&mut self, operator: Operator, pair: [(&syntax::Expr, Expr); 2], at: &Location) -> Option<Expr> {
         let [left, (source, right)] = pair;
-        let right = self.numbers(right);
+        let mut right = self.numbers(right);
+        if operator == Operator::Over && right.kind == Kind::Matrix && self.is_form(&right) {
+            let describe = |side: &str, _: &str| {
+                format!("`/` divides by one number, but `{}` has a side of {side}; write `A*B^-1`", source.quote())
+            };
+            for side in [&right.rows, &right.columns] {
+                self.agree([side, &Dim::ONE.into()], &source.location, describe)?;
+            }
+            right = Expr::scalar(Node::Unary(Unary::Sum, Box::new(right)), &source.location);
+        }
         if operator == Operator::Over && right.kind != Kind::Scalar {
             let advice = if right.kind == Kind::Matrix { "write `A*B^-1`" } else { "`./` divides element by element" };
             let message = format!("`/` divides by a scalar, but {}; {advice}", is((source, &right)));

@@ -125,7 +125,9 @@ impl Checker<'_> {
         let operand = item.and_then(|item| {
             self.shadow(name);
             let item = if let Item::Numbers(value) = item { Item::Numbers(self.numbers(value)) } else { item };
+            let is_form = matches!(&item, Item::Numbers(value) if self.is_form(value));
             self.define(&name.into(), Origin::Let, item, text)
+                .inspect(|operand| self.forms.add_all(is_form.then_some(*operand)))
         });
         if operand.is_none() {
             self.names.bind(&name.text, Meaning::Spoiled);

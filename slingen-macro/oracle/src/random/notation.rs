@@ -78,7 +78,8 @@ impl Writer<'_> {
         match class {
             Class::Triangular(half) if self.tape.chance(60) => {
                 let factor = format!("chol({})", self.expression(shape, Class::Definite, depth));
-                if half == Half::Upper { factor + "^T" } else { factor }
+                // The checker takes a bare `chol` that is assigned to an `UpTri` operand for a mistake.
+                if half == Half::Upper { factor + "^T" } else { format!("(1*{factor})") }
             }
             Class::Symmetric if self.tape.chance(60) => {
                 format!("{}({})", self.tape.pick(&["cos", "abs"]), self.expression(shape, class, depth))

@@ -171,7 +171,8 @@ impl Trace {
         }
     }
 
-    fn names_in(&self, value: &Expr) -> NameSet {
+    /// The names that the kind of `value` depends on.
+    pub fn names_in(&self, value: &Expr) -> NameSet {
         let reads = value.parts().into_iter().filter_map(Expr::access);
         reads.fold(0, |names, access| names | self.dependencies[access.operand.index()])
     }
@@ -192,10 +193,25 @@ impl Trace {
         self.faults.add_all((names != 0).then_some(Fault { names, error: None, is_of_kinds: true }));
     }
 
+    /// Whether `value` is a multiple of a literal such as `[0; dt]` in a reading other than the first guess. Its scalar
+    /// shows that one column is meant, even beside a matrix.
+    fn is_one_column(&self, value: &Expr) -> bool {
+        let mut arrays = value.children().iter().filter(|child| child.kind != Kind::Scalar);
+        match (&value.node, arrays.next(), arrays.next()) {
+            (Node::Concat(_, blocks), ..) => self.changed != 0 && blocks.iter().any(|block| block.kind == Kind::Scalar),
+            (Node::Negate(_) | Node::Product(_) | Node::Binary(Binary::Divide, _), Some(only), None) => {
+                self.is_one_column(only)
+            }
+            _ => false,
+        }
+    }
+
     /// Records a fault if two values of one shape are a matrix and a vector or a row.
     fn same_shape(&mut self, a: &Expr, b: &Expr) {
         let is_mixed = a.kind != b.kind && a.kind != Kind::Scalar && b.kind != Kind::Scalar;
         if is_mixed
+            && !self.is_one_column(a)
+            && !self.is_one_column(b)
             && (self.collapses([a, b].map(|it| (it.kind, &it.rows, true)))
                 || self.collapses([a, b].map(|it| (it.kind, &it.columns, false))))
         {

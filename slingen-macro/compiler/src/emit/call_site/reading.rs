@@ -202,7 +202,7 @@ impl Reading<'_> {
             true => quote!(#operand::copied),
         };
         let (arguments, module, runs) =
-            (format_ident!("__slingen_arguments{}", self.number), self.module(), chosen.and(passed));
+            (format_ident!("__slingen_arguments{}", self.number), self.module(), passed.and(chosen));
         let gather = quote! {
             let #arguments =
                 ((#(#sizes,)*), (#(#pointers,)*), __slingen_indices, (#(#operand::Operand::order(&#ordered),)*));
