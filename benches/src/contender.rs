@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use bench_abi::{Instance, MAX_INSTANCES, Request};
 use clap::ValueEnum;
 
-use crate::workload::Point;
+use crate::workload::{Point, Precision};
 
 /// A way to build or run slingen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -86,7 +86,7 @@ impl Who {
 /// The shared library that serves each point.
 pub type Libraries = BTreeMap<Point, PathBuf>;
 
-type Open = unsafe extern "C" fn(&Request, *mut Instance) -> usize;
+pub type Open = unsafe extern "C" fn(&Request, *mut Instance) -> usize;
 
 /// One build of slingen or of a peer. BLASFEO has one for each of its targets.
 pub struct Contender {
@@ -112,20 +112,25 @@ impl Contender {
     pub fn open(&self, point: Point, input: &[f64]) -> Result<Vec<Instance>> {
         let point = if let Who::Peer(_) = self.who { point.for_peers() } else { point };
         let Some(open) = self.entries.get(&point) else { return Ok(Vec::new()) };
-        let (program, Point { n, k, .. }) = (CString::new(point.program.name())?, point);
-        let bits = point.precision.bits();
-        let request = Request { program: program.as_ptr(), bits, n, k, input: input.as_ptr(), len: input.len() };
-        let mut instances = Vec::with_capacity(MAX_INSTANCES);
-        // SAFETY: `bench_open` initializes as many instances as it returns, and at most `MAX_INSTANCES`.
-        unsafe {
-            let count = open(&request, instances.as_mut_ptr());
-            instances.set_len(count);
-        }
-        Ok(instances)
+        Ok(instances(*open, &CString::new(point.program.name())?, point.precision, [point.n, point.k], input))
     }
 }
 
-fn load(path: &Path) -> Result<(String, Open)> {
+/// Every way in which a library runs a program.
+pub fn instances(open: Open, program: &CStr, precision: Precision, [n, k]: [usize; 2], input: &[f64]) -> Vec<Instance> {
+    let bits = precision.bits();
+    let request = Request { program: program.as_ptr(), bits, n, k, input: input.as_ptr(), len: input.len() };
+    let mut instances = Vec::with_capacity(MAX_INSTANCES);
+    // SAFETY: `bench_open` initializes as many instances as it returns, and at most `MAX_INSTANCES`.
+    unsafe {
+        let count = open(&request, instances.as_mut_ptr());
+        instances.set_len(count);
+    }
+    instances
+}
+
+/// A library's description of itself, and its entry point.
+pub fn load(path: &Path) -> Result<(String, Open)> {
     // SAFETY: the harness built this library against `bench_abi`, whose signatures these are. It is never
     // unloaded, so its functions stay valid.
     unsafe {

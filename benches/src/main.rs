@@ -10,6 +10,7 @@ mod peak;
 mod plot;
 mod problem;
 mod report;
+mod suite;
 mod table;
 mod targets;
 mod workload;
@@ -26,6 +27,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use contender::{Peer, Variant, Who};
 use field::Field;
 use measure::Series;
+use suite::Suite;
 use workload::Workload;
 
 /// Fixed-size matrices live on the stack.
@@ -62,6 +64,14 @@ struct Options {
     /// Where the report, the CSV and the plots go [default: target/results in this package]
     #[arg(short, long)]
     out: Option<PathBuf>,
+    /// Time these suites instead. `-n` selects among their own sizes
+    #[arg(short, long, value_delimiter = ',', conflicts_with_all = [
+        "workloads", "variants", "all_variants", "peers", "no_peers", "no_slingen", "build_time",
+    ])]
+    suites: Vec<Suite>,
+    /// The programs of the suites to time, as their tables name them [default: all]
+    #[arg(long, value_delimiter = ',', requires = "suites")]
+    only: Vec<String>,
     /// Measure build times and debug speed instead
     #[arg(long, conflicts_with_all = [
         "workloads", "sizes", "variants", "all_variants", "peers", "no_peers", "no_slingen",
@@ -114,7 +124,11 @@ fn main() -> Result<()> {
         eprintln!("Waiting for another run of the benchmark to end");
         lock.lock()?;
     }
-    let work = move || if options.build_time { time_builds(&options) } else { time_kernels(&options) };
+    let work = move || match options.suites.is_empty() {
+        true if options.build_time => time_builds(&options),
+        true => time_kernels(&options),
+        false => time_suites(&options),
+    };
     thread::Builder::new()
         .stack_size(STACK)
         .spawn(work)?
@@ -131,6 +145,16 @@ fn time_builds(options: &Options) -> Result<()> {
     let report = build_time::report(&progress(build_time::STEPS)?)?;
     print!("{report}");
     build::write(&options.out().join("build-time.md"), &report)
+}
+
+fn time_suites(options: &Options) -> Result<()> {
+    let sizes = Vec::from_iter(options.sizes.iter().map(|size| size.get()));
+    let mut run = suite::Run::new(&options.only, &sizes, options.rounds.get());
+    options.suites.iter().try_for_each(|&suite| run.add(suite))?;
+    print!("{}", run.report());
+    build::write(&options.out().join("suites.md"), &run.report())?;
+    ensure!(run.wrong.is_empty(), "a contender gave a wrong answer");
+    Ok(())
 }
 
 fn time_kernels(options: &Options) -> Result<()> {

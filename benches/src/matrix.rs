@@ -41,6 +41,13 @@ impl Matrix {
         self.t().lower(fill).t()
     }
 
+    /// Laplace's expansion along the first row.
+    pub fn determinant(&self) -> f64 {
+        let Some(rest) = self.rows.checked_sub(1) else { return 1.0 };
+        let minor = |column: usize| Self::from_fn(rest, rest, |i, j| self[(i + 1, j + usize::from(j >= column))]);
+        (0..self.cols).map(|j| [1.0, -1.0][j % 2] * self[(0, j)] * minor(j).determinant()).sum()
+    }
+
     /// Gauss-Jordan elimination with partial pivoting.
     pub fn inverse(&self) -> Self {
         let n = self.rows;

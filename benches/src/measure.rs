@@ -124,9 +124,7 @@ pub fn measure(workload: &Workload, size: usize, contenders: &[Contender], round
         peaks().into_iter().map(|peak| ((peak.bits, peak.flops), Timer::new(peak.instance))).unzip();
     timers.extend(peak_timers);
 
-    for _ in 0..rounds {
-        timers.iter_mut().for_each(Timer::batch);
-    }
+    interleave(&mut timers, rounds);
 
     let peaks = widths.iter().zip(&timers[names.len()..]).map(|(&(bits, flops), t)| (bits, flops / t.ns().0)).collect();
     let timing = |((who, how), timer): (_, &Timer)| {
@@ -136,8 +134,15 @@ pub fn measure(workload: &Workload, size: usize, contenders: &[Contender], round
     Ok(Row { size, point, timings: names.into_iter().zip(&timers).map(timing).collect(), wrong, peaks })
 }
 
+/// Lets the timers take turns, for `rounds` batches each.
+pub fn interleave(timers: &mut [Timer], rounds: usize) {
+    for _ in 0..rounds {
+        timers.iter_mut().for_each(Timer::batch);
+    }
+}
+
 /// An instance, and the nanoseconds a call of each of its batches.
-struct Timer {
+pub struct Timer {
     instance: Instance,
     calls: usize,
     runs: Vec<f64>,
@@ -145,7 +150,7 @@ struct Timer {
 }
 
 impl Timer {
-    fn new(mut instance: Instance) -> Self {
+    pub fn new(mut instance: Instance) -> Self {
         let mut calls = 1;
         // The least of three, so that one interruption does not leave the batches short.
         while (0..3).any(|_| time(|| instance.run(calls)) < BATCH) {
@@ -165,7 +170,7 @@ impl Timer {
     }
 
     /// The time of a call without restoring its input, and the time of restoring.
-    fn ns(&self) -> (f64, f64) {
+    pub fn ns(&self) -> (f64, f64) {
         let restore = low_quantile(&self.restores);
         (low_quantile(&self.runs) - restore, restore)
     }

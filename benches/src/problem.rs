@@ -22,7 +22,7 @@ pub struct Problem {
 
 impl Problem {
     pub fn new(Point { program, precision, n, k }: Point) -> Self {
-        let random = &mut Random(0x9E37_79B9_7F4A_7C15);
+        let random = &mut Random::new();
         let (operands, answer) = match program {
             Program::Potrf => {
                 let U = random.dominant(n).upper(0.0);
@@ -67,8 +67,12 @@ impl Problem {
                 (vec![A, b], vec![x])
             }
         };
+        Self::from_parts(&operands, answer, precision)
+    }
+
+    pub fn from_parts(operands: &[Matrix], answer: Vec<Matrix>, precision: Precision) -> Self {
         let tolerance = if precision == Precision::F32 { 1e-4 } else { 1e-11 };
-        Self { input: operands.into_iter().flat_map(|operand| operand.entries).collect(), answer, tolerance }
+        Self { input: operands.iter().flat_map(|operand| &operand.entries).copied().collect(), answer, tolerance }
     }
 
     pub fn result_len(&self) -> usize {
@@ -171,11 +175,15 @@ fn l1_analysis(random: &mut Random, n: usize) -> (Vec<Matrix>, Vec<Matrix>) {
 }
 
 /// A xorshift generator.
-struct Random(u64);
+pub struct Random(u64);
 
 impl Random {
+    pub fn new() -> Self {
+        Self(0x9E37_79B9_7F4A_7C15)
+    }
+
     /// Entries within ±1/√cols, so that the norm is about 1 at any size.
-    fn matrix(&mut self, rows: usize, cols: usize) -> Matrix {
+    pub fn matrix(&mut self, rows: usize, cols: usize) -> Matrix {
         Matrix::from_fn(rows, cols, |_, _| {
             self.0 ^= self.0 << 13;
             self.0 ^= self.0 >> 7;
@@ -184,11 +192,18 @@ impl Random {
         })
     }
 
-    fn dominant(&mut self, n: usize) -> Matrix {
+    pub fn dominant(&mut self, n: usize) -> Matrix {
         self.matrix(n, n).map(|i, j, x| x + 2.5 * f64::from(i == j))
     }
 
-    fn definite(&mut self, n: usize) -> Matrix {
+    /// A well-conditioned matrix whose rows must be exchanged in an order that cannot be foreseen.
+    pub fn regular(&mut self, n: usize) -> Matrix {
+        let (D, keys, mut rows) = (self.dominant(n), self.matrix(n, 1).entries, Vec::from_iter(0..n));
+        rows.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
+        D.map(|i, j, _| D[(rows[i], j)])
+    }
+
+    pub fn definite(&mut self, n: usize) -> Matrix {
         let A = self.dominant(n);
         &A * &A.t()
     }

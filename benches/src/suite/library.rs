@@ -1,0 +1,77 @@
+//! Builds a file of `contenders/suites` as a shared library. Cargo decides what is out of date.
+
+use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::path::PathBuf;
+use std::process::Command;
+
+use anyhow::Result;
+
+use super::Case;
+use crate::build::cargo::{Crate, NATIVE, path_dependency};
+use crate::build::{built, run, source};
+use crate::workload::Precision;
+
+/// The library that a contender is written on.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Base {
+    Slingen,
+    Nalgebra,
+    Glam,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Flags {
+    None,
+    Native,
+}
+
+impl Base {
+    /// The manifest from the dependencies on, and the lock file that has their versions.
+    fn manifest(self) -> (String, &'static str) {
+        let peer = |dependency: &str| format!("{dependency}\n[profile.release]\ncodegen-units = 1\n");
+        match self {
+            Self::Slingen => (path_dependency("slingen", ".."), "../Cargo.lock"),
+            Self::Nalgebra => {
+                (peer(r#"nalgebra = { version = "0.35", default-features = false, features = ["std"] }"#), "Cargo.lock")
+            }
+            Self::Glam => (
+                peer(r#"glam = { version = "0.34", default-features = false, features = ["std", "f64"] }"#),
+                "../Cargo.lock",
+            ),
+        }
+    }
+}
+
+/// Builds the cases of `file`, which is named without its extension, in each of the precisions.
+pub fn build(file: &str, base: Base, flags: Flags, cases: &[Case], precisions: &[Precision]) -> Result<PathBuf> {
+    // A library that is loaded stays so, and other cases therefore need another name.
+    let largest = cases.iter().map(|case| case.n).max().unwrap_or(0);
+    let suffix = if flags == Flags::Native { "_native" } else { "" };
+    let name = format!("{}_{largest}{suffix}", file.replace('/', "_"));
+    let (tables, lock) = base.manifest();
+    let package = Crate::contender(&name, &tables, &source(lock), &code(file, cases, precisions))?;
+
+    // With `--target` the flags spare the macro, which is then built only once.
+    let (host, target_dir) = (run(Command::new("rustc").args(["--print", "host-tuple"]))?, built("suites"));
+    let mut cargo = package.cargo(&["build", "--release", "--target", host.trim()], &target_dir);
+    run(cargo.env("RUSTFLAGS", if flags == Flags::Native { NATIVE } else { "" }))?;
+    Ok(target_dir.join(host.trim()).join("release").join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")))
+}
+
+fn code(file: &str, cases: &[Case], precisions: &[Precision]) -> String {
+    let mut arms = String::new();
+    for Case { program, n, k, .. } in cases {
+        for bits in precisions.iter().map(|precision| precision.bits()) {
+            arms +=
+                &format!("    ({program:?}, {bits}, {n}, {k}) => programs::{program}::<f{bits}, {n}, {k}>(input),\n");
+        }
+    }
+    format!(
+        "#![allow(non_snake_case, unused)]\n\
+         #[path = {:?}]\nmod common;\n\
+         #[path = {:?}]\nmod programs;\n\
+         bench_abi::export!({file:?}, |key, input| match key {{\n{arms}    _ => Vec::new(),\n}});\n",
+        source("contenders/suites/common.rs"),
+        source(&format!("contenders/suites/{file}.rs")),
+    )
+}
