@@ -209,3 +209,15 @@ fn a_literal_column_is_assigned_to_a_matrix_and_arguments_find_their_kinds() {
     };
     assert_eq!(got, ([[1.5625]], [2.0, 3.0]));
 }
+
+#[test]
+fn a_constant_time_step_is_a_scalar_or_a_matrix() {
+    const DT: f64 = 0.5;
+    let (mut x, v) = ([1.0, 2.0], [2.0, 4.0]);
+    la! { fn twice(mut y) { y *= 2; y } let mut d = DT*v; d = twice(d); x += d; }
+    assert_eq!(x, [3.0, 6.0]);
+    {
+        const DT: Mat<2, 2> = SHEAR;
+        assert_eq!(la! { DT*v }, [6.0, 4.0]);
+    }
+}

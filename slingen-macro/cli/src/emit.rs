@@ -46,7 +46,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     check_sizes(&arguments.sizes, &programs)?;
     if let Some(program) = programs.iter().find(|program| program.checked.has_sequences()) {
         anyhow::bail!(
-            "{}: a function cannot take a sequence such as `A[k]`: emit the statements for one element",
+            "{}: a function cannot take a sequence such as `A[k]`, nor call Rust: emit the statements between",
             program.title
         );
     }

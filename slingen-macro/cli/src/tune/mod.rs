@@ -78,7 +78,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (skipped, programs): (Vec<Program>, Vec<_>) =
         programs.into_iter().flatten().partition(|program| program.checked.has_sequences());
     for program in skipped {
-        eprintln!("{} is left out, since it has a sequence: tune the statements for one element", program.title);
+        eprintln!("{} is left out, since it has a sequence or calls Rust: tune the statements between", program.title);
     }
     check_sizes(&arguments.sizes, &programs)?;
     let package = source::package(&arguments.paths[0]).or_else(|| source::package(".".as_ref()));

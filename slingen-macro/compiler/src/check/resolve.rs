@@ -67,11 +67,16 @@ impl Checker<'_> {
 
     fn system<'s>(&self, is_known: &'s dyn Fn(SizeId) -> bool) -> System<'s> {
         let mut system = System::new(is_known);
-        for equation in self.partitions.sums.iter().map(|sum| &sum.difference).chain(&self.partitions.hints) {
-            let equation = self.sizes.resolve(equation);
-            if equation.is_static() {
-                system.add(&equation);
-            }
+        let equations = self.partitions.sums.iter().map(|sum| &sum.difference).chain(&self.partitions.hints);
+        let equations = Vec::of(equations.map(|equation| self.sizes.resolve(equation)).filter(Affine::is_static));
+        // Equalities come first, so that a size which equals a known one is not found as a difference of others.
+        let is_equality =
+            |equation: &Affine| equation.constant() == 0 && matches!(equation.terms(), [(_, a), (_, b)] if a + b == 0);
+        for wanted in [true, false] {
+            equations
+                .iter()
+                .filter(|equation| is_equality(equation) == wanted)
+                .for_each(|equation| _ = system.add(equation));
         }
         system
     }
@@ -103,11 +108,25 @@ impl Checker<'_> {
         let mut defaulted = system.clone();
         self.default_zeros(&mut defaulted);
         let is_expected = |size: &SizeId| match system.solution(*size) {
-            Some(solution) => solution.sum.dim().is_none() || solution.divisor > 1 && solution.sum.literal().is_none(),
+            Some(solution) => is_formula(&solution),
             None => defaulted.solution(*size).is_none_or(|solution| solution.sum.literal().is_none()),
         };
         let sides = self.bindings.tails.iter().flat_map(|(tail, _)| &self.memories[*tail].shape);
-        sides.filter_map(|side| self.class_of(&side.len)).filter(is_expected).collected()
+        let sides = Vec::of(sides.filter_map(|side| self.class_of(&side.len)));
+        let mut expected = SortedSet::of(sides.iter().copied().filter(is_expected));
+        // With those known, another side may come out as a formula in them, which no Rust type can spell.
+        loop {
+            let more = {
+                let is_known = |size| self.is_witnessed(size) || expected.contains(&size);
+                let system = self.system(&is_known);
+                sides
+                    .iter()
+                    .copied()
+                    .find(|size| !expected.contains(size) && system.solution(*size).is_some_and(|it| is_formula(&it)))
+            };
+            let Some(size) = more else { return expected };
+            expected.insert(size);
+        }
     }
 
     /// Gives the total length of each run of zeros to the last of them.
@@ -168,4 +187,9 @@ impl Checker<'_> {
         };
         self.report(&location.clone(), message);
     }
+}
+
+/// Whether a size is neither a literal nor another size.
+fn is_formula(size: &DerivedSize) -> bool {
+    size.sum.dim().is_none() || size.divisor > 1 && size.sum.literal().is_none()
 }

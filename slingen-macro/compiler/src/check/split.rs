@@ -6,7 +6,7 @@ use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, all};
 use crate::diagnostic::Location;
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, Dim, Range};
-use crate::syntax::{self, Place, Unpacking};
+use crate::syntax::{self, Place, Scalars, Unpacking};
 
 impl Expr {
     /// The blocks of a literal, with where each starts.
@@ -52,12 +52,20 @@ impl Checker<'_> {
     /// Appends `let [p; v] = e`.
     pub(super) fn unpack(
         &mut self,
-        Unpacking { names, pattern, value: source, are_scalars }: &Unpacking,
+        Unpacking { names, pattern, value: source, scalars }: &Unpacking,
         at: &Location,
         text: &str,
     ) {
         let value = self.expression(source);
-        names.iter().for_each(|name| self.let_unknown(name, are_scalars.get()));
+        for (position, name) in names.iter().enumerate() {
+            let is_scalar = match scalars.get() {
+                Scalars::AsNamed => false,
+                Scalars::All => true,
+                Scalars::First => position == 0,
+                Scalars::Last => position + 1 == names.len(),
+            };
+            self.let_unknown(name, is_scalar);
+        }
         let outcome = value.zip(self.expression(pattern)).and_then(|(value, literal)| {
             self.same_shape([(pattern, &literal), (source, &value)], "one cannot be cut into the other", at)?;
             literal.block_accesses().or_else(|| {

@@ -132,9 +132,8 @@ impl Parser<'_> {
 
     /// The name of a parameter or of a `let`, or `_`.
     pub fn pattern(&mut self) -> Parsed<Name> {
-        if self.word(0) == Some("mut") {
-            return Err(self.error("leave out `mut`: any `let` name or parameter can be assigned to"));
-        }
+        // Any of them can be assigned to, but Rust has taught the fingers to say so.
+        self.eat_word("mut");
         if self.sees("(") {
             return Err(self.error("only a whole `let` can be a tuple, and it holds names: `let (a, b) = …;`"));
         }

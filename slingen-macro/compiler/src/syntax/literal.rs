@@ -3,7 +3,7 @@
 use super::parser::{Parsed, Parser};
 use super::place::Name;
 use super::token::Lexeme;
-use super::tree::{Expr, Form, Node, Unpacking};
+use super::tree::{Expr, Form, Node, Scalars, Unpacking};
 use crate::diagnostic::Diagnostic;
 use crate::math::collections::prelude::*;
 
@@ -31,7 +31,12 @@ impl Parser<'_> {
         };
         let names = pattern.children().into_iter().map(name).collected::<Parsed<_>>()?;
         self.expect("=")?;
-        Ok(Form::LetBlocks(Box::new(Unpacking { names, pattern, value: self.value()?, are_scalars: false.into() })))
+        Ok(Form::LetBlocks(Box::new(Unpacking {
+            names,
+            pattern,
+            value: self.value()?,
+            scalars: Scalars::AsNamed.into(),
+        })))
     }
 
     /// The rows, up to and including the `]`.

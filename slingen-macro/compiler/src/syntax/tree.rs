@@ -115,8 +115,21 @@ pub struct Unpacking {
     pub pattern: Expr,
     /// What is cut.
     pub value: Expr,
-    /// Whether all the names are scalars, whatever they suggest. The checker tries that where nothing else fits.
-    pub are_scalars: std::cell::Cell<bool>,
+    /// The checker tries each in turn, until the program is well formed.
+    pub scalars: std::cell::Cell<Scalars>,
+}
+
+/// Which names of an [`Unpacking`] are scalars, whatever they suggest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scalars {
+    /// None.
+    AsNamed,
+    /// All, as in `[x; y; z]`.
+    All,
+    /// The first, as in the quaternion `[w; v]`.
+    First,
+    /// The last, as in the homogeneous point `[p; w]`.
+    Last,
 }
 
 /// `Mat A(m,n), B <In>;`

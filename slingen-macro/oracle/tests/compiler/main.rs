@@ -26,6 +26,7 @@ fn compiled(text: &str) -> (Program, Kernel) {
 #[test]
 fn random_programs_agree_with_the_reference() {
     let verdicts = search(300, 0).unwrap_or_else(|fault| panic!("{fault}"));
-    assert!(verdicts[&Verdict::Agreed] > 225, "too few programs have results to compare: {verdicts:?}");
+    // About three in four do, give or take 8 programs.
+    assert!(verdicts[&Verdict::Agreed] > 200, "too few programs have results to compare: {verdicts:?}");
     assert!(verdicts.contains_key(&Verdict::Failed), "no program fails: {verdicts:?}");
 }

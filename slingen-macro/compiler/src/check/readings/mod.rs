@@ -24,7 +24,7 @@ pub(super) use trace::{Hints, Trace};
 
 use super::{Bindings, Checker, Program};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{Block, Form, Tree};
+use crate::syntax::{Block, Form, Scalars, Tree};
 
 /// The most readings of a whole program, each of which has a kernel of its own.
 const MAX_READINGS: usize = 4;
@@ -58,13 +58,15 @@ fn find(tree: &Tree, merges: bool) -> Result<Readings, Vec<Diagnostic>> {
         if let Form::LetBlocks(unpacking) = &statement.form
             && unpackings.len() < MAX_UNPACKINGS
         {
-            unpackings.push(&unpacking.are_scalars);
+            unpackings.push(&unpacking.scalars);
         }
     }
     let mut first_errors = None;
-    // A set comes after its subsets.
-    for set in 0..1_usize << unpackings.len() {
-        unpackings.iter().enumerate().for_each(|(at, are_scalars)| are_scalars.set(set >> at & 1 == 1));
+    // Each has a digit of the attempt's number. Half as many afford twice the options.
+    let options = [Scalars::AsNamed, Scalars::All, Scalars::First, Scalars::Last];
+    let base: usize = if unpackings.len() <= MAX_UNPACKINGS / 2 { 4 } else { 2 };
+    for attempt in 0..base.pow(unpackings.len() as u32) {
+        (0..).zip(&unpackings).for_each(|(at, scalars)| scalars.set(options[attempt / base.pow(at) % base]));
         match find_kinds(tree, merges) {
             Ok(readings) => return Ok(readings),
             Err(errors) => _ = first_errors.get_or_insert(errors),

@@ -29,7 +29,7 @@ mod cost {
 }
 
 /// The usual names of a time step.
-const TIME_STEPS: [&str; 3] = ["dt", "δt", "Δt"];
+const TIME_STEPS: [&str; 4] = ["dt", "δt", "DT", "Δt"];
 
 /// A run takes time in proportion to the parts of the program, and at least as long as for this many.
 const MIN_PARTS: usize = 40;

@@ -9,6 +9,9 @@ use crate::math::{Dim, Extent, Id, SizeId};
 use crate::syntax::{self, Place};
 use std::rc::Rc;
 
+/// The usual names of a time step that start with a capital.
+const CAPITAL_TIME_STEPS: [&str; 2] = ["DT", "Δt"];
+
 /// An undeclared Rust place, and the kind that this run gives it.
 #[derive(Clone)]
 pub(in crate::check) struct OpenName {
@@ -240,6 +243,19 @@ impl Trace {
                     }
                 }
                 _ => {}
+            }
+        }
+        // The `DT` of `DT*v` is not likely to be the matrix that its capital suggests.
+        if matches!(value.node, Node::Product(_)) {
+            for factor in arrays().filter(|factor| factor.access().is_some()) {
+                let names = self.names_in(factor);
+                let is_step = |name: &OpenName| CAPITAL_TIME_STEPS.contains(&name.place.last());
+                if names.count_ones() == 1
+                    && names & self.changed == 0
+                    && is_step(&self.names[names.trailing_zeros() as usize])
+                {
+                    self.size_one(names);
+                }
             }
         }
         // Nobody means the `dt` in `[1, dt]` to be a matrix of one row.
