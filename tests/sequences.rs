@@ -176,8 +176,8 @@ fn a_let_cuts_a_vector_into_vectors_or_scalars() {
         (theta*(p + t), x*y/z, [z; ones(2, 1)])
     };
     assert_eq!(got, ([24.0, 40.0], 1.0, [8.0, 1.0, 1.0]));
-    assert_eq!(la! { let [w; v] = x; w^2*(v + t) }, [20.0, 36.0]);
-    assert_eq!(la! { let [p; w] = x; p/w + t }, [1.25, 1.5]);
+    assert_eq!(la! { let [w; v] = x; w^2*dot(v, t) }, 48.0);
+    assert_eq!(la! { let [p; w] = x; dot(p/w, t) }, 0.75);
 }
 
 #[test]

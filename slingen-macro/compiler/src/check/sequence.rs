@@ -201,9 +201,8 @@ impl Checker<'_> {
 
     pub(super) fn leave_sequences(&mut self, Outer(current, puts, lookups): Outer) {
         (self.sequences.current, self.sequences.lookups) = (current, lookups);
-        for sequence in self.sequences.puts[puts..].to_vec() {
-            self.forget_elements(&sequence, None);
-        }
+        let written = self.sequences.puts[puts..].to_vec();
+        written.iter().for_each(|sequence| self.forget_elements(sequence, None));
         nest_lookups(&mut self.block.statements);
     }
 
