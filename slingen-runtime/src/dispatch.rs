@@ -22,14 +22,22 @@ pub trait Kernel<T>: Copy {
     unsafe fn run<S: Simd<T>>(self) -> Outcome;
 }
 
-/// Seals `Real`. Its one method has a name that no caller's trait will share.
+/// Seals `Real`. Its items have names that no caller's trait will share.
 pub trait Dispatch: Sized {
+    /// As [`Inlined`].
+    #[doc(hidden)]
+    type __SlingenInlined: Simd<Self>;
+
     /// # Safety
     ///
     /// As for [`dispatch`].
     #[doc(hidden)]
     unsafe fn __slingen_dispatch<K: Kernel<Self>>(kernel: K) -> Outcome;
 }
+
+/// The back end of code that is inlined into the caller. Only its single numbers are used, which fuse multiply-adds if
+/// the target features of the build allow.
+pub type Inlined<T> = <T as Dispatch>::__SlingenInlined;
 
 /// Runs `kernel` on the back end in use. Versions that this build cannot pick are never instantiated.
 ///
@@ -115,6 +123,8 @@ unsafe fn call<T, S: Simd<T>, K: Kernel<T>>(kernel: K) -> Outcome {
 macro_rules! dispatch_for {
     ($($T:ty),*) => {$(
         impl Dispatch for $T {
+            type __SlingenInlined = simd::Baseline;
+
             #[inline(always)]
             unsafe fn __slingen_dispatch<K: Kernel<Self>>(kernel: K) -> Outcome {
                 // SAFETY: each back end is entered only if the processor reports it or the build requires it, and

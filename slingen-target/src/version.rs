@@ -36,6 +36,11 @@ pub struct Workload {
 }
 
 impl Workload {
+    /// That of a batch in lanes, which is held to 256 bits: wider registers would need longer groups.
+    pub const fn of_lanes(element: Element) -> Self {
+        Self { element, longest_side: 1, multiplies_matrices: false, matrices_written: 0 }
+    }
+
     /// The back end whose code runs when `selected` is in use.
     pub const fn backend(self, selected: Backend, splits_512_bits: bool) -> Backend {
         const NARROW_BYTES: usize = 32;

@@ -5,11 +5,16 @@ use core::cell::UnsafeCell;
 
 /// Has the elements of an operand for as long as it lives.
 pub trait Holder {
+    /// Whether they are the caller's memory, and so outlive the holder.
+    const IS_IN_PLACE: bool = false;
+
     /// The first element. It may be written through only if the place was borrowed mutably.
     fn first(&self) -> *mut ();
 }
 
 impl<S: ?Sized> Holder for Borrowed<'_, S> {
+    const IS_IN_PLACE: bool = true;
+
     #[inline(always)]
     fn first(&self) -> *mut () {
         self.pointer.cast()

@@ -146,6 +146,19 @@ pub struct Operand<T, const R: usize, const C: usize, O, H> {
     shape: PhantomData<(T, O)>,
 }
 
+/// What a batch needs to know of the type of an [`Operand`].
+pub trait Held {
+    /// As [`Holder::IS_IN_PLACE`].
+    const IS_IN_PLACE: bool;
+    /// The number of elements.
+    const LEN: usize;
+}
+
+impl<T, const R: usize, const C: usize, O, H: Holder> Held for Operand<T, R, C, O, H> {
+    const IS_IN_PLACE: bool = H::IS_IN_PLACE;
+    const LEN: usize = R * C;
+}
+
 /// `place` as an operand of the given kind. `name` is for a panic to quote.
 ///
 /// # Panics
@@ -190,6 +203,12 @@ impl<T, const R: usize, const C: usize, O, H> Operand<T, R, C, O, H> {
     #[inline(always)]
     pub fn columns(&self) -> Size<C> {
         Size::new()
+    }
+
+    /// A value whose type tells how its elements are held.
+    #[inline(always)]
+    pub fn holding(&self) -> PhantomData<Self> {
+        PhantomData
     }
 
     /// The order of the elements.

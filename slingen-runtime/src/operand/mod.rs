@@ -15,7 +15,7 @@ pub mod sequence;
 pub mod value;
 
 pub use holder::{Holder, Staged};
-pub use layout::{Layout, Operand, Rejected, kind, operand};
+pub use layout::{Held, Layout, Operand, Rejected, kind, operand};
 pub use order::{Columns, Conversion, Order, Rows, prefers_columns};
 pub use place::{
     Borrowed, Place, Reborrow, UNCHOSEN, UNCHOSEN_PERMUTATION, UNREAD, is_column_major, is_count, is_slice,

@@ -7,7 +7,7 @@ use crate::simd::{Lanes, Simd, Vector};
 use crate::{Element, Kernel, Outcome, Real, Workload, dispatch};
 
 /// The order of a matrix's elements in memory.
-pub trait Order: Default {
+pub trait Order: Copy + Default {
     /// Whether the elements of a column are consecutive.
     const BY_COLUMNS: bool;
     /// [`Columns`] if this or `O` is.
@@ -22,11 +22,11 @@ pub trait Order: Default {
 }
 
 /// Row after row.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Rows;
 
 /// Column after column.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Columns;
 
 impl Order for Rows {

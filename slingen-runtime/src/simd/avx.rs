@@ -23,6 +23,7 @@ macro_rules! backend {
             type One = One<$T, $avx2>;
             type Quad = $Quad<$avx2>;
             type Wide = $Wide<$avx2>;
+            type Batch = Self::Wide;
             type Narrow = Self;
             type NarrowStack = [Self::Wide; 4];
 

@@ -37,6 +37,7 @@ macro_rules! register {
             type One = One<$T, true>;
             type Quad = $Quad;
             type Wide = $Register;
+            type Batch = $Half<true>;
             type Narrow = Avx2;
             type NarrowStack = Halves<$Register>;
 

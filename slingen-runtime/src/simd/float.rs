@@ -12,16 +12,6 @@ pub trait Float: Copy {
     unsafe fn fused(self, a: Self, b: Self) -> Self;
 }
 
-/// Compiles the first of these groups of items whose condition holds.
-macro_rules! first_of {
-    (_ => { $($item:item)* }) => { $($item)* };
-    ($condition:meta => { $($item:item)* } $($rest:tt)*) => {
-        $(#[cfg($condition)] $item)*
-        #[cfg(not($condition))]
-        first_of! { $($rest)* }
-    };
-}
-
 macro_rules! float {
     ($T:ty, root: |$x:ident| $root:expr, fused: |$a:ident, $b:ident, $c:ident| $fused:expr) => {
         impl Float for $T {

@@ -14,6 +14,16 @@ macro_rules! inline_always {
     ($($function:item)*) => { $(#[inline(always)] $function)* };
 }
 
+/// Compiles the first of these groups of items whose condition holds.
+macro_rules! first_of {
+    (_ => { $($item:item)* }) => { $($item)* };
+    ($condition:meta => { $($item:item)* } $($rest:tt)*) => {
+        $(#[cfg($condition)] $item)*
+        #[cfg(not($condition))]
+        first_of! { $($rest)* }
+    };
+}
+
 /// Defines [`Simd::outline`] and [`Simd::outline_with`] for a back end that needs these target features.
 macro_rules! outlines {
     ($($features:literal)?) => {
@@ -63,9 +73,14 @@ macro_rules! one_quad {
 mod avx;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod avx512;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+mod avx_lane;
 mod float;
+mod lane;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon_lane;
 mod number;
 mod own_frames;
 mod pair;
@@ -82,7 +97,17 @@ mod unaligned;
 pub use neon::Neon;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub use {avx::Avx, avx::Avx2, avx512::Avx512};
-pub use {number::Number, own_frames::OwnFrames, pair::Pair, portable::Portable, stack::Stack};
+pub use {lane::Lane, lane::Mask, number::Number, own_frames::OwnFrames, pair::Pair, portable::Portable, stack::Stack};
+
+first_of! {
+    all(target_arch = "x86_64", target_feature = "avx2", target_feature = "fma", not(miri)) => {
+        pub use Avx2 as Baseline;
+    }
+    all(target_arch = "aarch64", target_feature = "neon", target_endian = "little", not(miri)) => {
+        pub use Neon as Baseline;
+    }
+    _ => { pub use Portable as Baseline; }
+}
 
 use core::mem::MaybeUninit;
 use slingen_target::{Backend, Element, Target};
@@ -114,11 +139,13 @@ pub trait Simd<T>: Sized {
     const OPAQUE_ZERO: usize = 0;
 
     /// One number.
-    type One: Number<T>;
+    type One: Number<T> + Lane<T, Mask = bool>;
     /// Four lanes: a row of a diagonal block.
     type Quad: Vector<T, Quad = Self::Quad>;
     /// The widest register, of at least four lanes.
     type Wide: Vector<T, Quad = Self::Quad>;
+    /// The register of a batch, which holds one problem to a lane.
+    type Batch: Lane<T>;
     /// This back end, held to 256 bits.
     type Narrow: Simd<T, Quad = Self::Quad>;
     /// The sums for a narrow register that ends a tile.

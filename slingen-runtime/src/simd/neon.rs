@@ -12,11 +12,11 @@ pub struct Neon;
 
 /// Four `f32`.
 #[derive(Clone, Copy)]
-pub struct F32x4([float32x4_t; 1]);
+pub struct F32x4(pub(super) [float32x4_t; 1]);
 
 /// Four `f64`.
 #[derive(Clone, Copy)]
-pub struct F64x4([float64x2_t; 2]);
+pub struct F64x4(pub(super) [float64x2_t; 2]);
 
 /// `$instruction` on each of the registers `$r` of the operands.
 macro_rules! on_registers {
@@ -57,6 +57,7 @@ macro_rules! quad {
             type One = One<$T, true>;
             type Quad = $Quad;
             type Wide = $Quad;
+            type Batch = $Quad;
             type Narrow = Self;
             type NarrowStack = [Self::Wide; 4];
 

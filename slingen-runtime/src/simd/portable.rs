@@ -74,6 +74,7 @@ macro_rules! portable {
             type One = One<$T, false>;
             type Quad = Quad<Self::One>;
             type Wide = Self::Quad;
+            type Batch = Self::One;
             type Narrow = Self;
             type NarrowStack = [Self::Wide; 4];
 

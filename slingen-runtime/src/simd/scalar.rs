@@ -1,10 +1,11 @@
 //! Single numbers, for every back end.
 
-use super::Lanes;
+use super::{Lane, Lanes};
 use super::float::Float;
 
 /// One number. `FUSED` says whether the processor has a fused multiply-add.
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub struct One<T, const FUSED: bool>(T);
 
 macro_rules! scalar {
@@ -45,6 +46,18 @@ macro_rules! scalar {
                 unsafe fn sqrt(self) -> Self { Self(self.0.root()) }
                 unsafe fn abs(self) -> Self { Self(self.0.abs()) }
                 unsafe fn map(self, function: impl Fn($T) -> $T + Copy) -> Self { Self(function(self.0)) }
+            }
+        }
+
+        impl<const FUSED: bool> Lane<$T> for One<$T, FUSED> {
+            type Mask = bool;
+
+            inline_always! {
+                unsafe fn less(self, other: Self) -> bool { self.0 < other.0 }
+                unsafe fn less_or_equal(self, other: Self) -> bool { self.0 <= other.0 }
+                unsafe fn equal(self, other: Self) -> bool { self.0 == other.0 }
+                unsafe fn select(mask: bool, yes: Self, no: Self) -> Self { if mask { yes } else { no } }
+                unsafe fn bad_pivots(self) -> bool { self.first_bad_pivot().is_some() }
             }
         }
     };

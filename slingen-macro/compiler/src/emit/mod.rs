@@ -1,6 +1,7 @@
 //! Rust tokens: the kernel, and the call site that hands it the caller's operands.
 
 pub mod call_site;
+pub mod element;
 mod kernel;
 mod opt_level;
 mod spans;

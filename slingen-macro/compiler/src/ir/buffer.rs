@@ -46,10 +46,19 @@ pub enum Home {
         /// Whether a failure must leave it unchanged.
         preserved: bool,
     },
+    /// The call site's, which keeps it from one problem of a batch to the next.
+    Persistent,
     /// The kernel's.
     Scratch,
     /// That of another buffer, while that one holds nothing that is needed.
     Shared(BufferId),
+}
+
+impl Home {
+    /// Whether the kernel gets a pointer to such memory.
+    pub fn is_passed(self) -> bool {
+        matches!(self, Self::Argument { .. } | Self::Persistent)
+    }
 }
 
 /// All buffers of a plan.

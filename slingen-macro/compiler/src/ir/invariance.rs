@@ -21,8 +21,12 @@ impl Variance {
     /// That of the loop `control` around `body`. The steps of `body` from position `pinned` on count as varying.
     pub fn of(control: &Control, body: &[Step<Operation>], pinned: usize, buffers: &Buffers) -> Self {
         let variables = written(body).into_iter().filter(|buffer| buffers[*buffer].is_variable);
-        let mut variance =
-            Self { indices: control.indices(), changing: variables.chain(written(&body[pinned..])).collected() };
+        Self::spread_from(control.indices(), variables.chain(written(&body[pinned..])).collected(), body)
+    }
+
+    /// That of any repetition of `body` in which `indices` and the buffers `changing` are known to vary.
+    pub fn spread_from(indices: Vec<IndexId>, changing: HashSet<BufferId>, body: &[Step<Operation>]) -> Self {
+        let mut variance = Self { indices, changing };
         loop {
             let before = variance.changing.len();
             variance.spread(body);

@@ -4,8 +4,10 @@
 //! statements are lowered: from [`Operation`]s, to [`Unit`]s of blocked [`Statement`]s, to units of
 //! [tiles](tile::Statement). This module depends on no stage.
 
+mod batch;
 mod buffer;
 mod condition;
+pub mod element;
 mod elementary;
 mod equation;
 mod formula;
@@ -23,6 +25,7 @@ mod uses;
 pub mod verify;
 mod view;
 
+pub use batch::{OwnOperand, Roles};
 pub use buffer::{Buffer, BufferId, Buffers, Home, StorageId};
 pub use condition::{Condition, Junction, Number, Relation};
 pub use elementary::{Constant, Map, Zip};

@@ -1,6 +1,6 @@
 //! The statements of a plan, and the memory that each one uses.
 
-use super::{Buffers, Control, Equation, Formula, Jump, Source, Step, Transfer, Use, View, walk};
+use super::{Buffers, Control, Equation, Formula, Jump, Product, Source, Step, Transfer, Use, View, walk};
 use crate::diagnostic::Location;
 use crate::math::collections::prelude::*;
 use proc_macro2::Span;
@@ -220,6 +220,15 @@ impl Operation {
                     || !term.factors.iter().all(|factor| is_tested(factor.slot))
             }
             _ => false,
+        }
+    }
+
+    /// Whether it has a product of matrices, or solves for a matrix. Any other is latency-bound while it is small.
+    pub fn multiplies_matrices(&self) -> bool {
+        let is_of_matrices = |product: &Product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one();
+        match self {
+            Self::Solve(equation) if !equation.hlac.is_tied() => !equation.unknown().is_line(),
+            _ => self.formula().into_iter().flat_map(Formula::products).any(is_of_matrices),
         }
     }
 

@@ -128,6 +128,8 @@ pub struct Blocks {
 /// The length of a whole block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Grain {
+    /// One, for a program that is computed element by element.
+    One,
     /// Four: the rows of a register tile.
     Quad,
     /// ν, the lanes of one register.
@@ -140,13 +142,19 @@ pub enum Grain {
 
 impl Grain {
     /// The longest block on any back end.
-    pub fn bound(self) -> Dim {
-        Dim::Literal(match self {
+    pub fn longest(self) -> i64 {
+        match self {
+            Self::One => 1,
             Self::Quad => 4,
             Self::Register => 16,
             Self::Panel => 32,
             Self::Cache => 128,
-        })
+        }
+    }
+
+    /// [`Grain::longest`], as the bound of a length.
+    pub fn bound(self) -> Dim {
+        Dim::Literal(self.longest())
     }
 
     /// Whether a block fits a side of a tile.
@@ -159,7 +167,7 @@ impl Blocks {
     /// A loop with new indices.
     pub fn new(names: &mut Names, extent: &Extent, grain: Grain, reversed: bool) -> Self {
         let (start, len) = match grain {
-            Grain::Quad => ("i", "b"),
+            Grain::One | Grain::Quad => ("i", "b"),
             Grain::Register => ("j", "w"),
             Grain::Panel | Grain::Cache => ("I", "B"),
         };
@@ -168,11 +176,12 @@ impl Blocks {
 
     /// What lies before the block, the block, and what lies after it.
     pub fn parts(&self) -> [Range; 3] {
-        let (start, end) = (Affine::from(self.start), Affine::from(self.start) + self.len);
+        let len = if self.grain == Grain::One { Affine::from(1) } else { self.len.into() };
+        let (start, end) = (Affine::from(self.start), &len + self.start);
         let range = |start, len, bound| Range { start, extent: Extent { len, bound } };
         [
             range(0.into(), start.clone(), self.extent.bound),
-            range(start, self.len.into(), self.grain.bound()),
+            range(start, len, self.grain.bound()),
             range(end.clone(), &self.extent.len - end, self.extent.bound),
         ]
     }

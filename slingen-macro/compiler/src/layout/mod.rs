@@ -4,7 +4,8 @@
 //! stores temporaries by rows or by columns (`orient`), copies what is still strided (`pack`), computes results
 //! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
 //! (`transpose`), mirrors a half as it is copied (`mirror`), keeps invariant results between iterations (`once`),
-//! and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`).
+//! and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`). In a batch, work on
+//! shared operands runs once (`shared_work`).
 
 mod coalesce;
 mod mirror;
@@ -13,9 +14,11 @@ mod order;
 mod orient;
 mod pack;
 mod share;
+mod shared_work;
 mod transpose;
 
 pub use order::{ordered, take_by_columns};
+pub use shared_work::{Persistent, share_work};
 
 use crate::ir::{Operation, Plan};
 use crate::rewrite::hoist;

@@ -56,8 +56,8 @@ impl Builder<'_> {
         let (axis, extent, grain) = match blocked {
             _ if cuts_for_cache && is_long(&rows) => (Axis::Rows, rows, Grain::Cache),
             _ if cuts_for_cache && is_long(&columns) => (Axis::Columns, columns, Grain::Cache),
-            [false, _] => (Axis::Rows, rows, Grain::Quad),
-            [true, false] if !hlac.is_tied() && rows.is_one() => (Axis::Columns, columns, Grain::Quad),
+            [false, _] => (Axis::Rows, rows, self.grain),
+            [true, false] if !hlac.is_tied() && rows.is_one() => (Axis::Columns, columns, self.grain),
             [true, false] if !hlac.is_tied() && !hlac.is_free(Axis::Columns) => {
                 (Axis::Columns, columns, if solves_along_lanes(hlac) { Grain::Register } else { Grain::Quad })
             }

@@ -17,7 +17,7 @@ impl Builder<'_> {
             builder.reflect_by(reflectors, panel, &matrix.raw_slice(&matrix.whole()[0], rest), true);
         };
         let factor = |builder: &mut Self, panel: &Range, rest: &Range| {
-            for column in 0..4 {
+            for column in 0..builder.grain.longest() {
                 builder.when(Condition::positive(&panel.extent.len - column), |builder| {
                     builder.annihilate(reflectors, panel, column)
                 });
@@ -29,7 +29,7 @@ impl Builder<'_> {
 
     /// Multiplies `target` by `Q`, or by its transpose.
     pub(super) fn reflect(&mut self, reflectors: &Reflectors, target: &View, transposed: bool) {
-        let grain = if self.is_large { Grain::Panel } else { Grain::Quad };
+        let grain = if self.is_large { Grain::Panel } else { self.grain };
         self.each_block(&reflectors.matrix.columns.extent, grain, !transposed, |builder, [_, panel, _]| {
             builder.reflect_by(reflectors, &panel, target, transposed);
         });

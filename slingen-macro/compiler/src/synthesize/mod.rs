@@ -54,8 +54,7 @@ pub fn synthesize(
         return Err(errors);
     }
     let body = Step::expand(body, &mut |operation| {
-        let mut builder =
-            Builder { names: &mut names, database, blocks: Vec::new(), is_large: false, out: Vec::new(), fault: None };
+        let mut builder = Builder::new(&mut names, database, Grain::Quad);
         let unit = builder.unit(&operation, table);
         errors.add_all(builder.fault.map(|fault| Diagnostic::internal(&operation.location(&names.buffers), fault)));
         vec![Step::Do(unit)]
@@ -63,10 +62,23 @@ pub fn synthesize(
     if errors.is_empty() { Ok(Plan { names, body }) } else { Err(errors) }
 }
 
+/// The algorithm that the cost model chooses for `operation`, with blocks of 1, or else an invariant that was found broken.
+pub(crate) fn by_elements(
+    operation: &Operation,
+    names: &mut Names,
+    database: &mut Database,
+) -> Result<Vec<Step<Statement>>, &'static str> {
+    let mut builder = Builder::new(names, database, Grain::One);
+    builder.operation(operation, &[]);
+    builder.fault.map_or(Ok(builder.out), Err)
+}
+
 /// Builds the basic program of one operation.
 struct Builder<'a> {
     names: &'a mut Names,
     database: &'a mut Database,
+    /// The length of the innermost blocks: four for tiles, or one.
+    grain: Grain,
     /// For each open loop, the length of its blocks if they fit a tile.
     blocks: Vec<Option<IndexId>>,
     /// Whether this is the version for operands that outgrow the cache.
@@ -82,7 +94,11 @@ impl Collect<Statement> for Builder<'_> {
     }
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    fn new(names: &'a mut Names, database: &'a mut Database, grain: Grain) -> Self {
+        Self { names, database, grain, blocks: Vec::new(), is_large: false, out: Vec::new(), fault: None }
+    }
+
     fn operation(&mut self, operation: &Operation, variants: &[Option<usize>]) {
         match operation {
             Operation::Basic(Basic::Assign { target, value }) => self.assign(target.clone(), value.clone()),

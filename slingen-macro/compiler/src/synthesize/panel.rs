@@ -16,7 +16,7 @@ impl Builder<'_> {
         let quads = |builder: &mut Self, panel: &Range| {
             // The work within one panel fits the cache.
             let is_large = std::mem::take(&mut builder.is_large);
-            builder.each_block(&panel.extent, Grain::Quad, false, |builder, [_, quad, rest]| {
+            builder.each_block(&panel.extent, builder.grain, false, |builder, [_, quad, rest]| {
                 factor(builder, &panel.slice(&quad), &panel.slice(&rest));
             });
             builder.is_large = is_large;

@@ -12,7 +12,7 @@ impl Builder<'_> {
         self.basic(Basic::Indices(Indices::Reset(permutation.clone())));
         let side = &matrix.rows.extent;
         let factor = |builder: &mut Self, panel: &Range, rest: &Range| {
-            for column in 0..4 {
+            for column in 0..builder.grain.longest() {
                 let below = Range::rest(&panel.start + column + 1, side);
                 builder.when(Condition::positive(below.extent.len.clone()), |builder| {
                     builder.bring_up_pivot(matrix, permutation, &(&panel.start + column));

@@ -36,7 +36,7 @@ impl<'a> Store<'a> {
                 let held = &instance.memory[storage];
                 if buffers[id].by_columns { held.t() } else { held.clone() }.elements.into_iter().map(Some).collect()
             }
-            Home::Argument { .. } => vec![None; lines[id][0] * lines[id][1]],
+            Home::Argument { .. } | Home::Persistent => vec![None; lines[id][0] * lines[id][1]],
             Home::Scratch => {
                 let shapes =
                     buffers.shapes_in(id).into_iter().map(|shape| shape.map(|side| instance.integers.dim(side)));

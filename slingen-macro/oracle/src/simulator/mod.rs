@@ -211,6 +211,7 @@ impl Simulator<'_> {
             Grain::Panel | Grain::Cache => self.target.cache.unwrap_or(bound.max(4)),
             Grain::Register => tiles::register_block(self.unit_target(), bound as isize) as i64,
             Grain::Quad => QUAD as i64,
+            Grain::One => 1,
         };
         let all = target::blocks(len, lanes, blocks.reversed);
         all.into_iter().try_for_each(|block| self.block([blocks.start, blocks.len], &block, body))

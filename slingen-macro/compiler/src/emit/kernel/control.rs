@@ -63,7 +63,7 @@ impl Scope<'_> {
         quote!(if #condition { #then } #otherwise)
     }
 
-    fn condition(&mut self, condition: &Condition) -> TokenStream {
+    pub fn condition(&mut self, condition: &Condition) -> TokenStream {
         let compare = |a: TokenStream, relation: &Relation, b: TokenStream| match relation {
             Relation::Less => quote!(#a < #b),
             Relation::LessOrEqual => quote!(#a <= #b),

@@ -3,14 +3,14 @@
 use super::scope::{self, Scope};
 use super::summary::Summary;
 use super::variables::numbered;
-use crate::ir::{BufferId, Home};
+use crate::ir::BufferId;
 use crate::math::Dim;
 use crate::math::collections::prelude::*;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 /// A type with room for `len` of `element`. Stable Rust has no `[T; N + 1]`, so a derived size takes a tuple of arrays.
-fn array_type(element: &TokenStream, len: Dim, scope: &mut Scope<'_>) -> TokenStream {
+pub fn array_type(element: &TokenStream, len: Dim, scope: &mut Scope<'_>) -> TokenStream {
     let Dim::Derived(size) = len else {
         let len = scope.dim(len);
         return quote!([#element; #len]);
@@ -68,7 +68,7 @@ pub fn allocation(allocated: &[BufferId], scope: &mut Scope<'_>) -> TokenStream 
 pub fn entry(scope: &mut Scope<'_>, summary: &Summary, body: &TokenStream) -> TokenStream {
     let (Summary { scratch, sides, multiplies_matrices, matrices_written }, names) = (summary, scope.names);
     let (mut argument_names, mut argument_types) = (Vec::new(), Vec::new());
-    for buffer in names.buffers.ids().filter(|buffer| matches!(names.buffers[*buffer].home, Home::Argument { .. })) {
+    for buffer in names.buffers.ids().filter(|buffer| names.buffers[*buffer].home.is_passed()) {
         argument_names.push(scope.buffers.bound(buffer));
         argument_types.push(scope::element(names, buffer));
     }

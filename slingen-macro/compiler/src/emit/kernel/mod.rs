@@ -17,26 +17,31 @@ mod loops;
 mod ranges;
 mod rows;
 mod scope;
+mod sites;
 mod summary;
 mod tile;
 mod transfer;
 mod unit;
 mod variables;
 
+pub(super) use entry::array_type;
 pub use ranges::Ranges;
+pub(super) use scope::{Precision, Scope, constant, element};
+pub(super) use sites::Sites;
+pub(super) use variables::numbered;
 pub use summary::{LargeSummary, Summary};
 
 use super::OptLevel;
 use crate::ir::Unit;
-use crate::ir::tile::{Pivot, Statement};
+use crate::ir::tile::Statement;
 use crate::ir::{Jump, Names, Plan, Step, falls_through};
 use crate::math::collections::prelude::*;
-use crate::math::collections::{HashMap, SortedMap};
+use crate::math::collections::HashMap;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use scope::{Parameters, Scope};
-use std::rc::Rc;
-use variables::numbered;
+use scope::Parameters;
+
+
 
 /// The most steps that are inlined into one function: rustc's time grows faster than a function's length.
 const MAX_INLINED_STEPS: usize = 32;
@@ -59,16 +64,13 @@ fn emit(plan: &Plan<Unit<Statement>>, level: OptLevel) -> (TokenStream, Summary)
         level,
         items: Vec::new(),
         defined: HashMap::new(),
-        sites: SortedMap::new(),
+        sites: Sites::default(),
         matrices: 0,
     };
     let mut scope = emitter.scope();
     let body = emitter.program(&plan.body, &mut scope, 0);
     let Emitter { items, sites, .. } = emitter;
-    let sites = sites.into_iter().map(|((is_root, statement), name)| {
-        let (kind, statement) = (if is_root { quote!(NotPositiveDefinite) } else { quote!(Singular) }, &*statement);
-        quote!(static #name: rt::Site = rt::Site { kind: rt::ErrorKind::#kind, statement: #statement };)
-    });
+    let sites = sites.items();
     let summary = Summary::new(plan, &scope.buffers.free().into_iter().collected());
     let entry = entry::entry(&mut scope, &summary, &body);
     let is_optimized = match level {
@@ -80,7 +82,7 @@ fn emit(plan: &Plan<Unit<Statement>>, level: OptLevel) -> (TokenStream, Summary)
         use rt::{Lanes as _, Number as _, Simd as _, Stack as _, Vector as _};
         const IS_OPTIMIZED: bool = #is_optimized;
         #entry
-        #(#sites)*
+        #sites
         #(#items)*
     };
     (kernel, summary)
@@ -94,8 +96,7 @@ struct Emitter<'a> {
     items: Vec<TokenStream>,
     /// The name of each, by the text that it has under a stand-in name.
     defined: HashMap<String, Ident>,
-    /// The static for each failure, by whether it is of a root and by its statement.
-    sites: SortedMap<(bool, Rc<str>), Ident>,
+    sites: Sites,
 
     /// How many of the units so far write a matrix.
     matrices: usize,
@@ -118,10 +119,7 @@ impl<'a> Emitter<'a> {
         name.clone()
     }
 
-    fn site(&mut self, pivot: &Pivot) -> Ident {
-        let next = self.sites.len();
-        self.sites.entry((pivot.is_root, pivot.statement.clone())).or_insert_with(|| numbered("SITE", next)).clone()
-    }
+
 
     /// Defines a function that evaluates `value` in `scope`, and calls it. It is inlined unless `is_outlined`.
     fn function(
@@ -192,7 +190,7 @@ impl<'a> Emitter<'a> {
             Jump::Break => quote!(break;),
             Jump::Continue => quote!(continue;),
             Jump::Fail(pivot) => {
-                let (site, row) = (self.site(pivot), scope.affine(&pivot.row));
+                let (site, row) = (self.sites.name(pivot), scope.affine(&pivot.row));
                 quote!(return #site.fail(#row);)
             }
         }

@@ -2,7 +2,7 @@
 //! evaluate, and the command-line tool evaluates it for given sizes.
 
 use crate::ir::tile::Statement;
-use crate::ir::{BufferId, Formula, Home, Names, Operation, Plan, Step, Unit, Version, walk};
+use crate::ir::{BufferId, Names, Operation, Plan, Step, Unit, Version, walk};
 use crate::math::Dim;
 use crate::math::collections::SortedSet;
 use crate::math::collections::prelude::*;
@@ -25,7 +25,7 @@ impl Summary {
     /// For a kernel whose code refers to the buffers `used`.
     pub(super) fn new(plan: &Plan<Unit<Statement>>, used: &SortedSet<BufferId>) -> Self {
         let buffers = &plan.names.buffers;
-        let is_argument = |buffer: &BufferId| matches!(buffers[*buffer].home, Home::Argument { .. });
+        let is_argument = |buffer: &BufferId| buffers[*buffer].home.is_passed();
         let is_used = |buffer: &BufferId| is_argument(buffer) || used.contains(&buffers.owner(*buffer));
         let units = walk(&plan.body).into_iter().filter_map(|step| match step {
             Step::Do(unit) => Some(unit),
@@ -34,22 +34,13 @@ impl Summary {
         Self {
             scratch: used.iter().copied().filter(|buffer| !is_argument(buffer)).collected(),
             sides: buffers.ids().filter(is_used).flat_map(|buffer| buffers[buffer].shape).collected(),
-            multiplies_matrices: units.clone().any(|unit| multiplies_matrices(&unit.operation)),
+            multiplies_matrices: units.clone().any(|unit| unit.operation.multiplies_matrices()),
             matrices_written: units.filter(|unit| unit.writes_matrix()).count(),
         }
     }
 }
 
-fn multiplies_matrices(operation: &Operation) -> bool {
-    match operation {
-        Operation::Solve(equation) if !equation.hlac.is_tied() => !equation.unknown().is_line(),
-        operation => operation
-            .formula()
-            .into_iter()
-            .flat_map(Formula::products)
-            .any(|product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one()),
-    }
-}
+
 
 /// What decides whether a unit takes its version for large operands.
 #[derive(Clone, Debug)]

@@ -75,7 +75,7 @@ impl Emitter<'_> {
             }
             Instruction::Test(value, pivot) => {
                 let (kind, value, site, row) =
-                    (kind_of(value), value_name(*value), self.site(pivot), scope.affine(&pivot.row));
+                    (kind_of(value), value_name(*value), self.sites.name(pivot), scope.affine(&pivot.row));
                 let (pattern, lane) =
                     if pivot.by_lane { (quote!(lane), quote!(+ lane)) } else { (quote!(_), quote!()) };
                 quote!(if let Some(#pattern) = #kind::first_bad_pivot(#value) { return #site.fail(#row #lane); })

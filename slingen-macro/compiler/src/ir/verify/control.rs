@@ -24,7 +24,7 @@ pub(super) fn follow<L>(
     check: &dyn Fn(&L, &[IndexId]) -> Checked,
 ) -> Result<(), Diagnostic> {
     let names = &plan.names;
-    let arguments = names.buffers.ids().filter(|buffer| matches!(names.buffers[*buffer].home, Home::Argument { .. }));
+    let arguments = names.buffers.ids().filter(|buffer| names.buffers[*buffer].home.is_passed());
     let indices = names.indices.ids().filter(|index| names.indices[*index].is_argument).collected();
     let location = Location::at(Span::call_site());
     let mut walk =

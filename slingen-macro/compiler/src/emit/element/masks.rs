@@ -1,0 +1,138 @@
+//! Control flow for the lanes of a batch.
+//!
+//! `mask` has the lanes that a step runs for. Both arms of a branch run, each unless none of its lanes is left, and a
+//! loop runs until all lanes have left it. Every lane computes throughout, and only the stores to buffers that outlive
+//! the masked steps heed the mask. A lane that fails leaves `running`, and its results are never stored.
+
+use super::{Emitter, on_scalars};
+use crate::emit::kernel::numbered;
+use crate::ir::element::{Place, Statement};
+use crate::ir::{BufferId, Condition, Control, Home, Jump, Plan, Roles, Step, View, falls_through, walk};
+use crate::math::IndexId;
+use crate::math::collections::SortedSet;
+use crate::math::collections::prelude::*;
+use proc_macro2::{Punct, Spacing, TokenStream};
+use quote::quote;
+
+/// What differs between the problems of a batch.
+#[derive(Default)]
+pub struct Varying {
+    pub buffers: SortedSet<BufferId>,
+    /// Those of the buffers in which the values of several paths meet.
+    pub merged: SortedSet<BufferId>,
+    pub indices: Vec<IndexId>,
+}
+
+/// The buffers that `steps` write in lanes, which is outside the work that is done once.
+fn written(steps: &[Step<Statement>]) -> SortedSet<BufferId> {
+    let mut buffers = SortedSet::new();
+    for step in steps {
+        match step {
+            Step::Do(statement) => buffers.add_all(statement.targets().iter().map(|place| place.buffer)),
+            Step::Nest(Control::Once(_), _) => {}
+            _ => step.bodies().iter().for_each(|body| buffers.add_all(written(body))),
+        }
+    }
+    buffers
+}
+
+impl Varying {
+    pub fn of(Plan { names, body }: &Plan<Statement>, roles: &Roles) -> Self {
+        let is_own = |buffer: &BufferId| matches!(names.buffers[*buffer].home, Home::Argument { storage, .. } if roles.varies(storage));
+        let mut buffers = written(body);
+        let mut merged = SortedSet::of(buffers.iter().copied().filter(|buffer| names.buffers[*buffer].is_variable));
+        for step in walk(body) {
+            if let Step::If(_, [then, otherwise]) = step {
+                let in_other = written(otherwise);
+                merged.add_all(written(then).into_iter().filter(|buffer| in_other.contains(buffer) && buffers.contains(buffer)));
+            }
+        }
+        buffers.add_all(names.buffers.ids().filter(is_own));
+        Self { buffers, merged, indices: roles.indices.clone() }
+    }
+
+    fn decides(&self, condition: &Condition) -> bool {
+        condition.views().any(|view| self.buffers.contains(&view.buffer))
+            || condition.integers().flat_map(|value| value.indices()).any(|index| self.indices.contains(&index))
+    }
+}
+
+impl Emitter<'_> {
+    /// Steps in lanes. They end early where no lane is left and what follows could panic or read what was never written.
+    pub(super) fn region(&mut self, steps: &[Step<Statement>]) -> TokenStream {
+        let (tick, name) = (Punct::new('\'', Spacing::Joint), numbered("region", self.depth));
+        let (mut code, mut is_left) = (TokenStream::new(), false);
+        let mut leave_if_idle = || {
+            is_left = true;
+            quote!(if !running.any(mask) { break #tick #name; })
+        };
+        for step in steps {
+            let may_panic = matches!(step, Step::Require(requirement) if self.depth > 0 || !requirement.value.is_static());
+            if may_panic || matches!(step, Step::Nest(Control::Once(_), _)) {
+                code.add_all(leave_if_idle());
+            }
+            code.add_all(self.step_in_lanes(step));
+            if step.can_jump() {
+                code.add_all(quote!(let mask = mask.and(passing);));
+            }
+            let may_skip_a_value = match step {
+                Step::If(_, arms) => arms.iter().any(|arm| !falls_through(arm)) && arms.iter().all(|arm| !arm.is_empty()),
+                _ => matches!(step, Step::Nest(Control::Once(_), _)),
+            };
+            if step.can_jump() || may_skip_a_value {
+                code.add_all(leave_if_idle());
+            }
+        }
+        if is_left { quote!(#tick #name: { #code };) } else { code }
+    }
+
+    fn step_in_lanes(&mut self, step: &Step<Statement>) -> TokenStream {
+        match step {
+            Step::Nest(Control::Once(flag), body) => self.once(flag, body),
+            Step::Nest(control, body) if control.is_loop() && (matches!(control, Control::Loop) || body.iter().any(Step::can_jump)) => {
+                let body = self.masked(body);
+                let pass = quote!(if !running.any(looping) { break; } let (mask, mut passing) = (looping, looping); #body);
+                let passes = self.scope.control(control, &pass);
+                quote!({ let mut looping = mask; #passes })
+            }
+            Step::If(condition, arms) if self.varying.decides(condition) => {
+                let holds = self.condition(&on_scalars(condition));
+                let arms = arms.iter().zip([quote!(and), quote!(without)]).filter(|(arm, _)| !arm.is_empty());
+                let arms = Vec::of(arms.map(|(arm, lanes)| {
+                    let body = self.masked(arm);
+                    quote!({ let mask = mask.#lanes(holds); if running.any(mask) { #body } })
+                }));
+                quote!({ let holds = #holds; #(#arms)* })
+            }
+            Step::Jump(Jump::Break) => quote!(looping = looping.without(mask); passing = passing.without(mask);),
+            Step::Jump(Jump::Continue) => quote!(passing = passing.without(mask);),
+            Step::Jump(Jump::Fail(pivot)) => {
+                let (site, row) = (self.sites.name(pivot), self.scope.affine(&pivot.row));
+                quote!(running.fail(mask, &#site, #row);)
+            }
+            _ => self.step(step),
+        }
+    }
+
+    /// A body that may run for only some lanes.
+    fn masked(&mut self, steps: &[Step<Statement>]) -> TokenStream {
+        let outer = std::mem::replace(&mut self.is_masked, true);
+        let code = self.nested(steps);
+        self.is_masked = outer;
+        code
+    }
+
+    /// Work on shared operands. If it fails, so does each problem that has reached it.
+    fn once(&mut self, flag: &View, steps: &[Step<Statement>]) -> TokenStream {
+        self.is_in_lanes = false;
+        let (flag, body) = (Place::from(flag), self.nested(steps));
+        let (is_set, set) = (self.load(&flag), self.store(&flag, &quote!(S::One::constant(1.0))));
+        self.is_in_lanes = true;
+        quote! {
+            if #is_set.equal(S::One::constant(0.0)) {
+                #set
+                running.end(mask, rt::closure(#[inline(always)] || { #body Ok(()) })());
+            }
+        }
+    }
+}
