@@ -77,7 +77,10 @@ impl<E: Copy> Matrix<E> {
             return E::read_run(problems, len - E::RUN, self.first.add(len - E::RUN));
         }
         while at < len {
-            self.first.add(at).write(E::from_fn(#[inline(always)] |lane| problems.add(lane).read().add(at).read()));
+            self.first.add(at).write(E::from_fn(
+                #[inline(always)]
+                |lane| problems.add(lane).read().add(at).read(),
+            ));
             at += 1;
         }
     }
@@ -152,7 +155,11 @@ pub const fn empty_sum(start: isize, end: isize) -> f64 {
 pub fn as_index<T: crate::Real>(number: T) -> usize {
     let number: &dyn core::any::Any = &number;
     // `Real` is sealed, and has no methods that could clash with a caller's.
-    number.downcast_ref::<f32>().map(|single| *single as usize).or(number.downcast_ref::<f64>().map(|it| *it as usize)).unwrap_or(0)
+    number
+        .downcast_ref::<f32>()
+        .map(|single| *single as usize)
+        .or(number.downcast_ref::<f64>().map(|it| *it as usize))
+        .unwrap_or(0)
 }
 
 /// Runs `body` for `0..len`, or for those from the highest down, where `len` is at most `BOUND`.

@@ -15,6 +15,8 @@ pub struct Options {
     pub fusion: bool,
     /// Whether load/store analysis runs.
     pub forwarding: bool,
+    /// Whether tiny programs and batches are computed element by element.
+    pub elements: bool,
     /// Whether the IR is verified after each stage. A build of the macro spares its user that time.
     pub verify: bool,
     /// The measured choices.
@@ -24,7 +26,7 @@ pub struct Options {
 impl Default for Options {
     /// Every optimization, the verifier, and an empty table.
     fn default() -> Self {
-        Self { fusion: true, forwarding: true, verify: true, table: Table::default() }
+        Self { fusion: true, forwarding: true, elements: true, verify: true, table: Table::default() }
     }
 }
 
@@ -40,9 +42,11 @@ impl Options {
             match name {
                 "fusion" => options.fusion = false,
                 "forwarding" => options.forwarding = false,
+                "elements" => options.elements = false,
                 "table" => options.table = Table::default(),
                 _ => {
-                    let message = format!("{DISABLE} holds `{name}`, but accepts only: fusion, forwarding, table");
+                    let message =
+                        format!("{DISABLE} holds `{name}`, but accepts only: fusion, forwarding, elements, table");
                     return Err(vec![Diagnostic::new(&Location::at(Span::call_site()), message)]);
                 }
             }

@@ -196,7 +196,11 @@ impl<'a> Pins<'a> {
         Self(PhantomData)
     }
 
-    /// Keeps `place` borrowed until the last use of these pins.
+    /// Keeps a place borrowed until the release.
     #[inline(always)]
     pub fn hold<S: ?Sized>(&self, _: Borrowed<'a, S>) {}
+
+    /// Ends the borrows.
+    #[inline(always)]
+    pub fn release(self) {}
 }

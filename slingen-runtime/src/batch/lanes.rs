@@ -41,7 +41,8 @@ impl<T: Real, const OPERANDS: usize, const INDICES: usize, const READ_ONLY: usiz
     /// others are zeros: an operand that the program does not read may be a single number.
     #[inline(always)]
     pub unsafe fn copy(queue: *mut Self, [operand, at]: [usize; 2], elements: *const T, [given, len]: [usize; 2]) {
-        let (copy, given) = ((&raw mut (*queue).copies).cast::<T>().add((operand * GROUP + at) * MAX_COPIED), given.min(len));
+        let (copy, given) =
+            ((&raw mut (*queue).copies).cast::<T>().add((operand * GROUP + at) * MAX_COPIED), given.min(len));
         copy.copy_from_nonoverlapping(elements, given);
         copy.add(given).write_bytes(0, len - given);
         Self::pointers(queue, operand).add(at).write(copy);

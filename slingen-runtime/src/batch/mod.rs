@@ -7,11 +7,26 @@
 mod items;
 mod lanes;
 
+pub use core::iter::IntoIterator;
 pub use items::{Group, Items, Outcomes, Pins, Problem};
 pub use lanes::{Queue, Running};
-pub use slingen_target::lanes::MAX_COPIED;
 
+use crate::operand::Held;
 use core::marker::PhantomData;
+use slingen_target::lanes::MAX_COPIED;
+
+/// Whether a queue can point at an operand `H`, of which the kernel reads so many rows and columns. Its memory must be
+/// that of the item, which outlasts the queue.
+#[must_use]
+pub const fn can_point_at<H: Held>(is_in_item: bool, rows: usize, columns: usize) -> bool {
+    is_in_item && H::IS_IN_PLACE && H::LEN == rows.saturating_mul(columns)
+}
+
+/// Whether a queue has room to copy an operand.
+#[must_use]
+pub const fn can_copy(rows: usize, columns: usize) -> bool {
+    rows.saturating_mul(columns) <= MAX_COPIED
+}
 
 /// Uninitialized memory `M` that lasts through a batch whose kernel has the scratch `S`.
 pub struct State<M, S>(*mut M, PhantomData<S>);
@@ -36,5 +51,8 @@ impl<M, S> State<M, S> {
 /// Runs a batch with its state.
 #[inline(always)]
 pub fn with_state<M, S>(batch: impl FnOnce(State<M, S>)) {
-    crate::with_buffer::<M, S, ()>(#[inline(always)] |memory| batch(State(memory, PhantomData)));
+    crate::with_buffer::<M, S, ()>(
+        #[inline(always)]
+        |memory| batch(State(memory, PhantomData)),
+    );
 }

@@ -1,7 +1,7 @@
 //! Single numbers, for every back end.
 
-use super::{Lane, Lanes};
 use super::float::Float;
+use super::{Lane, Lanes};
 
 /// One number. `FUSED` says whether the processor has a fused multiply-add.
 #[derive(Clone, Copy)]

@@ -62,6 +62,7 @@ pub use node::*;
 pub use operand::*;
 pub use program::*;
 pub use readings::{Readings, likeliest, readings};
+pub(crate) use subscripts::lies_in;
 pub(crate) use substitute::Substitution;
 
 use crate::diagnostic::{Diagnostic, Location};

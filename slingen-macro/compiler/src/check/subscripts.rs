@@ -25,7 +25,7 @@ fn reached<'t>(source: &'t Expr, found: &mut Vec<&'t Place>) {
 }
 
 /// Whether `path` is `place`, or a field or a method of it.
-pub(super) fn lies_in(path: &str, place: &str) -> bool {
+pub fn lies_in(path: &str, place: &str) -> bool {
     path.strip_prefix(place).is_some_and(|rest| rest.is_empty() || rest.starts_with(['.', '[']))
 }
 

@@ -31,7 +31,8 @@ impl Lowering<'_> {
             Ok(ScalarEquation::Trivial) => return,
             Err(_) => return self.fault = Some("a scalar equation is neither linear nor a square"),
         };
-        let (terms, known): (Vec<&Term>, Vec<&Term>) = hlac.terms.iter().partition(|term| scalar_unknowns(hlac, term).count() > 0);
+        let (terms, known): (Vec<&Term>, Vec<&Term>) =
+            hlac.terms.iter().partition(|term| scalar_unknowns(hlac, term).count() > 0);
         let mut right = self.element(&equation.right);
         if let Some(known) = self.sum_of_coefficients(equation, &known) {
             right = right.zip(Zip::Subtract, known);
@@ -39,7 +40,8 @@ impl Lowering<'_> {
         let quotient = self.divide(equation, &terms, right);
         self.store(&unknown.view, quotient);
         let value = Scalar::load(&unknown.view);
-        let (is_pivot, inverse) = (hlac.is_tied() && unknown.reciprocals.is_some(), Scalar::number(1.0).zip(Zip::Divide, value.clone()));
+        let (is_pivot, inverse) =
+            (hlac.is_tied() && unknown.reciprocals.is_some(), Scalar::number(1.0).zip(Zip::Divide, value.clone()));
         if is_root || is_pivot && equation.is_definite {
             self.push(Statement::Test(value.clone(), pivot(equation, true)));
         } else if is_pivot {
@@ -47,7 +49,10 @@ impl Lowering<'_> {
         }
         if let Some(memory) = unknown.reciprocals.as_ref().filter(|_| is_root || is_pivot) {
             // The reciprocal of a root is `√a/a`, so that the division need not wait for the root.
-            self.store(memory, if is_root { inverse.zip(Zip::Multiply, value.clone().map(Map::Sqrt)) } else { inverse });
+            self.store(
+                memory,
+                if is_root { inverse.zip(Zip::Multiply, value.clone().map(Map::Sqrt)) } else { inverse },
+            );
         }
         if is_root {
             self.store(&unknown.view, value.map(Map::Sqrt));
@@ -59,7 +64,8 @@ impl Lowering<'_> {
         for term in terms {
             let scale = term.scale.map(|scale| self.element(&equation.scales[scale]));
             let factors = coefficients(equation, term).into_iter().map(|operand| Scalar::load(&operand.view));
-            let product = scale.into_iter().chain(factors).reduce(|a, b| a.zip(Zip::Multiply, b)).unwrap_or(Scalar::number(1.0));
+            let product =
+                scale.into_iter().chain(factors).reduce(|a, b| a.zip(Zip::Multiply, b)).unwrap_or(Scalar::number(1.0));
             sum = Some(match sum {
                 Some(sum) => sum.zip(if term.negated { Zip::Subtract } else { Zip::Add }, product),
                 None if term.negated => product.map(Map::Negate),
@@ -72,8 +78,10 @@ impl Lowering<'_> {
     /// `right` over the coefficient of the unknown, by the reciprocals that are kept or else by a new one.
     fn divide(&mut self, equation: &Equation, terms: &[&Term], right: Scalar) -> Scalar {
         if let [term @ Term { scale: None, .. }] = terms {
-            let kept: Option<Vec<Scalar>> =
-                coefficients(equation, term).iter().map(|operand| operand.reciprocals.as_ref().map(Scalar::load)).collected();
+            let kept: Option<Vec<Scalar>> = coefficients(equation, term)
+                .iter()
+                .map(|operand| operand.reciprocals.as_ref().map(Scalar::load))
+                .collected();
             if let Some(kept) = kept {
                 let right = if term.negated { right.map(Map::Negate) } else { right };
                 return kept.into_iter().fold(right, |value, reciprocal| value.zip(Zip::Multiply, reciprocal));

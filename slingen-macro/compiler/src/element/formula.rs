@@ -60,12 +60,15 @@ impl Lowering<'_> {
             Formula::Sum(terms) => self.sum(terms),
             Formula::Map(function, inner) => self.element(inner).map(*function),
             Formula::Zip(function, pair) => self.element(&pair[0]).zip(*function, self.element(&pair[1])),
-            Formula::Splice(splice) => if_positive(splice.at.clone(), self.element(&splice.low), self.element(&splice.high)),
+            Formula::Splice(splice) => {
+                if_positive(splice.at.clone(), self.element(&splice.low), self.element(&splice.high))
+            }
         }
     }
 
     fn sum(&mut self, terms: &[(bool, Formula)]) -> Scalar {
-        let is_product = |at: usize| matches!(terms.get(at), Some((_, Formula::Product(_) | Formula::Zip(Zip::Multiply, _))));
+        let is_product =
+            |at: usize| matches!(terms.get(at), Some((_, Formula::Product(_) | Formula::Zip(Zip::Multiply, _))));
         // The first two terms commute, and a product that comes second is fused with the addition.
         let is_swapped = terms.len() > 1 && is_product(0) && !is_product(1) && !terms[1].0;
         let mut total: Option<Scalar> = None;
@@ -129,9 +132,9 @@ impl Lowering<'_> {
         let element = self.element(&value.slice(&Range::unit(row), &Range::unit(column)));
         let (function, first) = match reduction {
             Reduction::Sum => {
-                // Each row is summed on its own, so that rows need not wait for each other.
-                let own = Scalar::fold(column, &columns.len, None, Scalar::Total.plus(false, element));
-                return Scalar::fold(row, &rows.len, None, Scalar::Total.plus(false, own));
+                // Each column is summed on its own, so that LLVM can put the columns side by side in a vector.
+                let own = Scalar::fold(row, &rows.len, None, Scalar::Total.plus(false, element));
+                return Scalar::fold(column, &columns.len, None, Scalar::Total.plus(false, own));
             }
             Reduction::Product => (Zip::Multiply, 1.0),
             Reduction::Max => (Zip::Max, 0.0),

@@ -14,13 +14,14 @@ mod permutation;
 use crate::diagnostic::Diagnostic;
 use crate::ir::element::{Scalar, Statement};
 use crate::ir::{
-    self, Basic, Blocks, BufferId, Collect, Condition, Control, Grain, Map, Names, Number, Operation, Plan, Step,
+    self, Basic, Blocks, BufferId, Collect, Condition, Control, Grain, Home, Map, Names, Number, Operation, Plan, Step,
     View, Zip, walk,
 };
-use crate::math::collections::HashMap;
 use crate::math::collections::prelude::*;
-use crate::math::{Extent, Half, Range, Structure};
+use crate::math::collections::{HashMap, SortedMap, SortedSet};
+use crate::math::{Dim, Extent, Half, Range, Structure};
 use crate::synthesize::{self, Database};
+use slingen_target::lanes::Footprint;
 
 /// The most operations of a program that is computed element by element, all in one function.
 const MAX_OPERATIONS: usize = 256;
@@ -33,10 +34,55 @@ pub struct Elements {
     pub multiplies_matrices: bool,
 }
 
+impl Elements {
+    /// The caller's operands, and the temporaries that the program uses.
+    pub fn buffers(&self) -> SortedSet<BufferId> {
+        let buffers = &self.plan.names.buffers;
+        let mut used = SortedSet::of(buffers.ids().filter(|buffer| buffers[*buffer].home.is_passed()));
+        for step in walk(&self.plan.body) {
+            if let Step::Do(statement) = step {
+                used.add_all(statement.targets().iter().map(|place| place.buffer));
+            }
+        }
+        used
+    }
+
+    /// How many of those have each shape. The flags of a batch do not count.
+    pub fn shapes(&self) -> SortedMap<[Dim; 2], usize> {
+        let is_flags = |buffer: &BufferId| {
+            walk(&self.plan.body)
+                .iter()
+                .any(|step| matches!(step, Step::Nest(Control::Once(flag), _) if flag.buffer == *buffer))
+        };
+        let mut shapes: SortedMap<[Dim; 2], usize> = SortedMap::new();
+        for (id, buffer) in self.buffers().into_iter().map(|id| (id, &self.plan.names.buffers[id])) {
+            if buffer.home != Home::Persistent || !is_flags(&id) {
+                *shapes.entry(buffer.shape).or_default() += 1;
+            }
+        }
+        shapes
+    }
+
+    /// What decides whether this code runs, given the length of each side that is not a literal.
+    pub fn footprint(&self, len: impl Fn(Dim) -> usize) -> Footprint {
+        let len = |side: Dim| if let Dim::Literal(literal) = side { literal as usize } else { len(side) };
+        let add = |footprint: Footprint, ([rows, columns], count): ([Dim; 2], usize)| {
+            footprint.with(count, len(rows), len(columns))
+        };
+        self.shapes().into_iter().fold(Footprint::new(self.multiplies_matrices), add)
+    }
+}
+
 /// Lowers a rewritten program, unless it is long or reaches the elements of a sequence.
-pub fn lower(Plan { mut names, body }: Plan<Operation>, database: &mut Database) -> Result<Option<Elements>, Vec<Diagnostic>> {
-    let operations = Vec::of(walk(&body).into_iter().filter_map(|step| if let Step::Do(it) = step { Some(it) } else { None }));
-    if operations.len() > MAX_OPERATIONS || operations.iter().any(|it| matches!(it, Operation::Basic(Basic::Transfer(_)))) {
+pub fn lower(
+    Plan { mut names, body }: Plan<Operation>,
+    database: &mut Database,
+) -> Result<Option<Elements>, Vec<Diagnostic>> {
+    let operations =
+        Vec::of(walk(&body).into_iter().filter_map(|step| if let Step::Do(it) = step { Some(it) } else { None }));
+    if operations.len() > MAX_OPERATIONS
+        || operations.iter().any(|it| matches!(it, Operation::Basic(Basic::Transfer(_))))
+    {
         return Ok(None);
     }
     let multiplies_matrices = operations.iter().any(|operation| operation.multiplies_matrices());
@@ -86,8 +132,12 @@ impl Lowering<'_> {
                     let arms = arms.map(|arm| self.collect(|this| this.steps(arm, lower)));
                     self.out.push(Step::If(condition, arms));
                 }
-                Step::Nest(Control::Entry(index, entry), body) => self.looking_up(index, &entry, |this| this.steps(body, lower)),
-                Step::Nest(Control::Largest(index, column), body) => self.at_largest(index, &column, |this| this.steps(body, lower)),
+                Step::Nest(Control::Entry(index, entry), body) => {
+                    self.looking_up(index, &entry, |this| this.steps(body, lower))
+                }
+                Step::Nest(Control::Largest(index, column), body) => {
+                    self.at_largest(index, &column, |this| this.steps(body, lower))
+                }
                 Step::Nest(control, body) => self.nest(control, |this| this.steps(body, lower)),
             }
         }
@@ -107,7 +157,9 @@ impl Lowering<'_> {
 
     fn operation(&mut self, operation: Operation) {
         match &operation {
-            Operation::Permute { target, source, permutation, inverse } => self.permute(target, source, permutation, *inverse),
+            Operation::Permute { target, source, permutation, inverse } => {
+                self.permute(target, source, permutation, *inverse)
+            }
             _ => match synthesize::by_elements(&operation, self.names, self.database) {
                 Ok(steps) => self.steps(steps, &Self::statement),
                 Err(fault) => self.fault = Some(fault),
@@ -134,11 +186,16 @@ impl Lowering<'_> {
                     this.store(&target.raw_slice(rows, columns), element);
                 });
             }
-            Basic::Mirror { target, source } => self.each_element(&target, source.structure.half(), |this, rows, columns| {
-                for [to_rows, to_columns] in [[rows, columns], [columns, rows]] {
-                    this.store(&target.raw_slice(to_rows, to_columns), Scalar::load(&source.raw_slice(rows, columns)));
-                }
-            }),
+            Basic::Mirror { target, source } => {
+                self.each_element(&target, source.structure.half(), |this, rows, columns| {
+                    for [to_rows, to_columns] in [[rows, columns], [columns, rows]] {
+                        this.store(
+                            &target.raw_slice(to_rows, to_columns),
+                            Scalar::load(&source.raw_slice(rows, columns)),
+                        );
+                    }
+                })
+            }
             Basic::Reduce { target, reduction, value, shape } => {
                 let total = self.reduce(reduction, &value, &shape);
                 self.store(&target, total);
@@ -150,7 +207,9 @@ impl Lowering<'_> {
             }),
             Basic::Exchange(rows) => self.exchange(&rows),
             Basic::Indices(indices) => self.indices(indices),
-            Basic::AssignTransposed { .. } | Basic::Transfer(_) => self.fault = Some("a statement has no form on elements"),
+            Basic::AssignTransposed { .. } | Basic::Transfer(_) => {
+                self.fault = Some("a statement has no form on elements")
+            }
         }
     }
 

@@ -53,7 +53,12 @@ impl Lowering<'_> {
         for lookup in &self.lookups {
             if lookup.is_in(&value) {
                 let next = Scalar::choose(lookup.is_reached(), value.clone(), Scalar::Total);
-                value = Scalar::fold(lookup.index, &lookup.end, Some(Scalar::number(0.0)), if_positive(lookup.index.into(), next, value));
+                value = Scalar::fold(
+                    lookup.index,
+                    &lookup.end,
+                    Some(Scalar::number(0.0)),
+                    if_positive(lookup.index.into(), next, value),
+                );
             }
         }
         value
@@ -67,7 +72,10 @@ impl Lowering<'_> {
         self.store(&largest, magnitude(&0.into()));
         self.each_index(&Range::rest(1, &column.rows.extent), &mut |this, row| {
             let is_larger = Condition::compare(Scalar::load(&largest), Relation::Less, magnitude(&row.start));
-            this.store(&position, Scalar::choose(is_larger.clone(), Scalar::Integer(row.start.clone()), Scalar::load(&position)));
+            this.store(
+                &position,
+                Scalar::choose(is_larger.clone(), Scalar::Integer(row.start.clone()), Scalar::load(&position)),
+            );
             this.store(&largest, Scalar::choose(is_larger, magnitude(&row.start), Scalar::load(&largest)));
         });
         let rows = Blocks { start: index, ..Blocks::new(self.names, &column.rows.extent, Grain::One, false) };
@@ -82,7 +90,10 @@ impl Lowering<'_> {
             return self.fault = Some("rows are exchanged with no search for a pivot");
         };
         self.each_element(&rows[0], None, |this, row, column| {
-            this.push(Statement::Swap(rows.each_ref().map(|view| (&view.raw_slice(row, column)).into()), is_found.clone()));
+            this.push(Statement::Swap(
+                rows.each_ref().map(|view| (&view.raw_slice(row, column)).into()),
+                is_found.clone(),
+            ));
         });
     }
 
@@ -103,10 +114,14 @@ impl Lowering<'_> {
                 // Each pair of entries that is out of order changes the sign.
                 let (later, earlier) = (self.names.index("i"), self.names.index("k"));
                 let [a, b] = [later, earlier].map(|at| Scalar::load(&entry(&source, at)));
-                let next = Scalar::choose(Condition::compare(a, Relation::Less, b), Scalar::Total.map(Map::Negate), Scalar::Total);
+                let next = Scalar::choose(
+                    Condition::compare(a, Relation::Less, b),
+                    Scalar::Total.map(Map::Negate),
+                    Scalar::Total,
+                );
                 self.store(&target, Scalar::number(1.0));
                 let rows = Blocks { start: later, ..Blocks::new(self.names, &source.rows.extent, Grain::One, false) };
-self.nest(Control::Blocks(rows), |this| {
+                self.nest(Control::Blocks(rows), |this| {
                     this.store(&target, Scalar::fold(earlier, &later.into(), Some(Scalar::load(&target)), next));
                 });
             }
@@ -117,10 +132,17 @@ self.nest(Control::Blocks(rows), |this| {
     pub(super) fn permute(&mut self, target: &View, source: &View, permutation: &View, inverse: bool) {
         let index = self.names.index("p");
         self.each_element(target, None, |this, row, column| {
-            let [position, value] = if inverse { [index.into(), row.start.clone()] } else { [row.start.clone(), index.into()] };
-            let is_source = Condition::compare(Scalar::load(&entry(permutation, position)), Relation::Equal, Scalar::Integer(value));
-            let element = |at: Affine| source.slice(&Range::unit(at), column).map_or(Scalar::number(0.0), |view| read(&view));
-            let (first, next) = (Some(element(0.into())), Scalar::choose(is_source, element(index.into()), Scalar::Total));
+            let [position, value] =
+                if inverse { [index.into(), row.start.clone()] } else { [row.start.clone(), index.into()] };
+            let is_source = Condition::compare(
+                Scalar::load(&entry(permutation, position)),
+                Relation::Equal,
+                Scalar::Integer(value),
+            );
+            let element =
+                |at: Affine| source.slice(&Range::unit(at), column).map_or(Scalar::number(0.0), |view| read(&view));
+            let (first, next) =
+                (Some(element(0.into())), Scalar::choose(is_source, element(index.into()), Scalar::Total));
             let (starts, ends) = (vec![1.into()], vec![target.rows.extent.len.clone()]);
             let fold = Fold { index, starts, ends, reversed: false, first, next };
             this.store(&target.raw_slice(row, column), Scalar::Fold(Box::new(fold)));

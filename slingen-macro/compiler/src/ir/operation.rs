@@ -225,7 +225,8 @@ impl Operation {
 
     /// Whether it has a product of matrices, or solves for a matrix. Any other is latency-bound while it is small.
     pub fn multiplies_matrices(&self) -> bool {
-        let is_of_matrices = |product: &Product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one();
+        let is_of_matrices =
+            |product: &Product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one();
         match self {
             Self::Solve(equation) if !equation.hlac.is_tied() => !equation.unknown().is_line(),
             _ => self.formula().into_iter().flat_map(Formula::products).any(is_of_matrices),

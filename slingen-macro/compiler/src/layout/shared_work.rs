@@ -3,7 +3,7 @@
 //! Each run of such steps stands under a flag. The flags, and the results that other steps read, are in memory that the
 //! call site keeps from one problem to the next. It clears the flags at the start, and again after any failure.
 
-use crate::ir::{BufferId, Buffers, Control, Home, Operation, Plan, Roles, Step, Variance, View, walk};
+use crate::ir::{BufferId, Buffers, Control, Home, Names, Operation, Plan, Roles, Step, Variance, View, walk};
 use crate::math::collections::prelude::*;
 use crate::math::collections::{HashMap, HashSet};
 use crate::math::{Dim, Range};
@@ -15,6 +15,8 @@ pub struct Persistent {
     pub buffers: Vec<([Dim; 2], bool)>,
     /// How many flags the last of them has.
     pub flags: usize,
+    /// The sizes that their shapes refer to.
+    pub names: Names,
 }
 
 /// Puts each run of shared work under its flag.
@@ -22,14 +24,15 @@ pub fn share_work(plan: &mut Plan<Operation>, roles: &Roles) -> Persistent {
     let (variance, counts) = (variance(plan, roles), plan.use_counts());
     let buffers = &mut plan.names.buffers;
     let row = buffers.scalar();
-let flags = row.buffer;
+    let flags = row.buffer;
     let mut sharing = Sharing { variance: &variance, buffers, counts: &|buffer| counts[buffer], flags: row, runs: 0 };
     sharing.guard(&mut plan.body);
     let runs = sharing.runs;
     (buffers[flags].home, buffers[flags].by_columns) = (Home::Persistent, false);
     buffers[flags].shape[1] = Dim::Literal(runs as i64);
     let persistent = buffers.values().filter(|buffer| buffer.home == Home::Persistent);
-    Persistent { buffers: persistent.map(|buffer| (buffer.shape, buffer.holds_indices)).collected(), flags: runs }
+    let buffers = persistent.map(|buffer| (buffer.shape, buffer.holds_indices)).collected();
+    Persistent { buffers, flags: runs, names: Names { derived: plan.names.derived.clone(), ..Names::default() } }
 }
 
 /// What differs from one problem to the next.
@@ -42,7 +45,8 @@ fn variance(plan: &Plan<Operation>, roles: &Roles) -> Variance {
     };
     let mut changing: HashSet<BufferId> = buffers.ids().filter(is_own).collected();
     loop {
-        let (variance, before) = (Variance::spread_from(roles.indices.clone(), changing.clone(), &plan.body), changing.len());
+        let (variance, before) =
+            (Variance::spread_from(roles.indices.clone(), changing.clone(), &plan.body), changing.len());
         changing.add_all(rewritten_between_readers(&plan.body, &variance, buffers));
         if changing.len() == before {
             return variance;
@@ -82,7 +86,9 @@ impl Sharing<'_> {
     fn guard(&mut self, steps: &mut Vec<Step<Operation>>) {
         // A requirement stays outside, where rustc can test it.
         let variance = self.variance;
-        let is_shared = |step: &Step<Operation>| { !variance.varies(step) && walk(std::slice::from_ref(step)).iter().any(|inner| matches!(inner, Step::Do(_))) };
+        let is_shared = |step: &Step<Operation>| {
+            !variance.varies(step) && walk(std::slice::from_ref(step)).iter().any(|inner| matches!(inner, Step::Do(_)))
+        };
         let mut rest = std::mem::take(steps).into_iter().peekable();
         while rest.peek().is_some() {
             let run = Vec::of(std::iter::from_fn(|| rest.next_if(is_shared)));

@@ -54,6 +54,9 @@ impl Rewriter<'_> {
         if let Some(determinant) = self.determinant_by_blocks(of, is_logarithm) {
             return self.locate(determinant);
         }
+        if !is_logarithm && let Some(determinant) = self.by_cofactors(Function::DetByCofactors, of) {
+            return self.locate(determinant);
+        }
         let is_definite = self.graph[of].facts.definiteness == Definiteness::Definite;
         let factors = (is_definite || !self.is_triangular(of)).then(|| self.factors(of, is_definite));
         let triangle = factors.map_or(of, Factors::pivots);

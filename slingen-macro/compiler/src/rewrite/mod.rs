@@ -12,6 +12,7 @@ mod block_solve;
 mod blocks;
 mod call;
 mod chain;
+mod closed_form;
 mod control;
 mod diagonal;
 mod equation;
@@ -37,6 +38,7 @@ mod submatrix;
 mod usage;
 mod variance;
 
+pub(crate) use closed_form::has_closed_forms;
 pub(crate) use passes::hoist;
 
 use crate::check::{Program, StorageId};
@@ -52,13 +54,31 @@ pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Dia
     rewrite_with(program, fuse, Shared::default())
 }
 
+/// What a program is rewritten for, where that is not tiles.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// One tiny problem, which gains from closed forms.
+    Inlined,
+    /// One problem to a lane, which gains from those too, and from factoring without roots.
+    Lanes,
+}
+
+/// As [`rewrite`], for a program that is computed element by element.
+pub fn rewrite_as(program: &Program, fuse: bool, style: Style) -> Result<Plan<Operation>, Vec<Diagnostic>> {
+    rewrite_with(
+        program,
+        fuse,
+        Shared { has_closed_forms: true, is_root_free: style == Style::Lanes, ..Shared::default() },
+    )
+}
+
 /// As [`rewrite`], as if each block matrix were a dense one. It shows what the known zeros save.
 pub fn rewrite_densely(program: &Program) -> Result<Plan<Operation>, Vec<Diagnostic>> {
     rewrite_with(program, true, Shared { is_dense: true, ..Shared::default() })
 }
 
 fn rewrite_with(program: &Program, fuse: bool, shared: Shared) -> Result<Plan<Operation>, Vec<Diagnostic>> {
-    let shared = Shared { is_root_free: variance::divides_matrices(program), ..shared };
+    let shared = Shared { is_root_free: shared.is_root_free || variance::divides_matrices(program), ..shared };
     let mut pass = Rewriter::run(program, Graph::default(), shared)?;
     let shadowed = asymmetry::with_shadows(program, &pass.shared.asymmetric);
     let program = shadowed.as_ref().unwrap_or(program);
@@ -92,6 +112,8 @@ struct Shared {
     library: Library,
     /// Whether definite matrices are factored without roots: see [`variance`].
     is_root_free: bool,
+    /// Whether small determinants and inverses are tried by cofactors: see [`closed_form`].
+    has_closed_forms: bool,
     /// Whether block matrices are stored, and their zeros forgotten.
     is_dense: bool,
     /// The matrices that this pass got by triangular solves, and those that the pass before it did.

@@ -73,7 +73,7 @@ impl Rewriter<'_> {
     fn statement(&mut self, statement: &Statement) {
         match &statement.action {
             Action::Assign { target, value } => {
-                let value = self.value(value);
+                let value = self.assigned_value(target, value);
                 let is_symmetric =
                     self.graph.structure(value).is_symmetric() && self.written_structure(target).is_symmetric();
                 if self.program.operands[target.operand].properties.structure == Structure::SYMMETRIC && !is_symmetric {

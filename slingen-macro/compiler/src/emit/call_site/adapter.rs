@@ -6,49 +6,41 @@
 
 use super::types::{rust_type, value_of};
 use crate::check::{Bindings, Home, Kind, Program, StorageId};
-use crate::layout::ordered;
+use crate::emit::element::order_name;
 use crate::math::collections::prelude::*;
 use crate::math::{Dim, Id};
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 
-/// The items that define `run`, for each order in which it can take the caller's matrices.
-pub struct Kernels {
-    /// For matrices by rows.
-    pub rows: TokenStream,
-    /// For matrices by columns, if any type in the build can be one.
-    pub columns: Option<TokenStream>,
+pub(super) struct Adapter<'a> {
+    pub program: &'a Program,
+    pub bindings: &'a Bindings,
+    pub ordered: Vec<StorageId>,
+    /// As [`Persistent::buffers`](crate::layout::Persistent::buffers). Their pointers follow those of the operands.
+    pub persistent: &'a [([Dim; 2], bool)],
 }
 
-/// The items of a module that has the runtime as `rt`.
-pub(super) fn items(program: &Program, bindings: &Bindings, kernels: &Kernels) -> TokenStream {
-    let adapter = Adapter { program, bindings, ordered: ordered(program) };
-    let (rows, by_rows, call_if) = (&kernels.rows, adapter.call(false), adapter.call_if());
-    let Some(columns) = &kernels.columns else { return quote!(#rows #by_rows #call_if) };
-    let (by_columns, choice) = (adapter.call(true), adapter.choice());
-    quote! {
-        mod rows { use super::rt; #rows #by_rows }
-        mod columns { use super::rt; #columns #by_columns }
-        #choice
-        #call_if
-    }
+/// A kernel that `call` can stand before.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Callee {
+    /// Tiles, on matrices by rows.
+    Rows,
+    /// Tiles, on matrices by columns.
+    Columns,
+    /// Single elements, on matrices in either order.
+    Inlined,
 }
 
-struct Adapter<'a> {
-    program: &'a Program,
-    bindings: &'a Bindings,
-    ordered: Vec<StorageId>,
+/// The type of the entries of a permutation if `holds_indices`, and otherwise that of numbers.
+pub(super) fn element_type(holds_indices: bool) -> TokenStream {
+    if holds_indices { quote!(usize) } else { quote!(T) }
 }
 
-fn order_name(storage: StorageId) -> Ident {
-    format_ident!("O{}", storage.index())
-}
-
-fn pointer_name(storage: StorageId) -> Ident {
+pub(super) fn pointer_name(storage: StorageId) -> Ident {
     format_ident!("operand{}", storage.index())
 }
 
-fn size(dim: Dim) -> TokenStream {
+pub(super) fn size(dim: Dim) -> TokenStream {
     match dim {
         Dim::Literal(len) => Literal::i64_unsuffixed(len.max(0)).into_token_stream(),
         Dim::Size(size) => format_ident!("N{}", size.index()).into_token_stream(),
@@ -59,11 +51,11 @@ fn size(dim: Dim) -> TokenStream {
 }
 
 impl Adapter<'_> {
-    fn sizes(&self) -> Vec<TokenStream> {
+    pub fn sizes(&self) -> Vec<TokenStream> {
         self.program.sizes.ids().map(Dim::Size).map(size).collected()
     }
 
-    fn shape(&self, storage: StorageId) -> [TokenStream; 2] {
+    pub fn shape(&self, storage: StorageId) -> [TokenStream; 2] {
         [self.program.storages[storage].rows, self.program.storages[storage].columns].map(size)
     }
 
@@ -77,25 +69,33 @@ impl Adapter<'_> {
         value_of(self.bindings, self.bindings.tails.iter().map(part))
     }
 
+    pub fn orders(&self) -> Vec<Ident> {
+        self.ordered.iter().copied().map(order_name).collected()
+    }
+
+    /// The type of the sizes, the pointers, the indices and the orders, with pointers to `persistent` buffers too.
+    pub fn arguments(&self, persistent: &[([Dim; 2], bool)]) -> TokenStream {
+        let (sizes, orders, indices) =
+            (self.sizes(), self.orders(), self.bindings.arguments.iter().map(|_| quote!(usize)));
+        let places = self.bindings.places.iter().map(|binding| self.program.storages[binding.storage].is_permutation);
+        let elements = places.chain(persistent.iter().map(|(_, holds_indices)| *holds_indices)).map(element_type);
+        quote!(((#(rt::Size<#sizes>,)*), (#(*mut #elements,)*), (#(#indices,)*), (#(#orders,)*)))
+    }
+
     /// `finish` gets the value by reference, as an unoptimized build copies it to the stack whenever it is moved.
     fn signature(&self, is_conditional: bool) -> TokenStream {
         let (name, bit, condition, result) = match is_conditional {
             true => (quote!(call_if), quote!(B: rt::operand::bit::Bit,), quote!(_: B,), quote!(B::If<V, ()>)),
             false => (quote!(call), quote!(), quote!(), quote!(V)),
         };
-        let (sizes, orders) = (self.sizes(), Vec::of(self.ordered.iter().copied().map(order_name)));
-        let element = |storage: StorageId| match self.program.storages[storage].is_permutation {
-            true => quote!(usize),
-            false => quote!(T),
-        };
-        let elements = self.bindings.places.iter().map(|binding| element(binding.storage));
-        let (indices, value) = (self.bindings.arguments.iter().map(|_| quote!(usize)), self.value());
+        let (sizes, orders, value, arguments) =
+            (self.sizes(), self.orders(), self.value(), self.arguments(self.persistent));
         quote! {
             #[inline(always)]
             pub unsafe fn #name<#bit T: rt::Real, V, F, #(#orders: rt::operand::Order,)* #(const #sizes: usize,)*>(
                 #condition
                 _: rt::operand::Element<T>,
-                arguments: ((#(rt::Size<#sizes>,)*), (#(*mut #elements,)*), (#(#indices,)*), (#(#orders,)*)),
+                arguments: #arguments,
                 finish: F,
             ) -> #result
             where
@@ -103,19 +103,25 @@ impl Adapter<'_> {
         }
     }
 
-    /// `call_if`, which instantiates nothing unless its reading is chosen.
-    fn call_if(&self) -> TokenStream {
-        let signature = self.signature(true);
+    /// `call_if`, which instantiates nothing unless its reading is chosen, and then only tiles or only inlined code.
+    pub fn call_if(&self, may_be_inlined: bool) -> TokenStream {
+        let (signature, sizes) = (self.signature(true), self.sizes());
+        let call = match may_be_inlined {
+            false => quote!(call),
+            true => quote! {
+                (const { if inlined::footprint::<#(#sizes),*>().is_inlined() { inlined::call as unsafe fn(_, _, _) -> _ } else { call } })
+            },
+        };
         quote! {
             #signature {
-                B::then(#[inline(always)] move || unsafe { call(::core::marker::PhantomData::<T>, arguments, finish) })
+                B::then(#[inline(always)] move || unsafe { #call(::core::marker::PhantomData::<T>, arguments, finish) })
             }
         }
     }
 
     /// The `call` that passes its arguments on to that of one kernel.
-    fn choice(&self) -> TokenStream {
-        let orders: Vec<Ident> = self.ordered.iter().copied().map(order_name).collected();
+    pub fn choice(&self) -> TokenStream {
+        let orders = self.orders();
         let either = |any, order: &Ident| quote!(<#order as rt::operand::Order>::Or<#any>);
         let any = orders.iter().fold(quote!(rt::operand::Rows), either);
         let moved = self.ordered.iter().map(|storage| {
@@ -139,12 +145,12 @@ impl Adapter<'_> {
 
     /// The `call` beside one kernel. Its buffer is a tuple of the value, a copy of each ordered matrix, and a number for
     /// each `bool` in the value.
-    fn call(&self, by_columns: bool) -> TokenStream {
+    pub fn call(&self, callee: Callee) -> TokenStream {
         let (mut buffers, mut entries, mut exits) = (vec![self.value()], Vec::new(), Vec::new());
-        for &storage in &self.ordered {
+        for &storage in self.ordered.iter().filter(|_| callee != Callee::Inlined) {
             let (order, pointer, [rows, columns]) = (order_name(storage), pointer_name(storage), self.shape(storage));
             // A matrix that is copied is in the other order than the kernel's.
-            let (conversion, lines) = match by_columns {
+            let (conversion, lines) = match callee == Callee::Columns {
                 true => (quote!(<#order::ToColumns as rt::operand::Conversion>), quote!(#rows, #columns)),
                 false => (quote!(<#order::ToRows as rt::operand::Conversion>), quote!(#columns, #rows)),
             };
@@ -169,11 +175,17 @@ impl Adapter<'_> {
         }
         let (signature, sizes, pointers) = (self.signature(false), self.sizes(), self.pointers(entries, tails));
         let given = self.bindings.places.iter().map(|binding| pointer_name(binding.storage));
+        let kept = Vec::of((0..self.persistent.len()).map(|at| format_ident!("kept{at}")));
+        let (pointers, orders) = (quote!((#(#pointers,)* #(#kept,)*)), self.orders());
+        let (scratch, run) = match callee {
+            Callee::Inlined => (quote!(()), quote!(run::<T, #(#orders,)* #(#sizes,)*>((#pointers, indices)))),
+            _ => (quote!(Memory<T, #(#sizes),*>), quote!(run::<T, #(#sizes),*>(sizes, #pointers, indices))),
+        };
         quote! {
             #signature {
-                let (sizes, (#(#given,)*), indices, _) = arguments;
-                rt::with_buffer::<(#(#buffers,)*), Memory<T, #(#sizes),*>, V>(#[inline(always)] move |buffer| {
-                    finish(match unsafe { run::<T, #(#sizes),*>(sizes, (#(#pointers,)*), indices) } {
+                let (sizes, (#(#given,)* #(#kept,)*), indices, _) = arguments;
+                rt::with_buffer::<(#(#buffers,)*), #scratch, V>(#[inline(always)] move |buffer| {
+                    finish(match unsafe { #run } {
                         Ok(()) => unsafe { #(#exits)* Ok(&(*buffer).0) },
                         Err(error) => Err(error),
                     })

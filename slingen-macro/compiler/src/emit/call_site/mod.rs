@@ -21,10 +21,13 @@
 //! macro are avoided instead, and `platform-tests/tests/callers.rs` turns on every one.
 
 mod adapter;
+mod batch;
+mod batch_adapter;
 mod bit;
 mod borrow;
 mod checks;
 mod header;
+mod kernels;
 mod places;
 mod reading;
 mod selection;
@@ -32,10 +35,11 @@ mod sequences;
 mod types;
 mod value;
 
-pub(crate) use adapter::Kernels;
-pub(crate) use header::Header;
+pub(crate) use header::{Form, Header};
+pub(crate) use kernels::{BatchKernels, Kernels};
 pub use types::{rust_type, value_of};
 
+use crate::batch::Batch;
 use crate::check::{Bindings, Program, Readings};
 use crate::diagnostic::{Diagnostic, Location};
 use crate::math::collections::prelude::*;
@@ -51,16 +55,17 @@ use value::Value;
 /// The expression that runs a program. `kernels` has those of each reading.
 pub(crate) fn expansion(
     header: &Header,
+    batch: Option<&Batch>,
     offered: &Readings,
     kernels: &[Kernels],
     casts: &Casts,
 ) -> Result<TokenStream, Vec<Diagnostic>> {
-    let Header { is_fallible, library } = header;
+    let (library, is_fallible) = (&header.library, header.form == Form::Fallible);
     let ((program, bindings), mut checks) = (&offered.offered[0], Checks::default());
+    let in_braces =
+        TokenStream::of(bindings.rust_expressions.iter().map(|(name, code)| quote!(let #name = { #code };)));
     // The indices come first: reading `self.k` must not overlap a borrow of `self.P` that goes through `DerefMut`.
-    let mut statements =
-        bindings.rust_expressions.iter().map(|(name, code)| quote!(let #name = { #code };)).collected::<TokenStream>();
-    statements.add_all(indices(program, bindings, &mut checks));
+    let mut statements = indices(program, bindings, &mut checks);
     statements.add_all(bindings.identity.as_ref().map(|place| checks.identity(place)));
     let sequences = sequences::Sequences::of(offered);
     statements.add_all(sequences.statements(&mut checks));
@@ -81,18 +86,24 @@ pub(crate) fn expansion(
     statements.add_all(hints);
     statements.add_all(readings.iter().map(|reading| reading.refuse_free_slices(&places, &passed, &mut checks)));
 
-    let mut result = None;
-    for reading in readings.iter().rev() {
-        let (arguments, call) = reading.call(&passed, *is_fallible);
-        statements.add_all(arguments);
-        result = Some(result.map_or(call.clone(), |others| reading.chosen.reading.pick(call, others)));
-    }
-    let value = Value { casts, readings: &readings };
-    statements.add_all(value.warnings(&places.any_is_column_major()));
-    let result = value.converted(result.unwrap_or_default(), *is_fallible)?;
+    let run = match batch {
+        Some(batch) => batch::each(batch, &readings, kernels, &places, &passed, &statements),
+        None => {
+            let mut result = None;
+            for reading in readings.iter().rev() {
+                let call = reading.call(&passed, is_fallible);
+                statements.add_all(reading.arguments());
+                result = Some(result.map_or(call.clone(), |others| reading.chosen.reading.pick(call, others)));
+            }
+            let value = Value { casts, readings: &readings };
+            statements.add_all(value.warnings(&places.any_is_column_major()));
+            let result = value.converted(result.unwrap_or_default(), is_fallible)?;
+            quote!(#statements #result)
+        }
+    };
 
     let modules = readings.iter().zip(kernels).map(|(reading, kernels)| {
-        let (name, items) = (reading.module(), adapter::items(reading.program, reading.bindings, kernels));
+        let (name, items) = (reading.module(), kernels::items(reading.program, reading.bindings, kernels));
         quote!(mod #name { use #library::__private as rt; #items })
     });
     let checks = checks.into_items();
@@ -107,8 +118,8 @@ pub(crate) fn expansion(
         }
         use __slingen::rt::operand::{Place as _, Reborrow as _, Rejected as _, value::Warning as _};
         use __slingen::{class::Unrefined as _, probe::NotImported as _, probe::Otherwise as _};
-        #statements
-        #result
+        #in_braces
+        #run
     }})
 }
 

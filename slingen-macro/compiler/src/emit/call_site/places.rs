@@ -21,7 +21,7 @@ pub(super) struct Borrow<'a> {
     class: Ident,
     /// The Rust expression that is borrowed.
     path: TokenStream,
-    is_written: bool,
+    pub is_written: bool,
     /// Whether it is a matrix by its name and in every reading.
     is_always_matrix: bool,
     /// Whether it is a matrix by its name, and a vector in every reading but the first guess.

@@ -29,11 +29,11 @@ impl Reading<'_> {
         format_ident!("__slingen_kernel{}", self.number)
     }
 
-    fn operand_name(&self, storage: StorageId) -> Ident {
+    pub fn operand_name(&self, storage: StorageId) -> Ident {
         format_ident!("__slingen_operand{}_{}", self.number, storage.index())
     }
 
-    fn element_name(&self) -> Ident {
+    pub fn element_name(&self) -> Ident {
         format_ident!("__slingen_element{}", self.number)
     }
 
@@ -179,8 +179,13 @@ impl Reading<'_> {
         }
     }
 
-    /// The statement that gathers the kernel's arguments, and the expression that runs it if it is chosen and `passed`.
-    pub fn call(&self, passed: &Bit, is_fallible: bool) -> (TokenStream, TokenStream) {
+    /// The variable that holds the kernel's arguments.
+    pub fn arguments_name(&self) -> Ident {
+        format_ident!("__slingen_arguments{}", self.number)
+    }
+
+    /// The statement that defines it.
+    pub fn arguments(&self) -> TokenStream {
         let (operand, element, chosen) = (quote!(__slingen::rt::operand), self.element_name(), &self.chosen.reading);
         let size = |size: SizeId| match &self.bindings.sizes[size] {
             Some(witness) => self.witness(witness),
@@ -196,21 +201,26 @@ impl Reading<'_> {
             quote!(#operand::Operand::pointer(&#name, #element))
         });
         let ordered = layout::ordered(self.program).into_iter().map(|storage| self.operand_name(storage));
-        // A closure of the call site, so that a panic shows the caller's line.
-        let finish = match is_fallible {
-            false => quote!(|__slingen_result| *#operand::unwrap(__slingen_result)),
-            true => quote!(#operand::copied),
-        };
-        let (arguments, module, runs) =
-            (format_ident!("__slingen_arguments{}", self.number), self.module(), passed.and(chosen));
-        let gather = quote! {
+        let arguments = self.arguments_name();
+        quote! {
             let #arguments =
                 ((#(#sizes,)*), (#(#pointers,)*), __slingen_indices, (#(#operand::Operand::order(&#ordered),)*));
+        }
+    }
+
+    /// The expression that runs the kernel if it is chosen and `passed`.
+    pub fn call(&self, passed: &Bit, is_fallible: bool) -> TokenStream {
+        // A closure of the call site, so that a panic shows the caller's line.
+        let finish = match is_fallible {
+            false => quote!(|__slingen_result| *__slingen::rt::operand::unwrap(__slingen_result)),
+            true => quote!(__slingen::rt::operand::copied),
         };
+        let (module, runs) = (self.module(), self.chosen.reading.and(passed));
+        let (element, arguments) = (self.element_name(), self.arguments_name());
         // SAFETY of the emitted block: the places are all borrowed at once, the written ones mutably, so none that is
         // written overlaps another; the checks have given the operands of a chosen reading the shapes that its kernel
         // expects; and the kernel reads the operands of an arm only if that is chosen.
-        (gather, quote!(unsafe { #module::call_if(#runs, #element, #arguments, #finish) }))
+        quote!(unsafe { #module::call_if(#runs, #element, #arguments, #finish) })
     }
 }
 

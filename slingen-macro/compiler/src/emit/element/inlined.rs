@@ -29,7 +29,8 @@ pub fn inlined(elements: &Elements, ordered: &[StorageId], level: OptLevel) -> T
     }
     let indices = names.indices.iter().filter(|(_, index)| index.is_argument);
     let indices = Vec::of(indices.map(|(id, _)| emitter.scope.indices.bound(id)));
-    let (usizes, [parameters, generics], sites) = (vec![quote!(usize); indices.len()], emitter.generics(), emitter.sites.items());
+    let (usizes, [parameters, generics], sites) =
+        (vec![quote!(usize); indices.len()], emitter.generics(), emitter.sites.items());
     let arguments = quote!(((#(*mut #types,)*), (#(#usizes,)*)));
     // The runtime's module `frame` says why the call is indirect.
     quote! {

@@ -31,7 +31,11 @@ struct Surroundings {
 pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level: OptLevel) -> TokenStream {
     let (plan, ranges) = (&elements.plan, Ranges::of(&elements.plan.body));
     let names = &plan.names;
-    let mut emitter = Emitter { varying: Varying::of(plan, roles), is_in_lanes: true, ..Emitter::new(names, &ranges, ordered, level) };
+    let mut emitter = Emitter {
+        varying: Varying::of(plan, roles),
+        is_in_lanes: true,
+        ..Emitter::new(names, &ranges, ordered, level)
+    };
     let body = emitter.steps(&plan.body);
     let (footprint, used, read) = (emitter.footprint(elements), emitter.scope.buffers.free(), read_buffers(&plan.body));
     let (mut pointers, mut types, mut around) = (Vec::new(), Vec::new(), Surroundings::default());
@@ -51,10 +55,12 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
             None => indices.push(name),
         }
     }
-    let (usizes, [parameters, generics], sites) = (vec![quote!(usize); indices.len()], emitter.generics(), emitter.sites.items());
+    let (usizes, [parameters, generics], sites) =
+        (vec![quote!(usize); indices.len()], emitter.generics(), emitter.sites.items());
     let arguments = quote!((*mut Queue<T>, &'a rt::batch::Outcomes, usize, (#(*mut #types,)*), (#(#usizes,)*)));
     let orders = ordered.iter().copied().map(super::order_name);
-    let (operands, own_indices, read_only) = (roles.own.len(), roles.indices.len(), roles.own.iter().filter(|own| !own.is_written).count());
+    let (operands, own_indices, read_only) =
+        (roles.own.len(), roles.indices.len(), roles.own.iter().filter(|own| !own.is_written).count());
     let Surroundings { before_all, before_each, after_each, after_all } = around;
     quote! {
         use rt::{Lane as _, Lanes as _, Mask as _, Number as _};
@@ -106,7 +112,12 @@ fn read_buffers(steps: &[Step<Statement>]) -> SortedSet<BufferId> {
     for step in walk(steps) {
         read.add_all(step.controlling_views().iter().map(|view| view.buffer));
         if let Step::Do(statement) = step {
-            read.add_all(statement.scalars().into_iter().filter_map(|part| if let Scalar::Load(place) = part { Some(place.buffer) } else { None }));
+            read.add_all(
+                statement
+                    .scalars()
+                    .into_iter()
+                    .filter_map(|part| if let Scalar::Load(place) = part { Some(place.buffer) } else { None }),
+            );
         }
     }
     read
@@ -127,7 +138,9 @@ impl Emitter<'_> {
         around.before_each.add_all(self.local(&name, buffer));
         let Home::Argument { storage, .. } = own.home else {
             // A masked store reads what is there.
-            return around.before_each.add_all(self.varying.merged.contains(&buffer).then(|| quote!(#name.fill(#len, #zero);)));
+            return around
+                .before_each
+                .add_all(self.varying.merged.contains(&buffer).then(|| quote!(#name.fill(#len, #zero);)));
         };
         if let Some(slot) = roles.slot(storage) {
             let problems = quote!(Queue::pointers(queue, #slot).add(first));

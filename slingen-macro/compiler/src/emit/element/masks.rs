@@ -44,7 +44,9 @@ impl Varying {
         for step in walk(body) {
             if let Step::If(_, [then, otherwise]) = step {
                 let in_other = written(otherwise);
-                merged.add_all(written(then).into_iter().filter(|buffer| in_other.contains(buffer) && buffers.contains(buffer)));
+                merged.add_all(
+                    written(then).into_iter().filter(|buffer| in_other.contains(buffer) && buffers.contains(buffer)),
+                );
             }
         }
         buffers.add_all(names.buffers.ids().filter(is_own));
@@ -67,7 +69,8 @@ impl Emitter<'_> {
             quote!(if !running.any(mask) { break #tick #name; })
         };
         for step in steps {
-            let may_panic = matches!(step, Step::Require(requirement) if self.depth > 0 || !requirement.value.is_static());
+            let may_panic =
+                matches!(step, Step::Require(requirement) if self.depth > 0 || !requirement.value.is_static());
             if may_panic || matches!(step, Step::Nest(Control::Once(_), _)) {
                 code.add_all(leave_if_idle());
             }
@@ -76,7 +79,9 @@ impl Emitter<'_> {
                 code.add_all(quote!(let mask = mask.and(passing);));
             }
             let may_skip_a_value = match step {
-                Step::If(_, arms) => arms.iter().any(|arm| !falls_through(arm)) && arms.iter().all(|arm| !arm.is_empty()),
+                Step::If(_, arms) => {
+                    arms.iter().any(|arm| !falls_through(arm)) && arms.iter().all(|arm| !arm.is_empty())
+                }
                 _ => matches!(step, Step::Nest(Control::Once(_), _)),
             };
             if step.can_jump() || may_skip_a_value {
@@ -89,9 +94,12 @@ impl Emitter<'_> {
     fn step_in_lanes(&mut self, step: &Step<Statement>) -> TokenStream {
         match step {
             Step::Nest(Control::Once(flag), body) => self.once(flag, body),
-            Step::Nest(control, body) if control.is_loop() && (matches!(control, Control::Loop) || body.iter().any(Step::can_jump)) => {
+            Step::Nest(control, body)
+                if control.is_loop() && (matches!(control, Control::Loop) || body.iter().any(Step::can_jump)) =>
+            {
                 let body = self.masked(body);
-                let pass = quote!(if !running.any(looping) { break; } let (mask, mut passing) = (looping, looping); #body);
+                let pass =
+                    quote!(if !running.any(looping) { break; } let (mask, mut passing) = (looping, looping); #body);
                 let passes = self.scope.control(control, &pass);
                 quote!({ let mut looping = mask; #passes })
             }

@@ -21,7 +21,7 @@ use crate::element::Elements;
 use crate::ir::element::{Place, Scalar, Statement};
 use crate::ir::{Blocks, BufferId, Condition, Control, Home, Jump, Names, Number, Step, walk};
 use crate::math::collections::prelude::*;
-use crate::math::collections::{SortedMap, SortedSet};
+
 use crate::math::{Affine, Dim, Id, IndexId};
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
@@ -64,10 +64,10 @@ impl<'a> Emitter<'a> {
         [quote!(#(#orders: rt::operand::Order,)* #(const #sizes: usize,)*), quote!(#(#orders,)* #(#sizes,)*)]
     }
 
-    /// The function `footprint`, for a program whose code has been emitted.
+    /// The function `footprint`.
     fn footprint(&mut self, elements: &Elements) -> TokenStream {
         let (sizes, multiplies) = (self.sizes.clone(), elements.multiplies_matrices);
-        let shapes = shapes(self.names, &self.scope.buffers.free());
+        let shapes = elements.shapes();
         let shapes = shapes.iter().map(|([rows, columns], count)| {
             let (rows, columns) = (self.scope.dim(*rows), self.scope.dim(*columns));
             quote!(.with(#count, #rows, #columns))
@@ -91,7 +91,8 @@ impl<'a> Emitter<'a> {
 
     /// Defines `name` as the matrix of the shape of `buffer` at `pointer`.
     fn matrix(&mut self, name: &Ident, buffer: BufferId, pointer: &TokenStream) -> TokenStream {
-        let (element, [rows, columns]) = (self.element_type(buffer), self.names.buffers[buffer].shape.map(|side| self.scope.dim(side)));
+        let (element, [rows, columns]) =
+            (self.element_type(buffer), self.names.buffers[buffer].shape.map(|side| self.scope.dim(side)));
         let by_columns = match self.names.buffers[buffer].home {
             Home::Argument { storage, .. } if self.ordered.contains(&storage) => {
                 let order = order_name(storage);
@@ -150,10 +151,17 @@ impl<'a> Emitter<'a> {
     }
 
     /// A loop over single indices.
-    fn each_index(&mut self, Blocks { start, extent, reversed, .. }: &Blocks, steps: &[Step<Statement>]) -> TokenStream {
+    fn each_index(
+        &mut self,
+        Blocks { start, extent, reversed, .. }: &Blocks,
+        steps: &[Step<Statement>],
+    ) -> TokenStream {
         let body = self.nested(steps);
         let (index, len) = (self.scope.indices.bound(*start), self.scope.affine(&extent.len));
-        if self.level != OptLevel::Unoptimized && !matches!(extent.bound, Dim::Derived(_)) && bounds_inner_loop(*start, steps) {
+        if self.level != OptLevel::Unoptimized
+            && !matches!(extent.bound, Dim::Derived(_))
+            && bounds_inner_loop(*start, steps)
+        {
             let bound = self.scope.dim(extent.bound);
             return quote!(rt::element::unrolled::<T, S, #bound, _>(#len, #reversed, #[inline(always)] |#index| { #body Ok(()) })?;);
         }
@@ -192,7 +200,8 @@ impl<'a> Emitter<'a> {
     }
 
     fn store(&mut self, place: &Place, value: &TokenStream) -> TokenStream {
-        let (matrix, [row, column]) = (self.scope.buffers.used(place.buffer), place.at.each_ref().map(|at| self.scope.affine(at)));
+        let (matrix, [row, column]) =
+            (self.scope.buffers.used(place.buffer), place.at.each_ref().map(|at| self.scope.affine(at)));
         if self.holds_indices(place.buffer) {
             quote!(#matrix.set(#row, #column, rt::element::as_index(#value.lane(0)));)
         } else if self.is_in_lanes && self.is_masked && self.varying.merged.contains(&place.buffer) {
@@ -201,15 +210,6 @@ impl<'a> Emitter<'a> {
             quote!(#matrix.set(#row, #column, #value);)
         }
     }
-}
-
-/// How many of the caller's operands and of the buffers `used` have each shape.
-fn shapes(names: &Names, used: &[BufferId]) -> SortedMap<[Dim; 2], usize> {
-    let (mut shapes, used) = (SortedMap::new(), SortedSet::of(used.iter().copied()));
-    for (_, buffer) in names.buffers.iter().filter(|(id, buffer)| used.contains(id) || matches!(buffer.home, Home::Argument { .. })) {
-        *shapes.entry(buffer.shape).or_default() += 1;
-    }
-    shapes
 }
 
 fn on_scalars(condition: &Condition) -> Condition<Scalar> {

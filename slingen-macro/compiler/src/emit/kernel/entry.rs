@@ -103,7 +103,7 @@ pub fn entry(scope: &mut Scope<'_>, summary: &Summary, body: &TokenStream) -> To
         #[derive(Clone, Copy)]
         struct Program<T, #parameters>((#(*mut #argument_types,)*), (#(#usizes,)*), ::core::marker::PhantomData<T>);
 
-        type Memory<T, #parameters> = (#(#scratch_types,)* [T; 0],);
+        pub type Memory<T, #parameters> = (#(#scratch_types,)* [T; 0],);
 
         impl<T: rt::Real, #parameters> rt::Kernel<T> for Program<T, #generics> {
             const WORKLOAD: rt::Workload = rt::Workload {

@@ -28,20 +28,18 @@ pub(super) use entry::array_type;
 pub use ranges::Ranges;
 pub(super) use scope::{Precision, Scope, constant, element};
 pub(super) use sites::Sites;
-pub(super) use variables::numbered;
 pub use summary::{LargeSummary, Summary};
+pub(super) use variables::numbered;
 
 use super::OptLevel;
 use crate::ir::Unit;
 use crate::ir::tile::Statement;
 use crate::ir::{Jump, Names, Plan, Step, falls_through};
-use crate::math::collections::prelude::*;
 use crate::math::collections::HashMap;
+use crate::math::collections::prelude::*;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use scope::Parameters;
-
-
 
 /// The most steps that are inlined into one function: rustc's time grows faster than a function's length.
 const MAX_INLINED_STEPS: usize = 32;
@@ -118,8 +116,6 @@ impl<'a> Emitter<'a> {
         });
         name.clone()
     }
-
-
 
     /// Defines a function that evaluates `value` in `scope`, and calls it. It is inlined unless `is_outlined`.
     fn function(

@@ -20,7 +20,8 @@ impl Sites {
 
     pub fn items(&self) -> TokenStream {
         TokenStream::of(self.0.iter().map(|((is_root, statement), name)| {
-            let (kind, statement) = (if *is_root { quote!(NotPositiveDefinite) } else { quote!(Singular) }, &**statement);
+            let (kind, statement) =
+                (if *is_root { quote!(NotPositiveDefinite) } else { quote!(Singular) }, &**statement);
             quote!(static #name: rt::Site = rt::Site { kind: rt::ErrorKind::#kind, statement: #statement };)
         }))
     }

@@ -40,8 +40,6 @@ impl Summary {
     }
 }
 
-
-
 /// What decides whether a unit takes its version for large operands.
 #[derive(Clone, Debug)]
 pub struct LargeSummary {

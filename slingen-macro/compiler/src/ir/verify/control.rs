@@ -3,7 +3,7 @@
 
 use super::{Checked, Stage, ensure};
 use crate::diagnostic::{Diagnostic, Location};
-use crate::ir::{BufferId, Control, Home, Jump, Names, Operation, Plan, Step, View, falls_through};
+use crate::ir::{BufferId, Control, Jump, Names, Operation, Plan, Step, View, falls_through};
 use crate::math::collections::SortedSet;
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId};

@@ -1,0 +1,143 @@
+//! Chains the stages, from a checked program to each of its kernels.
+//!
+//! ```text
+//! rewrite ─┬→ layout → synthesize → tile → optimize ─┬→ emit
+//!          └→ synthesize with blocks of 1 → element ─┘
+//! ```
+
+use crate::check::Program;
+use crate::diagnostic::Diagnostic;
+use crate::element::Elements;
+use crate::emit::OptLevel;
+use crate::emit::call_site::{BatchKernels, Kernels};
+#[cfg(feature = "tools")]
+use crate::ir::verify::{self, Stage};
+use crate::ir::{Operation, Plan, Roles, Unit, tile::Statement};
+use crate::math::Structure;
+use crate::rewrite::Style;
+use crate::{Options, Orders, batch, element, emit, layout, optimize, rewrite, synthesize, tile};
+
+/// Returns the fault that a verifier finds, if this build has the verifiers and the options ask for them.
+macro_rules! verify {
+    ($options:ident, $verifier:expr) => {
+        #[cfg(feature = "tools")]
+        if $options.verify {
+            $verifier.map_err(|fault| vec![fault])?;
+        }
+    };
+}
+
+/// Every kernel of one reading of a program. It is that of a batch if its operands have `roles`.
+pub(crate) fn kernels(
+    program: &Program,
+    roles: Option<Roles>,
+    options: &Options,
+    orders: Orders,
+) -> Result<Kernels, Vec<Diagnostic>> {
+    let (level, ordered, mut database) =
+        (OptLevel::of_this_build(), layout::ordered(program), synthesize::Database::default());
+    let rewritten = rewrite::rewrite(program, options.fusion)?;
+    let mut plan = rewritten.clone();
+    let shared = roles.map(|roles| (layout::share_work(&mut plan, &roles), roles));
+    let mut tiled = |by_columns| {
+        tiles(program, plan.clone(), options, by_columns, &mut database).map(|plan| emit::kernel(&plan, level))
+    };
+    let has_columns = orders == Orders::Either && !ordered.is_empty();
+    let (rows, columns) = (tiled(false)?, has_columns.then(|| tiled(true)).transpose()?);
+    let Some((persistent, roles)) = shared else {
+        let elements = inlinable(program, rewritten, options, &mut database)?;
+        return Ok(Kernels {
+            rows,
+            columns,
+            inlined: elements.map(|it| emit::element::inlined(&it, &ordered, level)),
+            batch: None,
+        });
+    };
+    batch::refuse_partial_sums(&rewritten, &roles)?;
+    let mut lanes = None;
+    if options.elements && fits_lanes(program, &roles) {
+        let mut plan = rewrite::rewrite_as(program, options.fusion, Style::Lanes)?;
+        let persistent = layout::share_work(&mut plan, &roles);
+        let elements = element::lower(plan, &mut database)?.filter(|it| it.footprint(|_| 1).runs_in_lanes());
+        lanes = elements.map(|it| (emit::element::in_lanes(&it, &ordered, &roles, level), persistent));
+    }
+    Ok(Kernels { rows, columns, inlined: None, batch: Some(BatchKernels { roles, persistent, lanes }) })
+}
+
+/// Whether the operands of a batch can be held in lanes. Each problem must write its own item, and all that it owns or
+/// adds to must be numbers, with no half that is implied.
+fn fits_lanes(program: &Program, roles: &Roles) -> bool {
+    let is_plain = |structure| matches!(structure, Structure::General | Structure::SYMMETRIC);
+    roles.own.iter().all(|own| own.is_in_item || !own.is_written)
+        && program
+            .storages
+            .iter()
+            .all(|(id, storage)| !storage.is_sequence && !(storage.is_permutation && roles.varies(id)))
+        && program.operands.values().all(|it| !roles.sums.contains(&it.storage) || is_plain(it.properties.structure))
+}
+
+/// The program on single elements, if it is tiny at any sizes. `plan` is the program as it is rewritten for tiles.
+fn inlinable(
+    program: &Program,
+    plan: Plan<Operation>,
+    options: &Options,
+    database: &mut synthesize::Database,
+) -> Result<Option<Elements>, Vec<Diagnostic>> {
+    if !options.elements || program.has_sequences() {
+        return Ok(None);
+    }
+    let plan = if rewrite::has_closed_forms(program) {
+        rewrite::rewrite_as(program, options.fusion, Style::Inlined)?
+    } else {
+        plan
+    };
+    verify!(options, verify::operations(&plan, Stage::Rewrite));
+    Ok(element::lower(plan, database)?.filter(|elements| elements.footprint(|_| 1).is_inlined()))
+}
+
+/// Takes a checked program through the stages that lead to the code that is inlined into its caller, if it has any.
+pub fn lower_to_elements(program: &Program, options: &Options) -> Result<Option<Elements>, Vec<Diagnostic>> {
+    inlinable(program, rewrite::rewrite(program, options.fusion)?, options, &mut synthesize::Database::default())
+}
+
+/// Takes a checked program through every stage that comes before the emission of its tiles.
+pub fn lower(program: &Program, options: &Options) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+    lower_for(program, options, false)
+}
+
+/// As [`lower`], for a caller who holds all matrices by rows, or else all `by_columns`.
+pub fn lower_for(
+    program: &Program,
+    options: &Options,
+    by_columns: bool,
+) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+    tiles(
+        program,
+        rewrite::rewrite(program, options.fusion)?,
+        options,
+        by_columns,
+        &mut synthesize::Database::default(),
+    )
+}
+
+fn tiles(
+    program: &Program,
+    mut plan: Plan<Operation>,
+    options: &Options,
+    by_columns: bool,
+    database: &mut synthesize::Database,
+) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+    verify!(options, verify::operations(&plan, Stage::Rewrite));
+    if by_columns {
+        layout::take_by_columns(program, &mut plan.names.buffers);
+    }
+    let plan = layout::lay_out(plan);
+    verify!(options, verify::operations(&plan, Stage::Layout));
+    let plan = synthesize::synthesize(plan, &options.table, database)?;
+    verify!(options, verify::statements(&plan));
+    let plan = tile::tile(plan, database, options.fusion)?;
+    verify!(options, verify::tiles(&plan, Stage::Tile));
+    let plan = optimize::optimize(plan, options.forwarding);
+    verify!(options, verify::tiles(&plan, Stage::Optimize { forwarding: options.forwarding }));
+    Ok(plan)
+}
