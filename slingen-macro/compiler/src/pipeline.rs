@@ -91,13 +91,18 @@ fn inlinable(
     } else {
         plan
     };
-    verify!(options, verify::operations(&plan, Stage::Rewrite));
     Ok(element::lower(plan, database)?.filter(|elements| elements.footprint(|_| 1).is_inlined()))
 }
 
-/// Takes a checked program through the stages that lead to the code that is inlined into its caller, if it has any.
-pub fn lower_to_elements(program: &Program, options: &Options) -> Result<Option<Elements>, Vec<Diagnostic>> {
-    inlinable(program, rewrite::rewrite(program, options.fusion)?, options, &mut synthesize::Database::default())
+/// Takes a checked program through the stages that lead to single elements, if it has that form.
+pub fn lower_to_elements(
+    program: &Program,
+    options: &Options,
+    style: Style,
+) -> Result<Option<Elements>, Vec<Diagnostic>> {
+    let plan = rewrite::rewrite_as(program, options.fusion, style)?;
+    verify!(options, verify::operations(&plan, Stage::Rewrite));
+    element::lower(plan, &mut synthesize::Database::default())
 }
 
 /// Takes a checked program through every stage that comes before the emission of its tiles.

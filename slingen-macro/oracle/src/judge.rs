@@ -3,10 +3,12 @@
 use crate::instance::Special;
 use crate::matrix::with_stored_half;
 use crate::reference::{Results, Stop, interpret};
-use crate::simulator::{Halt, Kernel, Target, simulate};
+use crate::simulator::{Halt, Kernel, Target, simulate, simulate_elements};
 use crate::{Instance, Matrix, Memory};
 use slingen_compiler::check::{Home, Program, StorageId};
+use slingen_compiler::rewrite::Style;
 use slingen_compiler::tuning::Element;
+use slingen_compiler::{Options, lower_to_elements};
 
 /// How much a run that breaks no rule shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -140,4 +142,25 @@ pub fn try_out(program: &Program, kernel: &Kernel, instance: &Instance, targets:
         let run = simulate(program, kernel, instance, *target);
         expectation.judge(&run.outcome, &run.memory).map_err(|fault| format!("on {target:?}: {fault}"))
     })
+}
+
+/// Simulates `program` on single elements, both as it is inlined and as one lane of a batch, and judges every run.
+///
+/// # Errors
+/// What is wrong with the first run that is, or the compiler's messages.
+pub fn try_out_elements(program: &Program, instance: &Instance, options: &Options) -> Result<(), String> {
+    let expectation = Expectation::new(program, instance, Element::F64);
+    let [fused, unfused, ..] = Target::ALL;
+    for (style, targets) in [(Style::Inlined, [unfused, fused].as_slice()), (Style::Lanes, &[fused])] {
+        let Some(elements) = lower_to_elements(program, options, style).map_err(|errors| errors[0].to_string())? else {
+            continue;
+        };
+        for target in targets {
+            let run = simulate_elements(program, &elements, instance, *target);
+            expectation
+                .judge(&run.outcome, &run.memory)
+                .map_err(|fault| format!("{style:?} on {target:?}: {fault}"))?;
+        }
+    }
+    Ok(())
 }

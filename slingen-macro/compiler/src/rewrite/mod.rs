@@ -55,7 +55,7 @@ pub fn rewrite(program: &Program, fuse: bool) -> Result<Plan<Operation>, Vec<Dia
 }
 
 /// What a program is rewritten for, where that is not tiles.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Style {
     /// One tiny problem, which gains from closed forms.
     Inlined,

@@ -3,7 +3,7 @@
 use super::tape::Tape;
 use super::writer::{FLAG, Size, Style, Writer};
 use crate::Instance;
-use crate::judge::{Verdict, try_out};
+use crate::judge::{Verdict, try_out, try_out_elements};
 use crate::lowering::{compile_for, table_for};
 use crate::simulator::{Kernel, Target};
 use slingen_compiler::Options;
@@ -88,12 +88,14 @@ impl Case {
         Instance::random(program, |name| self.integers[name], self.data)
     }
 
-    /// Compiles the case and simulates it on every target.
+    /// Compiles the case and simulates it, in tiles on every target and on single elements.
     ///
     /// # Errors
     /// What the compiler got wrong, or its messages.
     pub fn try_out(&self) -> Result<Verdict, String> {
         let (program, kernel) = self.compile()?;
-        try_out(&program, &kernel, &self.instance(&program), &Target::ALL)
+        let instance = self.instance(&program);
+        try_out_elements(&program, &instance, &Options { fusion: self.fusion, ..Options::default() })?;
+        try_out(&program, &kernel, &instance, &Target::ALL)
     }
 }

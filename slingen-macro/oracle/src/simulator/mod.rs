@@ -1,5 +1,6 @@
 //! Runs the compiler's final plan as its emitted code would run, and stops at whatever that code must not do.
 
+mod element;
 mod memory;
 mod register;
 mod target;
@@ -11,6 +12,7 @@ pub use target::Target;
 use crate::instance::{Instance, Integers, Memory};
 use memory::{Place, Store};
 use slingen_compiler::check::{Program, Requirement};
+use slingen_compiler::element::Elements;
 use slingen_compiler::emit::Ranges;
 use slingen_compiler::ir::Unit;
 use slingen_compiler::ir::tile::{Statement, Sweep};
@@ -55,6 +57,21 @@ pub struct Run {
 
 /// Runs the kernel of `program`.
 pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target: Target) -> Run {
+    run(program, kernel, instance, target, Simulator::unit)
+}
+
+/// Runs `program` as it has been lowered to single elements.
+pub fn simulate_elements(program: &Program, elements: &Elements, instance: &Instance, target: Target) -> Run {
+    run(program, &elements.plan, instance, target, Simulator::on_elements)
+}
+
+fn run<'a, L>(
+    program: &'a Program,
+    kernel: &'a Plan<L>,
+    instance: &Instance,
+    target: Target,
+    statement: Runner<Simulator<'a>, L>,
+) -> Run {
     let (integers, buffers) = (instance.integers.clone(), &kernel.names.buffers);
     let mut simulator = Simulator {
         store: Store::new(program, buffers, instance, target.real()),
@@ -67,7 +84,7 @@ pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target:
         sequences: instance.memory.clone(),
         journal: Vec::new(),
     };
-    let outcome = simulator.steps(&kernel.body, Simulator::unit).map(drop);
+    let outcome = simulator.steps(&kernel.body, statement).map(drop);
     let mut memory = simulator.undo();
     let returned = simulator.store.hand_back(&mut memory, outcome.is_ok());
     Run { outcome: outcome.and(returned), memory, flops: simulator.flops }
