@@ -111,6 +111,25 @@ fn the_kalman_step() {
     kalman::<124>();
 }
 
+fn chain<const M: usize, const N: usize>() -> Usage {
+    fn ones<const R: usize, const C: usize>() -> Box<Mat<f64, R, C>> {
+        vec![[1.0; C]; R].into_boxed_slice().try_into().unwrap()
+    }
+    let (A, B, mut X) = (ones::<M, N>(), ones(), ones());
+    let mut product = || programs::chain::<f64, M, N>((&A, &B, &A), &mut X);
+    check(&format!("chain {M} {N}"), &mut product);
+    let usage = measure(&mut product);
+    assert!(X.as_flattened().iter().all(|element| *element == (M * N - 1) as f64));
+    usage
+}
+
+#[test]
+fn a_product_has_only_the_scratch_of_the_order_that_runs() {
+    assert_eq!([chain::<1000, 3>().heap, chain::<3, 1000>().heap], [0; 2]);
+    chain::<{ if TRIES_LOWER_LIMIT { 100 } else { 160 } }, 164>();
+    assert!(chain::<200, 204>().heap > 0);
+}
+
 fn lu<const N: usize>() {
     let (A, mut P, mut L, mut U) = (scaled(2.0), [0; N], scaled(0.0), scaled(0.0));
     check(&format!("lu {N}"), &mut || programs::lu::<f64, N>(&A, &mut P, (&mut L, &mut U)).unwrap());

@@ -1,6 +1,8 @@
 //! Memory for temporaries.
 
+use crate::Outcome;
 use crate::frame::is_optimized;
+use crate::simd::Simd;
 use core::mem::{ManuallyDrop, MaybeUninit};
 use slingen_target::scratch::{Layout, Placement, placement};
 
@@ -115,4 +117,30 @@ pub fn with_buffer<M, S, V>(body: impl FnOnce(*mut M) -> V) -> V {
     } else {
         body(Heap::allocate().as_mut_ptr())
     }
+}
+
+/// Runs a part of a kernel with uninitialized memory for an `M`, beside the kernel's own scratch `K`.
+///
+/// # Safety
+///
+/// The processor has the instructions of `S`.
+#[inline(always)]
+pub unsafe fn with_temporaries<T, S: Simd<T>, M, K>(body: impl FnOnce(*mut M) -> Outcome + Copy) -> Outcome {
+    with_buffer::<M, K, _>(
+        #[inline(always)]
+        move |memory| {
+            if const { fits_any_stack(size_of::<M>() + size_of::<K>()) } {
+                body(memory)
+            } else {
+                // The frame that holds the memory may lack the target features.
+                // SAFETY: the caller vouches for the processor.
+                unsafe {
+                    S::outline(
+                        #[inline(always)]
+                        move || body(memory),
+                    )
+                }
+            }
+        },
+    )
 }

@@ -133,6 +133,14 @@ fn structured<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref
     Dense::of_vector(y).assert_near::<T>(&(&(&(&L.t() * &A.t()) * &(&S * &v)) + &d));
 }
 
+fn chain<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref pages, junk, .. }: &Setting) {
+    let (A, B, C) = (Dense::random(N, K, 22), Dense::random(K, N, 23), Dense::random(N, K, 24));
+    let (factors, X) =
+        ((pages.input(A.array()), pages.input(B.array()), pages.input(C.array())), pages.output(blank(junk)));
+    setting.run::<T>(&mut || programs::chain::<T, N, K>(factors, X));
+    Dense::of(X).assert_near::<T>(&(&(&(&A * &B) * &C) - &A));
+}
+
 fn functions<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref pages, junk, .. }: &Setting) {
     let (u, v) = (Dense::random(N, 1, 19), Dense::random(N, 1, 20));
     let (inputs, w) = ([&u, &v].map(|each| pages.input(each.vector())), pages.output([T::round(junk); N]));
@@ -183,4 +191,9 @@ mod whole_quads {
 /// LLVM would load a short column of scratch as a whole row, with the stale end of that row.
 mod short_columns {
     at_every_size!(lu: f32_lu f32 3 1);
+}
+
+/// The sizes choose each order of a product.
+mod orders {
+    at_every_size!(chain: f64_tall f64 13 2, f32_wide f32 3 18);
 }

@@ -11,13 +11,14 @@ use slingen_compiler::tuning::Choice;
 use slingen_target::scratch::Layout;
 use slingen_target::version::{CacheBlocking, Workload};
 use slingen_target::{Element, Target};
+use std::collections::BTreeSet;
 
 pub struct Instantiation<'a> {
     plan: &'a Tiled,
     sizes: &'a Sizes,
     /// Its back end is the one whose code runs, which may be narrower than the selected one.
     pub target: Target,
-    pub scratch_bytes: usize,
+    scratch_bytes: usize,
 }
 
 /// The code that runs for one unit.
@@ -40,6 +41,14 @@ impl<'a> Instantiation<'a> {
         let target = Target { backend: workload.backend(selection.backend, selection.splits_512_bits), element };
         let this = Self { plan, sizes, target, scratch_bytes: 0 };
         Self { scratch_bytes: this.bytes(&summary.scratch), ..this }
+    }
+
+    /// The kernel's scratch, with the temporaries of the orders of products that these sizes choose.
+    pub fn all_scratch_bytes(&self) -> usize {
+        let buffers = &self.plan.names.buffers;
+        let uses = self.sizes.units(&self.plan.body).into_iter().flat_map(|unit| unit.operation.uses());
+        let owners = uses.map(|(view, _)| buffers.owner(view.buffer)).filter(|owner| buffers[*owner].is_confined);
+        self.scratch_bytes.saturating_add(self.bytes(&Vec::from_iter(BTreeSet::from_iter(owners))))
     }
 
     pub fn chosen<'u>(&self, unit: &'u Unit) -> Chosen<'u> {

@@ -50,7 +50,7 @@ impl Cost {
 
 pub fn write(case: &Case<'_>, page: &mut Page) {
     page.heading("Cost");
-    let scratch = counted(case.kernel.scratch_bytes as u64, "byte") + " of scratch";
+    let scratch = counted(case.kernel.all_scratch_bytes() as u64, "byte") + " of scratch";
     let scratch = match case.units.iter().filter_map(|unit| case.kernel.chosen(unit).large).max() {
         Some(bytes @ 1..) => format!("{scratch}, and up to {} more for blocks of the cache", number(bytes as u64)),
         _ => scratch,

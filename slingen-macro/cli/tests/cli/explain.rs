@@ -39,6 +39,15 @@ fn it_shows_what_known_zeros_save() {
 }
 
 #[test]
+fn it_shows_the_order_that_the_sizes_choose() {
+    let program = "Mat A(m,n), B(n,m), C(m,n); X = A*B*C;";
+    for (sizes, first_step) in [("--size m=36 --size n=3", "1. T1 := B*C"), ("--size m=3 --size n=36", "1. T1 := A*B")]
+    {
+        assert_says(&explain("orders", program, sizes), &[first_step, "It does 1,179 flops, and needs 192 bytes"]);
+    }
+}
+
+#[test]
 fn it_counts_one_path_through_branches_and_loops() {
     // A sum of vectors has 10 flops, and a product with a matrix 190.
     for (program, options, flops) in [

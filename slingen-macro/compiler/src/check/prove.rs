@@ -192,7 +192,7 @@ impl Prover {
 /// The integers that are not negative where `condition` `holds`, or else where it does not.
 fn implied(condition: &Condition<Expr>, holds: bool) -> Vec<Affine> {
     match condition {
-        Condition::Numbers(..) => Vec::new(),
+        Condition::Numbers(..) | Condition::Cheapest(_) => Vec::new(),
         Condition::Not(inner) => implied(inner, !holds),
         Condition::Join(junction, parts) if holds == (*junction == Junction::And) => {
             parts.iter().flat_map(|part| implied(part, holds)).collected()

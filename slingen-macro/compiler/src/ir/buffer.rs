@@ -32,6 +32,8 @@ pub struct Buffer {
     pub holds_indices: bool,
     /// Whether it is written again once it has been read. Any other buffer holds one value.
     pub is_variable: bool,
+    /// Whether it belongs to one order of a product, and has memory only if the sizes choose that order.
+    pub is_confined: bool,
     /// The statement that gives it its value, for an internal error to point at.
     pub origin: Option<Location>,
 }

@@ -1,8 +1,8 @@
 //! The conditions of branches.
 
 use super::{Constant, View};
-use crate::math::Affine;
 use crate::math::collections::prelude::*;
+use crate::math::{Affine, Cost};
 
 /// A test on numbers of type `N` and on integers. Evaluating it cannot fail, so its parts may be evaluated in any order.
 #[derive(Clone, Debug)]
@@ -11,6 +11,8 @@ pub enum Condition<N = Number> {
     Numbers(Relation, Box<[N; 2]>),
     /// Compares an integer with zero.
     Integer(Relation, Affine),
+    /// Whether the first of these costs is no greater than any other. It chooses the order of a product.
+    Cheapest(Vec<Cost>),
     /// The negation. With a NaN, `!(a < b)` is not `a >= b`.
     Not(Box<Self>),
     /// `&&` of any number of conditions, or `||`.
@@ -116,7 +118,7 @@ impl<N> Condition<N> {
     /// The comparisons in it, from the left.
     fn comparisons(&self) -> Vec<&Self> {
         match self {
-            Self::Numbers(..) | Self::Integer(..) => vec![self],
+            Self::Numbers(..) | Self::Integer(..) | Self::Cheapest(_) => vec![self],
             Self::Not(inner) => inner.comparisons(),
             Self::Join(_, parts) => parts.iter().flat_map(Self::comparisons).collected(),
         }
@@ -137,6 +139,7 @@ impl<N> Condition<N> {
         match self {
             Self::Numbers(relation, pair) => Condition::compare(number(&pair[0]), *relation, number(&pair[1])),
             Self::Integer(relation, value) => Condition::Integer(*relation, value.clone()),
+            Self::Cheapest(costs) => Condition::Cheapest(costs.clone()),
             Self::Not(inner) => Condition::Not(Box::new(inner.map(number))),
             Self::Join(junction, parts) => {
                 Condition::Join(*junction, parts.iter().map(|it| it.map(number)).collected())
@@ -147,7 +150,7 @@ impl<N> Condition<N> {
     /// Calls `visit` on each comparison, to change it.
     pub fn visit_mut(&mut self, visit: &mut dyn FnMut(&mut Self)) {
         match self {
-            Self::Numbers(..) | Self::Integer(..) => visit(self),
+            Self::Numbers(..) | Self::Integer(..) | Self::Cheapest(_) => visit(self),
             Self::Not(inner) => inner.visit_mut(visit),
             Self::Join(_, parts) => parts.iter_mut().for_each(|part| part.visit_mut(visit)),
         }
@@ -162,6 +165,11 @@ impl<N> Condition<N> {
         match self {
             Self::Numbers(relation, pair) => Some(relation.holds(number(&pair[0])?, number(&pair[1])?)),
             Self::Integer(relation, value) => Some(relation.holds(integer(value)?, 0)),
+            Self::Cheapest(costs) => {
+                let value = |cost: &Cost| cost.evaluate(&|dim| integer(&dim.into()));
+                let first = value(&costs[0])?;
+                costs.iter().try_fold(true, |is_least, cost| Some(is_least && first <= value(cost)?))
+            }
             Self::Not(inner) => inner.evaluate(number, integer).map(|holds| !holds),
             Self::Join(junction, parts) => {
                 let decisive = *junction == Junction::Or;

@@ -2,7 +2,9 @@
 
 use super::Transfer;
 use super::*;
+use crate::math::Cost;
 use crate::math::DerivedSize;
+use crate::math::Dim;
 use crate::math::collections::prelude::*;
 
 use crate::math::{Affine, Half, Id, Range, Structure, Symbol};
@@ -122,6 +124,10 @@ impl Print for Condition {
                 write!(f, "{a} {} {b}", relation.symbol())
             }
             Self::Integer(relation, value) => write!(f, "{} {} 0", names.show(value), relation.symbol()),
+            Self::Cheapest(costs) => {
+                let costs = Vec::of(costs.iter().map(|cost| names.show(cost).to_string()));
+                write!(f, "{} <= min({})", costs[0], costs[1..].join(", "))
+            }
             Self::Not(inner) => write!(f, "!({})", names.show(&**inner)),
             Self::Join(junction, parts) => {
                 let part = |part: &Self| match part {
@@ -131,6 +137,16 @@ impl Print for Condition {
                 f.write_str(&Vec::of(parts.iter().map(part)).join(&format!(" {} ", junction.symbol())))
             }
         }
+    }
+}
+
+impl Print for Cost {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        let term = |(factors, coefficient): &(Vec<Dim>, i128)| {
+            let factors = factors.iter().map(|dim| format!("*{}", names.show(&Affine::from(*dim))));
+            coefficient.to_string() + &Vec::of(factors).concat()
+        };
+        f.write_str(&Vec::of(self.terms().iter().map(term)).join(" + "))
     }
 }
 

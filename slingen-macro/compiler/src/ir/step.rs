@@ -217,6 +217,11 @@ impl<L> Step<L> {
         Self::If(condition, [body, Vec::new()])
     }
 
+    /// Whether it is a branch on which order of a product the sizes make cheapest.
+    pub fn is_choice(&self) -> bool {
+        matches!(self, Self::If(Condition::Cheapest(_), _))
+    }
+
     /// The lists of steps directly within this one.
     pub fn bodies(&self) -> &[Vec<Self>] {
         match self {

@@ -138,6 +138,7 @@ impl Buffers {
             by_columns: columns.bound == Dim::ONE,
             holds_indices: false,
             is_variable: false,
+            is_confined: false,
             origin: None,
         });
         let (rows, columns) = (Range::from(rows.clone()), Range::from(columns.clone()));

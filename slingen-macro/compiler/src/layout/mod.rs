@@ -4,10 +4,11 @@
 //! stores temporaries by rows or by columns (`orient`), copies what is still strided (`pack`), computes results
 //! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
 //! (`transpose`), mirrors a half as it is copied (`mirror`), keeps invariant results between iterations (`once`),
-//! and lets temporaries share scratch (`share`). The caller's matrices lie as they come (`order`). In a batch, work on
-//! shared operands runs once (`shared_work`).
+//! gives each order of a product its own temporaries (`confine`), and lets the others share scratch (`share`).
+//! The caller's matrices lie as they come (`order`). In a batch, work on shared operands runs once (`shared_work`).
 
 mod coalesce;
+mod confine;
 mod mirror;
 mod once;
 mod order;
@@ -33,6 +34,7 @@ pub fn lay_out(mut plan: Plan<Operation>) -> Plan<Operation> {
     transpose::transpose_on_store(&mut plan);
     mirror::mirror_on_copy(&mut plan);
 
+    confine::confine(&mut plan);
     share::share(&mut plan);
     plan
 }

@@ -15,6 +15,7 @@ pub fn share(plan: &mut Plan<Operation>) {
     let mut lives: Vec<_> = lives
         .into_iter()
         .filter(|(buffer, _)| buffers[*buffer].home == Home::Scratch && !buffers[*buffer].holds_indices)
+        .filter(|(buffer, _)| !buffers[*buffer].is_confined)
         .collected();
     lives.order_by_key(|(_, [first, _])| *first);
     let mut pools: HashMap<Option<[Dim; 2]>, SortedSet<(usize, BufferId)>> = HashMap::new();

@@ -2,24 +2,26 @@
 
 use super::Rewriter;
 use super::graph::{Link, Node, Ref};
+use super::orders::Split;
 use crate::ir::{Collect, Equation, Formula, Operand, Operation, View};
 use crate::math::collections::prelude::*;
 use crate::math::{Dim, Extent, Half, Structure};
 
-/// What a size that only rustc knows counts for. It is far enough from 1 that vectors are multiplied first.
+/// What a size that only rustc knows counts for in the *nominal* order. It is far enough from 1 that vectors are
+/// multiplied first.
 const NOMINAL_SIZE: f64 = 24.0;
 
 /// The cost of forming an inverse: more than any other way of getting the product.
-const FORMED_INVERSE: f64 = 1e30;
+pub const FORMED_INVERSE: f64 = 1e30;
 
 /// The best way to get one run of a chain.
 #[derive(Clone, Copy)]
-struct Run {
-    value: Ref,
+pub struct Run {
+    pub value: Ref,
     /// The flops that it costs as an operand, which is none if it is at hand.
-    cost: f64,
+    pub cost: f64,
     /// How many links its left operand has.
-    split: usize,
+    pub split: usize,
     /// The share of a full matrix's work that its known zeros leave.
     density: f64,
 }
@@ -36,10 +38,10 @@ pub enum LastStep {
 }
 
 /// `runs[len - 1][first]`.
-type Runs = Vec<Vec<Run>>;
+pub type Runs = Vec<Vec<Run>>;
 
-fn nominal(extent: &Extent) -> f64 {
-    match extent.bound {
+fn nominal(dim: Dim) -> f64 {
+    match dim {
         Dim::Literal(len) => len as f64,
         Dim::Size(_) | Dim::Derived(_) => NOMINAL_SIZE,
     }
@@ -59,7 +61,12 @@ impl Rewriter<'_> {
     pub(super) fn multiply(&mut self, links: &[Link], structure: Structure) -> View {
         let links: Vec<Link> = links.iter().flat_map(|link| self.factored(*link)).collected();
         let runs = self.order(&links);
-        self.compute_run(&links, &runs, 0, links.len(), structure)
+        let was_multiplying = std::mem::replace(&mut self.shared.is_multiplying, true);
+        let view = self
+            .multiply_by_sizes(&links, &runs, structure)
+            .unwrap_or_else(|| self.compute_run(&links, &runs, 0, links.len(), structure));
+        self.shared.is_multiplying = was_multiplying;
+        view
     }
 
     /// The last step of a product in its cheapest order, unless it is one inverse.
@@ -90,7 +97,7 @@ impl Rewriter<'_> {
     }
 
     /// Whether the product of `links` is an inverse that solves should stand in for.
-    fn is_inverse(&self, links: &[Link]) -> bool {
+    pub(super) fn is_inverse(&self, links: &[Link]) -> bool {
         links.iter().any(|link| link.inverted)
             && links.iter().all(|link| link.inverted || self.graph[link.of].facts.is_permutation)
     }
@@ -100,7 +107,7 @@ impl Rewriter<'_> {
         let Some(grid) = self.blocks(value) else { return 1.0 };
         let (mut work, mut all) = (0.0, 0.0);
         for block in &grid.blocks {
-            let [rows, columns] = self.graph.shape(*block).each_ref().map(nominal);
+            let [rows, columns] = self.graph.shape(*block).map(|side| nominal(side.bound));
             all += rows * columns;
             if !self.graph.is_zero(*block) {
                 work += rows * columns * density(self.graph.structure(*block), rows).min(self.share_of_work(*block));
@@ -116,7 +123,10 @@ impl Rewriter<'_> {
             let mut row = Vec::new();
             for (first, run) in links.windows(len).enumerate() {
                 let value = self.graph.chain(run);
-                let costs = (1..len).map(|split| (self.split_cost(run, value, &runs, first, split), split));
+                let costs = (1..len).map(|split| {
+                    let operands = [runs[split - 1][first].cost, runs[len - split - 1][first + split].cost];
+                    (self.split(run, value, &runs, first, split).total(&nominal, operands), split)
+                });
                 // Of equally cheap orders the user's, from the left, comes last and wins.
                 let (mut cost, mut split) = costs.reduce(|a, b| if b.0 <= a.0 { b } else { a }).unwrap_or((0.0, 0));
                 if self.is_inverse(run) {
@@ -137,34 +147,35 @@ impl Rewriter<'_> {
         runs
     }
 
-    fn split_cost(&self, links: &[Link], value: Ref, runs: &Runs, first: usize, split: usize) -> f64 {
+    /// The step that gets `value`, the product of `links`, from its first `split` links and the rest.
+    pub(super) fn split(&self, links: &[Link], value: Ref, runs: &Runs, first: usize, split: usize) -> Split {
         let (left, right) = (runs[split - 1][first], runs[links.len() - split - 1][first + split]);
         let ([rows, inner], [_, columns]) = (self.graph.shape(left.value), self.graph.shape(right.value));
-        let (rows, inner, columns) = (nominal(&rows), nominal(&inner), nominal(&columns));
-        let sparsity = |run: Run| match self.graph[run.value].facts.is_permutation {
-            true => density(Structure::Diagonal, inner),
-            false => density(self.graph.structure(run.value), inner).min(run.density),
-        };
-        let flops = 2.0 * rows * inner * columns * sparsity(left) * sparsity(right);
-        match self.solved_side(links, split, left.value, right.value) {
-            Some(Side::Left) => flops + right.cost,
-            Some(Side::Right) => flops + left.cost,
-            None => {
-                let share = if self.graph.structure(value) == Structure::SYMMETRIC { 0.5 } else { 1.0 };
-                let is_halved = self.is_scaled_mirror(links, split);
-                let operands =
-                    if left.value.id == right.value.id || is_halved { left.cost } else { left.cost + right.cost };
-                // Between the factors of an inverse, both sides are solves that other products may share.
-                let bonus = if is_halved {
-                    1.0
-                } else if links[split - 1].inverted && links[split].inverted {
-                    0.5
-                } else {
-                    0.0
-                };
-                flops * share + operands - bonus
+        let (mut weight, mut sides) = (2.0, vec![rows.bound, columns.bound, inner.bound]);
+        for run in [left, right] {
+            let (structure, is_permutation) =
+                (self.graph.structure(run.value), self.graph[run.value].facts.is_permutation);
+            if is_permutation || structure == Structure::Diagonal {
+                sides.pop();
+                weight *= if is_permutation { 1.0 } else { (run.density * nominal(inner.bound)).min(1.0) };
+            } else {
+                weight *= density(structure, nominal(inner.bound)).min(run.density);
             }
         }
+        if let Some(side) = self.solved_side(links, split, left.value, right.value) {
+            return Split { weight, sides, needs: [side == Side::Right, side == Side::Left], bonus: 0.0 };
+        }
+        let share = if self.graph.structure(value) == Structure::SYMMETRIC { 0.5 } else { 1.0 };
+        let is_halved = self.is_scaled_mirror(links, split);
+        // Between the factors of an inverse, both sides are solves that other products may share.
+        let bonus = if is_halved {
+            1.0
+        } else if links[split - 1].inverted && links[split].inverted {
+            0.5
+        } else {
+            0.0
+        };
+        Split { weight: weight * share, sides, needs: [true, left.value.id != right.value.id && !is_halved], bonus }
     }
 
     /// Whether `links` are `W^T*D^-1*W` for a diagonal `D`, split before `D`. The right operand is then the transpose of
@@ -188,7 +199,14 @@ impl Rewriter<'_> {
     }
 
     /// Computes `links[first..first + len]`, unless that is at hand.
-    fn compute_run(&mut self, links: &[Link], runs: &Runs, first: usize, len: usize, structure: Structure) -> View {
+    pub(super) fn compute_run(
+        &mut self,
+        links: &[Link],
+        runs: &Runs,
+        first: usize,
+        len: usize,
+        structure: Structure,
+    ) -> View {
         let Run { value, split, .. } = runs[len - 1][first];
         let own = &links[first..first + len];
         if self.known.has(value) || len == 1 && !own[0].inverted || self.blocks(value).is_some() {

@@ -62,6 +62,9 @@ impl Rewriter<'_> {
 
     /// Where a value is, after computing it if need be.
     pub(super) fn locate(&mut self, value: Ref) -> View {
+        if !self.shared.is_multiplying && matches!(self.graph[value].node, Node::Chain(_)) {
+            self.shared.needed.insert(value.id);
+        }
         if let Some(view) = self.known.get(value) {
             return view;
         }

@@ -2,8 +2,8 @@
 //!
 //! Expressions become values in a graph that finds common subexpressions and proves properties (`graph`,
 //! `prove`). A value is computed when a statement needs it (`locate`), products in their cheapest order
-//! (`chain`) and inverses by factoring and solving (`factor`) or by dividing (`diagonal`). Passes then drop, hoist
-//! and fuse statements.
+//! (`chain`, and `choice` where the sizes decide) and inverses by factoring and solving (`factor`) or by dividing
+//! (`diagonal`). Passes then drop, hoist and fuse statements.
 
 mod advice;
 mod assemble;
@@ -12,6 +12,7 @@ mod block_solve;
 mod blocks;
 mod call;
 mod chain;
+mod choice;
 mod closed_form;
 mod control;
 mod diagonal;
@@ -26,6 +27,7 @@ mod hlac;
 mod kronecker;
 mod locate;
 mod node;
+mod orders;
 mod passes;
 mod patterns;
 mod polynomial;
@@ -83,12 +85,17 @@ fn rewrite_with(program: &Program, fuse: bool, shared: Shared) -> Result<Plan<Op
     let shadowed = asymmetry::with_shadows(program, &pass.shared.asymmetric);
     let program = shadowed.as_ref().unwrap_or(program);
     if shadowed.is_some() {
-        pass = Rewriter::run(program, Graph::default(), Shared { solved: HashSet::new(), ..pass.shared })?;
+        pass = Rewriter::run(
+            program,
+            Graph::default(),
+            Shared { solved: HashSet::new(), needed: HashSet::new(), ..pass.shared },
+        )?;
     }
     // The best order of a product can depend on matrices that only a later statement computes.
-    if !pass.shared.solved.is_empty() {
+    if !pass.shared.solved.is_empty() || pass.shared.has_choice {
         let foreseen = std::mem::take(&mut pass.shared.solved);
-        pass = Rewriter::run(program, pass.graph.reused(), Shared { foreseen, ..pass.shared })?;
+        let needed_before = Some(std::mem::take(&mut pass.shared.needed));
+        pass = Rewriter::run(program, pass.graph.reused(), Shared { foreseen, needed_before, ..pass.shared })?;
     }
     let mut plan = pass.plan;
     passes::drop_unread(&mut plan);
@@ -119,6 +126,14 @@ struct Shared {
     /// The matrices that this pass got by triangular solves, and those that the pass before it did.
     solved: HashSet<ValueId>,
     foreseen: HashSet<ValueId>,
+    /// The products that this pass needs whatever the sizes are, and those that the pass before it did. Only a pass that
+    /// knows the latter lets the sizes choose an order.
+    needed: HashSet<ValueId>,
+    needed_before: Option<HashSet<ValueId>>,
+    /// Whether the order of some product depends on the sizes.
+    has_choice: bool,
+    /// Whether the parts of a product are being computed.
+    is_multiplying: bool,
     /// The assignments to a symmetric operand whose value is not proved to be symmetric.
     asymmetric: HashSet<asymmetry::StatementKey>,
     errors: Vec<Diagnostic>,

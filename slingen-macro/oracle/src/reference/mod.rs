@@ -115,6 +115,7 @@ impl<'a> Interpreter<'a> {
     fn holds(&mut self, condition: &Condition<Expr>) -> Result<bool, Stop> {
         match condition {
             Condition::Integer(relation, value) => Ok(relation.holds(self.integers.of(value), 0)),
+            Condition::Cheapest(_) => Ok(condition.decide(&|value| Some(self.integers.of(value))) == Some(true)),
             Condition::Not(inner) => self.holds(inner).map(|holds| !holds),
             Condition::Join(junction, parts) => {
                 let decisive = *junction == Junction::Or;

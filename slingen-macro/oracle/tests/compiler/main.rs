@@ -6,6 +6,7 @@ mod corrections;
 mod judge;
 mod notation;
 mod operation_counts;
+mod orders;
 mod regressions;
 mod simulator;
 mod synthesis;

@@ -3,6 +3,7 @@
 use super::scope::{Precision, Scope, constant};
 
 use crate::ir::{Blocks, Condition, Control, Indices, Junction, Number, Relation, Requirement};
+use crate::math::Cost;
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -85,6 +86,10 @@ impl Scope<'_> {
                     Relation::Equal | Relation::NotEqual => compare(value, relation, quote!(0)),
                 }
             }
+            Condition::Cheapest(costs) => {
+                let place = self.cheapest(costs);
+                quote!((const { #place == 0 }))
+            }
             Condition::Not(inner) => {
                 let inner = self.condition(inner);
                 quote!(!(#inner))
@@ -94,6 +99,18 @@ impl Scope<'_> {
                 if *junction == Junction::And { quote!(#((#parts))&&*) } else { quote!(#((#parts))||*) }
             }
         }
+    }
+
+    /// The place of the first of the least `costs`, as a constant expression.
+    pub fn cheapest(&mut self, costs: &[Cost]) -> TokenStream {
+        let costs = costs.iter().map(|cost| {
+            let terms = cost.terms().iter().map(|(factors, coefficient)| {
+                let factors = factors.iter().map(|dim| self.dim(*dim));
+                quote!((#coefficient, &[#(#factors),*]))
+            });
+            quote!(&[#(#terms),*])
+        });
+        quote!(rt::cheapest(&[#(#costs),*]))
     }
 
     fn number(&mut self, number: &Number) -> TokenStream {

@@ -54,6 +54,29 @@ fn bind(buffer: BufferId, memory: &TokenStream, scope: &mut Scope<'_>) -> TokenS
     }
 }
 
+/// The block of a function that runs the statements `body` with memory for `buffers`.
+pub fn with_buffers(buffers: &[BufferId], scope: &mut Scope<'_>, body: &TokenStream) -> TokenStream {
+    if buffers.is_empty() {
+        return quote!(unsafe { #body } Ok(()));
+    }
+    let types = Vec::of(buffers.iter().map(|buffer| scratch_type(*buffer, scope)));
+    let sizes = Vec::of(scope.names.sizes.ids().map(|size| scope.sizes.used(size)));
+    let pointers = buffers.iter().enumerate().map(|(at, buffer)| {
+        let (pointer, field, element) =
+            (scope.buffers.bound(*buffer), Literal::usize_unsuffixed(at), scope::element(scope.names, *buffer));
+        quote!(let #pointer = (&raw mut (*memory).#field).cast::<#element>();)
+    });
+    quote! {
+        unsafe {
+            rt::with_temporaries::<T, S, (#(#types,)*), Memory<T, #(#sizes),*>>(#[inline(always)] move |memory| {
+                #(#pointers)*
+                #body
+                Ok(())
+            })
+        }
+    }
+}
+
 /// The bytes of the kernel's scratch or those of the buffers `allocated`, whichever are more, if there are any.
 pub fn allocation(allocated: &[BufferId], scope: &mut Scope<'_>) -> TokenStream {
     if allocated.is_empty() {

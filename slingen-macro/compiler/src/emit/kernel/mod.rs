@@ -11,6 +11,7 @@
 //! every view lies within its buffer, given the requirements that are tested before it; and the dispatcher has
 //! made sure of the instructions of `S`.
 
+mod choice;
 mod control;
 mod entry;
 mod loops;
@@ -34,7 +35,7 @@ pub(super) use variables::numbered;
 use super::OptLevel;
 use crate::ir::Unit;
 use crate::ir::tile::Statement;
-use crate::ir::{Jump, Names, Plan, Step, falls_through};
+use crate::ir::{Condition, Jump, Names, Plan, Step, falls_through};
 use crate::math::collections::HashMap;
 use crate::math::collections::prelude::*;
 use proc_macro2::{Ident, TokenStream};
@@ -173,6 +174,7 @@ impl<'a> Emitter<'a> {
                 let body = self.program(body, scope, depth + 1);
                 scope.control(control, &body)
             }
+            Step::If(Condition::Cheapest(costs), arms) => self.choice(costs, arms, scope, depth + 1),
             Step::If(condition, arms) => {
                 let arms = arms.each_ref().map(|arm| self.program(arm, scope, depth + 1));
                 scope.branch(condition, arms)

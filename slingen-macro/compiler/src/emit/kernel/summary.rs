@@ -2,11 +2,12 @@
 //! evaluate, and the command-line tool evaluates it for given sizes.
 
 use crate::ir::tile::Statement;
-use crate::ir::{BufferId, Names, Operation, Plan, Step, Unit, Version, walk};
+use crate::ir::{BufferId, Names, Operation, Plan, Step, Unit, Version};
 use crate::math::Dim;
 use crate::math::collections::SortedSet;
 use crate::math::collections::prelude::*;
 use crate::synthesize::cached_bytes;
+use crate::walk::preorder;
 
 /// What decides a kernel's vector width and where its scratch goes.
 #[derive(Clone, Debug)]
@@ -27,7 +28,10 @@ impl Summary {
         let buffers = &plan.names.buffers;
         let is_argument = |buffer: &BufferId| buffers[*buffer].home.is_passed();
         let is_used = |buffer: &BufferId| is_argument(buffer) || used.contains(&buffers.owner(*buffer));
-        let units = walk(&plan.body).into_iter().filter_map(|step| match step {
+        // Only one order of a product runs, and all are much alike.
+        let steps =
+            preorder(&plan.body, |step| step.bodies().iter().take(if step.is_choice() { 1 } else { 2 }).flatten());
+        let units = steps.into_iter().filter_map(|step| match step {
             Step::Do(unit) => Some(unit),
             _ => None,
         });

@@ -27,8 +27,16 @@ pub(super) fn follow<L>(
     let arguments = names.buffers.ids().filter(|buffer| names.buffers[*buffer].home.is_passed());
     let indices = names.indices.ids().filter(|index| names.indices[*index].is_argument).collected();
     let location = Location::at(Span::call_site());
-    let mut walk =
-        Walk { names, operation, check, indices, written: Some(arguments.collected()), exits: Vec::new(), location };
+    let mut walk = Walk {
+        names,
+        operation,
+        check,
+        indices,
+        written: Some(arguments.collected()),
+        exits: Vec::new(),
+        choices: 0,
+        location,
+    };
     walk.steps(&plan.body)
         .map_err(|fault| Diagnostic::internal(&walk.location, format!("after the {stage} stage, {fault}")))
 }
@@ -69,6 +77,8 @@ struct Walk<'a, L> {
     written: Written,
     /// For each open loop, what is written at all of its `break`s.
     exits: Vec<Written>,
+    /// How many choices of an order are open.
+    choices: usize,
     /// That of the latest statement.
     location: Location,
 }
@@ -85,10 +95,15 @@ impl<L> Walk<'_, L> {
                 Step::Nest(control, body) => self.nest(control, body)?,
                 Step::If(_, [then, otherwise]) => {
                     let before = self.written.clone();
+                    self.choices += usize::from(step.is_choice());
                     self.steps(then)?;
                     let after_then = std::mem::replace(&mut self.written, before);
                     self.steps(otherwise)?;
+                    self.choices -= usize::from(step.is_choice());
                     self.written = meet(after_then, self.written.take());
+                    if let Some(written) = self.written.as_mut().filter(|_| step.is_choice()) {
+                        written.retain(|buffer| !self.names.buffers[*buffer].is_confined);
+                    }
                 }
                 Step::Jump(Jump::Fail(_)) => self.written = None,
                 Step::Jump(jump) => {
@@ -121,6 +136,11 @@ impl<L> Walk<'_, L> {
         let uses = operation.uses();
         in_scope(uses.iter().flat_map(|(view, _)| integers(view)), &self.indices, self.names)?;
         uses.iter().filter(|(_, role)| role.reads()).try_for_each(|(view, _)| self.read(view))?;
+        let is_confined =
+            |(view, _): &(&View, _)| self.names.buffers[self.names.buffers.owner(view.buffer)].is_confined;
+        ensure(self.choices > 0 || !uses.iter().any(is_confined), || {
+            "a temporary of one order is used outside it".to_owned()
+        })?;
         if let Some(written) = &mut self.written {
             written.add_all(
                 uses.iter().filter(|(_, role)| role.writes()).map(|(it, _)| self.names.buffers.owner(it.buffer)),

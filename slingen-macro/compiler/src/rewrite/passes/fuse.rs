@@ -2,6 +2,7 @@
 //!
 //! Only the part that the reader uses is then computed, such as the half that a factorization reads.
 
+use super::sink::sink_readers;
 use crate::ir::{Basic, BufferId, Buffers, Formula, Home, Operation, Plan, Step, Use, View, remove_marked};
 use crate::math::collections::HashMap;
 use crate::math::collections::prelude::*;
@@ -15,7 +16,8 @@ const MOST_LEVELS: usize = 64;
 
 /// Fuses wherever the result is the same.
 pub fn fuse(plan: &mut Plan<Operation>) {
-    let counts = plan.use_counts();
+    let mut counts = plan.use_counts();
+    sink_readers(&mut plan.body, &mut counts);
     block(&mut plan.body, &counts, &plan.names.buffers);
 }
 

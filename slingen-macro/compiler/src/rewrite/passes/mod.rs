@@ -2,6 +2,7 @@
 
 mod fuse;
 mod hoist;
+mod sink;
 mod unread;
 
 pub use fuse::fuse;
