@@ -21,10 +21,7 @@ impl Field {
     /// Builds what is out of date, and loads everything. The process must have no other busy thread.
     pub fn assemble(variants: &[Variant], peers: &[Peer], points: &BTreeSet<Point>, bar: &ProgressBar) -> Result<Self> {
         let mut field = Self { contenders: Vec::new(), missing: Vec::new() };
-        for variable in ["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"] {
-            set_variable(variable, Some("1"));
-        }
-        set_variable("MKL_THREADING_LAYER", Some("sequential"));
+        hold_peers_to_one_thread();
 
         for &variant in variants {
             let who = Who::Slingen(variant);
@@ -63,6 +60,14 @@ fn build_peers(peers: &[Peer], points: &BTreeSet<Point>, bar: &ProgressBar) -> V
         let builds: Vec<_> = peers.iter().map(spawn).collect();
         builds.into_iter().map(|build| build.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))).collect()
     })
+}
+
+/// The process must have no other busy thread.
+pub fn hold_peers_to_one_thread() {
+    for variable in ["OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"] {
+        set_variable(variable, Some("1"));
+    }
+    set_variable("MKL_THREADING_LAYER", Some("sequential"));
 }
 
 fn set_variable(name: &str, value: Option<&str>) {

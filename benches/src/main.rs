@@ -149,6 +149,7 @@ fn time_builds(options: &Options) -> Result<()> {
 
 fn time_suites(options: &Options) -> Result<()> {
     let sizes = Vec::from_iter(options.sizes.iter().map(|size| size.get()));
+    field::hold_peers_to_one_thread();
     let mut run = suite::Run::new(&options.only, &sizes, options.rounds.get());
     options.suites.iter().try_for_each(|&suite| run.add(suite))?;
     print!("{}", run.report());

@@ -74,10 +74,25 @@ fn eigen(include: &Path, points: &[Point]) -> Result<Libraries> {
 fn lapack(library: &Path, vendor: &str) -> Result<PathBuf> {
     let is_scipy = library.file_name().is_some_and(|name| name.to_string_lossy().contains("scipy"));
     let prefix = if is_scipy { "-DPREFIX=scipy_" } else { "-DPREFIX=" };
-    let rpath = format!("-Wl,--no-as-needed,-rpath,{}", library.parent().unwrap_or(library).display());
+
     cached(cxx_cache("lapack", library)?.join("all.so"), |out| {
-        run(cxx("lapack", out).args([vendor, prefix, &rpath]).arg(library)).map(drop)
+        run(cxx("lapack", out).args([vendor, prefix, &rpath(library)]).arg(library)).map(drop)
     })
+}
+
+/// The batches on MKL's compact routines, if MKL is installed. A step `packs` its problems, or finds them packed.
+pub fn compact(packs: bool) -> Result<Option<PathBuf>> {
+    let build = |library: PathBuf| {
+        let packs = format!("PACKS={}", u8::from(packs));
+        cached(cxx_cache("compact", &library)?.join(&packs).with_extension("so"), |out| {
+            run(cxx("compact", out).args(["-D", &packs, &rpath(&library)]).arg(&library)).map(drop)
+        })
+    };
+    locate::mkl()?.map(build).transpose()
+}
+
+fn rpath(library: &Path) -> String {
+    format!("-Wl,--no-as-needed,-rpath,{}", library.parent().unwrap_or(library).display())
 }
 
 /// Linked statically and hidden, since all of BLASFEO's targets have the same symbols.

@@ -5,6 +5,7 @@ use anyhow::Result;
 
 use super::library::{Base, Flags, build};
 use super::{COUNT, Case, Entrant, Ratio, Run};
+use crate::build::peers::compact;
 use crate::matrix::Matrix;
 use crate::problem::{CHECKED_CALLS, Random};
 use crate::workload::Precision;
@@ -15,6 +16,12 @@ const PRECISIONS: [Precision; 2] = [Precision::F64, Precision::F32];
 const EACH: (&str, [&str; 2]) = ("batches/each", ["la_each!", "la_each! f32"]);
 const LOOP: (&str, [&str; 2]) = ("batches/one_by_one", ["la!", "la! f32"]);
 const NALGEBRA: (&str, [&str; 2]) = ("batches/nalgebra", ["nalgebra", "nalgebra f32"]);
+
+/// MKL's compact routines with packing and unpacking, and on problems that stay packed.
+const MKL: [&str; 2] = ["MKL", "MKL, packed"];
+
+/// The tracks that two cores share.
+const MANY_TRACKS: usize = 20_000;
 
 const VS_NALGEBRA: [Ratio; 2] = ratios("vs nalgebra", &NALGEBRA.1);
 const VS_LOOP: [Ratio; 2] = ratios("vs la!", &LOOP.1);
@@ -46,11 +53,23 @@ pub fn run(run: &mut Run) -> Result<()> {
     let mut field = entrants(EACH, Base::Slingen, &cases)?;
     field.extend(entrants(LOOP, Base::Slingen, &cases)?);
     field.extend(entrants(NALGEBRA, Base::Nalgebra, &cases)?);
+    for (name, packs) in MKL.into_iter().zip([true, false]) {
+        field.push(Entrant { name, precision: Precision::F64, library: compact(packs)? });
+    }
     let rows = run.measure(&cases, &field, COUNT)?;
 
     let columns = |at: usize| [EACH.1[at], LOOP.1[at], NALGEBRA.1[at]];
     run.tabulate("Batches (ns a problem)", &rows, &columns(0), &[VS_NALGEBRA[0], VS_LOOP[0]]);
     run.tabulate("Batches in f32 (ns a problem)", &rows, &columns(1), &[VS_NALGEBRA[1], VS_LOOP[1], VS_F64]);
+    if rows.iter().any(|row| row.times.contains_key(MKL[0])) {
+        let ratios = [("vs MKL", &[MKL[0]][..], EACH.1[0]), ("vs MKL, packed", &[MKL[1]], EACH.1[0])];
+        run.tabulate(
+            "Batches beside MKL's compact routines (ns a problem)",
+            &rows,
+            &[EACH.1[0], MKL[0], MKL[1]],
+            &ratios,
+        );
+    }
     run.judge_mean("batches: mean against nalgebra", &rows, &VS_NALGEBRA[0], 4.5);
     for (sizes, least) in [(2..=2, 3.0), (4..=4, 2.7), (6..=9, 2.2)] {
         let applies = |case: &Case| case.program == "kalman" && sizes.contains(&case.n);
@@ -72,6 +91,21 @@ pub fn run_large(run: &mut Run) -> Result<()> {
     run.tabulate("Larger batches (ns a problem)", &rows, &[EACH.1[0], LOOP.1[0], EACH.1[1], LOOP.1[1]], &ratios);
     run.judge_each("larger batches: against a loop of la!", &rows, &ratios[0], 0.95, |_| true);
     run.judge_each("larger batches: the same in f32", &rows, &ratios[1], 0.95, |_| true);
+    Ok(())
+}
+
+pub fn run_threads(run: &mut Run) -> Result<()> {
+    let case = |(n, k)| Case { program: "kalman", n, k, problem: |random, case| tracks(random, case, MANY_TRACKS) };
+    let (cases, mut field) = (run.select([(2, 1), (4, 2), (6, 3)].map(case)), Vec::new());
+    for (name, file, base) in
+        [("one core", EACH.0, Base::Slingen), ("two cores", "batches/threads", Base::SlingenAndRayon)]
+    {
+        let library = Some(build(file, base, Flags::None, &cases, &[Precision::F64])?);
+        field.push(Entrant { name, precision: Precision::F64, library });
+    }
+    let rows = run.measure(&cases, &field, MANY_TRACKS)?;
+    let title = format!("{MANY_TRACKS} tracks inside rayon's par_chunks_mut (ns a problem)");
+    run.tabulate(&title, &rows, &["one core", "two cores"], &[("speedup", &["one core"], "two cores")]);
     Ok(())
 }
 

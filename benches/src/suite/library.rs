@@ -1,8 +1,10 @@
 //! Builds a file of `contenders/suites` as a shared library. Cargo decides what is out of date.
 
 use std::env::consts::{DLL_PREFIX, DLL_SUFFIX};
+use std::fs;
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use anyhow::Result;
 
@@ -15,6 +17,7 @@ use crate::workload::Precision;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Base {
     Slingen,
+    SlingenAndRayon,
     Nalgebra,
     Glam,
 }
@@ -31,6 +34,7 @@ impl Base {
         let peer = |dependency: &str| format!("{dependency}\n[profile.release]\ncodegen-units = 1\n");
         match self {
             Self::Slingen => (path_dependency("slingen", ".."), "../Cargo.lock"),
+            Self::SlingenAndRayon => (path_dependency("slingen", "..") + "rayon = \"1\"\n", "../Cargo.lock"),
             Self::Nalgebra => {
                 (peer(r#"nalgebra = { version = "0.35", default-features = false, features = ["std"] }"#), "Cargo.lock")
             }
@@ -44,10 +48,9 @@ impl Base {
 
 /// Builds the cases of `file`, which is named without its extension, in each of the precisions.
 pub fn build(file: &str, base: Base, flags: Flags, cases: &[Case], precisions: &[Precision]) -> Result<PathBuf> {
-    // A library that is loaded stays so, and other cases therefore need another name.
-    let largest = cases.iter().map(|case| case.n).max().unwrap_or(0);
     let suffix = if flags == Flags::Native { "_native" } else { "" };
-    let name = format!("{}_{largest}{suffix}", file.replace('/', "_"));
+    // The name has the largest size, so that the suites which share a file each keep their build.
+    let name = format!("{}_{}{suffix}", file.replace('/', "_"), cases.iter().map(|case| case.n).max().unwrap_or(0));
     let (tables, lock) = base.manifest();
     let package = Crate::contender(&name, &tables, &source(lock), &code(file, cases, precisions))?;
 
@@ -55,7 +58,13 @@ pub fn build(file: &str, base: Base, flags: Flags, cases: &[Case], precisions: &
     let (host, target_dir) = (run(Command::new("rustc").args(["--print", "host-tuple"]))?, built("suites"));
     let mut cargo = package.cargo(&["build", "--release", "--target", host.trim()], &target_dir);
     run(cargo.env("RUSTFLAGS", if flags == Flags::Native { NATIVE } else { "" }))?;
-    Ok(target_dir.join(host.trim()).join("release").join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}")))
+    let library = target_dir.join(host.trim()).join("release").join(format!("{DLL_PREFIX}{name}{DLL_SUFFIX}"));
+
+    // A path that has been loaded stands for its first contents, so each build of a run is loaded from its own copy.
+    static BUILDS: AtomicUsize = AtomicUsize::new(0);
+    let copy = target_dir.join(format!("loaded-{}{DLL_SUFFIX}", BUILDS.fetch_add(1, Ordering::Relaxed)));
+    fs::copy(library, &copy)?;
+    Ok(copy)
 }
 
 fn code(file: &str, cases: &[Case], precisions: &[Precision]) -> String {

@@ -34,6 +34,8 @@ pub enum Suite {
     Batches,
     /// `la_each!` beside a loop of `la!`, up to n = 32
     LargeBatches,
+    /// `la_each!` inside rayon's `par_chunks_mut`, on two cores beside one
+    Threads,
     /// Products of generic sizes, beside their best order
     Chains,
 }
@@ -105,6 +107,7 @@ impl<'a> Run<'a> {
             Suite::Tiny => tiny::run(self),
             Suite::Batches => batches::run(self),
             Suite::LargeBatches => batches::run_large(self),
+            Suite::Threads => batches::run_threads(self),
             Suite::Chains => chains::run(self),
         }
     }
