@@ -43,7 +43,7 @@ fn it_shows_the_order_that_the_sizes_choose() {
     let program = "Mat A(m,n), B(n,m), C(m,n); X = A*B*C;";
     for (sizes, first_step) in [("--size m=36 --size n=3", "1. T1 := B*C"), ("--size m=3 --size n=36", "1. T1 := A*B")]
     {
-        assert_says(&explain("orders", program, sizes), &[first_step, "It does 1,179 flops, and needs 192 bytes"]);
+        assert_says(&explain("orders", program, sizes), &[first_step, "It does 1,179 flops, and needs 384 bytes"]);
     }
 }
 

@@ -23,7 +23,10 @@ impl Rewriter<'_> {
         let usual = chain.order(&|first, len| runs[len - 1][first].split);
         let orders = if self.may_have_choice(links, runs) { chain.candidates(usual) } else { vec![usual] };
         if let [only] = &orders[..] {
-            self.shared.needed.add_all(only.iter().map(|join| value_of(join).id));
+            for &Join { first, len, split } in only {
+                let operands = [runs[split - 1][first], runs[len - split - 1][first + split]];
+                self.shared.needed.add_all(operands.map(|operand| operand.value.id));
+            }
             return None;
         }
         self.shared.has_choice = true;

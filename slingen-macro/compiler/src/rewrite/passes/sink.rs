@@ -1,7 +1,7 @@
 //! Tail duplication: the one reader of a product whose order the sizes choose moves into each of its arms, where
 //! fusion can then join the two.
 
-use crate::ir::{Basic, BufferId, Formula, Operation, Step, Use};
+use crate::ir::{Basic, BufferId, Operation, Step, Use};
 use crate::math::Arena;
 
 /// Moves each such reader in `steps` that directly follows its product. `counts` are then those within one arm.
@@ -13,8 +13,6 @@ pub fn sink_readers(steps: &mut Vec<Step<Operation>>, counts: &mut Arena<BufferI
             && let Some((result, arms)) = result(std::slice::from_ref(choice))
             && counts[result] == arms + 1
             && value.uses().iter().any(|(view, role)| view.buffer == result && *role == Use::Element)
-            // A plain copy goes away in the layout stage.
-            && !matches!(value, Formula::Read(_))
         {
             let reader = reader.clone();
             steps.remove(at + 1);
