@@ -42,8 +42,7 @@ fn cases(run: &Run, filters: &[(usize, usize)], solves: &[usize]) -> Vec<Case> {
 
 fn entrants((file, names): (&str, [&'static str; 2]), base: Base, cases: &[Case]) -> Result<Vec<Entrant>> {
     let flags = if base == Base::Slingen { Flags::None } else { Flags::Native };
-    let exists = crate::build::source(&format!("contenders/suites/{file}.rs")).exists();
-    let library = exists.then(|| build(file, base, flags, cases, &PRECISIONS)).transpose()?;
+    let library = Some(build(file, base, flags, cases, &PRECISIONS)?);
     let entrant = |(name, precision)| Entrant { name, precision, library: library.clone() };
     Ok(names.into_iter().zip(PRECISIONS).map(entrant).collect())
 }
