@@ -131,7 +131,7 @@ fn explain_describes_the_kernel_for_avx512() {
         (PRODUCT, "f32", 40),
         (PRODUCT, "f64", 36),
         (PRODUCT, "f64", 521),
-        ("Mat A(n,n); C = A*B*C;", "f32", 20),
+        ("Mat A(n,n), C(n,n); C = A*B*C;", "f32", 20),
         ("C = A^-1*B;", "f64", 8),
     ] {
         Case { program, element, n }.check("avx512", "-Ctarget-feature=+avx512f,+avx512vl,+avx512dq");
@@ -140,7 +140,7 @@ fn explain_describes_the_kernel_for_avx512() {
 
 #[test]
 fn explain_describes_the_portable_kernel() {
-    for (program, element, n) in [(PRODUCT, "f64", 8), ("Mat A(n,n); C = A*B*C;", "f64", 64)] {
+    for (program, element, n) in [(PRODUCT, "f64", 8), ("Mat A(n,n), C(n,n); C = A*B*C;", "f64", 64)] {
         Case { program, element, n }.check("portable", "");
     }
 }

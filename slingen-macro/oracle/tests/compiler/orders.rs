@@ -5,7 +5,7 @@ use crate::operation_counts::census;
 use slingen_compiler::Options;
 use slingen_compiler::check::Program;
 use slingen_compiler::ir::walk;
-use slingen_oracle::judge::{Verdict, try_out};
+use slingen_oracle::judge::{Verdict, try_out, try_out_elements};
 use slingen_oracle::simulator::{Kernel, Target, simulate};
 use slingen_oracle::{Instance, compile};
 
@@ -93,7 +93,15 @@ fn every_order_gives_the_same_result_wherever_it_stands() {
         "X = A*(B*C*C^T + B)*G; alpha = norm(A*B*C);",
     ] {
         let text = format!("{operands} {statements}");
-        assert!(has_choice(&text), "{statements}");
+        let (program, kernel) = compiled(&text);
+        assert!(walk(&kernel.body).iter().any(|step| step.is_choice()), "{statements}");
+        for sizes in [[5, 2, 5, 2], [2, 5, 2, 5]] {
+            assert_eq!(
+                try_out_elements(&program, &instance(&program, &sizes), &Options::default()),
+                Ok(()),
+                "{statements}"
+            );
+        }
         for fusion in [true, false] {
             let (program, kernel) = compile(&text, &Options { fusion, ..Options::default() })
                 .unwrap_or_else(|it| panic!("{statements}\n{it}"));

@@ -152,6 +152,14 @@ impl Emitter<'_> {
                 let number = self.number_from_integers(value, &quote!(f64::from(#holds)));
                 quote!(S::Batch::constant(0.0).less(#number))
             }
+            Condition::Cheapest(costs) => {
+                let holds = self.scope.condition(&Condition::Cheapest(costs.clone()));
+                if self.is_in_lanes {
+                    quote!(S::Batch::constant(0.0).less(S::Batch::constant(f64::from(#holds))))
+                } else {
+                    holds
+                }
+            }
             Condition::Not(inner) => {
                 let inner = self.condition(inner);
                 quote!(#inner.negated())
