@@ -34,6 +34,7 @@ impl<const N: usize> Model<N> {
 }
 
 #[test]
+#[expect(clippy::explicit_auto_deref, reason = "the dereferences are what is tested")]
 fn paths_fields_of_one_element_and_dereferences() {
     let mut model = Model::<1> { tracks: vec![TRACK; 2], current: 1 };
     model.step(true);

@@ -113,6 +113,9 @@ pub enum Direction {
 /// The number of a mention, and the integers in its subscripts.
 type Position = (usize, Indices);
 
+/// An element's position and its old value.
+type Entry<T, const R: usize, const C: usize> = (Position, [[T; C]; R]);
+
 /// The first element of a matrix, and the distances to the next row and to the next column.
 type Matrix<T> = (*mut T, [isize; 2]);
 
@@ -130,7 +133,7 @@ pub struct Elements<'a, S: ?Sized, T, const R: usize, const C: usize, const UNDO
     access: &'a Access<'a>,
     name: &'static str,
     /// The old value of each element whose write can be undone.
-    journal: UnsafeCell<MaybeUninit<[(Position, [[T; C]; R]); UNDO]>>,
+    journal: UnsafeCell<MaybeUninit<[Entry<T, R, C>; UNDO]>>,
     element: PhantomData<&'a Tag<S>>,
 }
 
@@ -147,7 +150,7 @@ impl<S: ?Sized, T, const R: usize, const C: usize, const UNDO: usize> Elements<'
         assert!(at < UNDO, "a sequence has no room to undo a write");
         // SAFETY: the entry lies within the journal.
         unsafe {
-            let entry = self.journal.get().cast::<(Position, [[T; C]; R])>().add(at);
+            let entry = self.journal.get().cast::<Entry<T, R, C>>().add(at);
             (&raw mut (*entry).0, ((&raw mut (*entry).1).cast(), [C as isize, 1]))
         }
     }

@@ -169,7 +169,13 @@ impl Checker<'_> {
             let suggests_index = super::index::is_constant(name) || USUAL_INDICES.contains(&&*name.text);
             self.is_index_name(name) || suggests_index && self.names.get(&name.text).is_none()
         };
-        let is_index = |it: &syntax::Expr| self.may_be_index(it) && it.places().all(is_known_index);
+        // The `A` of `f(A)` is a matrix rather than a constant.
+        let is_matrix = |name: &Place| {
+            super::index::is_constant(name) && name.text.chars().count() <= 2 && !self.is_index_name(name)
+        };
+        let is_index = |it: &syntax::Expr| {
+            !it.place().is_some_and(is_matrix) && self.may_be_index(it) && it.places().all(is_known_index)
+        };
         let is_foreign = ELSEWHERE.iter().any(|(names, _)| names.contains(&place.last())) && place.last() != "t";
         self.names.operand(&place.text).is_some()
             || self.is_element(place)

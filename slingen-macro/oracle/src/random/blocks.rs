@@ -96,7 +96,7 @@ impl Writer<'_> {
     fn literal_of(
         &mut self,
         [rows, columns]: [&Parts; 2],
-        block: &mut dyn FnMut(&mut Self, [usize; 2], &Shape) -> Option<String>,
+        mut block: impl FnMut(&mut Self, [usize; 2], &Shape) -> Option<String>,
     ) -> String {
         let mut row = |i: usize| {
             Vec::from_iter((0..columns.len()).map(|j| block(self, [i, j], &[rows[i].clone(), columns[j].clone()])))
@@ -134,7 +134,7 @@ impl Writer<'_> {
         let Some(half) = self.tape.pick(&[None, Some(Half::Lower), Some(Half::Upper)]) else {
             return self.definite(parts);
         };
-        self.literal_of([parts, parts], &mut |writer, [row, column], shape| match row == column {
+        self.literal_of([parts, parts], |writer, [row, column], shape| match row == column {
             true => Some(writer.on_diagonal(&shape[0], Class::Regular)),
             false => (half.contains(row, column) && writer.tape.chance(70)).then(|| writer.any(shape, 0)),
         })

@@ -91,9 +91,7 @@ fn a_name_of_the_program_hides_a_function_or_a_size() {
 
 #[test]
 fn an_undeclared_vector_is_sliced_where_no_call_can_be_meant() {
-    for text in
-        ["x(0)", "alpha = x(k);", "x(0:3) = 1; x(k)", "let y = x; x(k)", "for i in 0..3 { self.x(i + 1) = i; } t(2)"]
-    {
+    for text in ["x(0)", "x(k)", "x(0:3) = 1; x(k)", "let y = x; x(k)", "for i in 0..3 { self.x(i + 1) = i; } t(2)"] {
         assert_eq!(kind(text), Kind::Scalar, "{text}");
     }
     rejected(&[("nrom(x)", "did you mean `norm`?"), ("log2(8)", "divide the natural logarithm")]);

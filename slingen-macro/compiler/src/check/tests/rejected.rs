@@ -94,7 +94,7 @@ fn sizes_and_slices() {
         ("for i in -1..3 { x = y; }", "starts below zero"),
         ("Vec x; for i in (0..3).step_by(0) { x(i) = 0; }", "a positive integer"),
         ("A(j*k, 0)", "an index is a sum"),
-        ("A(0.5, 0)", "expected an integer"),
+        ("Mat A; A(0.5, 0)", "expected an integer"),
         ("A(1000000*k, 0)", "could overflow"),
         ("for i in 0..1000*k { for j in 0..1000*i { x = y; } }", "could overflow"),
     ]);
