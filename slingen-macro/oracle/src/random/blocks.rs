@@ -7,6 +7,9 @@ use slingen_compiler::math::Half;
 /// The sides of the blocks along one axis. `None` is that of a scalar.
 type Parts = [Option<Side>];
 
+/// Writes the block at a position, in a shape, or else leaves it zero.
+type BlockWriter<'a, W> = dyn FnMut(&mut W, [usize; 2], &Shape) -> Option<String> + 'a;
+
 impl Writer<'_> {
     /// Two or three whole sides, which a declaration has named.
     fn parts(&mut self) -> Vec<Option<Side>> {
@@ -93,11 +96,7 @@ impl Writer<'_> {
     }
 
     /// The literal of what `block` gives for each position and shape, with zeros for nothing.
-    fn literal_of(
-        &mut self,
-        [rows, columns]: [&Parts; 2],
-        mut block: impl FnMut(&mut Self, [usize; 2], &Shape) -> Option<String>,
-    ) -> String {
+    fn literal_of(&mut self, [rows, columns]: [&Parts; 2], block: &mut BlockWriter<'_, Self>) -> String {
         let mut row = |i: usize| {
             Vec::from_iter((0..columns.len()).map(|j| block(self, [i, j], &[rows[i].clone(), columns[j].clone()])))
         };
@@ -134,7 +133,7 @@ impl Writer<'_> {
         let Some(half) = self.tape.pick(&[None, Some(Half::Lower), Some(Half::Upper)]) else {
             return self.definite(parts);
         };
-        self.literal_of([parts, parts], |writer, [row, column], shape| match row == column {
+        self.literal_of([parts, parts], &mut |writer, [row, column], shape| match row == column {
             true => Some(writer.on_diagonal(&shape[0], Class::Regular)),
             false => (half.contains(row, column) && writer.tape.chance(70)).then(|| writer.any(shape, 0)),
         })
