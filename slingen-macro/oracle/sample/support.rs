@@ -3,7 +3,7 @@
 
 use slingen::I;
 
-type Input = std::env::Args;
+type Input = std::io::Lines<std::io::StdinLock<'static>>;
 
 trait Numbers {
     fn read(input: &mut Input) -> Self;
@@ -14,7 +14,7 @@ macro_rules! numbers {
     ($($T:ty),*) => {$(
         impl Numbers for $T {
             fn read(input: &mut Input) -> Self {
-                input.next().and_then(|word| word.parse::<f64>().ok()).expect("a number") as $T
+                input.next().and_then(|word| word.ok()?.parse::<f64>().ok()).expect("a number") as $T
             }
             fn print(&self) {
                 println!("{:e}", *self as f64);
@@ -42,10 +42,15 @@ impl<T: Numbers, const N: usize> Numbers for [T; N] {
     }
 }
 
-/// Takes the number of a case, and then its operands. Without arguments it only tries the back end.
+/// A number above 0 for each kind of error.
+fn code(error: slingen::Error) -> usize {
+    1 + error.kind() as usize
+}
+
+/// Reads the number of a case, and then its operands. Without input it only tries the back end.
 fn main() {
-    let (_, mut input) = (slingen::backend(), std::env::args());
-    if let Some(case) = input.nth(1) {
-        CASES[case.parse::<usize>().expect("the number of a case")](&mut input);
+    let (_, mut input) = (slingen::backend(), std::io::stdin().lines());
+    if let Some(Ok(case)) = input.next() {
+        CASES[case.parse::<f64>().expect("the number of a case") as usize](&mut input);
     }
 }

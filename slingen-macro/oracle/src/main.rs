@@ -23,6 +23,9 @@ enum Command {
         /// How many programs
         #[arg(long, default_value_t = 24)]
         count: usize,
+        /// How many more run in `la_each!`, beside a loop of `try_la!`
+        #[arg(long, default_value_t = 12)]
+        batches: usize,
         /// Which programs
         #[arg(long, default_value_t = 0)]
         seed: u64,
@@ -37,9 +40,10 @@ fn run(command: &Command) -> Result<String, Box<dyn Error>> {
         Command::Simulate { count, seed } => {
             format!("no fault in {count} programs: {:?}", random::search(count, seed)?)
         }
-        Command::Sample { count, seed, release } => {
+        Command::Sample { count, batches, seed, release } => {
             let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").canonicalize()?;
-            format!("no fault in {count} programs on {}", sample::run(&root, count, seed, release)?.join(", "))
+            let backends = sample::run(&root, [count, batches], seed, release)?.join(", ");
+            format!("no fault in {count} programs and {batches} batches on {backends}")
         }
     })
 }
