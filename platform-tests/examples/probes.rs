@@ -59,6 +59,17 @@ macro_rules! functions {
     }};
 }
 
+/// Five systems, of which the fourth is singular.
+macro_rules! batch {
+    ($T:ty, $n:literal) => {{
+        let (A, b) = ([1.0, 2.0, 4.0, 0.0, 8.0].map(scaled), black_box([8.0; $n]));
+        let (mut x, mut failed) = ([[0.0; $n]; 5], 0);
+        let systems = &mut A.iter().zip(&mut x).map(|(A, x)| (A, &b, x));
+        programs::batches::solve::<$T, $n>(systems, &mut |at, _| failed |= 1 << at);
+        failed == 1 << 3 && [x[0], x[1], x[2], x[4]] == [8.0, 4.0, 2.0, 1.0].map(|value| [value; $n])
+    }};
+}
+
 /// Arithmetic at the limits, where `isize` has 32 bits.
 #[cfg(target_os = "none")]
 macro_rules! limits {
@@ -93,6 +104,7 @@ probes! {
     cholesky_f32_13 = cholesky!(f32, 13);
     kalman_f32_6 = kalman!(f32, 6, 3);
     functions_f32_5 = functions!(f32, 5);
+    batch_f32_5 = batch!(f32, 5);
     cholesky_f64_3 = cholesky!(f64, 3);
 }
 
@@ -102,6 +114,7 @@ probes! {
     product_f64_32 = product!(f64, 32);
     cholesky_f64_32 = cholesky!(f64, 32);
     kalman_f64_28 = kalman!(f64, 28, 28);
+    batch_f64_5 = batch!(f64, 5);
     functions_f32_5 = functions!(f32, 5);
 }
 

@@ -4,12 +4,14 @@
 #![allow(non_snake_case)]
 
 mod backend;
+mod batches;
 mod control;
 mod dense;
 mod fence;
 mod flags;
 mod limits;
 
+use batches::{solve, transpose, update};
 use dense::{Dense, Float};
 use fence::{Fence, Pages};
 use slingen::ErrorKind;
@@ -32,7 +34,7 @@ impl Setting {
             std::hint::black_box(&mut [value; 48 << 10]);
         }
         litter(T::round(self.junk));
-        self.flags.set(flags::raised_by(kernel));
+        self.flags.set(self.flags.get() | flags::raised_by(kernel));
     }
 }
 
@@ -196,4 +198,11 @@ mod short_columns {
 /// The sizes choose each order of a product.
 mod orders {
     at_every_size!(chain: f64_tall f64 13 2, f32_wide f32 3 18);
+}
+
+/// The lengths of the operands leave every remainder of a quad. The largest problems run one at a time.
+mod in_batches {
+    at_every_size!(update: f64_update_3 f64 3 1, f64_update_6 f64 6 2, f32_update_2 f32 2 1, f32_update_5 f32 5 3);
+    at_every_size!(solve: f64_solve_2 f64 2 1, f64_solve_5 f64 5 1, f64_solve_13 f64 13 1, f32_solve_4 f32 4 1, f32_solve_7 f32 7 1);
+    at_every_size!(transpose: f64_transpose f64 3 7, f32_transpose f32 3 13);
 }
