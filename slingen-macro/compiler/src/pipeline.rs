@@ -72,7 +72,7 @@ fn fits_lanes(program: &Program, roles: &Roles) -> bool {
         && program
             .storages
             .iter()
-            .all(|(id, storage)| !storage.is_sequence && !(storage.is_permutation && roles.varies(id)))
+            .all(|(id, storage)| !(storage.is_sequence || storage.is_permutation && roles.varies(id)))
         && program.operands.values().all(|it| !roles.sums.contains(&it.storage) || is_plain(it.properties.structure))
 }
 
