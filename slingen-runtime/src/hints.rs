@@ -25,6 +25,14 @@ pub fn prologue(longest_side: usize, is_crowded: bool) {
     }
 }
 
+/// The address of a temporary, hidden from LLVM unless that is tiny. LLVM would otherwise hold the whole matrix in
+/// registers from one operation to the next, and spill.
+#[inline(always)]
+#[must_use]
+pub const fn in_memory<E>(temporary: *mut E, longest_side: usize) -> *mut E {
+    if longest_side > MAX_RESIDENT_SIDE { core::hint::black_box(temporary) } else { temporary }
+}
+
 /// Starts the caller's frame on a cache line. LLVM would otherwise spill registers across lines, and at some depths of
 /// the stack across pages, which can double the time of a small kernel.
 #[inline(always)]

@@ -12,7 +12,7 @@ use crate::workload::Precision;
 const RATIO: Ratio = ("ratio", &["best order"], "slingen");
 
 pub fn run(run: &mut Run) -> Result<()> {
-    let sizes = [(36, 3), (3, 36), (16, 8), (8, 16)];
+    let sizes = [(36, 3), (3, 36), (16, 8), (8, 16), (12, 6), (6, 12)];
     let cases = ["three", "four", "solved"].map(|program| sizes.map(|(n, k)| Case { program, n, k, problem }));
     let cases = run.select(cases.into_iter().flatten());
     let mut entrants = Vec::new();

@@ -64,7 +64,8 @@ pub fn with_buffers(buffers: &[BufferId], scope: &mut Scope<'_>, body: &TokenStr
     let pointers = buffers.iter().enumerate().map(|(at, buffer)| {
         let (pointer, field, element) =
             (scope.buffers.bound(*buffer), Literal::usize_unsuffixed(at), scope::element(scope.names, *buffer));
-        quote!(let #pointer = (&raw mut (*memory).#field).cast::<#element>();)
+        let longest = scope.longest(&scope.names.buffers[*buffer].shape);
+        quote!(let #pointer = rt::in_memory((&raw mut (*memory).#field).cast::<#element>(), const { #longest });)
     });
     quote! {
         unsafe {
