@@ -8,7 +8,7 @@
 use crate::Outcome;
 use crate::simd::{Lane, Simd};
 use core::mem::MaybeUninit;
-use slingen_target::lanes::MAX_SIDE;
+use slingen_target::lanes::{GROUP, MAX_SIDE};
 
 /// Where the elements of a matrix are.
 pub struct Matrix<E> {
@@ -91,7 +91,10 @@ impl<E: Copy> Matrix<E> {
     where
         E: Lane<T>,
     {
-        let mut at = 0;
+        // LLVM cannot tell that a store leaves the table alone, but it can for a copy.
+        let mut table = [core::ptr::null_mut(); GROUP];
+        problems.copy_to_nonoverlapping(table.as_mut_ptr(), E::LANES as usize);
+        let (problems, mut at) = (table.as_ptr(), 0);
         while at + E::RUN <= len {
             E::write_run(problems, at, self.first.add(at));
             at += E::RUN;
@@ -150,7 +153,15 @@ pub const fn empty_sum(start: isize, end: isize) -> f64 {
     if start < end { -0.0 } else { 0.0 }
 }
 
-/// An entry of a permutation, from the number that stands for it.
+/// Starts a branch that is seldom taken. LLVM then neither computes it for every pass of a caller's loop, nor keeps the
+/// operands in registers for it.
+#[inline(always)]
+pub fn rare() {
+    crate::error::cold();
+    core::hint::black_box(());
+}
+
+/// The integer that `number` stands for.
 #[inline(always)]
 pub fn as_index<T: crate::Real>(number: T) -> usize {
     let number: &dyn core::any::Any = &number;

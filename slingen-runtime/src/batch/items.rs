@@ -12,7 +12,7 @@ const ROOM: usize = 8 << 10;
 
 /// Memory for at least one item.
 #[repr(C)]
-union Room<I> {
+pub union Room<I> {
     first: ManuallyDrop<I>,
     bytes: [u8; ROOM],
 }
@@ -72,27 +72,26 @@ impl Problem<'_> {
 }
 
 /// The items that have been taken from an iterator.
-pub struct Group<I> {
-    room: MaybeUninit<Room<I>>,
+pub struct Group<'a, I> {
+    room: &'a mut MaybeUninit<Room<I>>,
     /// The positions of the items that are still here.
     held: core::ops::Range<usize>,
     outcomes: Outcomes,
 }
 
-impl<I> Group<I> {
+impl<'a, I> Group<'a, I> {
     const CAPACITY: usize = match size_of::<Room<I>>().checked_div(size_of::<I>()) {
         Some(fit @ ..GROUP) => fit,
         _ => GROUP,
     };
 
     /// A group with no items.
-    #[expect(clippy::new_without_default, reason = "only generated code makes groups")]
     #[inline(always)]
     #[must_use]
-    pub const fn new() -> Self {
+    pub const fn new(room: &'a mut MaybeUninit<Room<I>>) -> Self {
         let errors = [const { Cell::new(MaybeUninit::uninit()) }; GROUP];
         let outcomes = Outcomes { failed: Cell::new(0), errors, is_shared_work_valid: Cell::new(false) };
-        Self { room: MaybeUninit::uninit(), held: 0..0, outcomes }
+        Self { room, held: 0..0, outcomes }
     }
 
     #[inline(always)]
@@ -157,7 +156,7 @@ impl<I> Group<I> {
     }
 }
 
-impl<I> Drop for Group<I> {
+impl<I> Drop for Group<'_, I> {
     #[inline(always)]
     fn drop(&mut self) {
         self.clear();

@@ -5,7 +5,8 @@
 //! An `unsafe fn` needs the instructions of its lane type, and a queue or a table that holds what it names.
 #![allow(unsafe_op_in_unsafe_fn, clippy::missing_safety_doc)]
 
-use super::Outcomes;
+use super::{Outcomes, Problem};
+use crate::element::as_index;
 use crate::error::cold;
 use crate::simd::{Lane, Mask};
 use crate::{Outcome, Real, Site};
@@ -62,68 +63,107 @@ impl<T: Real, const OPERANDS: usize, const INDICES: usize, const READ_ONLY: usiz
         }
     }
 
-    /// Points each lane of `running` whose results do not count at the sink.
-    #[inline(always)]
-    pub unsafe fn divert<L: Lane<T>>(queue: *mut Self, running: &Running<'_, L::Mask>) {
-        if running.bits != (1 << L::LANES) - 1 {
-            cold();
-            for lane in (0..L::LANES as usize).filter(|lane| running.bits >> lane & 1 == 0) {
-                for operand in READ_ONLY..OPERANDS {
-                    Self::pointers(queue, operand).add(running.first + lane).write((&raw mut (*queue).sink).cast());
-                }
+    /// Points each of `lanes` problems from `first` on at the sink, unless its bit in `live` is set.
+    #[cold]
+    unsafe fn divert(queue: *mut Self, [first, lanes]: [usize; 2], live: u32) {
+        for lane in (0..lanes).filter(|lane| live >> lane & 1 == 0) {
+            for operand in READ_ONLY..OPERANDS {
+                Self::pointers(queue, operand).add(first + lane).write((&raw mut (*queue).sink).cast());
             }
         }
     }
 }
 
-/// The problems in the lanes of a register.
-pub struct Running<'a, M> {
+/// A bound on the row of a pivot. A failure is kept as one number, which must be exact in `f32`.
+const ROWS: usize = 1 << 13;
+
+/// The problems in the lanes of a register. A failure takes no branch, so that a kernel stays one run of instructions.
+pub struct Running<'a, T, L: Lane<T>> {
     outcomes: &'a Outcomes,
     /// The position in the group of the one in the first lane.
     first: usize,
-    /// The lanes that have a problem which has not failed.
-    bits: u32,
-    mask: core::marker::PhantomData<M>,
+    /// A bit for each lane that has a problem whose end has not been recorded.
+    open: u32,
+    /// The lanes that have no problem, or one that has failed.
+    dead: L::Mask,
+    /// For each that has failed, the number of its site times [`ROWS`], plus its row.
+    failures: L,
 }
 
-impl<'a, M: Mask> Running<'a, M> {
-    /// The `count` problems from `first` on.
+impl<'a, T: Real, L: Lane<T>> Running<'a, T, L> {
+    /// The problems from `first` on, of the `count` in the group.
     #[inline(always)]
     #[must_use]
-    pub fn new(outcomes: &'a Outcomes, first: usize, count: usize) -> Self {
-        Self { outcomes, first, bits: (1 << count) - 1, mask: core::marker::PhantomData }
+    pub unsafe fn new(outcomes: &'a Outcomes, first: usize, count: usize) -> Self {
+        let (left, failures) = (count - first, L::constant(0.0));
+        if left >= L::LANES as usize {
+            return Self { outcomes, first, open: (1 << L::LANES) - 1, dead: L::Mask::uniform(false), failures };
+        }
+        cold();
+        let open = (1 << left) - 1;
+        Self { outcomes, first, open, dead: L::Mask::from_bits(!open), failures }
     }
 
     /// The lanes that have a problem which has not failed.
     #[inline(always)]
     #[must_use]
-    pub unsafe fn live(&self) -> M {
-        M::from_bits(self.bits)
+    pub unsafe fn live(&self) -> L::Mask {
+        self.dead.negated()
     }
 
     /// Whether any of `lanes` is live.
     #[inline(always)]
-    pub unsafe fn any(&self, lanes: M) -> bool {
-        lanes.bits() & self.bits != 0
+    pub unsafe fn any(&self, lanes: L::Mask) -> bool {
+        lanes.without(self.dead).any()
     }
 
     /// Ends the problems in `lanes`, if `outcome` is a failure.
     #[inline(always)]
-    pub unsafe fn end(&mut self, lanes: M, outcome: Outcome) {
-        let ended = lanes.bits() & self.bits;
-        if ended != 0
-            && let Err(error) = outcome
-        {
+    pub unsafe fn end(&mut self, lanes: L::Mask, outcome: Outcome) {
+        if let Err(error) = outcome {
+            let ended = lanes.without(self.dead).bits();
             self.outcomes.fail(ended << self.first, error);
-            self.bits &= !ended;
+            (self.open, self.dead) = (self.open & !ended, self.dead.or(lanes));
         }
     }
 
-    /// Ends the problems in `lanes` with the failure of the pivot in `row`.
+    /// Ends the problems in `lanes` with the failure of the pivot in `row`, at the site of this number.
     #[inline(always)]
-    pub unsafe fn fail(&mut self, lanes: M, site: &'static Site, row: isize) {
-        if self.any(lanes) {
-            self.end(lanes, site.fail(row));
+    pub unsafe fn fail(&mut self, lanes: L::Mask, site: usize, row: isize) {
+        self.failures = L::select(self.dead, self.failures, L::constant((site * ROWS + row as usize % ROWS) as f64));
+        self.dead = self.dead.or(lanes);
+    }
+
+    /// Records the failures, which happened at `sites`, and keeps every lane that is not live from writing its results.
+    /// Tells whether any lane is.
+    #[inline(always)]
+    pub unsafe fn finish<const OPERANDS: usize, const INDICES: usize, const READ_ONLY: usize>(
+        &self,
+        sites: &[&'static Site],
+        queue: *mut Queue<T, OPERANDS, INDICES, READ_ONLY>,
+    ) -> bool {
+        let dead = self.dead.bits();
+        if dead == 0 {
+            return true;
         }
+        let failures = self.failures;
+        record((&raw const failures).cast::<T>(), self.open & dead, sites, (self.outcomes, self.first));
+        Queue::divert(queue, [self.first, L::LANES as usize], !dead);
+        dead != (1 << L::LANES) - 1
+    }
+}
+
+/// Records those of `failures` whose bits are set, for the problems from `first` on.
+#[cold]
+unsafe fn record<T: Real>(
+    failures: *const T,
+    bits: u32,
+    sites: &[&'static Site],
+    (outcomes, first): (&Outcomes, usize),
+) {
+    for lane in (0..GROUP).filter(|lane| bits >> lane & 1 == 1) {
+        let failure = as_index(failures.add(lane).read());
+        Problem { outcomes, at: first + lane, is_last: false }
+            .end(sites[failure / ROWS].fail((failure % ROWS) as isize));
     }
 }

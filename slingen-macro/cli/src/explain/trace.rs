@@ -101,7 +101,7 @@ impl<'a> Trace<'a> {
             Control::Blocks(blocks) => self.blocks(blocks, body),
             Control::Loop => body(self).map(|()| self.jump = None),
             Control::Once(flag) if self.done.insert(flag.buffer) => body(self),
-            Control::Once(_) => Ok(()),
+            Control::Once(_) | Control::Rare => Ok(()),
             Control::Largest(index, _) | Control::Entry(index, _) => {
                 self.bind(*index, 0);
                 body(self)

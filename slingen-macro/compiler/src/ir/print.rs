@@ -315,6 +315,7 @@ impl Print for Control {
                 write!(f, "for each block {} of {grain} in 0:{end}{}", names.show(&block), down(blocks.reversed))
             }
             Self::Loop => f.write_str("loop"),
+            Self::Rare => f.write_str("seldom"),
             Self::Once(_) => f.write_str("the first time only"),
             Self::Largest(index, view) => write!(f, "with {} at the largest of {}", name(*index), names.show(view)),
             Self::Entry(index, view) => write!(f, "with {} = {}", name(*index), names.show(view)),

@@ -104,6 +104,8 @@ pub enum Control {
     Loop,
     /// Only if the flag in the view is zero, which it then sets. The results outlast the loop around it.
     Once(View),
+    /// Once, on a path that is seldom taken.
+    Rare,
     /// Once, with `index` at the first element of largest magnitude in a column that is not empty.
     Largest(IndexId, View),
     /// Once, with `index` set to the one entry of a permutation that the view holds.
@@ -192,7 +194,7 @@ impl Control {
     pub fn view(&self) -> Option<&View> {
         match self {
             Self::Once(view) | Self::Largest(_, view) | Self::Entry(_, view) => Some(view),
-            Self::For { .. } | Self::Loop | Self::Blocks(_) => None,
+            Self::For { .. } | Self::Loop | Self::Blocks(_) | Self::Rare => None,
         }
     }
 
@@ -206,7 +208,7 @@ impl Control {
         match self {
             Self::For { index, .. } | Self::Largest(index, _) | Self::Entry(index, _) => vec![*index],
             Self::Blocks(blocks) => vec![blocks.start, blocks.len],
-            Self::Loop | Self::Once(_) => Vec::new(),
+            Self::Loop | Self::Once(_) | Self::Rare => Vec::new(),
         }
     }
 }

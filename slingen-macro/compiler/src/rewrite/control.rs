@@ -54,7 +54,12 @@ impl Rewriter<'_> {
         match condition.decide(&Affine::literal) {
             Some(holds) => self.statements(&arms[usize::from(!holds)].statements),
             None => {
-                let arms = self.alternatives(arms.each_ref());
+                let mut arms = self.alternatives(arms.each_ref());
+                // In the library, the `else` of a test on numbers is a fallback. Only inlined code gains from knowing that.
+                let is_fallback = !self.calls.is_empty() && condition.numbers().next().is_some() && arms[1].len() > 1;
+                if is_fallback && self.shared.has_closed_forms && falls_through(&arms[1]) {
+                    arms[1] = vec![Step::Nest(Control::Rare, std::mem::take(&mut arms[1]))];
+                }
                 self.out.push(Step::If(condition, arms));
             }
         }

@@ -167,6 +167,7 @@ impl Simulator<'_> {
                 }
                 return Err(Halt::Fault("a loop does not end".to_owned()));
             }
+            Control::Rare => return body(self),
             Control::Once(flag) if self.store.load(self.entry(flag, 0))? != 0.0 => return Ok(None),
             Control::Once(flag) => return self.fill(flag, [1.0]).and_then(|()| body(self)),
             Control::Largest(index, column) => {

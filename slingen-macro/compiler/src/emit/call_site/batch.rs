@@ -31,19 +31,20 @@ pub(super) fn each(
     let is_in_item = |place: &Place| has_queue && !place.is_expression() && batch.binds(&place.root);
     let pinned = places.0.iter().filter(|borrow| is_in_item(&borrow.binding.place)).map(|borrow| &borrow.variable);
     let mut run = quote! {
-        let mut __slingen_group = #runtime::Group::new();
-        while #runtime::Group::fill(&mut __slingen_group, &mut __slingen_items) {
-            let __slingen_pins = #runtime::Pins::new();
-            for (__slingen_problem, (#(#names,)*)) in #runtime::Group::problems(&mut __slingen_group) {
-                #(let _ = &#names;)*
-                #statements
-                #(#runtime::Pins::hold(&__slingen_pins, #pinned);)*
-                #(#steps)*
+            let __slingen_room = &mut __slingen::rt::element::uninit();
+    let mut __slingen_group = #runtime::Group::new(__slingen_room);
+            while #runtime::Group::fill(&mut __slingen_group, &mut __slingen_items) {
+                let __slingen_pins = #runtime::Pins::new();
+                for (__slingen_problem, (#(#names,)*)) in #runtime::Group::problems(&mut __slingen_group) {
+                    #(let _ = &#names;)*
+                    #statements
+                    #(#runtime::Pins::hold(&__slingen_pins, #pinned);)*
+                    #(#steps)*
+                }
+                #runtime::Pins::release(__slingen_pins);
+                #runtime::Group::finish(&mut __slingen_group, &mut __slingen_otherwise);
             }
-            #runtime::Pins::release(__slingen_pins);
-            #runtime::Group::finish(&mut __slingen_group, &mut __slingen_otherwise);
-        }
-    };
+        };
     for state in readings.iter().map(state) {
         run = quote!(#runtime::with_state(|#state| { #run }););
     }

@@ -58,6 +58,7 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
     let (usizes, [parameters, generics], sites) =
         (vec![quote!(usize); indices.len()], emitter.generics(), emitter.sites.items());
     let arguments = quote!((*mut Queue<T>, &'a rt::batch::Outcomes, usize, (#(*mut #types,)*), (#(#usizes,)*)));
+    let site_names = emitter.sites.names();
     let orders = ordered.iter().copied().map(super::order_name);
     let (operands, own_indices, read_only) =
         (roles.own.len(), roles.indices.len(), roles.own.iter().filter(|own| !own.is_written).count());
@@ -66,6 +67,7 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
         use rt::{Lane as _, Lanes as _, Mask as _, Number as _};
         #footprint
         #sites
+        static SITES: &[&rt::Site] = &[#(&#site_names),*];
         pub type Queue<T> = rt::batch::Queue<T, #operands, #own_indices, #read_only>;
 
         #[inline(always)]
@@ -89,12 +91,11 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
                     #before_all
                     Queue::pad(queue, count, lanes);
                     while first < count {
-                        let mut running = rt::batch::Running::new(outcomes, first, ::core::cmp::min(count - first, lanes));
+                        let mut running = rt::batch::Running::<T, S::Batch>::new(outcomes, first, count);
                         let mask = <S::Batch as rt::Lane<T>>::Mask::uniform(true);
                         #before_each
                         { #body }
-                        if running.any(mask) {
-                            Queue::divert::<S::Batch>(queue, &running);
+                        if running.finish(SITES, queue) {
                             #after_each
                         }
                         first += lanes;

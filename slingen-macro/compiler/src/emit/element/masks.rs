@@ -6,8 +6,8 @@
 
 use super::{Emitter, on_scalars};
 use crate::emit::kernel::numbered;
-use crate::ir::element::{Place, Statement};
-use crate::ir::{BufferId, Condition, Control, Home, Jump, Plan, Roles, Step, View, falls_through, walk};
+use crate::ir::element::{Place, Scalar, Statement};
+use crate::ir::{BufferId, Condition, Control, Home, Jump, Map, Plan, Roles, Step, View, Zip, falls_through, walk};
 use crate::math::IndexId;
 use crate::math::collections::SortedSet;
 use crate::math::collections::prelude::*;
@@ -34,6 +34,23 @@ fn written(steps: &[Step<Statement>]) -> SortedSet<BufferId> {
         }
     }
     buffers
+}
+
+/// The most numbers that an arm computes even if none of its lanes is left. A test would cost as much.
+const MAX_UNTESTED: usize = 16;
+
+fn is_cheap(arm: &[Step<Statement>]) -> bool {
+    let is_slow = |part: &&Scalar| match part {
+        Scalar::Map(function, _) => function.is_transcendental() || *function == Map::Sqrt,
+        Scalar::Zip(function, _) => matches!(function, Zip::Divide | Zip::Atan2 | Zip::Power),
+        _ => matches!(part, Scalar::Fold(_)),
+    };
+    let cost = |step: &Step<Statement>| match step {
+        Step::Do(statement) if !statement.scalars().iter().any(is_slow) => statement.scalars().len(),
+        Step::If(..) | Step::Jump(_) => 1,
+        _ => MAX_UNTESTED + 1,
+    };
+    walk(arm).into_iter().map(cost).sum::<usize>() <= MAX_UNTESTED
 }
 
 impl Varying {
@@ -108,16 +125,15 @@ impl Emitter<'_> {
                 let arms = arms.iter().zip([quote!(and), quote!(without)]).filter(|(arm, _)| !arm.is_empty());
                 let arms = Vec::of(arms.map(|(arm, lanes)| {
                     let body = self.masked(arm);
-                    quote!({ let mask = mask.#lanes(holds); if running.any(mask) { #body } })
+                    // A condition on integers may be what keeps an address in range.
+                    let test =
+                        (condition.integers().next().is_some() || !is_cheap(arm)).then(|| quote!(if running.any(mask)));
+                    quote!({ let mask = mask.#lanes(holds); #test { #body } })
                 }));
                 quote!({ let holds = #holds; #(#arms)* })
             }
             Step::Jump(Jump::Break) => quote!(looping = looping.without(mask); passing = passing.without(mask);),
             Step::Jump(Jump::Continue) => quote!(passing = passing.without(mask);),
-            Step::Jump(Jump::Fail(pivot)) => {
-                let (site, row) = (self.sites.name(pivot), self.scope.affine(&pivot.row));
-                quote!(running.fail(mask, &#site, #row);)
-            }
             _ => self.step(step),
         }
     }

@@ -19,7 +19,7 @@ use super::kernel::{Ranges, Scope, Sites, array_type, numbered};
 use crate::check::StorageId;
 use crate::element::Elements;
 use crate::ir::element::{Place, Scalar, Statement};
-use crate::ir::{Blocks, BufferId, Condition, Control, Home, Jump, Names, Number, Step, walk};
+use crate::ir::{Blocks, BufferId, Condition, Control, Home, Jump, Names, Number, Pivot, Step, walk};
 use crate::math::collections::prelude::*;
 
 use crate::math::{Affine, Dim, Id, IndexId};
@@ -143,11 +143,14 @@ impl<'a> Emitter<'a> {
             }
             Step::Jump(Jump::Break) => quote!(break;),
             Step::Jump(Jump::Continue) => quote!(continue;),
-            Step::Jump(Jump::Fail(pivot)) => {
-                let (site, row) = (self.sites.name(pivot), self.scope.affine(&pivot.row));
-                quote!(return #site.fail(#row);)
-            }
+            Step::Jump(Jump::Fail(pivot)) => self.fail(pivot, &quote!(mask)),
         }
+    }
+
+    /// Ends the program, or the problems in `lanes`.
+    fn fail(&mut self, pivot: &Pivot, lanes: &TokenStream) -> TokenStream {
+        let (number, name, row) = (self.sites.number(pivot), self.sites.name(pivot), self.scope.affine(&pivot.row));
+        if self.is_in_lanes { quote!(running.fail(#lanes, #number, #row);) } else { quote!(return #name.fail(#row);) }
     }
 
     /// A loop over single indices.
@@ -185,11 +188,14 @@ impl<'a> Emitter<'a> {
                 quote!(let (holds, a, b) = (#holds, #a, #b); #first #second)
             }
             Statement::Test(value, pivot) => {
-                let (value, site, row) = (self.scalar(value), self.sites.name(pivot), self.scope.affine(&pivot.row));
+                let value = self.scalar(value);
                 match (self.is_in_lanes, self.is_masked) {
-                    (false, _) => quote!(if #value.bad_pivots() { return #site.fail(#row); }),
-                    (true, false) => quote!(running.fail(#value.bad_pivots(), &#site, #row);),
-                    (true, true) => quote!(running.fail(#value.bad_pivots().and(mask), &#site, #row);),
+                    (false, _) => {
+                        let fail = self.fail(pivot, &quote!());
+                        quote!(if #value.bad_pivots() { #fail })
+                    }
+                    (true, false) => self.fail(pivot, &quote!(#value.bad_pivots())),
+                    (true, true) => self.fail(pivot, &quote!(#value.bad_pivots().and(mask))),
                 }
             }
             Statement::Validate(view, name) => {

@@ -25,6 +25,7 @@ impl Scope<'_> {
                 return quote!(for #index in rt::Steps::<#kind>::new(#start, #end, #step, #reversed) { #body });
             }
             Control::Loop => return quote!(loop { #body }),
+            Control::Rare => return quote!(rt::element::rare(); #body),
             Control::Once(flag) => {
                 let is_clear =
                     Condition::compare(Number::Element(flag.clone()), Relation::Equal, Number::Constant(0.0.into()));
