@@ -58,6 +58,12 @@ impl Footprint {
         self.largest <= limit && self.longest_side <= MAX_SIDE && self.total <= MAX_TOTAL
     }
 
+    /// Whether a batch runs in two registers at once. A short program would otherwise wait on its own results.
+    pub const fn takes_two_registers(self) -> bool {
+        const MAX_ELEMENTS: usize = 16;
+        self.largest <= MAX_ELEMENTS
+    }
+
     /// Whether a batch of such programs is faster with one problem to a lane than one problem at a time.
     pub const fn runs_in_lanes(self) -> bool {
         const MAX_SIDE_OF_A_PRODUCT: usize = 9;

@@ -146,8 +146,10 @@ impl<'a, T: Real, L: Lane<T>> Running<'a, T, L> {
         if dead == 0 {
             return true;
         }
-        let failures = self.failures;
-        record((&raw const failures).cast::<T>(), self.open & dead, sites, (self.outcomes, self.first));
+        cold();
+        let mut failures = [T::default(); GROUP];
+        self.failures.store(failures.as_mut_ptr(), L::LANES);
+        record(&failures, self.open & dead, sites, (self.outcomes, self.first));
         Queue::divert(queue, [self.first, L::LANES as usize], !dead);
         dead != (1 << L::LANES) - 1
     }
@@ -155,14 +157,9 @@ impl<'a, T: Real, L: Lane<T>> Running<'a, T, L> {
 
 /// Records those of `failures` whose bits are set, for the problems from `first` on.
 #[cold]
-unsafe fn record<T: Real>(
-    failures: *const T,
-    bits: u32,
-    sites: &[&'static Site],
-    (outcomes, first): (&Outcomes, usize),
-) {
+fn record<T: Real>(failures: &[T; GROUP], bits: u32, sites: &[&'static Site], (outcomes, first): (&Outcomes, usize)) {
     for lane in (0..GROUP).filter(|lane| bits >> lane & 1 == 1) {
-        let failure = as_index(failures.add(lane).read());
+        let failure = as_index(failures[lane]);
         Problem { outcomes, at: first + lane, is_last: false }
             .end(sites[failure / ROWS].fail((failure % ROWS) as isize));
     }

@@ -1,7 +1,8 @@
 //! Two vectors side by side, so that one tile's code serves every width.
 
-use super::{Lanes, Stack, Vector};
+use super::{Lane, Lanes, Mask, Stack, Vector};
 use core::marker::PhantomData;
+use core::mem::MaybeUninit;
 use core::ops::Range;
 
 /// The lanes of `A`, then those of `B`. A load or a store covers all of `A` and at least one lane of `B`. A product
@@ -115,6 +116,74 @@ impl<T: Copy, A: Vector<T>, B: Lanes<T>, Z: Stack<T, B>> Stack<T, Pair<A, B, Z>>
                 self.1 = self.1.add_outer_product::<NEGATED, N>(scales, row.1, start - A::LANES..end - A::LANES);
             }
             self
+        }
+    }
+}
+
+/// The mask of a pair of the lane type `L`.
+pub struct Masks<T, L: Lane<T>>([L::Mask; 2]);
+
+impl<T, L: Lane<T>> Clone for Masks<T, L> {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<T, L: Lane<T>> Copy for Masks<T, L> {}
+
+impl<T, L: Lane<T>> Mask for Masks<T, L> {
+    inline_always! {
+        unsafe fn from_bits(bits: u32) -> Self { Self([L::Mask::from_bits(bits), L::Mask::from_bits(bits >> L::LANES)]) }
+        unsafe fn bits(self) -> u32 { self.0[0].bits() | self.0[1].bits() << L::LANES }
+        unsafe fn any(self) -> bool { self.0[0].or(self.0[1]).any() }
+        unsafe fn and(self, other: Self) -> Self { Self([self.0[0].and(other.0[0]), self.0[1].and(other.0[1])]) }
+        unsafe fn or(self, other: Self) -> Self { Self([self.0[0].or(other.0[0]), self.0[1].or(other.0[1])]) }
+        unsafe fn without(self, other: Self) -> Self { Self([self.0[0].without(other.0[0]), self.0[1].without(other.0[1])]) }
+    }
+}
+
+/// The longest [`Lane::RUN`].
+const MAX_RUN: usize = 4;
+
+impl<T: Copy, L: Lane<T>> Lane<T> for Pair<L, L> {
+    type Mask = Masks<T, L>;
+    const RUN: usize = {
+        assert!(L::RUN <= MAX_RUN);
+        L::RUN
+    };
+
+    inline_always! {
+        unsafe fn less(self, other: Self) -> Self::Mask { Masks([self.0.less(other.0), self.1.less(other.1)]) }
+        unsafe fn less_or_equal(self, other: Self) -> Self::Mask {
+            Masks([self.0.less_or_equal(other.0), self.1.less_or_equal(other.1)])
+        }
+        unsafe fn equal(self, other: Self) -> Self::Mask { Masks([self.0.equal(other.0), self.1.equal(other.1)]) }
+        unsafe fn select(Masks([low, high]): Self::Mask, yes: Self, no: Self) -> Self {
+            pair(L::select(low, yes.0, no.0), L::select(high, yes.1, no.1))
+        }
+        unsafe fn bad_pivots(self) -> Self::Mask { Masks([self.0.bad_pivots(), self.1.bad_pivots()]) }
+        unsafe fn from_fn(value: impl Fn(usize) -> T) -> Self {
+            pair(L::from_fn(&value), L::from_fn(#[inline(always)] |lane| value(lane + L::LANES as usize)))
+        }
+        unsafe fn read_run(problems: *const *mut T, at: usize, to: *mut Self) {
+            let mut halves = MaybeUninit::<[[L; MAX_RUN]; 2]>::uninit();
+            let (low, high) = (halves.as_mut_ptr().cast::<L>(), halves.as_mut_ptr().cast::<L>().add(MAX_RUN));
+            L::read_run(problems, at, low);
+            L::read_run(problems.add(L::LANES as usize), at, high);
+            for element in 0..L::RUN {
+                to.add(element).write(pair(low.add(element).read(), high.add(element).read()));
+            }
+        }
+        unsafe fn write_run(problems: *const *mut T, at: usize, from: *const Self) {
+            let mut halves = MaybeUninit::<[[L; MAX_RUN]; 2]>::uninit();
+            let (low, high) = (halves.as_mut_ptr().cast::<L>(), halves.as_mut_ptr().cast::<L>().add(MAX_RUN));
+            for element in 0..L::RUN {
+                low.add(element).write(from.add(element).read().0);
+                high.add(element).write(from.add(element).read().1);
+            }
+            L::write_run(problems, at, low);
+            L::write_run(problems.add(L::LANES as usize), at, high);
         }
     }
 }

@@ -58,7 +58,7 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
     let (usizes, [parameters, generics], sites) =
         (vec![quote!(usize); indices.len()], emitter.generics(), emitter.sites.items());
     let arguments = quote!((*mut Queue<T>, &'a rt::batch::Outcomes, usize, (#(*mut #types,)*), (#(#usizes,)*)));
-    let site_names = emitter.sites.names();
+    let (site_names, sizes) = (emitter.sites.names(), &emitter.sizes);
     let orders = ordered.iter().copied().map(super::order_name);
     let (operands, own_indices, read_only) =
         (roles.own.len(), roles.indices.len(), roles.own.iter().filter(|own| !own.is_written).count());
@@ -84,15 +84,26 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
 
             #[inline(always)]
             unsafe fn run<S: rt::Simd<T>>(self) -> rt::Outcome {
+                let body = const {
+                    let (one, two) = (Self::body::<S, S::Batch>, Self::body::<S, rt::Pair<S::Batch, S::Batch>>);
+                    if footprint::<#(#sizes),*>().takes_two_registers() { two as unsafe fn(_) -> _ } else { one }
+                };
+                unsafe { body(self) }
+            }
+        }
+
+        impl<T: rt::Real, #parameters> Program<'_, T, #generics> {
+            #[inline(always)]
+            unsafe fn body<S: rt::Simd<T>, L: rt::Lane<T>>(self) -> rt::Outcome {
                 let (queue, outcomes, count, (#(#pointers,)*), (#(#indices,)*)) = self.0;
                 #(let #indices = #indices as isize;)*
-                let (lanes, mut first) = (S::Batch::LANES as usize, 0);
+                let (lanes, mut first) = (L::LANES as usize, 0);
                 unsafe {
                     #before_all
                     Queue::pad(queue, count, lanes);
                     while first < count {
-                        let mut running = rt::batch::Running::<T, S::Batch>::new(outcomes, first, count);
-                        let mask = <S::Batch as rt::Lane<T>>::Mask::uniform(true);
+                        let mut running = rt::batch::Running::<T, L>::new(outcomes, first, count);
+                        let mask = L::Mask::uniform(true);
                         #before_each
                         { #body }
                         if running.finish(SITES, queue) {
@@ -128,7 +139,7 @@ impl Emitter<'_> {
     /// Adds the statements that give `buffer` its memory and its first contents, and that hand on its last.
     fn provide(&mut self, buffer: BufferId, roles: &Roles, is_read: bool, around: &mut Surroundings) {
         let (name, pointer) = (self.scope.buffers.bound(buffer), numbered("operand", buffer.index()));
-        let (own, zero) = (&self.names.buffers[buffer], quote!(S::Batch::constant(-0.0)));
+        let (own, zero) = (&self.names.buffers[buffer], quote!(L::constant(-0.0)));
         let [rows, columns] = own.shape.map(|side| self.scope.dim(side));
         let len = quote!(#rows * #columns);
         if own.home.is_passed() && !self.varying.buffers.contains(&buffer) {

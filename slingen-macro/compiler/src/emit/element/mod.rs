@@ -1,7 +1,7 @@
 //! A kernel on single elements: one function, generic over the element type `T`, the back end `S`, the order of each of
 //! the caller's matrices, and the sizes.
 //!
-//! Its numbers are `S::One`s, unless they differ between the problems of a batch: those are `S::Batch`es, and their
+//! Its numbers are `S::One`s, unless they differ between the problems of a batch: those are of the lane type `L`, and their
 //! control flow is masks (`masks`). `inlined` and `lanes` have the two entries.
 //!
 //! SAFETY of all emitted `unsafe`: as for the kernel on tiles.
@@ -83,7 +83,7 @@ impl<'a> Emitter<'a> {
     /// The type of the elements of `buffer`.
     fn element_type(&self, buffer: BufferId) -> TokenStream {
         match (self.varying.buffers.contains(&buffer), self.holds_indices(buffer)) {
-            (true, _) => quote!(S::Batch),
+            (true, _) => quote!(L),
             (false, true) => quote!(usize),
             (false, false) => quote!(S::One),
         }
@@ -211,7 +211,7 @@ impl<'a> Emitter<'a> {
         if self.holds_indices(place.buffer) {
             quote!(#matrix.set(#row, #column, rt::element::as_index(#value.lane(0)));)
         } else if self.is_in_lanes && self.is_masked && self.varying.merged.contains(&place.buffer) {
-            quote!(#matrix.set(#row, #column, S::Batch::select(mask, #value, #matrix.get(#row, #column)));)
+            quote!(#matrix.set(#row, #column, L::select(mask, #value, #matrix.get(#row, #column)));)
         } else {
             quote!(#matrix.set(#row, #column, #value);)
         }

@@ -48,7 +48,7 @@ fn zipped(function: Zip, [a, b]: &[TokenStream; 2]) -> TokenStream {
 
 impl Emitter<'_> {
     pub(super) fn lane_type(&self) -> TokenStream {
-        if self.is_in_lanes { quote!(S::Batch) } else { quote!(S::One) }
+        if self.is_in_lanes { quote!(L) } else { quote!(S::One) }
     }
 
     pub(super) fn load(&mut self, Place { buffer, at }: &Place) -> TokenStream {
@@ -57,7 +57,7 @@ impl Emitter<'_> {
         if self.holds_indices(*buffer) {
             quote!(#kind::constant(#element as f64))
         } else if self.is_in_lanes && !self.varying.buffers.contains(buffer) {
-            quote!(S::Batch::splat(#element.lane(0)))
+            quote!(L::splat(#element.lane(0)))
         } else {
             element
         }
@@ -123,7 +123,7 @@ impl Emitter<'_> {
         }
         let own = own.into_iter().map(|index| self.scope.indices.used(index));
         quote! {
-            S::Batch::from_fn(#[inline(always)] |lane| {
+            L::from_fn(#[inline(always)] |lane| {
                 #(let #own = #own.add(lane).read() as isize;)*
                 S::One::constant(#number).lane(0)
             })
@@ -150,7 +150,7 @@ impl Emitter<'_> {
                     return quote!((#holds));
                 }
                 let number = self.number_from_integers(value, &quote!(f64::from(#holds)));
-                quote!(S::Batch::constant(0.0).less(#number))
+                quote!(L::constant(0.0).less(#number))
             }
             Condition::Cheapest(costs) => {
                 let holds = self.scope.condition(&Condition::Cheapest(costs.clone()));
