@@ -4,6 +4,7 @@
 //! The thresholds were measured on AMD's Zen 3, and on no other processor.
 
 use crate::version::larger;
+use crate::{Backend, Target};
 
 /// The longest side of any matrix that is computed element by element.
 pub const MAX_SIDE: usize = 12;
@@ -62,6 +63,12 @@ impl Footprint {
     pub const fn takes_two_registers(self) -> bool {
         const MAX_ELEMENTS: usize = 16;
         self.largest <= MAX_ELEMENTS
+    }
+
+    /// How many problems of a batch run at once.
+    pub const fn lanes(self, target: Target) -> usize {
+        let register = if target.backend.is(Backend::Portable) { 1 } else { target.narrow().lanes() as usize };
+        if self.takes_two_registers() { 2 * register } else { register }
     }
 
     /// Whether a batch of such programs is faster with one problem to a lane than one problem at a time.

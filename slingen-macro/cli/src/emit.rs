@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote};
 use slingen_compiler::emit::OptLevel;
-use slingen_compiler::math::{Arena, SizeId};
+use slingen_compiler::math::{Arena, Dim, SizeId};
 use slingen_compiler::tuning::Element;
 use std::path::PathBuf;
 
@@ -94,9 +94,15 @@ fn items(program: &Program, name: &Ident, arguments: &Arguments) -> Result<[Toke
         named.or_else(|| options.iter().position(|each| each.name.is_none())).map(|at| options[at].samples[0].value)
     });
     let module = format_ident!("{name}_kernel");
-    let function = Signature::new(program, arguments.element, &fixed).function(name, &module);
-    let plan = program.lower(&program.options()?)?;
-    let kernel = function::kernel_module(&module, &quote!(::slingen::__private), &plan, OptLevel::Deferred);
+    let settings = program.options()?;
+    let plan = program.lower(&settings)?;
+    // Of a batch, this is the function for one problem.
+    let least = |side| if let Dim::Size(size) = side { fixed[size].unwrap_or(1) } else { 1 };
+    let elements =
+        program.elements(&settings)?.filter(|elements| program.roles.is_none() && program.runs(elements, least));
+    let function = Signature::new(program, arguments.element, &fixed).function(name, &module, elements.is_some());
+    let kernel =
+        function::kernel_module(&module, &quote!(::slingen::__private), &plan, elements.as_ref(), OptLevel::Deferred);
     let statements = program.statements().into_iter().map(|line| format!(" {line}"));
     let documented = quote! {
         /// Runs this program:

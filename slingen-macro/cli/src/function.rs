@@ -4,13 +4,21 @@ use crate::source::{Program, Tiled};
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use slingen_compiler::check::{self, Home, Kind, Storage, StorageId};
+use slingen_compiler::element::Elements;
 use slingen_compiler::emit::{OptLevel, call_site};
 use slingen_compiler::math::{Arena, Dim, SizeId};
 use slingen_compiler::tuning::Element;
 use std::collections::HashSet;
 
-/// The module `name`, which defines `run` on the runtime at the path `runtime`.
-pub fn kernel_module(name: &Ident, runtime: &TokenStream, plan: &Tiled, level: OptLevel) -> TokenStream {
+/// The module `name`, which defines `run` on the runtime at the path `runtime`, and `inlined::run` if there are `elements`.
+pub fn kernel_module(
+    name: &Ident,
+    runtime: &TokenStream,
+    plan: &Tiled,
+    elements: Option<&Elements>,
+    level: OptLevel,
+) -> TokenStream {
+    let inlined = elements.map(|elements| slingen_compiler::emit::element::inlined(elements, &[], level)).into_iter();
     let kernel = slingen_compiler::emit::kernel(plan, level);
     quote! {
         /// The generated code. `run` needs pointers to operands of the sizes that it is instantiated with, of which
@@ -18,6 +26,7 @@ pub fn kernel_module(name: &Ident, runtime: &TokenStream, plan: &Tiled, level: O
         mod #name {
             pub(super) use #runtime as rt;
             #kernel
+            #(pub mod inlined { use super::rt; #inlined })*
         }
     }
 }
@@ -112,8 +121,8 @@ impl<'a> Signature<'a> {
         Self { program, generics, element, sizes, storages, indices }
     }
 
-    /// The function `name`, which calls the kernel in `module`.
-    pub fn function(&self, name: &Ident, module: &Ident) -> TokenStream {
+    /// The function `name`, which calls the kernel in `module`, or its inlined code if it `may_be_inlined` and is tiny.
+    pub fn function(&self, name: &Ident, module: &Ident, may_be_inlined: bool) -> TokenStream {
         let Self { program: Program { checked, bindings, .. }, generics, element, storages, .. } = self;
         let operands = bindings.places.iter().map(|binding| {
             let (name, kind) = (&storages[binding.storage], self.rust_type(binding.storage, binding.kind));
@@ -147,7 +156,13 @@ impl<'a> Signature<'a> {
             if *is_bool { quote!(usize::from(#name)) } else { quote!(#module::rt::operand::index(#name, #text)) }
         });
         let sizes: Vec<TokenStream> = self.sizes.values().cloned().collect();
-        let call = call(module, element, &sizes, &pointers, &Vec::from_iter(indices));
+        let indices = Vec::from_iter(indices);
+        let mut call = call(module, element, &sizes, &pointers, &indices);
+        if may_be_inlined {
+            let is_inlined = quote!(const { #module::inlined::footprint::<#(#sizes),*>().is_inlined() });
+            let inlined = quote!(#module::inlined::run::<#element, #(#sizes),*>(((#(#pointers,)*), (#(#indices,)*))));
+            call = quote!((if #is_inlined { #inlined } else { #call }));
+        }
         let body = if tails.is_empty() { call } else { quote!(#call?; Ok(#value)) };
         // SAFETY of the emitted block: the references give the operands their sizes and keep the written ones apart.
         quote! {

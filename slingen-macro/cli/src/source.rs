@@ -4,10 +4,13 @@ use crate::report::{self, Mistakes};
 use anyhow::{Context, Result, bail};
 use proc_macro2::{Group, Ident, TokenStream, TokenTree};
 use slingen_compiler::Options;
+use slingen_compiler::batch::{self, Batch};
 use slingen_compiler::check::{self, Action, Bindings};
 use slingen_compiler::diagnostic::{Diagnostic, Location, Source};
+use slingen_compiler::element::Elements;
 use slingen_compiler::ir::tile::Statement;
-use slingen_compiler::ir::{Control, Names, Plan};
+use slingen_compiler::ir::{Control, Names, Plan, Roles};
+use slingen_compiler::math::Dim;
 use slingen_compiler::syntax::{self, Casts, Tree};
 use slingen_compiler::tuning::Files;
 use slingen_compiler::unicode::nfc;
@@ -27,13 +30,21 @@ pub struct Program {
     pub title: String,
     pub checked: check::Program,
     pub bindings: Bindings,
+    /// Those of its operands, if it is the program of a batch.
+    pub roles: Option<Roles>,
     /// The directory of its package, where its `include`s and its tables start.
     root: PathBuf,
     rust: Option<Rc<Source>>,
 }
 
 impl Program {
-    fn new(title: String, tree: &Tree, root: &Path, rust: Option<Rc<Source>>) -> Result<Self, Mistakes> {
+    fn new(
+        title: String,
+        tree: &Tree,
+        batch: Option<&Batch>,
+        root: &Path,
+        rust: Option<Rc<Source>>,
+    ) -> Result<Self, Mistakes> {
         let (checked, bindings) = check::likeliest(tree).map_err(|errors| Mistakes::new(&errors, rust.as_deref()))?;
         let changed = bindings.places.iter().filter(|binding| binding.kind != binding.guess);
         let declarations = Vec::from_iter(changed.map(|it| format!("{} {};", it.kind.keyword(), it.place.text)));
@@ -43,7 +54,9 @@ impl Program {
                 "{title}: without the Rust types, this assumes `{assumed}`; a declaration overrides that"
             ));
         }
-        Ok(Self { title, checked, bindings, root: root.to_owned(), rust })
+        let roles = batch.map(|batch| batch::roles(batch, tree, &checked, &bindings)).transpose();
+        let roles = roles.map_err(|errors| Mistakes::new(&errors, rust.as_deref()))?;
+        Ok(Self { title, checked, bindings, roles, root: root.to_owned(), rust })
     }
 
     /// The settings that a build of its package would have.
@@ -54,6 +67,18 @@ impl Program {
     /// Its statements as the user wrote them, one a line.
     pub fn statements(&self) -> Vec<String> {
         outline(&self.checked.body, &self.checked.names())
+    }
+
+    /// Its code on single elements, if it has any.
+    pub fn elements(&self, options: &Options) -> Result<Option<Elements>, Mistakes> {
+        let elements = slingen_compiler::elements(&self.checked, self.roles.as_ref(), options);
+        elements.map_err(|errors| Mistakes::new(&errors, self.rust.as_deref()))
+    }
+
+    /// Whether that code runs in place of the tiles, given the length of each side.
+    pub fn runs(&self, elements: &Elements, len: impl Fn(Dim) -> i64) -> bool {
+        let footprint = elements.footprint(|side| len(side).max(0) as usize);
+        if self.roles.is_some() { footprint.runs_in_lanes() } else { footprint.is_inlined() }
     }
 
     pub fn lower(&self, options: &Options) -> Result<Tiled, Mistakes> {
@@ -111,7 +136,7 @@ pub fn programs(path: &Path) -> Result<Vec<Program>> {
         in_rust(path)?.into_iter().collect::<Result<_, _>>()?
     } else {
         let root = package(path).unwrap_or_default();
-        vec![Program::new(path.display().to_string(), &syntax::parse_file(path, &root), &root, None)?]
+        vec![Program::new(path.display().to_string(), &syntax::parse_file(path, &root), None, &root, None)?]
     };
     if programs.is_empty() {
         bail!("there is no `la!` or `try_la!` to work on in `{}`", path.display());
@@ -151,29 +176,42 @@ fn in_rust(path: &Path) -> Result<Vec<Result<Program, Mistakes>>> {
         Mistakes::new(&[Diagnostic::new(&Location::at(error.span()), message)], Some(&source))
     })?;
     let (root, mut programs) = (package(path).unwrap_or_default(), Vec::new());
-    for (line, call) in calls(tokens) {
+    for (line, is_batch, call) in calls(tokens) {
         let title = format!("{}:{line}", source.path);
         if has_metavariable(call.clone()) {
             report::warn(format!("{title}: left out, since only rustc knows what its `$` variables stand for"));
         } else {
-            // A cast changes only the type that the caller gets.
-            let program = Casts::split(normalized(call)).map_err(|errors| Mistakes::new(&errors, Some(&source)));
-            programs.push(program.and_then(|(call, _)| {
-                Program::new(title, &syntax::parse_tokens(call, &root), &root, Some(source.clone()))
-            }));
+            let parsed =
+                parse(normalized(call), is_batch, &root).map_err(|errors| Mistakes::new(&errors, Some(&source)));
+            programs.push(
+                parsed
+                    .and_then(|(tree, batch)| Program::new(title, &tree, batch.as_ref(), &root, Some(source.clone()))),
+            );
         }
     }
     Ok(programs)
 }
 
-/// The line and the input of each `la!` and `try_la!`, also within other macros.
-fn calls(tokens: TokenStream) -> Vec<(usize, TokenStream)> {
+/// The program in the input of a macro, and the loop around it if that `is_batch`.
+fn parse(input: TokenStream, is_batch: bool, root: &Path) -> Result<(Tree, Option<Batch>), Vec<Diagnostic>> {
+    let (batch, program) =
+        if is_batch { Batch::split(input).map(|(batch, rest)| (Some(batch), rest))? } else { (None, input) };
+    // A cast changes only the type that the caller gets.
+    let mut tree = syntax::parse_tokens(Casts::split(program)?.0, root);
+    if is_batch {
+        batch::end_problems(&mut tree);
+    }
+    Ok((tree, batch))
+}
+
+/// The line of each call of our macros, also within other macros; whether it is `la_each!`; and its input.
+fn calls(tokens: TokenStream) -> Vec<(usize, bool, TokenStream)> {
     let trees: Vec<TokenTree> = tokens.into_iter().collect();
     let found = |end: usize| match &trees[..=end] {
         [.., TokenTree::Ident(name), TokenTree::Punct(bang), TokenTree::Group(input)]
-            if bang.as_char() == '!' && (name == "la" || name == "try_la") =>
+            if bang.as_char() == '!' && (name == "la" || name == "try_la" || name == "la_each") =>
         {
-            vec![(name.span().start().line, input.stream())]
+            vec![(name.span().start().line, name == "la_each", input.stream())]
         }
         [.., TokenTree::Group(group)] => calls(group.stream()),
         _ => Vec::new(),

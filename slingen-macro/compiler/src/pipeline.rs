@@ -54,14 +54,42 @@ pub(crate) fn kernels(
         });
     };
     batch::refuse_partial_sums(&rewritten, &roles)?;
-    let mut lanes = None;
-    if options.elements && fits_lanes(program, &roles) {
-        let mut plan = rewrite::rewrite_as(program, options.fusion, Style::Lanes)?;
-        let persistent = layout::share_work(&mut plan, &roles);
-        let elements = element::lower(plan, &mut database)?.filter(|it| it.footprint(|_| 1).runs_in_lanes());
-        lanes = elements.map(|it| (emit::element::in_lanes(&it, &ordered, &roles, level), persistent));
-    }
+    let lanes = in_lanes(program, &roles, options, &mut database)?;
+    let lanes =
+        lanes.map(|(elements, persistent)| (emit::element::in_lanes(&elements, &ordered, &roles, level), persistent));
     Ok(Kernels { rows, columns, inlined: None, batch: Some(BatchKernels { roles, persistent, lanes }) })
+}
+
+/// The code on single elements that the macro emits beside the tiles: for the lanes of a batch with these `roles`, or
+/// else to be inlined. Its footprint tells at which sizes it runs.
+#[cfg(feature = "tools")]
+pub fn elements(
+    program: &Program,
+    roles: Option<&Roles>,
+    options: &Options,
+) -> Result<Option<Elements>, Vec<Diagnostic>> {
+    let database = &mut synthesize::Database::default();
+    match roles {
+        Some(roles) => Ok(in_lanes(program, roles, options, database)?.map(|(elements, _)| elements)),
+        None => inlinable(program, rewrite::rewrite(program, options.fusion)?, options, database),
+    }
+}
+
+/// The program of a batch on single elements, if it runs in lanes at any sizes, and the memory that it keeps.
+fn in_lanes(
+    program: &Program,
+    roles: &Roles,
+    options: &Options,
+    database: &mut synthesize::Database,
+) -> Result<Option<(Elements, layout::Persistent)>, Vec<Diagnostic>> {
+    if !options.elements || !fits_lanes(program, roles) {
+        return Ok(None);
+    }
+    let mut plan = rewrite::rewrite_as(program, options.fusion, Style::Lanes)?;
+    let persistent = layout::share_work(&mut plan, roles);
+    verify!(options, verify::operations(&plan, Stage::Rewrite));
+    let elements = element::lower(plan, database)?.filter(|elements| elements.footprint(|_| 1).runs_in_lanes());
+    Ok(elements.map(|elements| (elements, persistent)))
 }
 
 /// Whether the operands of a batch can be held in lanes. Each problem must write its own item, and all that it owns or
@@ -95,6 +123,7 @@ fn inlinable(
 }
 
 /// Takes a checked program through the stages that lead to single elements, if it has that form.
+#[cfg(feature = "tools")]
 pub fn lower_to_elements(
     program: &Program,
     options: &Options,

@@ -64,10 +64,7 @@ pub fn write(case: &Case<'_>, page: &mut Page) {
         total.instructions += cost.instructions;
     }
     page.paragraph(format!("It does {}, and needs {scratch}.", counted(total.flops, "flop")));
-    if let Some(dense) = dense_flops(case).filter(|dense| *dense > total.flops) {
-        let saved = counted(dense - total.flops, "flop");
-        page.paragraph(format!("Known zeros and ones save {saved}: on dense matrices it would do {}.", number(dense)));
-    }
+    write_savings(case, total.flops, page);
     let bounds: Vec<(&str, u64)> =
         costs.iter().map(|cost| cost.bottleneck(case.kernel.target.element).unwrap_or_default()).collect();
     let cycles: u64 = bounds.iter().map(|(_, cycles)| cycles).sum();
@@ -91,6 +88,22 @@ pub fn write(case: &Case<'_>, page: &mut Page) {
         counted(cycles, "cycle"),
         total.flops as f64 / cycles as f64
     ));
+}
+
+/// The section for a program that has no tiles.
+pub fn write_flops(case: &Case<'_>, page: &mut Page) {
+    let Ok(costs) = count(case) else { return };
+    let flops = costs.iter().map(|cost| cost.flops).sum();
+    page.heading("Cost");
+    page.paragraph(format!("It does {} in the steps after rewriting.", counted(flops, "flop")));
+    write_savings(case, flops, page);
+}
+
+fn write_savings(case: &Case<'_>, flops: u64, page: &mut Page) {
+    if let Some(dense) = dense_flops(case).filter(|dense| *dense > flops) {
+        let saved = counted(dense - flops, "flop");
+        page.paragraph(format!("Known zeros and ones save {saved}: on dense matrices it would do {}.", number(dense)));
+    }
 }
 
 /// The flops if no block of a matrix were known.

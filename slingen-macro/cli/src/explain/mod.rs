@@ -4,6 +4,7 @@ mod algebra;
 mod case;
 mod cost;
 mod derivation;
+mod elements;
 mod flops;
 mod instructions;
 mod naming;
@@ -21,6 +22,9 @@ use crate::{host, report, source};
 use anyhow::{Context, Result};
 use case::Case;
 use page::Page;
+use slingen_compiler::Options;
+use slingen_compiler::element::Elements;
+use slingen_compiler::tuning::Table;
 use slingen_target::{Backend, Element, Target};
 use std::path::PathBuf;
 use unused::UnusedEntries;
@@ -60,40 +64,56 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         let settings = program.options()?;
         let plan = program.lower(&settings)?;
         unused.add(&plan, &settings.table);
+        let untuned = Options { table: Table::default(), ..settings.clone() };
+        let by_elements = program
+            .elements(&settings)?
+            .map(|elements| program.lower(&untuned).map(|plan| (elements, plan)))
+            .transpose()?;
         let mut options = arguments.sizes.clone();
         if options.iter().all(|option| option.is_index(&program.checked)) {
             options.push(SizeOption { name: None, samples: vec![USUAL_SIZE.into()] });
         }
         for sizes in Sizes::all(&program.checked, &options).context(program.title.clone())? {
             sizes.check(&program.checked).context(program.title.clone())?;
+            let by_elements =
+                by_elements.as_ref().filter(|(elements, _)| program.runs(elements, |side| sizes.dim(side)));
+            let (plan, settings) = by_elements.map_or((&plan, &settings), |(_, plan)| (plan, &untuned));
             let units = sizes.units(&plan.body);
             let (names, table) = (naming::readable(&plan.names, &units), &settings.table);
-            let kernel = Instantiation::new(&plan, &sizes, arguments.element, selection);
-            let case = Case { program, plan: &plan, names, table, sizes: &sizes, kernel, units };
-            write(&case, selection.backend, &mut page);
+            let kernel = Instantiation::new(plan, &sizes, arguments.element, selection);
+            let case = Case { program, plan, names, table, sizes: &sizes, kernel, units };
+            write(&case, by_elements.map(|(elements, _)| elements), selection.backend, &mut page);
         }
     }
     unused.write(&mut page);
     Ok(report::print(page)?)
 }
 
-fn write(case: &Case<'_>, selected: Backend, page: &mut Page) {
+fn write(case: &Case<'_>, by_elements: Option<&Elements>, selected: Backend, page: &mut Page) {
     page.title(&case.program.title);
     let sizes = case.sizes.describe(&case.program.checked);
     let sizes = if sizes.is_empty() { sizes } else { format!("with {sizes}, ") };
     let Target { backend, element } = case.kernel.target;
-    let narrowed = match backend == selected {
-        true => String::new(),
-        false => {
+    let narrowed = match by_elements {
+        Some(elements) => format!(" {}", elements::how(case, elements)),
+        None if backend == selected => String::new(),
+        None => {
             format!(" It would gain nothing from 512 bits, so it runs the code and the table entries of {backend}.")
         }
     };
     page.paragraph(format!("This is the program {sizes}in {} on {selected}.{narrowed}", element.name()));
+    if case.program.roles.is_some() && by_elements.is_none() {
+        page.paragraph("It is a batch that runs one problem at a time. Work on shared operands alone is done once.");
+    }
     page.display(case.program.statements());
     operands::write(case, page);
     steps::write(case, page);
     for (at, unit) in case.units.iter().enumerate() {
         derivation::write(case, at + 1, unit, page);
+    }
+    if let Some(elements) = by_elements {
+        elements::write(case, elements, page);
+        return cost::write_flops(case, page);
     }
     steps::write_choices(case, page);
     cost::write(case, page);

@@ -39,7 +39,7 @@ pub fn specialize(plan: Tiled, sizes: &Sizes, element: Element, backend: Backend
 /// The source of a library that runs `plan`, generic as the macro makes it, at these sizes.
 pub fn source(program: &Program, plan: &Tiled, sizes: &Sizes, element: Element) -> String {
     let module = format_ident!("kernel");
-    let kernel = function::kernel_module(&module, &quote!(::slingen_runtime), plan, OptLevel::Optimized);
+    let kernel = function::kernel_module(&module, &quote!(::slingen_runtime), plan, None, OptLevel::Optimized);
     let sizes: Vec<TokenStream> =
         sizes.sizes.values().map(|size| Literal::i64_unsuffixed(size.value).into_token_stream()).collect();
     let pointers = (0..function::passed(program).count()).map(|at| quote!(operands.add(#at).read().cast()));

@@ -113,15 +113,20 @@ impl Display for Constant {
     }
 }
 
-impl Print for Condition {
+impl Print for Number {
+    fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Constant(constant) => constant.fmt(f),
+            Self::Element(view) => view.print(names, f),
+        }
+    }
+}
+
+impl<N: Print> Print for Condition<N> {
     fn print(&self, names: &Names, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
             Self::Numbers(relation, pair) => {
-                let [a, b] = pair.each_ref().map(|number| match number {
-                    Number::Constant(constant) => constant.to_string(),
-                    Number::Element(view) => names.show(view).to_string(),
-                });
-                write!(f, "{a} {} {b}", relation.symbol())
+                write!(f, "{} {} {}", names.show(&pair[0]), relation.symbol(), names.show(&pair[1]))
             }
             Self::Integer(relation, value) => write!(f, "{} {} 0", names.show(value), relation.symbol()),
             Self::Cheapest(costs) => {
@@ -305,6 +310,9 @@ impl Print for Control {
                     write!(f, " by {step}")?;
                 }
                 f.write_str(down(*reversed))
+            }
+            Self::Blocks(Blocks { start, extent, grain: Grain::One, reversed, .. }) => {
+                write!(f, "for {} in 0:{}{}", name(*start), names.show(&extent.len), down(*reversed))
             }
             Self::Blocks(blocks) => {
                 let ([_, block, _], end) = (blocks.parts(), names.show(&blocks.extent.len));

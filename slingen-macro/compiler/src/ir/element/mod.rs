@@ -3,6 +3,9 @@
 //! Each number may stand for one in every lane of a register, so no address depends on data. A permutation is a column
 //! of numbers here.
 
+#[cfg(feature = "tools")]
+mod print;
+
 use super::{BufferId, Condition, Constant, Map, Pivot, View, Zip};
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, IndexId};
