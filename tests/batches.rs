@@ -109,7 +109,7 @@ agree! {
 
 agree! {
     factorizations_and_closed_forms [f64: 4, f32: 3], |p, B, total|
-    p.alpha = det(p.A);
+    p.alpha += det(p.A);
     let U;
     U^T*U = B + p.x*p.x^T;
     total += lstsq(U, p.x);
