@@ -29,6 +29,7 @@ fn main() {
     la! { Vec x(n); for i in 0..n { if i > k && i > k || i < k && i > k { break; } while x(i) > 1 { x(i) = 0; } } }
     let [A, B, C, D, E, G, H] = [F; 7];
     la! { P = A*B + C.*D + E.*G + H.*F; }
+    la! { P = A*B*C - P; }
     let (dt, limit, slice) = (0.5, 2.0, &y[..]);
     la! { x += dt*slice; x = min(x, limit); }
     let _: (Vec<f64>, Square<f64, SIZE>) =

@@ -20,8 +20,9 @@ pub(crate) const BUILT_FOR: Backend = if cfg!(miri) {
 };
 
 /// Whether this build holds several versions of each kernel and picks one at run time.
+#[cfg(all(target_arch = "x86_64", any(feature = "std", target_feature = "sse2")))]
 pub(crate) const IS_DETECTED: bool =
-    cfg!(all(feature = "std", target_arch = "x86_64", target_feature = "sse2", not(target_feature = "avx"), not(miri)));
+    cfg!(all(feature = "std", target_feature = "sse2", not(target_feature = "avx"), not(miri)));
 
 /// The back end that the kernels of this process use.
 ///

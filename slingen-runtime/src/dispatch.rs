@@ -1,10 +1,10 @@
 //! Runs a kernel on the back end in use.
 
 use crate::backend::BUILT_FOR;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use crate::backend::IS_DETECTED;
 use crate::simd::{self, Simd};
-use crate::{Backend, Outcome, Workload};
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+use crate::{Backend, backend::IS_DETECTED};
+use crate::{Outcome, Workload};
 use core::mem::MaybeUninit;
 
 /// A generated program with its arguments.
@@ -147,7 +147,7 @@ macro_rules! dispatch_for {
                             #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
                             Backend::Avx => entry::<$T, simd::Avx, K>(true),
                             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-                            Backend::Neon => entry::<$T, simd::Neon, K>(true),
+                            crate::Backend::Neon => entry::<$T, simd::Neon, K>(true),
                             _ => entry::<$T, simd::Portable, K>(true),
                         }
                     })(kernel)
