@@ -36,16 +36,18 @@ pub(crate) fn kernels(
 ) -> Result<Kernels, Vec<Diagnostic>> {
     let (level, ordered, mut database) =
         (OptLevel::of_this_build(), layout::ordered(program), synthesize::Database::default());
-    let rewritten = rewrite::rewrite(program, options.fusion)?;
-    let mut plan = rewritten.clone();
-    let shared = roles.map(|roles| (layout::share_work(&mut plan, &roles), roles));
+    let (plan, shared) = match roles {
+        Some(roles) => rewrite::rewrite_batch(program, options.fusion, &roles, false)
+            .map(|(plan, kept)| (plan, Some((kept, roles))))?,
+        None => (rewrite::rewrite(program, options.fusion)?, None),
+    };
     let mut tiled = |by_columns| {
         tiles(program, plan.clone(), options, by_columns, &mut database).map(|plan| emit::kernel(&plan, level))
     };
     let has_columns = orders == Orders::Either && !ordered.is_empty();
     let (rows, columns) = (tiled(false)?, has_columns.then(|| tiled(true)).transpose()?);
     let Some((persistent, roles)) = shared else {
-        let elements = inlinable(program, rewritten, options, &mut database)?;
+        let elements = inlinable(program, plan, options, &mut database)?;
         return Ok(Kernels {
             rows,
             columns,
@@ -53,7 +55,7 @@ pub(crate) fn kernels(
             batch: None,
         });
     };
-    batch::refuse_partial_sums(&rewritten, &roles)?;
+    batch::refuse_partial_sums(&plan, &roles)?;
     let lanes = in_lanes(program, &roles, options, &mut database)?;
     let lanes =
         lanes.map(|(elements, persistent)| (emit::element::in_lanes(&elements, &ordered, &roles, level), persistent));
@@ -81,12 +83,11 @@ fn in_lanes(
     roles: &Roles,
     options: &Options,
     database: &mut synthesize::Database,
-) -> Result<Option<(Elements, layout::Persistent)>, Vec<Diagnostic>> {
+) -> Result<Option<(Elements, rewrite::Persistent)>, Vec<Diagnostic>> {
     if !options.elements || !fits_lanes(program, roles) {
         return Ok(None);
     }
-    let mut plan = rewrite::rewrite_as(program, options.fusion, Style::Lanes)?;
-    let persistent = layout::share_work(&mut plan, roles);
+    let (plan, persistent) = rewrite::rewrite_batch(program, options.fusion, roles, true)?;
     verify!(options, verify::operations(&plan, Stage::Rewrite));
     let elements = element::lower(plan, database)?.filter(|elements| elements.footprint(|_| 1).runs_in_lanes());
     Ok(elements.map(|elements| (elements, persistent)))

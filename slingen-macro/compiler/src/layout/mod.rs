@@ -5,7 +5,7 @@
 //! in the memory that they would be copied to (`coalesce`), transposes products as they are stored
 //! (`transpose`), mirrors a half as it is copied (`mirror`), keeps invariant results between iterations (`once`),
 //! gives each order of a product its own temporaries (`confine`), and lets the others share scratch (`share`).
-//! The caller's matrices lie as they come (`order`). In a batch, work on shared operands runs once (`shared_work`).
+//! The caller's matrices lie as they come (`order`).
 
 mod coalesce;
 mod confine;
@@ -15,11 +15,10 @@ mod order;
 mod orient;
 mod pack;
 mod share;
-mod shared_work;
+
 mod transpose;
 
 pub use order::{ordered, take_by_columns};
-pub use shared_work::{Persistent, share_work};
 
 use crate::ir::{Operation, Plan};
 use crate::rewrite::hoist;

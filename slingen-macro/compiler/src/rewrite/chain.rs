@@ -133,7 +133,10 @@ impl Rewriter<'_> {
                     // That cost hides all differences between the orders.
                     split = if self.is_scaled_mirror(run, len / 2) { len / 2 } else { split };
                     cost += FORMED_INVERSE;
-                } else if self.known.has(value) || self.shared.foreseen.contains(&value.id) {
+                } else if self.known.has(value)
+                    || self.shared.foreseen.contains(&value.id)
+                    || self.is_computed_once(value, links)
+                {
                     cost = 0.0;
                 }
                 let density = match run {

@@ -51,10 +51,12 @@ impl Rewriter<'_> {
             && links.iter().all(|link| self.blocks(link.of).is_none())
     }
 
-    fn ways(&self, links: &[Link], runs: &Runs) -> Chain {
+    fn ways(&mut self, links: &[Link], runs: &Runs) -> Chain {
+        let shared =
+            Vec::of(runs.iter().flatten().map(|run| run.value).filter(|part| self.is_computed_once(*part, links)));
         let ways = |first: usize, own: &[Link]| match runs[own.len() - 1][first].value {
             _ if self.is_inverse(own) => Ways::Barred,
-            value if own.len() == 1 || self.known.has(value) => Ways::AtHand,
+            value if own.len() == 1 || self.known.has(value) || shared.contains(&value) => Ways::AtHand,
             value => Ways::Splits((1..own.len()).map(|split| self.split(own, value, runs, first, split)).collected()),
         };
         let row = |len| links.windows(len).enumerate().map(|(first, own)| ways(first, own)).collected();

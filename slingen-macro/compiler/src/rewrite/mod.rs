@@ -8,6 +8,7 @@
 mod advice;
 mod assemble;
 mod asymmetry;
+mod batch;
 mod block_solve;
 mod blocks;
 mod call;
@@ -41,14 +42,15 @@ mod usage;
 mod variance;
 
 pub(crate) use closed_form::has_closed_forms;
+pub use passes::Persistent;
 pub(crate) use passes::hoist;
 
 use crate::check::{Program, StorageId};
 use crate::diagnostic::{Diagnostic, Location};
-use crate::ir::{Basic, Collect, Formula, Names, Operation, Plan, Source, Step, View};
+use crate::ir::{Basic, Collect, Formula, Names, Operation, Plan, Roles, Source, Step, View};
 use crate::library::{Function, Library};
 use crate::math::Arena;
-use crate::math::collections::HashSet;
+use crate::math::collections::{HashMap, HashSet};
 use graph::{Graph, ValueId};
 
 /// Rewrites a checked program. With `fuse` off, every operation of a formula is a statement of its own.
@@ -74,6 +76,24 @@ pub fn rewrite_as(program: &Program, fuse: bool, style: Style) -> Result<Plan<Op
     )
 }
 
+/// As [`rewrite`], for a batch whose operands have these `roles`, and which runs `in_lanes` or else in tiles.
+pub fn rewrite_batch(
+    program: &Program,
+    fuse: bool,
+    roles: &Roles,
+    in_lanes: bool,
+) -> Result<(Plan<Operation>, Persistent), Vec<Diagnostic>> {
+    let shared =
+        Shared { has_closed_forms: in_lanes, is_root_free: in_lanes, roles: Some(roles.clone()), ..Shared::default() };
+    let mut plan = rewrite_with(program, false, shared)?;
+    // Fusion would move shared work into the statement of one problem that reads it.
+    let persistent = passes::share_work(&mut plan, roles);
+    if fuse {
+        passes::fuse(&mut plan);
+    }
+    Ok((plan, persistent))
+}
+
 /// As [`rewrite`], as if each block matrix were a dense one. It shows what the known zeros save.
 pub fn rewrite_densely(program: &Program) -> Result<Plan<Operation>, Vec<Diagnostic>> {
     rewrite_with(program, true, Shared { is_dense: true, ..Shared::default() })
@@ -88,7 +108,7 @@ fn rewrite_with(program: &Program, fuse: bool, shared: Shared) -> Result<Plan<Op
         pass = Rewriter::run(
             program,
             Graph::default(),
-            Shared { solved: HashSet::new(), needed: HashSet::new(), ..pass.shared },
+            Shared { is_same_in_batch: HashMap::new(), solved: HashSet::new(), needed: HashSet::new(), ..pass.shared },
         )?;
     }
     // The best order of a product can depend on matrices that only a later statement computes.
@@ -121,6 +141,10 @@ struct Shared {
     is_root_free: bool,
     /// Whether small determinants and inverses are tried by cofactors: see [`closed_form`].
     has_closed_forms: bool,
+    /// Those of the operands, if this is a batch.
+    roles: Option<Roles>,
+    /// Whether each value that has been asked about is the same in every problem of that batch.
+    is_same_in_batch: HashMap<ValueId, bool>,
     /// Whether block matrices are stored, and their zeros forgotten.
     is_dense: bool,
     /// The matrices that this pass got by triangular solves, and those that the pass before it did.

@@ -24,6 +24,9 @@ impl Rewriter<'_> {
                 let value = self.graph.stored(self.shape_of(id), self.plain_facts(id));
                 self.known.place(value, &view);
                 self.storages[id].value = Some(value);
+                if let Some(roles) = &self.shared.roles {
+                    self.shared.is_same_in_batch.insert(value.id, !roles.varies(id));
+                }
                 if storage.is_permutation && storage.is_read_on_entry {
                     self.basic(Basic::Indices(Indices::Validate(view, storage.name.clone())));
                 }

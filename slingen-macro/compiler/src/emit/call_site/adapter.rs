@@ -16,7 +16,7 @@ pub(super) struct Adapter<'a> {
     pub program: &'a Program,
     pub bindings: &'a Bindings,
     pub ordered: Vec<StorageId>,
-    /// As [`Persistent::buffers`](crate::layout::Persistent::buffers). Their pointers follow those of the operands.
+    /// As [`Persistent::buffers`](crate::rewrite::Persistent::buffers). Their pointers follow those of the operands.
     pub persistent: &'a [([Dim; 2], bool)],
 }
 

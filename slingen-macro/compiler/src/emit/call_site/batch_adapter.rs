@@ -8,8 +8,8 @@ use super::adapter::{Adapter, element_type, pointer_name};
 use super::kernels::BatchKernels;
 use crate::emit::kernel::{Ranges, Scope, array_type, numbered};
 use crate::ir::Roles;
-use crate::layout::Persistent;
 use crate::math::collections::prelude::*;
+use crate::rewrite::Persistent;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 

@@ -4,7 +4,8 @@ use super::adapter::{Adapter, Callee};
 use super::batch_adapter;
 use crate::check::{Bindings, Program};
 use crate::ir::Roles;
-use crate::layout::{Persistent, ordered};
+use crate::layout::ordered;
+use crate::rewrite::Persistent;
 use proc_macro2::TokenStream;
 use quote::quote;
 

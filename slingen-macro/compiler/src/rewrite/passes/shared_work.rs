@@ -43,10 +43,11 @@ fn variance(plan: &Plan<Operation>, roles: &Roles) -> Variance {
         Home::Argument { storage, .. } => roles.varies(storage) || buffers[*buffer].is_variable,
         _ => false,
     };
+    // The call site reads even a shared index anew for each problem, so nothing that is kept may rest on it.
+    let indices = Vec::of(plan.names.indices.iter().filter(|(_, index)| index.is_argument).map(|(id, _)| id));
     let mut changing: HashSet<BufferId> = buffers.ids().filter(is_own).collected();
     loop {
-        let (variance, before) =
-            (Variance::spread_from(roles.indices.clone(), changing.clone(), &plan.body), changing.len());
+        let (variance, before) = (Variance::spread_from(indices.clone(), changing.clone(), &plan.body), changing.len());
         changing.add_all(rewritten_between_readers(&plan.body, &variance, buffers));
         if changing.len() == before {
             return variance;
