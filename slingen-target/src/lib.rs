@@ -12,6 +12,7 @@
 extern crate std;
 
 mod backend;
+pub mod cheapest;
 pub mod lanes;
 mod processor;
 pub mod scratch;

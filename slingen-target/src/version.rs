@@ -16,26 +16,6 @@ pub const fn larger(a: usize, b: usize) -> usize {
     if a < b { b } else { a }
 }
 
-/// The place of the first of the least `costs`. Each is a polynomial: a coefficient and the factors of each term.
-pub const fn cheapest(costs: &[&[(i128, &[usize])]]) -> usize {
-    const fn product(coefficient: i128, factors: &[usize]) -> i128 {
-        let [first, rest @ ..] = factors else { return coefficient };
-        product(coefficient.saturating_mul(*first as i128), rest)
-    }
-    const fn sum(terms: &[(i128, &[usize])]) -> i128 {
-        let [(coefficient, factors), rest @ ..] = terms else { return 0 };
-        product(*coefficient, factors).saturating_add(sum(rest))
-    }
-    let (mut least, mut at) = (0, 1);
-    while at < costs.len() {
-        if sum(costs[at]) < sum(costs[least]) {
-            least = at;
-        }
-        at += 1;
-    }
-    least
-}
-
 /// Whether an operation is a function of its own, which rustc compiles sooner. One that writes only vectors is short
 /// at any size, so a call would be much of its time.
 pub const fn is_outlined(longest_side: usize, writes_matrix: bool) -> bool {

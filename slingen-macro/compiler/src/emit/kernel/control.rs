@@ -3,7 +3,8 @@
 use super::scope::{Precision, Scope, constant};
 
 use crate::ir::{Blocks, Condition, Control, Indices, Junction, Number, Relation, Requirement};
-use crate::math::Cost;
+use crate::math::collections::prelude::*;
+use crate::math::{Cost, Dim};
 use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
@@ -102,16 +103,17 @@ impl Scope<'_> {
         }
     }
 
-    /// The place of the first of the least `costs`, as a constant expression.
+    /// The place of the first of the least `costs`, as a constant expression. It has no array for clippy to find large.
     pub fn cheapest(&mut self, costs: &[Cost]) -> TokenStream {
-        let costs = costs.iter().map(|cost| {
-            let terms = cost.terms().iter().map(|(factors, coefficient)| {
-                let factors = factors.iter().map(|dim| self.dim(*dim));
-                quote!((#coefficient, &[#(#factors),*]))
-            });
-            quote!(&[#(#terms),*])
-        });
-        quote!(rt::cheapest(&[#(#costs),*]))
+        let mut calls = TokenStream::new();
+        for cost in costs {
+            for (factors, coefficient) in cost.terms() {
+                let [a, b, c] = [0, 1, 2].map(|at| self.dim(factors.get(at).copied().unwrap_or(Dim::ONE)));
+                calls.add_all(quote!(.term(#coefficient, #a, #b, #c)));
+            }
+            calls.add_all(quote!(.end()));
+        }
+        quote!(rt::Cheapest::START #calls.place)
     }
 
     fn number(&mut self, number: &Number) -> TokenStream {
