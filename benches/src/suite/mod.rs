@@ -40,6 +40,9 @@ pub enum Suite {
     Chains,
 }
 
+/// Makes the operands of a case, and its answer.
+type Generator = fn(&mut Random, Case) -> (Vec<Matrix>, Vec<Matrix>);
+
 /// One program at one size.
 #[derive(Clone, Copy)]
 struct Case {
@@ -47,8 +50,7 @@ struct Case {
     program: &'static str,
     n: usize,
     k: usize,
-    /// The operands, and the answer.
-    problem: fn(&mut Random, Case) -> (Vec<Matrix>, Vec<Matrix>),
+    problem: Generator,
 }
 
 impl Case {
