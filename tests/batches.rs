@@ -193,6 +193,13 @@ fn a_problem_reads_and_adds_to_elements_of_shared_sequences() {
     assert_eq!(failures, COUNT.div_ceil(4));
 }
 
+#[test]
+fn a_problem_loops_over_a_sequence_of_its_own() {
+    let mut batch = Vec::from_iter((0..5).map(|count| (vec![[1.0, 2.0]; count], [0.0; 2])));
+    la_each! { for (terms, x) in &mut batch { for term in &terms { x += term; } } }
+    assert!(batch.iter().all(|(terms, x)| *x == [1.0, 2.0].map(|one| one * terms.len() as f64)));
+}
+
 struct Tracker {
     tracks: Vec<([f64; 2], Box<[f64]>)>,
     F: [[f64; 2]; 2],

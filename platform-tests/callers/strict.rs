@@ -4,7 +4,7 @@
 
 extern crate slingen;
 
-use slingen::{Error, I, Real, la, try_la};
+use slingen::{Error, I, Real, la, la_each, try_la};
 
 const SIZE: usize = 9;
 
@@ -35,4 +35,8 @@ fn main() {
     let _: (Vec<f64>, Square<f64, SIZE>) =
         la! { (x/dt as Vec<f64>, P*dt + I as _) };
     la! {}
+    let (mut batch, mut total, mut failed) = ([([[2.0_f64, 0.0], [0.0, 1.0]], [1.0_f64; 2], true); 5], [0.0_f64; 2], 0_usize);
+    la_each! { for &mut (Own, mut own, is_on) in &mut batch { if is_on { own = Own^-1*own; total += own; } } else |_| { failed = 1; } }
+    la_each! { for item in &mut batch { Mat item.0; Vec item.1; while norm(item.1) > dt { item.1 /= det(item.0); } } }
+    assert!(failed == 0 && total[0] > 2.0 && batch[4].1[0] < 0.3);
 }

@@ -75,7 +75,9 @@ fn no_lint_fires_on_a_program() {
         assert!(is_ok, "{edition}: {messages}");
         let line_of = |message: &str| message.strip_prefix("src")?.split(':').nth(1)?.parse::<usize>().ok();
         let is_on_program = |message: &&str| match line_of(message) {
-            Some(line) => source.lines().nth(line - 1).unwrap().contains("la! {"),
+            Some(line) => {
+                ["la! {", "la_each! {"].iter().any(|call| source.lines().nth(line - 1).unwrap().contains(call))
+            }
             None => message.contains(".rs:"),
         };
         assert!(messages.lines().any(|message| line_of(message).is_some()), "the caller's own code trips some");

@@ -111,3 +111,23 @@ fn a_matrix_value_without_as_is_an_array_of_rows() {
     let A = ::nalgebra::Matrix2::new(1.0, 2.0, 3.0, 4.0);
     assert_eq!(la!(2 * A), [[2.0, 4.0], [6.0, 8.0]]);
 }
+
+#[test]
+fn a_batch_takes_each_operand_in_its_own_order() {
+    use ::glam::{Mat3, Mat3A, Vec3, Vec3A};
+    use ::nalgebra::{Matrix2x3, Matrix3, Vector2};
+    let shared = Matrix3::<f32>::from_fn(|row, column| sample(1, 3 * row + column));
+    let new = |k: usize| Matrix2x3::<f32>::from_fn(|row, column| sample(k, 3 * row + column));
+    let mut batch =
+        Vec::from_iter((0..21).map(|k| (new(k), Vec3A::new(1.0, k as f32, 2.0), Vector2::zeros(), [[0.0f32; 3]; 2])));
+    slingen::la_each! { for (A, x, y, B) in &mut batch { A = A*shared; y = A*x; B = A; } }
+    for (k, (A, x, y, B)) in batch.iter().enumerate() {
+        assert_eq!((*A, *y), (new(k) * shared, A * ::nalgebra::Vector3::from(x.to_array())));
+        assert_eq!(*A, Matrix2x3::from_fn(|row, column| B[row][column]));
+    }
+    // A padded type is written one problem at a time.
+    let R = Mat3::from_cols_array(&from_fn(|at| sample(2, at)));
+    let mut padded = [(Mat3A::from(R.transpose()), Vec3::new(1.0, 2.0, 3.0)); 9];
+    slingen::la_each! { for (A, x) in &mut padded { x = A*x; A = R*A; } }
+    assert_eq!(padded, [(Mat3A::from(R * R.transpose()), R.transpose() * Vec3::new(1.0, 2.0, 3.0)); 9]);
+}

@@ -41,7 +41,12 @@ impl<T: Real, const OPERANDS: usize, const INDICES: usize, const READ_ONLY: usiz
     /// Enters `operand` of the problem at `at` as a copy of `len` elements. The first `given` are at `elements`, and the
     /// others are zeros: an operand that the program does not read may be a single number.
     #[inline(always)]
-    pub unsafe fn copy(queue: *mut Self, [operand, at]: [usize; 2], elements: *const T, [given, len]: [usize; 2]) {
+    pub unsafe fn copy(
+        queue: *mut Self,
+        (operand, at): (usize, usize),
+        elements: *const T,
+        (given, len): (usize, usize),
+    ) {
         let (copy, given) =
             ((&raw mut (*queue).copies).cast::<T>().add((operand * GROUP + at) * MAX_COPIED), given.min(len));
         copy.copy_from_nonoverlapping(elements, given);
@@ -134,12 +139,12 @@ impl<'a, T: Real, L: Lane<T>> Running<'a, T, L> {
         self.dead = self.dead.or(lanes);
     }
 
-    /// Records the failures, which happened at `sites`, and keeps every lane that is not live from writing its results.
+    /// Records the failures, whose numbers `site` looks up, and keeps every lane that is not live from writing its results.
     /// Tells whether any lane is.
     #[inline(always)]
     pub unsafe fn finish<const OPERANDS: usize, const INDICES: usize, const READ_ONLY: usize>(
         &self,
-        sites: &[&'static Site],
+        site: fn(usize) -> Option<&'static Site>,
         queue: *mut Queue<T, OPERANDS, INDICES, READ_ONLY>,
     ) -> bool {
         let dead = self.dead.bits();
@@ -149,7 +154,7 @@ impl<'a, T: Real, L: Lane<T>> Running<'a, T, L> {
         cold();
         let mut failures = [T::default(); GROUP];
         self.failures.store(failures.as_mut_ptr(), L::LANES);
-        record(&failures, self.open & dead, sites, (self.outcomes, self.first));
+        record(&failures, self.open & dead, site, (self.outcomes, self.first));
         Queue::divert(queue, [self.first, L::LANES as usize], !dead);
         dead != (1 << L::LANES) - 1
     }
@@ -157,10 +162,15 @@ impl<'a, T: Real, L: Lane<T>> Running<'a, T, L> {
 
 /// Records those of `failures` whose bits are set, for the problems from `first` on.
 #[cold]
-fn record<T: Real>(failures: &[T; GROUP], bits: u32, sites: &[&'static Site], (outcomes, first): (&Outcomes, usize)) {
+fn record<T: Real>(
+    failures: &[T; GROUP],
+    bits: u32,
+    site: fn(usize) -> Option<&'static Site>,
+    (outcomes, first): (&Outcomes, usize),
+) {
     for lane in (0..GROUP).filter(|lane| bits >> lane & 1 == 1) {
         let failure = as_index(failures[lane]);
-        Problem { outcomes, at: first + lane, is_last: false }
-            .end(sites[failure / ROWS].fail((failure % ROWS) as isize));
+        let site = site(failure / ROWS).expect("internal error in slingen: a failure has no site");
+        Problem { outcomes, at: first + lane, is_last: false }.end(site.fail((failure % ROWS) as isize));
     }
 }

@@ -35,7 +35,11 @@ pub fn roles(batch: &Batch, tree: &Tree, program: &Program, bindings: &Bindings)
             Action::Require(requirement) => requirement.value.indices().any(|own| own == index),
             _ => false,
         };
-        if place.is_expression() || walk(&program.body).iter().any(|statement| is_shaped_by_it(&statement.action)) {
+        // A problem may loop over a sequence of its own, since such a batch runs one problem at a time.
+        let is_own_length = place.is_length() && program.has_sequences();
+        if !is_own_length && walk(&program.body).iter().any(|statement| is_shaped_by_it(&statement.action))
+            || place.is_expression()
+        {
             let message = format!(
                 "`{}` differs from one problem to the next, but the bounds of loops and the indices of slices are shared: \
                  loop to a shared bound, and compare the index with it in an `if`",

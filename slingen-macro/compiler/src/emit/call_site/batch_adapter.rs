@@ -121,7 +121,7 @@ fn queue_entries(
             entries.add_all(point);
         } else {
             conditions.push(quote!((#is_pointed_at || rt::batch::can_copy(#rows, #columns))));
-            let copy = quote!(lanes::Queue::copy(queue, [#slot, at], #pointer, [#held::LEN, #rows * #columns]););
+            let copy = quote!(lanes::Queue::copy(queue, (#slot, at), #pointer, (#held::LEN, #rows * #columns)););
             entries.add_all(quote!(if const { #is_pointed_at } { #point } else { #copy }));
         }
     }

@@ -59,6 +59,7 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
         (vec![quote!(usize); indices.len()], emitter.generics(), emitter.sites.items());
     let arguments = quote!((*mut Queue<T>, &'a rt::batch::Outcomes, usize, (#(*mut #types,)*), (#(#usizes,)*)));
     let (site_names, sizes) = (emitter.sites.names(), &emitter.sizes);
+    let numbers = 0..site_names.len();
     let orders = ordered.iter().copied().map(super::order_name);
     let (operands, own_indices, read_only) =
         (roles.own.len(), roles.indices.len(), roles.own.iter().filter(|own| !own.is_written).count());
@@ -67,7 +68,9 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
         use rt::{Lane as _, Lanes as _, Mask as _, Number as _};
         #footprint
         #sites
-        static SITES: &[&rt::Site] = &[#(&#site_names),*];
+        const fn site(number: usize) -> Option<&'static rt::Site> {
+            match number { #(#numbers => Some(&#site_names),)* _ => None }
+        }
         pub type Queue<T> = rt::batch::Queue<T, #operands, #own_indices, #read_only>;
 
         #[inline(always)]
@@ -106,7 +109,7 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
                         let mask = L::Mask::uniform(true);
                         #before_each
                         { #body }
-                        if running.finish(SITES, queue) {
+                        if running.finish(site, queue) {
                             #after_each
                         }
                         first += lanes;
