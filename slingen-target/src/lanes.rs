@@ -4,7 +4,7 @@
 //! The thresholds were measured on AMD's Zen 3, and on no other processor.
 
 use crate::version::larger;
-use crate::{Backend, Target};
+use crate::{Backend, QUAD, Target};
 
 /// The longest side of any matrix that is computed element by element.
 pub const MAX_SIDE: usize = 12;
@@ -21,6 +21,53 @@ const MAX_LANE_BYTES: usize = 96 << 10;
 /// The bytes of the widest register of a batch.
 const REGISTER_BYTES: usize = 32;
 
+/// A kind of work that each problem of a batch does, on `rows` × `columns` results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Work {
+    /// Each result is a sum of `inner` products.
+    Product,
+    /// Each takes one cheap operation.
+    Elementwise,
+    /// Each takes a division or a root.
+    Division,
+    /// Each row waits for the pivot of the one before it.
+    Pivots,
+    /// Each row may be exchanged with any other.
+    Exchanges,
+    /// Each is moved between the problem's own memory and a lane.
+    Copy,
+}
+
+/// The time of one problem in each way that a batch can run, in hundredths of that of an instruction. It is a rough model of `f64`
+/// with four lanes, fitted to the benchmark.
+#[derive(Clone, Copy, Debug)]
+struct Times {
+    in_lanes: usize,
+    in_tiles: usize,
+    inlined: usize,
+}
+
+impl Times {
+    /// Those of a queue entry, of a dispatch and a call, and of a loop.
+    const OVERHEAD: Self = Self { in_lanes: 1800, in_tiles: 2500, inlined: 300 };
+
+    const fn of(work: Work, [rows, inner, columns]: [usize; 3]) -> Self {
+        let elements = rows * inner * columns;
+        let (by_rows, by_columns) = (rows * columns.div_ceil(QUAD as usize), columns * rows.div_ceil(QUAD as usize));
+        let vectors = inner * if by_rows < by_columns { by_rows } else { by_columns };
+        // For each element in lanes, each vector of a tile, and each element of inlined code.
+        let [in_lanes, in_tiles, inlined] = match work {
+            Work::Product => [45, 180, 130],
+            Work::Elementwise => [40, 250, 120],
+            Work::Division => [400, 1600, 1000],
+            Work::Copy => [80, 0, 0],
+            Work::Pivots => return Self { in_lanes: 700 * rows, in_tiles: 3500 * rows, inlined: 2200 * rows },
+            Work::Exchanges => return Self { in_lanes: 150 * elements, in_tiles: 9000 * rows, inlined: 5000 * rows },
+        };
+        Self { in_lanes: in_lanes * elements, in_tiles: in_tiles * vectors, inlined: inlined * elements }
+    }
+}
+
 /// A program, as far as it decides between tiles and elements.
 #[derive(Clone, Copy, Debug)]
 pub struct Footprint {
@@ -30,12 +77,13 @@ pub struct Footprint {
     largest: usize,
     /// The elements of all of them.
     total: usize,
+    times: Times,
 }
 
 impl Footprint {
     /// That of a program with no operands yet.
     pub const fn new(multiplies_matrices: bool) -> Self {
-        Self { multiplies_matrices, longest_side: 0, largest: 0, total: 0 }
+        Self { multiplies_matrices, longest_side: 0, largest: 0, total: 0, times: Times::OVERHEAD }
     }
 
     /// With `count` more operands or temporaries of one shape.
@@ -48,6 +96,18 @@ impl Footprint {
             total: self.total.saturating_add(elements.saturating_mul(count)),
             ..self
         }
+    }
+
+    /// With `count` more pieces of `work`. All operands and temporaries have been added.
+    #[must_use]
+    pub const fn with_work(mut self, work: Work, count: usize, (rows, inner, columns): (usize, usize, usize)) -> Self {
+        if self.fits_lanes() && larger(rows, larger(inner, columns)) <= MAX_SIDE {
+            let each = Times::of(work, [rows, inner, columns]);
+            self.times.in_lanes += count * each.in_lanes;
+            self.times.in_tiles += count * each.in_tiles;
+            self.times.inlined += count * each.inlined;
+        }
+        self
     }
 
     /// Whether the program is inlined into its caller, because a dispatch and a call would cost more than tiles gain.
@@ -73,6 +133,14 @@ impl Footprint {
 
     /// Whether a batch of such programs is faster with one problem to a lane than one problem at a time.
     pub const fn runs_in_lanes(self) -> bool {
+        /// The model is rough, so lanes must win by this share of their time.
+        const MARGIN_PERCENT: usize = 30;
+        let alone = if self.is_inlined() { self.times.inlined } else { self.times.in_tiles };
+        self.fits_lanes() && self.times.in_lanes / 100 * (100 + MARGIN_PERCENT) < alone
+    }
+
+    /// Whether the program is small enough to be held in lanes.
+    pub const fn fits_lanes(self) -> bool {
         const MAX_SIDE_OF_A_PRODUCT: usize = 9;
         let limit = if self.multiplies_matrices { MAX_SIDE_OF_A_PRODUCT } else { MAX_SIDE };
         self.longest_side <= limit && self.total <= MAX_LANE_BYTES / REGISTER_BYTES

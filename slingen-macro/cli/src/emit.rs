@@ -98,11 +98,15 @@ fn items(program: &Program, name: &Ident, arguments: &Arguments) -> Result<[Toke
     let plan = program.lower(&settings)?;
     // Of a batch, this is the function for one problem.
     let least = |side| if let Dim::Size(size) = side { fixed[size].unwrap_or(1) } else { 1 };
-    let elements =
-        program.elements(&settings)?.filter(|elements| program.roles.is_none() && program.runs(elements, least));
+    let elements = program.elements(&settings)?.filter(|elements| program.roles.is_none() && elements.runs(least));
     let function = Signature::new(program, arguments.element, &fixed).function(name, &module, elements.is_some());
-    let kernel =
-        function::kernel_module(&module, &quote!(::slingen::__private), &plan, elements.as_ref(), OptLevel::Deferred);
+    let kernel = function::kernel_module(
+        &module,
+        &quote!(::slingen::__private),
+        &plan,
+        elements.as_ref().map(|it| &it.code),
+        OptLevel::Deferred,
+    );
     let statements = program.statements().into_iter().map(|line| format!(" {line}"));
     let documented = quote! {
         /// Runs this program:

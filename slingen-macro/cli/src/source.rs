@@ -14,6 +14,7 @@ use slingen_compiler::math::Dim;
 use slingen_compiler::syntax::{self, Casts, Tree};
 use slingen_compiler::tuning::Files;
 use slingen_compiler::unicode::nfc;
+use slingen_target::lanes::Footprint;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -70,19 +71,36 @@ impl Program {
     }
 
     /// Its code on single elements, if it has any.
-    pub fn elements(&self, options: &Options) -> Result<Option<Elements>, Mistakes> {
+    pub fn elements(&self, options: &Options) -> Result<Option<ByElements>, Mistakes> {
         let elements = slingen_compiler::elements(&self.checked, self.roles.as_ref(), options);
-        elements.map_err(|errors| Mistakes::new(&errors, self.rust.as_deref()))
-    }
-
-    /// Whether that code runs in place of the tiles, given the length of each side.
-    pub fn runs(&self, elements: &Elements, len: impl Fn(Dim) -> i64) -> bool {
-        let footprint = elements.footprint(|side| len(side).max(0) as usize);
-        if self.roles.is_some() { footprint.runs_in_lanes() } else { footprint.is_inlined() }
+        let elements = elements.map_err(|errors| Mistakes::new(&errors, self.rust.as_deref()))?;
+        Ok(elements.map(|(code, has_lanes)| ByElements { code, has_lanes }))
     }
 
     pub fn lower(&self, options: &Options) -> Result<Tiled, Mistakes> {
         slingen_compiler::lower(&self.checked, options).map_err(|errors| Mistakes::new(&errors, self.rust.as_deref()))
+    }
+}
+
+/// A program's code on single elements.
+pub struct ByElements {
+    pub code: Elements,
+    /// Whether it is that of a batch whose operands can be held in lanes.
+    has_lanes: bool,
+}
+
+impl ByElements {
+    pub fn footprint(&self, len: impl Fn(Dim) -> i64) -> Footprint {
+        self.code.footprint.at(|side| len(side).max(0) as usize)
+    }
+
+    pub fn runs_in_lanes(&self, len: impl Fn(Dim) -> i64) -> bool {
+        self.has_lanes && self.footprint(len).runs_in_lanes()
+    }
+
+    /// Whether it runs in place of the tiles, given the length of each side.
+    pub fn runs(&self, len: impl Fn(Dim) -> i64) -> bool {
+        self.runs_in_lanes(&len) || self.footprint(len).is_inlined()
     }
 }
 

@@ -14,7 +14,7 @@ use crate::emit::call_site::{BatchKernels, Kernels};
 use crate::ir::verify::{self, Stage};
 use crate::ir::{Operation, Plan, Roles, Unit, tile::Statement};
 use crate::math::Structure;
-use crate::rewrite::Style;
+use crate::rewrite::{Persistent, Style};
 use crate::{Options, Orders, batch, element, emit, layout, optimize, rewrite, synthesize, tile};
 
 /// Returns the fault that a verifier finds, if this build has the verifiers and the options ask for them.
@@ -56,41 +56,50 @@ pub(crate) fn kernels(
         });
     };
     batch::refuse_partial_sums(&plan, &roles)?;
-    let lanes = in_lanes(program, &roles, options, &mut database)?;
-    let lanes =
-        lanes.map(|(elements, persistent)| (emit::element::in_lanes(&elements, &ordered, &roles, level), persistent));
-    Ok(Kernels { rows, columns, inlined: None, batch: Some(BatchKernels { roles, persistent, lanes }) })
+    let mut kernels = Kernels { rows, columns, inlined: None, batch: None };
+    let (mut lanes, mut of_elements) = (None, Persistent::default());
+    if let Some((elements, persistent)) = batch_elements(program, &roles, options, &mut database)? {
+        let least = elements.footprint.at(|_| 1);
+        kernels.inlined = least.is_inlined().then(|| emit::element::inlined(&elements, &ordered, level));
+        lanes = (least.fits_lanes() && fits_lanes(program, &roles))
+            .then(|| emit::element::in_lanes(&elements, &ordered, &roles, level));
+        of_elements = persistent;
+    }
+    Ok(Kernels { batch: Some(BatchKernels { roles, lanes, of_tiles: persistent, of_elements }), ..kernels })
 }
 
-/// The code on single elements that the macro emits beside the tiles: for the lanes of a batch with these `roles`, or
-/// else to be inlined. Its footprint tells at which sizes it runs.
+/// The code on single elements that the macro emits beside the tiles, for a batch with these `roles` or else for one
+/// problem, and whether it is emitted for lanes too. Its footprint tells at which sizes it runs.
 #[cfg(feature = "tools")]
 pub fn elements(
     program: &Program,
     roles: Option<&Roles>,
     options: &Options,
-) -> Result<Option<Elements>, Vec<Diagnostic>> {
+) -> Result<Option<(Elements, bool)>, Vec<Diagnostic>> {
     let database = &mut synthesize::Database::default();
-    match roles {
-        Some(roles) => Ok(in_lanes(program, roles, options, database)?.map(|(elements, _)| elements)),
-        None => inlinable(program, rewrite::rewrite(program, options.fusion)?, options, database),
-    }
+    Ok(match roles {
+        Some(roles) => {
+            batch_elements(program, roles, options, database)?.map(|(it, _)| (it, fits_lanes(program, roles)))
+        }
+        None => {
+            inlinable(program, rewrite::rewrite(program, options.fusion)?, options, database)?.map(|it| (it, false))
+        }
+    })
 }
 
-/// The program of a batch on single elements, if it runs in lanes at any sizes, and the memory that it keeps.
-fn in_lanes(
+/// The program of a batch on single elements, and the memory that it keeps.
+fn batch_elements(
     program: &Program,
     roles: &Roles,
     options: &Options,
     database: &mut synthesize::Database,
-) -> Result<Option<(Elements, rewrite::Persistent)>, Vec<Diagnostic>> {
-    if !options.elements || !fits_lanes(program, roles) {
+) -> Result<Option<(Elements, Persistent)>, Vec<Diagnostic>> {
+    if !options.elements || program.has_sequences() {
         return Ok(None);
     }
     let (plan, persistent) = rewrite::rewrite_batch(program, options.fusion, roles, true)?;
     verify!(options, verify::operations(&plan, Stage::Rewrite));
-    let elements = element::lower(plan, database)?.filter(|elements| elements.footprint(|_| 1).runs_in_lanes());
-    Ok(elements.map(|elements| (elements, persistent)))
+    Ok(element::lower(plan, Some(roles), database)?.map(|elements| (elements, persistent)))
 }
 
 /// Whether the operands of a batch can be held in lanes. Each problem must write its own item, and all that it owns or
@@ -98,10 +107,7 @@ fn in_lanes(
 fn fits_lanes(program: &Program, roles: &Roles) -> bool {
     let is_plain = |structure| matches!(structure, Structure::General | Structure::SYMMETRIC);
     roles.own.iter().all(|own| own.is_in_item || !own.is_written)
-        && program
-            .storages
-            .iter()
-            .all(|(id, storage)| !(storage.is_sequence || storage.is_permutation && roles.varies(id)))
+        && program.storages.iter().all(|(id, storage)| !(storage.is_permutation && roles.varies(id)))
         && program.operands.values().all(|it| !roles.sums.contains(&it.storage) || is_plain(it.properties.structure))
 }
 
@@ -120,7 +126,7 @@ fn inlinable(
     } else {
         plan
     };
-    Ok(element::lower(plan, database)?.filter(|elements| elements.footprint(|_| 1).is_inlined()))
+    Ok(element::lower(plan, None, database)?.filter(|elements| elements.footprint.at(|_| 1).is_inlined()))
 }
 
 /// Takes a checked program through the stages that lead to single elements, if it has that form.
@@ -132,7 +138,7 @@ pub fn lower_to_elements(
 ) -> Result<Option<Elements>, Vec<Diagnostic>> {
     let plan = rewrite::rewrite_as(program, options.fusion, style)?;
     verify!(options, verify::operations(&plan, Stage::Rewrite));
-    element::lower(plan, &mut synthesize::Database::default())
+    element::lower(plan, None, &mut synthesize::Database::default())
 }
 
 /// Takes a checked program through every stage that comes before the emission of its tiles.

@@ -27,14 +27,18 @@ pub struct Outcomes {
 }
 
 impl Outcomes {
-    /// Records `error` for the problems whose bits are set. It may have interrupted shared work, so that is redone.
+    /// Records `error` for the problem at `at`. It may have interrupted shared work, so that is redone.
+    #[inline(always)]
+    fn fail_one(&self, at: usize, error: Error) {
+        self.errors[at % GROUP].set(MaybeUninit::new(error));
+        self.failed.set(self.failed.get() | 1 << at);
+        self.is_shared_work_valid.set(false);
+    }
+
+    /// The same for the problems whose bits are set.
     #[cold]
     pub(super) fn fail(&self, problems: u32, error: Error) {
-        for at in (0..GROUP).filter(|at| problems >> at & 1 == 1) {
-            self.errors[at].set(MaybeUninit::new(error));
-        }
-        self.failed.set(self.failed.get() | problems);
-        self.is_shared_work_valid.set(false);
+        (0..GROUP).filter(|at| problems >> at & 1 == 1).for_each(|at| self.fail_one(at, error));
     }
 
     /// Clears the `count` flags that say which shared work has been done, unless they are valid.
@@ -66,7 +70,8 @@ impl Problem<'_> {
     #[inline(always)]
     pub fn end(self, outcome: Outcome) {
         if let Err(error) = outcome {
-            self.outcomes.fail(1 << self.at, error);
+            crate::error::cold();
+            self.outcomes.fail_one(self.at, error);
         }
     }
 }
@@ -107,12 +112,12 @@ impl<'a, I> Group<'a, I> {
         unsafe { core::ptr::slice_from_raw_parts_mut(self.slot(held.start), held.len()).drop_in_place() };
     }
 
-    /// Takes the next items, and tells whether there are any.
+    /// Takes the next items, or only one unless they are queued, and tells whether there are any.
     #[inline(always)]
-    pub fn fill(&mut self, items: &mut Items<impl Iterator<Item = I>>) -> bool {
+    pub fn fill(&mut self, items: &mut Items<impl Iterator<Item = I>>, is_queued: bool) -> bool {
         self.clear();
         let mut count = 0;
-        while count < Self::CAPACITY && !items.has_ended {
+        while count < if is_queued { Self::CAPACITY } else { 1 } && !items.has_ended {
             let Some(item) = items.iterator.next() else {
                 items.has_ended = true;
                 break;

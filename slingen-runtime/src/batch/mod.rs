@@ -28,29 +28,42 @@ pub const fn can_copy(rows: usize, columns: usize) -> bool {
     rows.saturating_mul(columns) <= MAX_COPIED
 }
 
-/// Uninitialized memory `M` that lasts through a batch whose kernel has the scratch `S`.
-pub struct State<M, S>(*mut M, PhantomData<S>);
+/// How a batch runs.
+pub trait Grouping {
+    /// Whether its problems are queued. Otherwise each group is one item, so that LLVM sees a plain loop.
+    const IS_QUEUED: bool;
+}
 
-impl<M, S> Clone for State<M, S> {
+/// Uninitialized memory `M` that lasts through a batch, which has the scratch `S` and runs as `G` says.
+pub struct State<M, S, G>(*mut M, PhantomData<(S, G)>);
+
+impl<M, S, G> Clone for State<M, S, G> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<M, S> Copy for State<M, S> {}
+impl<M, S, G> Copy for State<M, S, G> {}
 
-impl<M, S> State<M, S> {
+impl<M, S, G: Grouping> State<M, S, G> {
     /// The memory.
     #[inline(always)]
     #[must_use]
     pub fn get(self) -> *mut M {
         self.0
     }
+
+    /// As [`Grouping::IS_QUEUED`].
+    #[inline(always)]
+    #[must_use]
+    pub fn is_queued(self) -> bool {
+        G::IS_QUEUED
+    }
 }
 
 /// Runs a batch with its state.
 #[inline(always)]
-pub fn with_state<M, S>(batch: impl FnOnce(State<M, S>)) {
+pub fn with_state<M, S, G>(batch: impl FnOnce(State<M, S, G>)) {
     crate::with_buffer::<M, S, ()>(
         #[inline(always)]
         |memory| batch(State(memory, PhantomData)),

@@ -7,6 +7,8 @@ use super::Size;
 
 /// [`Yes`] or [`No`].
 pub trait Bit: Copy + Default {
+    /// Whether it is [`Yes`].
+    const HOLDS: bool;
     /// `A` or else `B`.
     type If<A, B>;
     /// The conjunction.
@@ -32,6 +34,7 @@ pub struct Yes;
 pub struct No;
 
 impl Bit for Yes {
+    const HOLDS: bool = true;
     type If<A, B> = A;
     type And<B: Bit> = B;
     type Or<B: Bit> = Self;
@@ -49,6 +52,7 @@ impl Bit for Yes {
 }
 
 impl Bit for No {
+    const HOLDS: bool = false;
     type If<A, B> = B;
     type And<B: Bit> = Self;
     type Or<B: Bit> = B;

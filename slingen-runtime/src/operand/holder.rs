@@ -1,19 +1,20 @@
 //! Where a kernel finds the elements of an operand: in the caller's memory, or in a copy.
 
+use super::bit::{Bit, No, Yes};
 use super::place::Borrowed;
 use core::cell::UnsafeCell;
 
 /// Has the elements of an operand for as long as it lives.
 pub trait Holder {
     /// Whether they are the caller's memory, and so outlive the holder.
-    const IS_IN_PLACE: bool = false;
+    type IsInPlace: Bit;
 
     /// The first element. It may be written through only if the place was borrowed mutably.
     fn first(&self) -> *mut ();
 }
 
 impl<S: ?Sized> Holder for Borrowed<'_, S> {
-    const IS_IN_PLACE: bool = true;
+    type IsInPlace = Yes;
 
     #[inline(always)]
     fn first(&self) -> *mut () {
@@ -25,6 +26,8 @@ impl<S: ?Sized> Holder for Borrowed<'_, S> {
 pub struct Converted<M>(pub(super) M);
 
 impl<M> Holder for Converted<M> {
+    type IsInPlace = No;
+
     #[inline(always)]
     fn first(&self) -> *mut () {
         (&raw const self.0).cast_mut().cast()
@@ -47,6 +50,8 @@ impl<'a, S, M> Staged<'a, S, M> {
 }
 
 impl<S, M> Holder for Staged<'_, S, M> {
+    type IsInPlace = No;
+
     #[inline(always)]
     fn first(&self) -> *mut () {
         self.elements.get().cast()

@@ -1,5 +1,6 @@
 //! From a borrowed place to the element type, the shape and the address of an operand of one kind.
 
+use super::bit::Bit;
 use super::holder::{Converted, Holder};
 use super::place::Borrowed;
 use super::{Element, Rows, Size};
@@ -148,14 +149,14 @@ pub struct Operand<T, const R: usize, const C: usize, O, H> {
 
 /// What a batch needs to know of the type of an [`Operand`].
 pub trait Held {
-    /// As [`Holder::IS_IN_PLACE`].
+    /// As [`Holder::IsInPlace`].
     const IS_IN_PLACE: bool;
     /// The number of elements.
     const LEN: usize;
 }
 
-impl<T, const R: usize, const C: usize, O, H: Holder> Held for Operand<T, R, C, O, H> {
-    const IS_IN_PLACE: bool = H::IS_IN_PLACE;
+impl<P: Bit, const R: usize, const C: usize> Held for (P, Size<R>, Size<C>) {
+    const IS_IN_PLACE: bool = P::HOLDS;
     const LEN: usize = R * C;
 }
 
@@ -205,9 +206,12 @@ impl<T, const R: usize, const C: usize, O, H> Operand<T, R, C, O, H> {
         Size::new()
     }
 
-    /// A value whose type tells how its elements are held.
+    /// A value whose type is [`Held`], and borrows nothing.
     #[inline(always)]
-    pub fn holding(&self) -> PhantomData<Self> {
+    pub fn holding(&self) -> PhantomData<(H::IsInPlace, Size<R>, Size<C>)>
+    where
+        H: Holder,
+    {
         PhantomData
     }
 

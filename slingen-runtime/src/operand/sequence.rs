@@ -3,6 +3,7 @@
 //! One closure of the call site evaluates the user's subscripts, in safe Rust, and lends the element to a [`Visitor`].
 //! The visitor copies it to or from the kernel's memory. So any container will do, and no pointer into one is kept.
 
+use super::bit::No;
 use super::class::{Classified, Column};
 use super::place::{Recognized, Writable};
 use super::{Borrowed, Holder, Layout, Order};
@@ -138,6 +139,8 @@ pub struct Elements<'a, S: ?Sized, T, const R: usize, const C: usize, const UNDO
 }
 
 impl<S: ?Sized, T, const R: usize, const C: usize, const UNDO: usize> Holder for Elements<'_, S, T, R, C, UNDO> {
+    type IsInPlace = No;
+
     #[inline(always)]
     fn first(&self) -> *mut () {
         core::ptr::from_ref(self).cast_mut().cast()

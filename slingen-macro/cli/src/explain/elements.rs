@@ -2,19 +2,20 @@
 
 use super::case::Case;
 use super::page::Page;
+use crate::source::ByElements;
 use slingen_compiler::element::Elements;
 use slingen_compiler::ir::element::Statement;
 use slingen_compiler::ir::{Control, Names, Step};
-use slingen_target::Target;
 
 /// The sentence that says how the program runs.
-pub fn how(case: &Case<'_>, elements: &Elements) -> String {
-    if case.program.roles.is_none() {
-        return "It is tiny, so it is inlined into its caller, with no dispatch and no tiles.".to_owned();
+pub fn how(case: &Case<'_>, elements: &ByElements) -> String {
+    let len = |side| case.sizes.dim(side);
+    match elements.runs_in_lanes(len) {
+        true => {
+            format!("It runs {} problems at once, one to a lane.", elements.footprint(len).lanes(case.kernel.target))
+        }
+        false => "It is tiny, so it is inlined into its caller, with no dispatch and no tiles.".to_owned(),
     }
-    let Target { backend, element } = case.kernel.target;
-    let footprint = elements.footprint(|side| case.sizes.dim(side).max(0) as usize);
-    format!("It runs {} problems at once, one to a lane.", footprint.lanes(Target { backend, element }))
 }
 
 pub fn write(case: &Case<'_>, elements: &Elements, page: &mut Page) {

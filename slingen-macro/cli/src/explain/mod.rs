@@ -18,12 +18,13 @@ use crate::host::Selection;
 use crate::instantiation::Instantiation;
 use crate::size_option::{self, SizeOption};
 use crate::sizes::Sizes;
+use crate::source::ByElements;
 use crate::{host, report, source};
 use anyhow::{Context, Result};
 use case::Case;
 use page::Page;
 use slingen_compiler::Options;
-use slingen_compiler::element::Elements;
+
 use slingen_compiler::tuning::Table;
 use slingen_target::{Backend, Element, Target};
 use std::path::PathBuf;
@@ -75,8 +76,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         }
         for sizes in Sizes::all(&program.checked, &options).context(program.title.clone())? {
             sizes.check(&program.checked).context(program.title.clone())?;
-            let by_elements =
-                by_elements.as_ref().filter(|(elements, _)| program.runs(elements, |side| sizes.dim(side)));
+            let by_elements = by_elements.as_ref().filter(|(elements, _)| elements.runs(|side| sizes.dim(side)));
             let (plan, settings) = by_elements.map_or((&plan, &settings), |(_, plan)| (plan, &untuned));
             let units = sizes.units(&plan.body);
             let (names, table) = (naming::readable(&plan.names, &units), &settings.table);
@@ -89,7 +89,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(report::print(page)?)
 }
 
-fn write(case: &Case<'_>, by_elements: Option<&Elements>, selected: Backend, page: &mut Page) {
+fn write(case: &Case<'_>, by_elements: Option<&ByElements>, selected: Backend, page: &mut Page) {
     page.title(&case.program.title);
     let sizes = case.sizes.describe(&case.program.checked);
     let sizes = if sizes.is_empty() { sizes } else { format!("with {sizes}, ") };
@@ -102,7 +102,7 @@ fn write(case: &Case<'_>, by_elements: Option<&Elements>, selected: Backend, pag
         }
     };
     page.paragraph(format!("This is the program {sizes}in {} on {selected}.{narrowed}", element.name()));
-    if case.program.roles.is_some() && by_elements.is_none() {
+    if case.program.roles.is_some() && !by_elements.is_some_and(|it| it.runs_in_lanes(|side| case.sizes.dim(side))) {
         page.paragraph("It is a batch that runs one problem at a time. Work on shared operands alone is done once.");
     }
     page.display(case.program.statements());
@@ -112,7 +112,7 @@ fn write(case: &Case<'_>, by_elements: Option<&Elements>, selected: Backend, pag
         derivation::write(case, at + 1, unit, page);
     }
     if let Some(elements) = by_elements {
-        elements::write(case, elements, page);
+        elements::write(case, &elements.code, page);
         return cost::write_flops(case, page);
     }
     steps::write_choices(case, page);

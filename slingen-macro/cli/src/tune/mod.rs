@@ -151,7 +151,7 @@ fn points<'a>(programs: &'a [Program], arguments: &Arguments, selections: &[Sele
         let (plan, mut points) = (program.lower(&Default::default())?, Vec::new());
         let by_elements = program.elements(&Default::default())?;
         for sizes in Sizes::all(&program.checked, &arguments.sizes).context(program.title.clone())? {
-            if by_elements.as_ref().is_some_and(|elements| program.runs(elements, |side| sizes.dim(side))) {
+            if by_elements.as_ref().is_some_and(|elements| elements.runs(|side| sizes.dim(side))) {
                 let at = sizes.describe(&program.checked);
                 report::warn(format!(
                     "{}: left out {at}, where it runs element by element and no table applies",

@@ -8,20 +8,22 @@
 //! equations (`equation`) and work on permutations (`permutation`).
 
 mod equation;
+mod footprint;
 mod formula;
 mod permutation;
+
+pub use footprint::{Guard, Piece, Summary};
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::element::{Scalar, Statement};
 use crate::ir::{
-    self, Basic, Blocks, BufferId, Collect, Condition, Control, Grain, Home, Map, Names, Number, Operation, Plan, Step,
-    View, Zip, walk,
+    self, Basic, Blocks, BufferId, Collect, Condition, Control, Grain, Home, Map, Names, Number, Operation, Plan,
+    Roles, Step, View, Zip, walk,
 };
+use crate::math::collections::HashMap;
 use crate::math::collections::prelude::*;
-use crate::math::collections::{HashMap, SortedMap, SortedSet};
-use crate::math::{Dim, Extent, Half, Range, Structure};
+use crate::math::{Extent, Half, Range, Structure};
 use crate::synthesize::{self, Database};
-use slingen_target::lanes::Footprint;
 
 /// The most operations of a program that is computed element by element, all in one function.
 const MAX_OPERATIONS: usize = 256;
@@ -30,62 +32,30 @@ const MAX_OPERATIONS: usize = 256;
 pub struct Elements {
     /// The program.
     pub plan: Plan<Statement>,
-    /// Whether it multiplies matrices.
-    pub multiplies_matrices: bool,
+    /// What decides whether it runs.
+    pub footprint: Summary,
 }
 
-impl Elements {
-    /// The caller's operands, and the temporaries that the program uses.
-    pub fn buffers(&self) -> SortedSet<BufferId> {
-        let buffers = &self.plan.names.buffers;
-        let mut used = SortedSet::of(buffers.ids().filter(|buffer| buffers[*buffer].home.is_passed()));
-        for step in walk(&self.plan.body) {
-            if let Step::Do(statement) = step {
-                used.add_all(statement.targets().iter().map(|place| place.buffer));
-            }
-        }
-        used
-    }
-
-    /// How many of those have each shape. The flags of a batch do not count.
-    pub fn shapes(&self) -> SortedMap<[Dim; 2], usize> {
-        let is_flags = |buffer: &BufferId| {
-            walk(&self.plan.body)
-                .iter()
-                .any(|step| matches!(step, Step::Nest(Control::Once(flag), _) if flag.buffer == *buffer))
-        };
-        let mut shapes: SortedMap<[Dim; 2], usize> = SortedMap::new();
-        for (id, buffer) in self.buffers().into_iter().map(|id| (id, &self.plan.names.buffers[id])) {
-            if buffer.home != Home::Persistent || !is_flags(&id) {
-                *shapes.entry(buffer.shape).or_default() += 1;
-            }
-        }
-        shapes
-    }
-
-    /// What decides whether this code runs, given the length of each side that is not a literal.
-    pub fn footprint(&self, len: impl Fn(Dim) -> usize) -> Footprint {
-        let len = |side: Dim| if let Dim::Literal(literal) = side { literal as usize } else { len(side) };
-        let add = |footprint: Footprint, ([rows, columns], count): ([Dim; 2], usize)| {
-            footprint.with(count, len(rows), len(columns))
-        };
-        self.shapes().into_iter().fold(Footprint::new(self.multiplies_matrices), add)
-    }
-}
-
-/// Lowers a rewritten program, unless it is long or reaches the elements of a sequence.
+/// Lowers a rewritten program, unless it is long or reaches the elements of a sequence. That of a batch has `roles`.
 pub fn lower(
-    Plan { mut names, body }: Plan<Operation>,
+    plan: Plan<Operation>,
+    roles: Option<&Roles>,
     database: &mut Database,
 ) -> Result<Option<Elements>, Vec<Diagnostic>> {
     let operations =
-        Vec::of(walk(&body).into_iter().filter_map(|step| if let Step::Do(it) = step { Some(it) } else { None }));
+        Vec::of(walk(&plan.body).into_iter().filter_map(|step| if let Step::Do(it) = step { Some(it) } else { None }));
     if operations.len() > MAX_OPERATIONS
         || operations.iter().any(|it| matches!(it, Operation::Basic(Basic::Transfer(_))))
     {
         return Ok(None);
     }
     let multiplies_matrices = operations.iter().any(|operation| operation.multiplies_matrices());
+    let mut footprint = Summary { multiplies_matrices, ..Summary::default() };
+    if let Some(roles) = roles {
+        let is_own = |buffer: &BufferId| matches!(plan.names.buffers[*buffer].home, Home::Argument { storage, .. } if roles.slot(storage).is_some());
+        footprint.add_batch(&plan, &Vec::of(plan.names.buffers.ids().filter(is_own)));
+    }
+    let Plan { mut names, body } = plan;
     let mut lowering = Lowering {
         names: &mut names,
         database,
@@ -97,7 +67,9 @@ pub fn lower(
     };
     lowering.steps(body, &Lowering::operation);
     let Lowering { out: body, errors, .. } = lowering;
-    if errors.is_empty() { Ok(Some(Elements { plan: Plan { names, body }, multiplies_matrices })) } else { Err(errors) }
+    let plan = Plan { names, body };
+    footprint.add_shapes(&plan);
+    if errors.is_empty() { Ok(Some(Elements { plan, footprint })) } else { Err(errors) }
 }
 
 struct Lowering<'a> {

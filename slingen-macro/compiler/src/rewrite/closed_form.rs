@@ -8,7 +8,7 @@ use crate::math::collections::prelude::*;
 use crate::math::{Definiteness, Dim, Structure};
 
 /// The longest side that has a closed form.
-const MAX_SIDE: i64 = 4;
+pub const MAX_CLOSED_FORM: i64 = 4;
 
 /// The expressions of a program, at any depth.
 fn parts(program: &Program) -> Vec<&Expr> {
@@ -46,7 +46,10 @@ impl Rewriter<'_> {
         let [side, _] = self.graph.shape(matrix);
         let is_suited = self.shared.has_closed_forms
             && self.calls.is_empty()
-            && side.len.dim().is_some_and(|side| !matches!(side, Dim::Literal(len) if !(2..=MAX_SIDE).contains(&len)))
+            && side
+                .len
+                .dim()
+                .is_some_and(|side| !matches!(side, Dim::Literal(len) if !(2..=MAX_CLOSED_FORM).contains(&len)))
             && self.graph.structure(matrix) == Structure::General
             && self.graph[matrix].facts.definiteness == Definiteness::Unknown
             && !self.graph[matrix].facts.is_permutation

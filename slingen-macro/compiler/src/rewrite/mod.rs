@@ -41,7 +41,7 @@ mod submatrix;
 mod usage;
 mod variance;
 
-pub(crate) use closed_form::has_closed_forms;
+pub(crate) use closed_form::{MAX_CLOSED_FORM, has_closed_forms};
 pub use passes::Persistent;
 pub(crate) use passes::hoist;
 

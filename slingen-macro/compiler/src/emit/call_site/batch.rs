@@ -30,10 +30,11 @@ pub(super) fn each(
     let has_queue = kernels.iter().flat_map(|kernels| &kernels.batch).any(|batch| batch.lanes.is_some());
     let is_in_item = |place: &Place| has_queue && !place.is_expression() && batch.binds(&place.root);
     let pinned = places.0.iter().filter(|borrow| is_in_item(&borrow.binding.place)).map(|borrow| &borrow.variable);
+    let states = readings.iter().map(state);
     let mut run = quote! {
             let __slingen_room = &mut __slingen::rt::element::uninit();
     let mut __slingen_group = #runtime::Group::new(__slingen_room);
-            while #runtime::Group::fill(&mut __slingen_group, &mut __slingen_items) {
+            while #runtime::Group::fill(&mut __slingen_group, &mut __slingen_items, #(#runtime::State::is_queued(#states))|*) {
                 let __slingen_pins = #runtime::Pins::new();
                 for (__slingen_problem, (#(#names,)*)) in #runtime::Group::problems(&mut __slingen_group) {
                     #(let _ = &#names;)*
@@ -46,7 +47,7 @@ pub(super) fn each(
             }
         };
     for state in readings.iter().map(state) {
-        run = quote!(#runtime::with_state(|#state| { #run }););
+        run = quote!(#runtime::with_state(#[inline(always)] |#state| { #run }););
     }
     let (Batch { pattern, items, .. }, uses, otherwise) = (batch, uses(batch), otherwise(batch));
     let (writes, span) =

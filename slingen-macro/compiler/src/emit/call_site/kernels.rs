@@ -25,15 +25,17 @@ pub struct Kernels {
 pub struct BatchKernels {
     /// The roles of its operands.
     pub roles: Roles,
+    /// Its kernel with one problem to a lane, if it has one.
+    pub lanes: Option<TokenStream>,
     /// The memory that its tiles keep from one problem to the next.
-    pub persistent: Persistent,
-    /// Its kernel with one problem to a lane, if it has one, and the memory that this keeps.
-    pub lanes: Option<(TokenStream, Persistent)>,
+    pub of_tiles: Persistent,
+    /// The same for its kernels on single elements.
+    pub of_elements: Persistent,
 }
 
 /// The items of a module that has the runtime as `rt`.
 pub(super) fn items(program: &Program, bindings: &Bindings, kernels: &Kernels) -> TokenStream {
-    let persistent = kernels.batch.as_ref().map_or(&[][..], |batch| &batch.persistent.buffers);
+    let persistent = kernels.batch.as_ref().map_or(&[][..], |batch| &batch.of_tiles.buffers);
     let adapter = Adapter { program, bindings, ordered: ordered(program), persistent };
     let (rows, by_rows) = (&kernels.rows, adapter.call(Callee::Rows));
     let tiles = match &kernels.columns {
@@ -54,11 +56,12 @@ pub(super) fn items(program: &Program, bindings: &Bindings, kernels: &Kernels) -
         }
     };
     let inlined = kernels.inlined.as_ref().map(|inlined| {
-        let call = adapter.call(Callee::Inlined);
+        let persistent = kernels.batch.as_ref().map_or(&[][..], |batch| &batch.of_elements.buffers);
+        let call = Adapter { persistent, ordered: adapter.ordered.clone(), ..adapter }.call(Callee::Inlined);
         quote!(mod inlined { use super::rt; #inlined #call })
     });
     let entry = match &kernels.batch {
-        Some(batch) => batch_adapter::items(&adapter, batch),
+        Some(batch) => batch_adapter::items(&adapter, batch, inlined.is_some()),
         None => adapter.call_if(inlined.is_some()),
     };
     quote!(#tiles #inlined #entry)

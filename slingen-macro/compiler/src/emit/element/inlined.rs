@@ -2,7 +2,7 @@
 
 use super::Emitter;
 use crate::check::StorageId;
-use crate::element::Elements;
+use crate::element::{Elements, Summary};
 use crate::emit::OptLevel;
 use crate::emit::kernel::{Ranges, element};
 use crate::math::collections::prelude::*;
@@ -15,7 +15,10 @@ pub fn inlined(elements: &Elements, ordered: &[StorageId], level: OptLevel) -> T
     let (names, ranges) = (&elements.plan.names, Ranges::of(&elements.plan.body));
     let mut emitter = Emitter::new(names, &ranges, ordered, level);
     let body = emitter.steps(&elements.plan.body);
-    let (footprint, used) = (emitter.footprint(elements), emitter.scope.buffers.free());
+    let (footprint, used) = (
+        emitter.footprint(&Summary { pieces: Default::default(), ..elements.footprint.clone() }),
+        emitter.scope.buffers.free(),
+    );
     let (mut pointers, mut types, mut matrices) = (Vec::new(), Vec::new(), TokenStream::new());
     for (buffer, own) in names.buffers.iter().filter(|(buffer, own)| own.home.is_passed() || used.contains(buffer)) {
         let name = emitter.scope.buffers.bound(buffer);

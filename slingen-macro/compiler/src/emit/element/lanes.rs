@@ -37,7 +37,8 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
         ..Emitter::new(names, &ranges, ordered, level)
     };
     let body = emitter.steps(&plan.body);
-    let (footprint, used, read) = (emitter.footprint(elements), emitter.scope.buffers.free(), read_buffers(&plan.body));
+    let (footprint, used, read) =
+        (emitter.footprint(&elements.footprint), emitter.scope.buffers.free(), read_buffers(&plan.body));
     let (mut pointers, mut types, mut around) = (Vec::new(), Vec::new(), Surroundings::default());
     for (buffer, own) in names.buffers.iter().filter(|(buffer, own)| own.home.is_passed() || used.contains(buffer)) {
         let is_own = matches!(own.home, Home::Argument { storage, .. } if roles.slot(storage).is_some());

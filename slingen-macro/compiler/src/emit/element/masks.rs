@@ -6,7 +6,7 @@
 
 use super::{Emitter, on_scalars};
 use crate::emit::kernel::numbered;
-use crate::ir::element::{Place, Scalar, Statement};
+use crate::ir::element::{Scalar, Statement};
 use crate::ir::{BufferId, Condition, Control, Home, Jump, Map, Plan, Roles, Step, View, Zip, falls_through, walk};
 use crate::math::IndexId;
 use crate::math::collections::SortedSet;
@@ -149,14 +149,8 @@ impl Emitter<'_> {
     /// Work on shared operands. If it fails, so does each problem that has reached it.
     fn once(&mut self, flag: &View, steps: &[Step<Statement>]) -> TokenStream {
         self.is_in_lanes = false;
-        let (flag, body) = (Place::from(flag), self.nested(steps));
-        let (is_set, set) = (self.load(&flag), self.store(&flag, &quote!(S::One::constant(1.0))));
+        let body = self.nested(steps);
         self.is_in_lanes = true;
-        quote! {
-            if #is_set.equal(S::One::constant(0.0)) {
-                #set
-                running.end(mask, rt::closure(#[inline(always)] || { #body Ok(()) })());
-            }
-        }
+        self.unless_set(flag, &quote!(running.end(mask, rt::closure(#[inline(always)] || { #body Ok(()) })());))
     }
 }

@@ -17,14 +17,14 @@ pub use lanes::in_lanes;
 use super::OptLevel;
 use super::kernel::{Ranges, Scope, Sites, array_type, numbered};
 use crate::check::StorageId;
-use crate::element::Elements;
+use crate::element::{Piece, Summary};
 use crate::ir::element::{Place, Scalar, Statement};
-use crate::ir::{Blocks, BufferId, Condition, Control, Home, Jump, Names, Number, Pivot, Step, walk};
+use crate::ir::{Blocks, BufferId, Condition, Control, Home, Jump, Names, Number, Pivot, Step, View, walk};
 use crate::math::collections::prelude::*;
 
 use crate::math::{Affine, Dim, Id, IndexId};
 use proc_macro2::{Ident, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 
 /// The type parameter with the order of one of the caller's matrices.
 pub fn order_name(storage: StorageId) -> Ident {
@@ -65,14 +65,22 @@ impl<'a> Emitter<'a> {
     }
 
     /// The function `footprint`.
-    fn footprint(&mut self, elements: &Elements) -> TokenStream {
-        let (sizes, multiplies) = (self.sizes.clone(), elements.multiplies_matrices);
-        let shapes = elements.shapes();
-        let shapes = shapes.iter().map(|([rows, columns], count)| {
-            let (rows, columns) = (self.scope.dim(*rows), self.scope.dim(*columns));
-            quote!(.with(#count, #rows, #columns))
-        });
-        quote!(pub const fn footprint<#(const #sizes: usize,)*>() -> rt::Footprint { rt::Footprint::new(#multiplies) #(#shapes)* })
+    fn footprint(&mut self, Summary { multiplies_matrices, shapes, pieces }: &Summary) -> TokenStream {
+        let mut footprint = quote!(rt::Footprint::new(#multiplies_matrices));
+        for (shape, count) in shapes.iter() {
+            let [rows, columns] = shape.map(|side| self.scope.dim(side));
+            footprint.add_all(quote!(.with(#count, #rows, #columns)));
+        }
+        for (Piece { work, sides, guard }, count) in pieces.iter() {
+            let (work, [rows, inner, columns]) =
+                (format_ident!("{}", format!("{work:?}")), sides.map(|side| self.scope.dim(side)));
+            let applies = (!guard.value.is(0))
+                .then(|| self.scope.condition(&Condition::Integer(guard.relation(), guard.value.clone())));
+            let count = applies.map_or(quote!(#count), |applies| quote!(if #applies { #count } else { 0 }));
+            footprint.add_all(quote!(.with_work(rt::Work::#work, #count, (#rows, #inner, #columns))));
+        }
+        let sizes = &self.sizes;
+        quote!(pub const fn footprint<#(const #sizes: usize,)*>() -> rt::Footprint { #footprint })
     }
 
     /// Whether memory holds the entries of a permutation as `usize`s, and not as numbers.
@@ -129,6 +137,10 @@ impl<'a> Emitter<'a> {
             Step::Do(statement) => self.statement(statement),
             Step::Require(requirement) => self.scope.require(requirement, self.depth == 0),
             Step::Nest(Control::Blocks(blocks), body) => self.each_index(blocks, body),
+            Step::Nest(Control::Once(flag), body) => {
+                let body = self.nested(body);
+                self.unless_set(flag, &body)
+            }
             Step::Nest(control, body) => {
                 let body = self.nested(body);
                 self.scope.control(control, &body)
@@ -145,6 +157,14 @@ impl<'a> Emitter<'a> {
             Step::Jump(Jump::Continue) => quote!(continue;),
             Step::Jump(Jump::Fail(pivot)) => self.fail(pivot, &quote!(mask)),
         }
+    }
+
+    /// `body`, if the shared `flag` is clear, which is then set.
+    fn unless_set(&mut self, flag: &View, body: &TokenStream) -> TokenStream {
+        let (flag, is_in_lanes) = (Place::from(flag), std::mem::take(&mut self.is_in_lanes));
+        let (value, set) = (self.load(&flag), self.store(&flag, &quote!(S::One::constant(1.0))));
+        self.is_in_lanes = is_in_lanes;
+        quote!(if #value.equal(S::One::constant(0.0)) { #set #body })
     }
 
     /// Ends the program, or the problems in `lanes`.

@@ -154,11 +154,7 @@ impl Emitter<'_> {
             }
             Condition::Cheapest(costs) => {
                 let holds = self.scope.condition(&Condition::Cheapest(costs.clone()));
-                if self.is_in_lanes {
-                    quote!(S::Batch::constant(0.0).less(S::Batch::constant(f64::from(#holds))))
-                } else {
-                    holds
-                }
+                if self.is_in_lanes { quote!(L::constant(0.0).less(L::constant(f64::from(#holds)))) } else { holds }
             }
             Condition::Not(inner) => {
                 let inner = self.condition(inner);
