@@ -41,13 +41,16 @@ pub(crate) fn kernels(
             .map(|(plan, kept)| (plan, Some((kept, roles))))?,
         None => (rewrite::rewrite(program, options.fusion)?, None),
     };
-    let mut tiled = |by_columns| {
-        tiles(program, plan.clone(), options, by_columns, &mut database).map(|plan| emit::kernel(&plan, level))
+    // `cargo check` needs the errors of each stage, and of a kernel only its signature.
+    let is_only_checked = emit::is_only_checked();
+    let mut tiled = |by_columns| -> Result<_, Vec<Diagnostic>> {
+        let plan = tiles(program, plan.clone(), options, by_columns, &mut database)?;
+        Ok(if is_only_checked { emit::signature(&plan.names) } else { emit::kernel(&optimized(plan, options)?, level) })
     };
     let has_columns = orders == Orders::Either && !ordered.is_empty();
     let (rows, columns) = (tiled(false)?, has_columns.then(|| tiled(true)).transpose()?);
     let Some((persistent, roles)) = shared else {
-        let elements = inlinable(program, plan, options, &mut database)?;
+        let elements = inlinable(program, plan, options, &mut database)?.filter(|_| !is_only_checked);
         return Ok(Kernels {
             rows,
             columns,
@@ -152,13 +155,8 @@ pub fn lower_for(
     options: &Options,
     by_columns: bool,
 ) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
-    tiles(
-        program,
-        rewrite::rewrite(program, options.fusion)?,
-        options,
-        by_columns,
-        &mut synthesize::Database::default(),
-    )
+    let plan = rewrite::rewrite(program, options.fusion)?;
+    optimized(tiles(program, plan, options, by_columns, &mut synthesize::Database::default())?, options)
 }
 
 fn tiles(
@@ -178,6 +176,10 @@ fn tiles(
     verify!(options, verify::statements(&plan));
     let plan = tile::tile(plan, database, options.fusion)?;
     verify!(options, verify::tiles(&plan, Stage::Tile));
+    Ok(plan)
+}
+
+fn optimized(plan: Plan<Unit<Statement>>, options: &Options) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
     let plan = optimize::optimize(plan, options.forwarding);
     verify!(options, verify::tiles(&plan, Stage::Optimize { forwarding: options.forwarding }));
     Ok(plan)

@@ -6,7 +6,7 @@
 //! No `cfg` gives the answer, and `debug_assertions` is a separate setting. But a procedural macro runs within rustc,
 //! so it can read rustc's command line.
 
-use crate::math::collections::prelude::*;
+use super::command_line;
 
 /// What a kernel is emitted for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,13 +23,7 @@ impl OptLevel {
     /// The level of the crate that this process compiles. Any host but rustc gets [`OptLevel::Optimized`], which
     /// suits every build.
     pub fn of_this_build() -> Self {
-        let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
-        // rustc replaces `@path` by the lines of that file.
-        let expand = |argument: String| match argument.strip_prefix('@').map(std::fs::read_to_string) {
-            Some(Ok(text)) => text.lines().map(str::to_owned).collected(),
-            _ => vec![argument],
-        };
-        Self::of_arguments(&Vec::of(arguments.flat_map(expand)))
+        Self::of_arguments(&command_line::arguments())
     }
 
     fn of_arguments(arguments: &[impl AsRef<str>]) -> Self {

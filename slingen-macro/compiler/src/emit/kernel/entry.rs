@@ -3,7 +3,7 @@
 use super::scope::{self, Scope};
 use super::summary::Summary;
 use super::variables::numbered;
-use crate::ir::BufferId;
+use crate::ir::{BufferId, Names};
 use crate::math::Dim;
 use crate::math::collections::prelude::*;
 use proc_macro2::{Literal, TokenStream};
@@ -86,6 +86,35 @@ pub fn allocation(allocated: &[BufferId], scope: &mut Scope<'_>) -> TokenStream 
     let types = Vec::of(allocated.iter().map(|buffer| scratch_type(*buffer, scope)));
     let sizes = scope.names.sizes.ids().map(|size| scope.sizes.used(size));
     quote!(Some(rt::larger(::core::mem::size_of::<Memory<T, #(#sizes),*>>(), ::core::mem::size_of::<(#(#types,)*)>())))
+}
+
+/// What the call site sees of a kernel, for a build that generates no code.
+pub fn signature(names: &Names) -> TokenStream {
+    let (mut sizes, mut pointers, mut indices) = (Vec::new(), Vec::new(), Vec::new());
+    for _ in names.sizes.ids() {
+        sizes.push(numbered("N", sizes.len()));
+    }
+    for (buffer, own) in names.buffers.iter() {
+        if own.home.is_passed() {
+            pointers.push(scope::element(names, buffer));
+        }
+    }
+    for (_, index) in names.indices.iter() {
+        if index.is_argument {
+            indices.push(quote!(usize));
+        }
+    }
+    quote! {
+        pub type Memory<T, #(const #sizes: usize),*> = [T; 0];
+
+        pub unsafe fn run<T: rt::Real, #(const #sizes: usize),*>(
+            _: (#(rt::Size<#sizes>,)*),
+            _: (#(*mut #pointers,)*),
+            _: (#(#indices,)*),
+        ) -> rt::Outcome {
+            ::core::panic!("internal error in slingen: this kernel was expanded only to be checked")
+        }
+    }
 }
 
 /// `run`, and what leads from it to `body`, which was emitted in `scope`.

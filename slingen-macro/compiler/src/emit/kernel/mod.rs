@@ -26,6 +26,7 @@ mod unit;
 mod variables;
 
 pub(super) use entry::array_type;
+pub(crate) use entry::signature;
 pub use ranges::Ranges;
 pub(super) use scope::{Precision, Scope, constant, element};
 pub(super) use sites::Sites;
