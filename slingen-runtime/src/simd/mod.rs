@@ -27,10 +27,16 @@ macro_rules! first_of {
 /// Defines [`Simd::outline`] and [`Simd::outline_with`] for a back end that needs these target features.
 macro_rules! outlines {
     ($($features:literal)?) => {
-        #[inline(never)]
+        #[inline]
         $(#[target_feature(enable = $features)])?
         unsafe fn outline<R>(body: impl FnOnce() -> R) -> R {
-            body()
+            // rustc obeys `inline(never)` on a function with target features only where the caller has them too.
+            #[inline(never)]
+            $(#[target_feature(enable = $features)])?
+            unsafe fn outlined<R>(body: impl FnOnce() -> R) -> R {
+                body()
+            }
+            outlined(body)
         }
 
         #[inline]
