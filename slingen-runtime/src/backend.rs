@@ -24,6 +24,15 @@ pub(crate) const BUILT_FOR: Backend = if cfg!(miri) {
 pub(crate) const IS_DETECTED: bool =
     cfg!(all(feature = "std", target_feature = "sse2", not(target_feature = "avx"), not(miri)));
 
+/// Whether this build holds `backend` only for processors without AVX2. Its code is then made to compile quickly.
+pub(crate) const fn is_fallback(backend: Backend) -> bool {
+    #[cfg(all(feature = "std", target_arch = "x86_64"))]
+    let holds_others = IS_DETECTED;
+    #[cfg(not(all(feature = "std", target_arch = "x86_64")))]
+    let holds_others = false;
+    holds_others && backend.is(Backend::Portable)
+}
+
 /// The back end that the kernels of this process use.
 ///
 /// A default x86-64 build picks the best one that the processor has, unless the environment variable

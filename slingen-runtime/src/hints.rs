@@ -1,7 +1,9 @@
-//! Hints that keep LLVM from spilling registers. None changes a result.
+//! Hints that keep LLVM from spilling registers, and from taking long. None changes a result.
 //!
 //! The thresholds were measured on AMD's Zen 4 and Zen 5, and on no other processor.
 
+use crate::Backend;
+use crate::backend::is_fallback;
 use core::ops::RangeInclusive;
 use core::sync::atomic::{Ordering, compiler_fence};
 
@@ -53,4 +55,10 @@ fn align_frame() {
 pub const fn product_end(end: isize) -> isize {
     let is_rolled = const { *ROLLED_LENGTHS.start() } <= end && end <= const { *ROLLED_LENGTHS.end() };
     if is_rolled { core::hint::black_box(end) } else { end }
+}
+
+/// Whether an operation on `backend` is a function of its own in this build.
+#[must_use]
+pub const fn is_outlined(backend: Backend, longest_side: usize, writes_matrix: bool, is_long: bool) -> bool {
+    slingen_target::version::is_outlined(longest_side, writes_matrix, is_long, is_fallback(backend))
 }

@@ -5,8 +5,8 @@
 use crate::scratch::{Placement, placement};
 use crate::{Backend, Element, Target};
 
-/// An operation whose sides are at most this is inlined into the kernel, so that its operands can stay in registers.
-const MAX_INLINED_SIDE: usize = 12;
+/// A program is *long* if more of its operations than this write a matrix.
+pub const MAX_INLINED_MATRICES: usize = 20;
 
 /// So many matrices of 4 × 4 take all of AVX2's registers.
 pub const MAX_RESIDENT_MATRICES: usize = 4;
@@ -17,9 +17,15 @@ pub const fn larger(a: usize, b: usize) -> usize {
 }
 
 /// Whether an operation is a function of its own, which rustc compiles sooner. One that writes only vectors is short
-/// at any size, so a call would be much of its time.
-pub const fn is_outlined(longest_side: usize, writes_matrix: bool) -> bool {
-    writes_matrix && longest_side > MAX_INLINED_SIDE
+/// at any size, so a call would be much of its time. A program that `is_long` inlines less, and so does code that
+/// `is_fallback` for old processors.
+pub const fn is_outlined(longest_side: usize, writes_matrix: bool, is_long: bool, is_fallback: bool) -> bool {
+    let max_inlined_side = match (is_fallback, is_long) {
+        (true, _) => 4,
+        (false, true) => 8,
+        (false, false) => 12,
+    };
+    writes_matrix && longest_side > max_inlined_side
 }
 
 /// What decides whether a whole program gains from 512-bit registers.

@@ -42,6 +42,7 @@ use crate::math::collections::prelude::*;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use scope::Parameters;
+use slingen_target::version::MAX_INLINED_MATRICES;
 
 /// The most steps that are inlined into one function: rustc's time grows faster than a function's length.
 const MAX_INLINED_STEPS: usize = 32;
@@ -66,6 +67,7 @@ fn emit(plan: &Plan<Unit<Statement>>, level: OptLevel) -> (TokenStream, Summary)
         defined: HashMap::new(),
         sites: Sites::default(),
         matrices: 0,
+        is_long: Summary::new(plan, &Default::default()).matrices_written > MAX_INLINED_MATRICES,
     };
     let mut scope = emitter.scope();
     let body = emitter.program(&plan.body, &mut scope, 0);
@@ -100,6 +102,8 @@ struct Emitter<'a> {
 
     /// How many of the units so far write a matrix.
     matrices: usize,
+    /// Whether so many do in all that it pays to inline fewer of them.
+    is_long: bool,
 }
 
 impl<'a> Emitter<'a> {

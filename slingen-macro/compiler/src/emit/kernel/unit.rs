@@ -62,12 +62,12 @@ impl Emitter<'_> {
         let writes_matrix = unit.writes_matrix();
         let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
         self.matrices += usize::from(writes_matrix);
-        let is_crowded = self.matrices >= MAX_RESIDENT_MATRICES;
+        let (is_crowded, is_long) = (self.matrices >= MAX_RESIDENT_MATRICES, self.is_long);
         let prologue = has_matrix.then(|| quote!(rt::prologue(const { #longest }, #is_crowded);));
         self.function(
             &mut scope,
             outer,
-            &quote!(const { rt::is_outlined(#longest, #writes_matrix) }),
+            &quote!(const { rt::is_outlined(S::BACKEND, #longest, #writes_matrix, #is_long) }),
             &quote!({ #prologue #function(#values) }),
         )
     }
