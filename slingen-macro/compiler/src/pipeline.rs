@@ -12,7 +12,7 @@ use crate::emit::OptLevel;
 use crate::emit::call_site::{BatchKernels, Kernels};
 #[cfg(feature = "tools")]
 use crate::ir::verify::{self, Stage};
-use crate::ir::{Operation, Plan, Roles, Unit, tile::Statement};
+use crate::ir::{self, Operation, Plan, Roles, Unit, tile::Statement};
 use crate::math::Structure;
 use crate::rewrite::{Persistent, Style};
 use crate::{Options, Orders, batch, element, emit, layout, optimize, rewrite, synthesize, tile};
@@ -41,16 +41,19 @@ pub(crate) fn kernels(
             .map(|(plan, kept)| (plan, Some((kept, roles))))?,
         None => (rewrite::rewrite(program, options.fusion)?, None),
     };
-    // `cargo check` needs the errors of each stage, and of a kernel only its signature.
+    // `cargo check` needs only the signature of a kernel. No stage after synthesis finds a mistake of the user.
     let is_only_checked = emit::is_only_checked();
     let mut tiled = |by_columns| -> Result<_, Vec<Diagnostic>> {
-        let plan = tiles(program, plan.clone(), options, by_columns, &mut database)?;
-        Ok(if is_only_checked { emit::signature(&plan.names) } else { emit::kernel(&optimized(plan, options)?, level) })
+        let plan = blocks(program, plan.clone(), options, by_columns, &mut database)?;
+        if is_only_checked {
+            return Ok(emit::signature(&plan.names));
+        }
+        Ok(emit::kernel(&tiles(plan, options, &database)?, level))
     };
     let has_columns = orders == Orders::Either && !ordered.is_empty();
     let (rows, columns) = (tiled(false)?, has_columns.then(|| tiled(true)).transpose()?);
     let Some((persistent, roles)) = shared else {
-        let elements = inlinable(program, plan, options, &mut database)?.filter(|_| !is_only_checked);
+        let elements = if is_only_checked { None } else { inlinable(program, plan, options, &mut database)? };
         return Ok(Kernels {
             rows,
             columns,
@@ -155,17 +158,18 @@ pub fn lower_for(
     options: &Options,
     by_columns: bool,
 ) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
-    let plan = rewrite::rewrite(program, options.fusion)?;
-    optimized(tiles(program, plan, options, by_columns, &mut synthesize::Database::default())?, options)
+    let (plan, database) = (rewrite::rewrite(program, options.fusion)?, &mut synthesize::Database::default());
+    tiles(blocks(program, plan, options, by_columns, database)?, options, database)
 }
 
-fn tiles(
+/// Lays a rewritten program out, and gives each of its operations a blocked algorithm.
+fn blocks(
     program: &Program,
     mut plan: Plan<Operation>,
     options: &Options,
     by_columns: bool,
     database: &mut synthesize::Database,
-) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+) -> Result<Plan<Unit<ir::Statement>>, Vec<Diagnostic>> {
     verify!(options, verify::operations(&plan, Stage::Rewrite));
     if by_columns {
         layout::take_by_columns(program, &mut plan.names.buffers);
@@ -174,12 +178,16 @@ fn tiles(
     verify!(options, verify::operations(&plan, Stage::Layout));
     let plan = synthesize::synthesize(plan, &options.table, database)?;
     verify!(options, verify::statements(&plan));
-    let plan = tile::tile(plan, database, options.fusion)?;
-    verify!(options, verify::tiles(&plan, Stage::Tile));
     Ok(plan)
 }
 
-fn optimized(plan: Plan<Unit<Statement>>, options: &Options) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+fn tiles(
+    plan: Plan<Unit<ir::Statement>>,
+    options: &Options,
+    database: &synthesize::Database,
+) -> Result<Plan<Unit<Statement>>, Vec<Diagnostic>> {
+    let plan = tile::tile(plan, database, options.fusion)?;
+    verify!(options, verify::tiles(&plan, Stage::Tile));
     let plan = optimize::optimize(plan, options.forwarding);
     verify!(options, verify::tiles(&plan, Stage::Optimize { forwarding: options.forwarding }));
     Ok(plan)
