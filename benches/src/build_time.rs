@@ -17,6 +17,8 @@ const SMALL: usize = 12;
 const LARGE: usize = 124;
 const DEBUG_SIZES: [usize; 3] = [4, 12, 28];
 const EDITS: usize = 3;
+const FORMULA_BUILDS: [(&str, &[&str]); 3] =
+    [("check", &["check"]), ("debug build", &["build"]), ("release build", &["build", "--release"])];
 /// The calls of `ProgressBar::inc`.
 pub const STEPS: u64 = 2 * (4 + DEBUG_SIZES.len() as u64);
 
@@ -76,6 +78,16 @@ impl Filter {
         Ok((ns.parse::<f64>()? / 1000.0, estimate.parse()?))
     }
 
+    /// The seconds of each of `FORMULA_BUILDS` after an edit, with fifty small formulas in place of the program.
+    fn formulas(&self) -> Result<Vec<f64>> {
+        let code = fs::read_to_string(source("build-time/formulas.rs"))?;
+        let after_edit = |arguments: &[&str], lines: usize| {
+            write(&self.package.dir.join("src/main.rs"), &format!("{}{code}", "\n".repeat(lines)))?;
+            self.seconds(arguments)
+        };
+        FORMULA_BUILDS.iter().map(|(_, arguments)| after_edit(arguments, 0).and(after_edit(arguments, 1))).collect()
+    }
+
     fn measure(&self, bar: &ProgressBar) -> Result<Figures> {
         let (release, done) = (&["build", "--release"], |_: &f64| bar.inc(1));
         self.edit(SMALL, 0)?;
@@ -96,11 +108,13 @@ impl Filter {
 /// Measures the filter on slingen and on nalgebra, and reports in Markdown.
 pub fn report(bar: &ProgressBar) -> Result<String> {
     bar.set_message("slingen");
-    let ours = Filter::new("slingen", "slingen", &path_dependency("slingen", ".."), "../Cargo.lock")?.measure(bar)?;
+    let filter = Filter::new("slingen", "slingen", &path_dependency("slingen", ".."), "../Cargo.lock")?;
+    let ours = filter.measure(bar)?;
     bar.set_message("nalgebra");
     let theirs = Filter::new("nalgebra", "nalgebra", "nalgebra = \"0.35\"\n", "Cargo.lock")?.measure(bar)?;
 
-    let comparison = baseline().map(|checkout| compare_with(&checkout, &ours, bar)).transpose()?.unwrap_or_default();
+    let comparison =
+        baseline().map(|checkout| compare_with(&checkout, &filter, &ours, bar)).transpose()?.unwrap_or_default();
 
     let mut table = Table::new(["A crate with a Kalman filter", "slingen", "nalgebra"]);
     let mut row = |what: String, a: f64, b: f64| table.push([what, number(Some(a), 2), number(Some(b), 2)]);
@@ -123,7 +137,7 @@ pub fn report(bar: &ProgressBar) -> Result<String> {
 }
 
 /// The times of `ours` beside those of another checkout.
-fn compare_with(checkout: &str, ours: &Figures, bar: &ProgressBar) -> Result<String> {
+fn compare_with(checkout: &str, our_filter: &Filter, ours: &Figures, bar: &ProgressBar) -> Result<String> {
     bar.set_message("baseline");
     bar.inc_length(STEPS / 2);
     let filter =
@@ -136,6 +150,9 @@ fn compare_with(checkout: &str, ours: &Figures, bar: &ProgressBar) -> Result<Str
         (format!("release build after an edit, n = {LARGE}"), ours.large, theirs.large),
     ] {
         table.push([what, number(Some(theirs), 2), number(Some(ours / theirs), 2)]);
+    }
+    for (((what, _), ours), theirs) in FORMULA_BUILDS.iter().zip(our_filter.formulas()?).zip(filter.formulas()?) {
+        table.push([format!("fifty formulas: {what}"), number(Some(theirs), 2), number(Some(ours / theirs), 2)]);
     }
     Ok(format!("{table}\n"))
 }
