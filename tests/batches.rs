@@ -181,7 +181,7 @@ fn a_problem_reads_and_adds_to_elements_of_shared_sequences() {
             failures += 1;
         }
     }
-    let mut wanted = vec![[0.0; 2]; 5];
+    let mut wanted = [[0.0; 2]; 5];
     for (k, Cells { corners: [a, b], stiffness }) in cells.iter().enumerate() {
         assert_eq!(lengths[k], [(points[*a][0] - points[*b][0]) * SCALES[k % 2][0], 0.0]);
         if *stiffness != 0.0 {

@@ -44,6 +44,15 @@ impl Guard {
     }
 }
 
+/// Whether `steps` multiply matrices, other than in a fallback or in the work that a batch does once.
+pub(super) fn multiplies_matrices(steps: &[Step<Operation>]) -> bool {
+    steps.iter().any(|step| match step {
+        Step::Do(operation) => operation.multiplies_matrices(),
+        Step::Nest(Control::Once(_) | Control::Rare, _) => false,
+        _ => step.bodies().iter().any(|body| multiplies_matrices(body)),
+    })
+}
+
 /// A [`Footprint`] in terms of the sizes.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
