@@ -46,8 +46,12 @@ fn every_lint() -> Vec<String> {
 #[test]
 fn programs_run_in_every_edition() {
     for edition in EDITIONS {
-        let (is_ok, messages) = cargo(&package("runs", edition, include_str!("../callers/strict.rs")), "run", &[]);
-        assert!(is_ok && messages.is_empty(), "{edition}: {messages}");
+        let root = package("runs", edition, include_str!("../callers/strict.rs"));
+        // A check expands to less, and must leave nothing of that to the build.
+        for action in ["check", "run"] {
+            let (is_ok, messages) = cargo(&root, action, &[]);
+            assert!(is_ok && messages.is_empty(), "{action}, {edition}: {messages}");
+        }
     }
 }
 
