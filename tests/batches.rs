@@ -117,6 +117,28 @@ agree! {
 }
 
 #[test]
+fn a_neighbour_that_takes_a_rare_path_changes_no_bit() {
+    // A lost variance is raised, and a huge column is scaled before it is factored.
+    let step = |batch: &mut [Problem<f64, 4>]| {
+        la_each! {
+            for p in batch {
+                Mat p.S <PD>;
+                p.S -= p.S*(p.S + I)^-1*p.S;
+                p.x = lstsq(p.A, p.x);
+            }
+        }
+    };
+    let usual = Problem { S: definite(1), ..problems::<f64, 4>().remove(0) };
+    let rare =
+        Problem { A: usual.A.map(|row| row.map(|a| a * 1e200)), S: usual.S.map(|row| row.map(|s| s * 1e18)), ..usual };
+    let (mut alone, mut mixed) = ([usual.clone()], [usual.clone(), rare]);
+    step(&mut alone);
+    step(&mut mixed);
+    assert_eq!(mixed[0], alone[0]);
+    assert_close(&mixed[1].x.map(|x| x * 1e200), &alone[0].x);
+}
+
+#[test]
 fn continue_ends_one_problem() {
     let mut batch = Vec::from_iter((0..COUNT).map(|k| [k as f64, 0.0]));
     let (mut nested, mut reached) = (batch.clone(), 0.0);

@@ -2,7 +2,7 @@
 #![cfg(target_os = "linux")]
 #![allow(non_snake_case)]
 
-use slingen::{la, try_la};
+use slingen::{I, la, la_each, try_la};
 use slingen_platform_tests::{self as programs, Mat};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
@@ -109,6 +109,29 @@ fn the_kalman_step() {
     kalman::<6>();
     kalman::<{ if TRIES_LOWER_LIMIT { 36 } else { 60 } }>();
     kalman::<124>();
+}
+
+fn batch<const N: usize, const K: usize>() {
+    let (F, R, mut tracks) = (*scaled::<N>(1.0), *scaled::<K>(2.0), vec![([0.0; N], *scaled::<N>(1.0)); 9]);
+    let (H, z) = (std::array::from_fn::<_, K, _>(|row| F[row]), [4.0; K]);
+    check(&format!("batch {N}"), &mut || {
+        la_each! {
+            for (x, P) in &mut tracks {
+                Mat P, R <PD>;
+                P = F*P*F^T + I;
+                let G = P*H^T*(H*P*H^T + R)^-1;
+                x += G*(z - H*x);
+                P -= G*H*P;
+            }
+        }
+    });
+    assert_eq!(Vec::from_iter(tracks.iter().map(|(x, P)| (x[0], P[0][0]))), [(2.0, 1.0); 9]);
+}
+
+#[test]
+fn a_batch_in_lanes() {
+    batch::<4, 2>();
+    batch::<9, 3>();
 }
 
 fn chain<const M: usize, const N: usize>() -> Usage {

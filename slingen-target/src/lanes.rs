@@ -143,6 +143,7 @@ impl Footprint {
     pub const fn fits_lanes(self) -> bool {
         const MAX_SIDE_OF_A_PRODUCT: usize = 9;
         let limit = if self.multiplies_matrices { MAX_SIDE_OF_A_PRODUCT } else { MAX_SIDE };
-        self.longest_side <= limit && self.total <= MAX_LANE_BYTES / REGISTER_BYTES
+        let registers = if self.takes_two_registers() { 2 } else { 1 };
+        self.longest_side <= limit && self.total <= MAX_LANE_BYTES / (registers * REGISTER_BYTES)
     }
 }

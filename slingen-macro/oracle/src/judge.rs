@@ -156,7 +156,7 @@ pub fn try_out_elements(program: &Program, instance: &Instance, options: &Option
             continue;
         };
         for target in targets {
-            let run = simulate_elements(program, &elements, instance, *target);
+            let run = simulate_elements(program, &elements, instance, *target, style == Style::Lanes);
             expectation
                 .judge(&run.outcome, &run.memory)
                 .map_err(|fault| format!("{style:?} on {target:?}: {fault}"))?;

@@ -7,6 +7,7 @@
 //! The algorithms are those of the synthesizer, with blocks of 1. What is left of them is sBLACs (`formula`), scalar
 //! equations (`equation`) and work on permutations (`permutation`).
 
+pub mod divergence;
 mod equation;
 mod footprint;
 mod formula;

@@ -3,11 +3,31 @@
 use super::memory::Place;
 use super::register::{Lane, value_of};
 use super::{Halt, Simulator};
+use slingen_compiler::element::divergence;
 use slingen_compiler::ir::element::{self, Fold, Scalar, Statement};
-use slingen_compiler::ir::{Condition, Indices};
+use slingen_compiler::ir::{BufferId, Condition, Indices, Plan, Step, walk};
+use std::collections::HashMap;
 
 /// The largest number whose reciprocal overflows.
 const UNINVERTIBLE: f64 = f64::MIN_POSITIVE / 4.0;
+
+/// For each body that only some lanes run, by its address, the buffers that it writes in all of them.
+pub type Unmasked = HashMap<usize, Vec<BufferId>>;
+
+/// Those of `plan`, where any condition on numbers may part the lanes.
+pub fn unmasked(plan: &Plan<Statement>) -> Unmasked {
+    let diverges = |condition: &Condition| condition.views().next().is_some();
+    let (merged, mut unmasked) = (divergence::merged(plan, &diverges), Unmasked::new());
+    for step in walk(&plan.body) {
+        if divergence::is_divergent_loop(step) || matches!(step, Step::If(condition, _) if diverges(condition)) {
+            for body in step.bodies() {
+                let written = divergence::writes(body).into_iter().map(|(buffer, _)| buffer);
+                unmasked.insert(body.as_ptr().addr(), written.filter(|buffer| !merged.contains(buffer)).collect());
+            }
+        }
+    }
+    unmasked
+}
 
 impl Simulator<'_> {
     pub(super) fn on_elements(&mut self, statement: &Statement) -> Result<(), Halt> {

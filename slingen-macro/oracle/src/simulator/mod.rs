@@ -57,12 +57,19 @@ pub struct Run {
 
 /// Runs the kernel of `program`.
 pub fn simulate(program: &Program, kernel: &Kernel, instance: &Instance, target: Target) -> Run {
-    run(program, kernel, instance, target, Simulator::unit)
+    run(program, kernel, instance, target, Simulator::unit, element::Unmasked::new())
 }
 
-/// Runs `program` as it has been lowered to single elements.
-pub fn simulate_elements(program: &Program, elements: &Elements, instance: &Instance, target: Target) -> Run {
-    run(program, &elements.plan, instance, target, Simulator::on_elements)
+/// Runs `program` as it has been lowered to single elements. If it is `in_lanes`, its neighbours take every other path.
+pub fn simulate_elements(
+    program: &Program,
+    elements: &Elements,
+    instance: &Instance,
+    target: Target,
+    in_lanes: bool,
+) -> Run {
+    let unmasked = if in_lanes { element::unmasked(&elements.plan) } else { element::Unmasked::new() };
+    run(program, &elements.plan, instance, target, Simulator::on_elements, unmasked)
 }
 
 fn run<'a, L>(
@@ -71,6 +78,7 @@ fn run<'a, L>(
     instance: &Instance,
     target: Target,
     statement: Runner<Simulator<'a>, L>,
+    unmasked: element::Unmasked,
 ) -> Run {
     let (integers, buffers) = (instance.integers.clone(), &kernel.names.buffers);
     let mut simulator = Simulator {
@@ -83,6 +91,7 @@ fn run<'a, L>(
         flops: 0,
         sequences: instance.memory.clone(),
         journal: Vec::new(),
+        unmasked,
     };
     let outcome = simulator.steps(&kernel.body, statement).map(drop);
     let mut memory = simulator.undo();
@@ -104,6 +113,7 @@ struct Simulator<'a> {
     sequences: Memory,
     /// The writes to them that are not committed.
     journal: Vec<transfer::Overwritten>,
+    unmasked: element::Unmasked,
 }
 
 fn ensure(holds: bool, fault: &str) -> Result<(), Halt> {
@@ -124,8 +134,20 @@ impl Simulator<'_> {
                     1.. if !exact => None,
                     _ => return Err(Halt::Panic),
                 },
-                Step::Nest(control, body) => self.nest(control, &mut |simulator| simulator.steps(body, run))?,
-                Step::If(condition, arms) => self.steps(&arms[usize::from(!self.holds(condition)?)], run)?,
+                Step::Nest(control, body) => {
+                    let jump = self.nest(control, &mut |simulator| simulator.steps(body, run))?;
+                    self.run_other_lanes(body);
+                    jump
+                }
+                Step::If(condition, [then, otherwise]) if self.holds(condition)? => {
+                    let jump = self.steps(then, run)?;
+                    self.run_other_lanes(otherwise);
+                    jump
+                }
+                Step::If(_, [then, otherwise]) => {
+                    self.run_other_lanes(then);
+                    self.steps(otherwise, run)?
+                }
                 Step::Jump(Jump::Fail(pivot)) => {
                     return Err(Halt::Failure { is_root: pivot.is_root, pivot: self.integers.of(&pivot.row) });
                 }
@@ -136,6 +158,12 @@ impl Simulator<'_> {
             }
         }
         Ok(None)
+    }
+
+    /// Spoils what other lanes would overwrite if they ran `body` while this one does not.
+    fn run_other_lanes<L>(&mut self, body: &[Step<L>]) {
+        let buffers = self.unmasked.get(&body.as_ptr().addr()).filter(|_| !body.is_empty());
+        buffers.into_iter().flatten().for_each(|buffer| self.store.forget(*buffer));
     }
 
     fn holds(&self, condition: &Condition) -> Result<bool, Halt> {
@@ -225,6 +253,8 @@ impl Simulator<'_> {
     fn blocks(&mut self, blocks: &Blocks, body: &mut dyn FnMut(&mut Self) -> Result<(), Halt>) -> Result<(), Halt> {
         let Length { len, bound, is_exact } = self.length(&blocks.extent)?;
         ensure(len >= 0 || is_exact, "a loop over blocks has a negative length")?;
+        let is_unrolled_whole = blocks.grain != Grain::One || len <= self.integers.dim(blocks.extent.bound) as i64;
+        ensure(is_unrolled_whole, "a loop over elements is longer than its bound")?;
         let lanes = match blocks.grain {
             Grain::Panel | Grain::Cache => self.target.cache.unwrap_or(bound.max(4)),
             Grain::Register => tiles::register_block(self.unit_target(), bound as isize) as i64,

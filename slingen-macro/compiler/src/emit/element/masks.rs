@@ -5,6 +5,7 @@
 //! the masked steps heed the mask. A lane that fails leaves `running`, and its results are never stored.
 
 use super::{Emitter, on_scalars};
+use crate::element::divergence;
 use crate::emit::kernel::numbered;
 use crate::ir::element::{Scalar, Statement};
 use crate::ir::{BufferId, Condition, Control, Home, Jump, Map, Plan, Roles, Step, View, Zip, falls_through, walk};
@@ -18,22 +19,9 @@ use quote::quote;
 #[derive(Default)]
 pub struct Varying {
     pub buffers: SortedSet<BufferId>,
-    /// Those of the buffers in which the values of several paths meet.
+    /// As [`divergence::merged`].
     pub merged: SortedSet<BufferId>,
     pub indices: Vec<IndexId>,
-}
-
-/// The buffers that `steps` write in lanes, which is outside the work that is done once.
-fn written(steps: &[Step<Statement>]) -> SortedSet<BufferId> {
-    let mut buffers = SortedSet::new();
-    for step in steps {
-        match step {
-            Step::Do(statement) => buffers.add_all(statement.targets().iter().map(|place| place.buffer)),
-            Step::Nest(Control::Once(_), _) => {}
-            _ => step.bodies().iter().for_each(|body| buffers.add_all(written(body))),
-        }
-    }
-    buffers
 }
 
 /// The most numbers that an arm computes even if none of its lanes is left. A test would cost as much.
@@ -54,20 +42,17 @@ fn is_cheap(arm: &[Step<Statement>]) -> bool {
 }
 
 impl Varying {
-    pub fn of(Plan { names, body }: &Plan<Statement>, roles: &Roles) -> Self {
-        let is_own = |buffer: &BufferId| matches!(names.buffers[*buffer].home, Home::Argument { storage, .. } if roles.varies(storage));
-        let mut buffers = written(body);
-        let mut merged = SortedSet::of(buffers.iter().copied().filter(|buffer| names.buffers[*buffer].is_variable));
-        for step in walk(body) {
-            if let Step::If(_, [then, otherwise]) = step {
-                let in_other = written(otherwise);
-                merged.add_all(
-                    written(then).into_iter().filter(|buffer| in_other.contains(buffer) && buffers.contains(buffer)),
-                );
-            }
-        }
-        buffers.add_all(names.buffers.ids().filter(is_own));
-        Self { buffers, merged, indices: roles.indices.clone() }
+    pub fn of(plan: &Plan<Statement>, roles: &Roles) -> Self {
+        let all = &plan.names.buffers;
+        let is_own =
+            |buffer: &BufferId| matches!(all[*buffer].home, Home::Argument { storage, .. } if roles.varies(storage));
+        let written = divergence::writes(&plan.body).into_iter().map(|(buffer, _)| buffer);
+        let varying = Self {
+            buffers: written.chain(all.ids().filter(is_own)).collected(),
+            merged: SortedSet::new(),
+            indices: roles.indices.clone(),
+        };
+        Self { merged: divergence::merged(plan, &|condition| varying.decides(condition)), ..varying }
     }
 
     fn decides(&self, condition: &Condition) -> bool {
@@ -111,9 +96,7 @@ impl Emitter<'_> {
     fn step_in_lanes(&mut self, step: &Step<Statement>) -> TokenStream {
         match step {
             Step::Nest(Control::Once(flag), body) => self.once(flag, body),
-            Step::Nest(control, body)
-                if control.is_loop() && (matches!(control, Control::Loop) || body.iter().any(Step::can_jump)) =>
-            {
+            Step::Nest(control, body) if divergence::is_divergent_loop(step) => {
                 let body = self.masked(body);
                 let pass =
                     quote!(if !running.any(looping) { break; } let (mask, mut passing) = (looping, looping); #body);

@@ -56,17 +56,18 @@ fn variance(plan: &Plan<Operation>, roles: &Roles) -> Variance {
 }
 
 /// The buffers that have no single value to keep: those that are written again after a varying step has read them, and
-/// the variables that only some problems write.
+/// those that only some problems write again.
 fn rewritten_between_readers(body: &[Step<Operation>], variance: &Variance, buffers: &Buffers) -> Vec<BufferId> {
-    let (mut read, mut found) = (HashSet::new(), Vec::new());
+    let (mut read, mut defined, mut found) = (HashSet::new(), HashSet::new(), Vec::new());
     for step in walk(body) {
         let (varies, uses) = (variance.varies(step), step.uses());
         let written = uses.iter().filter(|(_, role)| role.writes()).map(|(view, _)| view.buffer);
         if let Step::Do(_) = step {
-            found.add_all(written.filter(|buffer| read.contains(buffer)));
+            found.add_all(written.clone().filter(|buffer| read.contains(buffer)));
+            defined.add_all(written);
             read.add_all(uses.iter().filter(|_| varies).map(|(view, _)| view.buffer));
         } else if varies {
-            found.add_all(written.filter(|buffer| buffers[*buffer].is_variable));
+            found.add_all(written.filter(|buffer| buffers[*buffer].is_variable || defined.contains(buffer)));
             read.add_all(step.controlling_views().iter().map(|view| view.buffer));
         }
     }
