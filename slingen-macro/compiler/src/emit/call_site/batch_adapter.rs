@@ -6,13 +6,25 @@
 //! order, all with one state. The places that start with a name of the pattern stay borrowed until the last of them.
 
 use super::adapter::{Adapter, element_type, pointer_name};
-use super::kernels::BatchKernels;
+
 use crate::emit::kernel::{Ranges, Scope, array_type, numbered};
 use crate::ir::Roles;
 use crate::math::collections::prelude::*;
 use crate::rewrite::Persistent;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
+
+/// What is known of a batch.
+pub struct BatchKernels {
+    /// The roles of its operands.
+    pub roles: Roles,
+    /// Its kernel with one problem to a lane, if it has one.
+    pub lanes: Option<TokenStream>,
+    /// The memory that its tiles keep from one problem to the next.
+    pub of_tiles: Persistent,
+    /// The same for its kernels on single elements.
+    pub of_elements: Persistent,
+}
 
 /// The type parameter that tells how the call site holds an operand of one problem.
 fn held_name(slot: usize) -> Ident {

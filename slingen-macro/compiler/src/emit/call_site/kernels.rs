@@ -1,11 +1,11 @@
 //! The module of one reading: its kernels, and what leads to them.
 
 use super::adapter::{Adapter, Callee};
-use super::batch_adapter;
+use super::batch_adapter::{self, BatchKernels};
 use crate::check::{Bindings, Program};
-use crate::ir::Roles;
+
 use crate::layout::ordered;
-use crate::rewrite::Persistent;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 
@@ -19,18 +19,6 @@ pub struct Kernels {
     pub inlined: Option<TokenStream>,
     /// What a batch has beside those.
     pub batch: Option<BatchKernels>,
-}
-
-/// What is known of a batch.
-pub struct BatchKernels {
-    /// The roles of its operands.
-    pub roles: Roles,
-    /// Its kernel with one problem to a lane, if it has one.
-    pub lanes: Option<TokenStream>,
-    /// The memory that its tiles keep from one problem to the next.
-    pub of_tiles: Persistent,
-    /// The same for its kernels on single elements.
-    pub of_elements: Persistent,
 }
 
 /// The items of a module that has the runtime as `rt`.

@@ -35,8 +35,9 @@ mod sequences;
 mod types;
 mod value;
 
+pub(crate) use batch_adapter::BatchKernels;
 pub(crate) use header::{Form, Header};
-pub(crate) use kernels::{BatchKernels, Kernels};
+pub(crate) use kernels::Kernels;
 pub use types::{rust_type, value_of};
 
 use crate::batch::Batch;
