@@ -38,7 +38,7 @@ pub const fn in_memory<E>(temporary: *mut E, longest_side: usize) -> *mut E {
 /// Starts the caller's frame on a cache line. LLVM would otherwise spill registers across lines, and at some depths of
 /// the stack across pages, which can double the time of a small kernel.
 #[inline(always)]
-fn align_frame() {
+pub(crate) fn align_frame() {
     #[cfg(all(target_arch = "x86_64", not(miri)))]
     {
         let line = core::mem::MaybeUninit::<crate::scratch::Line<()>>::uninit();

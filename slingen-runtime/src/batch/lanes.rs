@@ -54,9 +54,11 @@ impl<T: Real, const OPERANDS: usize, const INDICES: usize, const READ_ONLY: usiz
         Self::pointers(queue, operand).add(at).write(copy);
     }
 
-    /// Repeats the last of `count` problems up to a multiple of `lanes`, so that every lane has numbers to read.
+    /// Starts a kernel, whose registers will spill. Repeats the last of `count` problems up to a multiple of `lanes`, so
+    /// that every lane has numbers to read.
     #[inline(always)]
-    pub unsafe fn pad(queue: *mut Self, count: usize, lanes: usize) {
+    pub unsafe fn start(queue: *mut Self, count: usize, lanes: usize) {
+        crate::hints::align_frame();
         for at in count..count.next_multiple_of(lanes) {
             cold();
             for table in (0..OPERANDS).map(|operand| Self::pointers(queue, operand)) {

@@ -104,7 +104,7 @@ pub fn in_lanes(elements: &Elements, ordered: &[StorageId], roles: &Roles, level
                 let (lanes, mut first) = (L::LANES as usize, 0);
                 unsafe {
                     #before_all
-                    Queue::pad(queue, count, lanes);
+                    Queue::start(queue, count, lanes);
                     while first < count {
                         let mut running = rt::batch::Running::<T, L>::new(outcomes, first, count);
                         let mask = L::Mask::uniform(true);
