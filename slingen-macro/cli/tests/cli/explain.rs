@@ -102,10 +102,22 @@ fn scratch_holds_the_temporary_with_padded_rows() {
 
 #[test]
 fn the_bottleneck_follows_the_program_and_the_size() {
-    assert_says(&explain("bound", CHOLESKY, "--size 4"), &["Bottleneck: divisions and roots"]);
+    assert_says(&explain("bound", CHOLESKY, "--size 5"), &["Bottleneck: divisions and roots"]);
     assert_says(&explain("bound", CHOLESKY, "--size 100"), &["Bottleneck: FMAs"]);
     assert_says(&explain("bound", "D = A + B + C;", "--size 100"), &["Bottleneck: loads"]);
     assert_says(&explain("bound", "C = A*B;", "--size 2000000000"), &["too much to count"]);
+}
+
+#[test]
+fn it_tells_tiny_programs_and_batches_from_tiles() {
+    assert_says(&explain("tiny", CHOLESKY, "--size 4"), &["inlined into its caller", "Element by element"]);
+    assert!(!explain("tiled", CHOLESKY, "--size 5").contains("Element by element"));
+    let code = "fn f() { la_each! { for cell in cells { cell.x = cell.A^-1*cell.b; } } }";
+    let root = package("batch", &[("src/lib.rs", code)]);
+    let page = |size: i64| stdout(slingen(&root, &format!("explain src/lib.rs --backend avx2 --size {size}")));
+    assert_says(&page(4), &["It runs 8 problems at once", "Element by element"]);
+    assert_says(&page(6), &["It runs 4 problems at once"]);
+    assert_says(&page(20), &["one problem at a time", "Bottleneck"]);
 }
 
 #[test]
