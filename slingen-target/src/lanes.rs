@@ -68,10 +68,27 @@ impl Times {
     }
 }
 
+/// The heaviest kind of work in a program. The heavier it is, the more a dispatched kernel gains from its FMAs.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Intensity {
+    /// Formulas in vectors, and closed forms.
+    #[default]
+    Light,
+    /// Factorizations, and solves for vectors.
+    Pivots,
+    /// Up to [`MAX_FEW_PRODUCTS`] products of matrices, or solves for a matrix.
+    FewProducts,
+    /// More of them.
+    ManyProducts,
+}
+
+/// See [`Intensity::FewProducts`].
+pub const MAX_FEW_PRODUCTS: usize = 3;
+
 /// A program, as far as it decides between tiles and elements.
 #[derive(Clone, Copy, Debug)]
 pub struct Footprint {
-    multiplies_matrices: bool,
+    intensity: Intensity,
     longest_side: usize,
     /// The elements of its largest operand or temporary.
     largest: usize,
@@ -82,8 +99,8 @@ pub struct Footprint {
 
 impl Footprint {
     /// That of a program with no operands yet.
-    pub const fn new(multiplies_matrices: bool) -> Self {
-        Self { multiplies_matrices, longest_side: 0, largest: 0, total: 0, times: Times::OVERHEAD }
+    pub const fn new(intensity: Intensity) -> Self {
+        Self { intensity, longest_side: 0, largest: 0, total: 0, times: Times::OVERHEAD }
     }
 
     /// With `count` more operands or temporaries of one shape.
@@ -112,11 +129,13 @@ impl Footprint {
 
     /// Whether the program is inlined into its caller, because a dispatch and a call would cost more than tiles gain.
     pub const fn is_inlined(self) -> bool {
-        const MAX_ELEMENTS: usize = 16;
-        const MAX_ELEMENTS_OF_A_PRODUCT: usize = 9;
         const MAX_TOTAL: usize = 1024;
-        let limit = if self.multiplies_matrices { MAX_ELEMENTS_OF_A_PRODUCT } else { MAX_ELEMENTS };
-        self.largest <= limit && self.longest_side <= MAX_SIDE && self.total <= MAX_TOTAL
+        let max_elements = match self.intensity {
+            Intensity::Light => 16,
+            Intensity::Pivots | Intensity::FewProducts => 9,
+            Intensity::ManyProducts => 4,
+        };
+        self.largest <= max_elements && self.longest_side <= MAX_SIDE && self.total <= MAX_TOTAL
     }
 
     /// Whether a batch runs in two registers at once. A short program would otherwise wait on its own results.
@@ -142,7 +161,10 @@ impl Footprint {
     /// Whether the program is small enough to be held in lanes.
     pub const fn fits_lanes(self) -> bool {
         const MAX_SIDE_OF_A_PRODUCT: usize = 9;
-        let limit = if self.multiplies_matrices { MAX_SIDE_OF_A_PRODUCT } else { MAX_SIDE };
+        let limit = match self.intensity {
+            Intensity::Light | Intensity::Pivots => MAX_SIDE,
+            Intensity::FewProducts | Intensity::ManyProducts => MAX_SIDE_OF_A_PRODUCT,
+        };
         let registers = if self.takes_two_registers() { 2 } else { 1 };
         self.longest_side <= limit && self.total <= MAX_LANE_BYTES / (registers * REGISTER_BYTES)
     }

@@ -110,8 +110,13 @@ fn the_bottleneck_follows_the_program_and_the_size() {
 
 #[test]
 fn it_tells_tiny_programs_and_batches_from_tiles() {
-    assert_says(&explain("tiny", CHOLESKY, "--size 4"), &["inlined into its caller", "Element by element"]);
-    assert!(!explain("tiled", CHOLESKY, "--size 5").contains("Element by element"));
+    assert_says(&explain("tiny", CHOLESKY, "--size 3"), &["inlined into its caller", "Element by element"]);
+    let is_inlined = |code: &str, size: u32| explain("tiled", code, &format!("--size {size}")).contains("inlined into");
+    for (code, largest) in
+        [("Vec x(n); y = A*x;", 4), (CHOLESKY, 3), ("C = A*B;", 3), ("E = A*B + B*C + C*D + D*A;", 2)]
+    {
+        assert!(is_inlined(code, largest) && !is_inlined(code, largest + 1), "{code}");
+    }
     let code = "fn f() { la_each! { for cell in cells { cell.x = cell.A^-1*cell.b; } } }";
     let root = package("batch", &[("src/lib.rs", code)]);
     let page = |size: i64| stdout(slingen(&root, &format!("explain src/lib.rs --backend avx2 --size {size}")));

@@ -9,7 +9,7 @@ use crate::math::collections::{SortedMap, SortedSet};
 use crate::math::{Affine, Dim, Symbol};
 use crate::rewrite::MAX_CLOSED_FORM;
 use crate::walk::preorder;
-use slingen_target::lanes::{Footprint, Work};
+use slingen_target::lanes::{Footprint, Intensity, MAX_FEW_PRODUCTS, Work};
 
 /// The passes that a loop counts for.
 const NOMINAL_PASSES: usize = 4;
@@ -44,20 +44,32 @@ impl Guard {
     }
 }
 
-/// Whether `steps` multiply matrices, other than in a fallback or in the work that a batch does once.
-pub(super) fn multiplies_matrices(steps: &[Step<Operation>]) -> bool {
-    steps.iter().any(|step| match step {
-        Step::Do(operation) => operation.multiplies_matrices(),
-        Step::Nest(Control::Once(_) | Control::Rare, _) => false,
-        _ => step.bodies().iter().any(|body| multiplies_matrices(body)),
-    })
+/// The operations of `steps`, but for those in a fallback and in the work that a batch does once.
+fn usual_operations(steps: &[Step<Operation>]) -> Vec<&Operation> {
+    Vec::of(steps.iter().flat_map(|step| match step {
+        Step::Do(operation) => vec![operation],
+        Step::Nest(Control::Once(_) | Control::Rare, _) => Vec::new(),
+        Step::If(_, [usual, _]) if step.is_choice() => usual_operations(usual),
+        _ => Vec::of(step.bodies().iter().flat_map(|body| usual_operations(body))),
+    }))
+}
+
+pub(super) fn intensity(steps: &[Step<Operation>]) -> Intensity {
+    let operations = usual_operations(steps);
+    let has_pivots = |it: &&Operation| matches!(it, Operation::Solve(_) | Operation::Lu { .. } | Operation::Qr(_));
+    match operations.iter().map(|operation| operation.matrix_products()).sum() {
+        0 if operations.iter().any(has_pivots) => Intensity::Pivots,
+        0 => Intensity::Light,
+        1..=MAX_FEW_PRODUCTS => Intensity::FewProducts,
+        _ => Intensity::ManyProducts,
+    }
 }
 
 /// A [`Footprint`] in terms of the sizes.
 #[derive(Clone, Debug, Default)]
 pub struct Summary {
-    /// Whether the program multiplies matrices.
-    pub multiplies_matrices: bool,
+    /// The heaviest kind of work that the program does.
+    pub intensity: Intensity,
     /// How many operands and temporaries have each shape.
     pub shapes: SortedMap<[Dim; 2], usize>,
     /// How often each piece of work is done. It is empty unless the program is that of a batch.
@@ -69,7 +81,7 @@ impl Summary {
     pub fn at(&self, len: impl Fn(Dim) -> usize) -> Footprint {
         let len = |side: Dim| if let Dim::Literal(literal) = side { literal as usize } else { len(side) };
         let size = |symbol: Symbol| Affine::from(symbol).dim().map_or(0, len) as i64;
-        let mut footprint = Footprint::new(self.multiplies_matrices);
+        let mut footprint = Footprint::new(self.intensity);
         for ([rows, columns], count) in self.shapes.iter() {
             footprint = footprint.with(*count, len(*rows), len(*columns));
         }

@@ -50,8 +50,7 @@ pub fn lower(
     {
         return Ok(None);
     }
-    let mut footprint =
-        Summary { multiplies_matrices: footprint::multiplies_matrices(&plan.body), ..Summary::default() };
+    let mut footprint = Summary { intensity: footprint::intensity(&plan.body), ..Summary::default() };
     if let Some(roles) = roles {
         let is_own = |buffer: &BufferId| matches!(plan.names.buffers[*buffer].home, Home::Argument { storage, .. } if roles.slot(storage).is_some());
         footprint.add_batch(&plan, &Vec::of(plan.names.buffers.ids().filter(is_own)));

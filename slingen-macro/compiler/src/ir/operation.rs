@@ -225,11 +225,16 @@ impl Operation {
 
     /// Whether it has a product of matrices, or solves for a matrix. Any other is latency-bound while it is small.
     pub fn multiplies_matrices(&self) -> bool {
+        self.matrix_products() > 0
+    }
+
+    /// How many products of matrices it has. A solve for a matrix counts as one.
+    pub fn matrix_products(&self) -> usize {
         let is_of_matrices =
-            |product: &Product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one();
+            |product: &&Product| !product.left.rows.extent.is_one() && !product.right.columns.extent.is_one();
         match self {
-            Self::Solve(equation) if !equation.hlac.is_tied() => !equation.unknown().is_line(),
-            _ => self.formula().into_iter().flat_map(Formula::products).any(is_of_matrices),
+            Self::Solve(equation) if !equation.hlac.is_tied() => usize::from(!equation.unknown().is_line()),
+            _ => self.formula().into_iter().flat_map(Formula::products).filter(is_of_matrices).count(),
         }
     }
 

@@ -65,8 +65,9 @@ impl<'a> Emitter<'a> {
     }
 
     /// The function `footprint`.
-    fn footprint(&mut self, Summary { multiplies_matrices, shapes, pieces }: &Summary) -> TokenStream {
-        let mut footprint = quote!(rt::Footprint::new(#multiplies_matrices));
+    fn footprint(&mut self, Summary { intensity, shapes, pieces }: &Summary) -> TokenStream {
+        let intensity = format_ident!("{}", format!("{intensity:?}"));
+        let mut footprint = quote!(rt::Footprint::new(rt::Intensity::#intensity));
         for (shape, count) in shapes.iter() {
             let [rows, columns] = shape.map(|side| self.scope.dim(side));
             footprint.add_all(quote!(.with(#count, #rows, #columns)));
