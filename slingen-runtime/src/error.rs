@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-/// Why a pivot failed.
+/// Why a program failed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ErrorKind {
@@ -10,6 +10,8 @@ pub enum ErrorKind {
     NotPositiveDefinite,
     /// Any other pivot is zero, is not finite, or has no finite reciprocal.
     Singular,
+    /// An iteration has not converged, a result has overflowed, or a matrix that an iteration starts from is not finite.
+    NoConvergence,
 }
 
 /// A place in a program where a pivot is tested.
@@ -35,7 +37,7 @@ impl Site {
 #[inline(always)]
 pub(crate) fn cold() {}
 
-/// A factorization or a solve met a pivot that it cannot divide by.
+/// A factorization or a solve met a pivot that it cannot divide by, or an iteration did not converge.
 ///
 /// Every operand that the program both reads on entry and writes is unchanged.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,13 +50,13 @@ pub struct Error {
 pub type Outcome = Result<(), Error>;
 
 impl Error {
-    /// Why the pivot failed.
+    /// Why the program failed.
     #[must_use]
     pub fn kind(&self) -> ErrorKind {
         self.site.kind
     }
 
-    /// The zero-based row of the first pivot that failed.
+    /// The zero-based row of the first pivot that failed, or 0 if the failure has none.
     #[must_use]
     pub fn pivot(&self) -> usize {
         self.pivot
@@ -66,6 +68,9 @@ impl fmt::Display for Error {
         let cause = match self.kind() {
             ErrorKind::NotPositiveDefinite => "not positive definite",
             ErrorKind::Singular => "singular",
+            ErrorKind::NoConvergence => {
+                return write!(f, "no convergence to a finite result in `{}`", self.site.statement);
+            }
         };
         write!(f, "matrix is {cause} at pivot {} in `{}`", self.pivot, self.site.statement)
     }

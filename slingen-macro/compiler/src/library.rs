@@ -43,6 +43,25 @@ functions! {
     LogdetWithoutOverflow: "logdet.la" "logdet_without_overflow",
     TestRank: "least_squares.la" "test_rank",
     TestSolution: "least_squares.la" "test_solution",
+    TestFinite: "common.la" "test_finite",
+    SymmetricEigenproblem: "symmetric_eigenproblem.la" "symmetric_eigenproblem",
+    Root: "symmetric_eigenproblem.la" "root",
+    SingularValueDecomposition: "singular_values.la" "singular_value_decomposition",
+    Rank: "singular_values.la" "rank_of",
+    Condition: "singular_values.la" "condition",
+    Pseudoinverse: "singular_values.la" "pseudoinverse",
+    Eigenvalues: "schur.la" "eigenvalues",
+    Schur: "schur.la" "schur",
+    TransposedSchur: "schur.la" "transposed_schur",
+    Sylvester: "sylvester.la" "sylvester",
+    Stein: "sylvester.la" "stein",
+    Exponential: "exponential.la" "exponential",
+    DiscreteRiccati: "riccati.la" "discrete_riccati",
+    ContinuousRiccati: "riccati.la" "continuous_riccati",
+    Update: "update.la" "update",
+    Downdate: "update.la" "downdate",
+    WeightedUpdate: "update.la" "weighted_update",
+    TestFactor: "update.la" "test_factor",
 }
 
 /// A checked function.
@@ -97,7 +116,13 @@ impl Library {
 
 fn load(function: Function) -> Result<Body, String> {
     let [file, text, name] = function.source();
-    let tree = syntax::parse_text(file, text, ".".as_ref());
+    let mut tree = syntax::parse_text(file, text, ".".as_ref());
+    let [common_file, common_text, _] = Function::TestFinite.source();
+    if file != common_file {
+        let common = syntax::parse_text(common_file, common_text, ".".as_ref());
+        tree.functions.add_all(common.functions);
+        tree.errors.add_all(common.errors);
+    }
     let source =
         tree.functions.iter().find(|own| own.name.text == name).ok_or_else(|| format!("{file} lacks `{name}`"))?;
     let messages = |errors: Vec<Diagnostic>| Vec::of(errors.iter().map(Diagnostic::to_string)).join("; ");
@@ -156,8 +181,10 @@ mod tests {
     /// enough that it holds for that size.
     #[test]
     fn every_function_checks_and_has_all_its_slices_proved_in_range() {
+        let faults = Vec::of(Function::ALL.iter().filter_map(|function| load(*function).err()));
+        assert!(faults.is_empty(), "{faults:#?}");
         for &function in Function::ALL {
-            let body = load(function).unwrap_or_else(|message| panic!("{message}"));
+            let body = load(function).unwrap();
             let mut proved: Vec<*const Statement> = Vec::new();
             for statement in walk(&body.program.body) {
                 let Action::If(Condition::Integer(Relation::Equal, value), [then, _]) = &statement.action else {
@@ -170,7 +197,7 @@ mod tests {
             let is_open =
                 |it: &&Statement| matches!(it.action, Action::Require(_)) && !proved.contains(&std::ptr::from_ref(*it));
             let open = walk(&body.program.body).into_iter().find(is_open);
-            assert!(open.is_none(), "{function:?}: {open:?}");
+            assert!(open.is_none(), "{function:?}: {:?}", open.map(|it| &it.text));
         }
     }
 

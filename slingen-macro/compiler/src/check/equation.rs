@@ -1,6 +1,7 @@
 //! `left = right`: whether it assigns or is solved, and for what.
 
 use super::attributes::Direction;
+use super::decomposition::Decomposition;
 use super::names::Origin;
 use super::shapes::has;
 use super::{Access, Action, Axis, Checker, Expr, Kind, Node, OperandId, Unary, all};
@@ -95,7 +96,11 @@ impl Checker<'_> {
         let positions = unknowns.iter().enumerate().map(|(position, each)| (each.key.clone(), position)).collected();
         let mut occurrences = Vec::new();
         sides.iter_mut().for_each(|side| self.mark(side, false, &positions, &mut occurrences));
-        self.shape_unknowns(&unknowns, &occurrences, &sides[0])?;
+        let operand = |position: usize| &self.operands[unknowns[position].access.operand].operand;
+        match Decomposition::find(sides.each_ref(), &|position| operand(position).properties.orthonormal) {
+            Some(found) => self.shape_decomposition(found, &operand(found.values).name.clone())?,
+            None => self.shape_unknowns(&unknowns, &occurrences, &sides[0])?,
+        }
         all(&sides, |side| self.read_all(side))?;
         all(&unknowns, |unknown| self.write_named(&unknown.access, &unknown.location))?;
         let [left, right] = sides;

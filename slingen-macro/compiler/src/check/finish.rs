@@ -16,6 +16,7 @@ use crate::math::{DerivedId, DerivedSize};
 use crate::syntax::{Place, limits};
 
 pub(super) fn finish(mut checker: Checker<'_>) -> Result<(Program, Bindings), Vec<Diagnostic>> {
+    checker.resolve_inner_sizes();
     let formulas = checker.resolve_sums();
     let mut body = std::mem::take(&mut checker.block.statements);
     let mut errors = std::mem::take(&mut checker.errors);

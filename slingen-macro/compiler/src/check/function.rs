@@ -1,12 +1,13 @@
 //! `name(…)`: a slice, or a call of a function.
 
 mod diagonal;
+mod spectral;
 
 use super::constructor::Constructor;
 use super::kinds::is;
 use super::names::Origin;
 use super::shapes::Side;
-use super::{Axis, Binary, Checker, Expr, Kind, Node, Unary, all, suggest};
+use super::{Axis, Binary, Checker, Expr, Kind, Node, Spectral, Unary, all, suggest};
 use crate::diagnostic::Location;
 use crate::math::collections::prelude::*;
 use crate::syntax::Form;
@@ -36,6 +37,9 @@ enum Function {
     /// Of all elements of one argument, or of each pair of elements of two.
     Extremum(Unary, Binary),
     LeastSquares,
+    Spectral(Spectral),
+    /// Of a matrix, and perhaps of a threshold for its singular values.
+    Truncated(Binary),
     Builds(Constructor),
 }
 
@@ -73,6 +77,14 @@ const FUNCTIONS: &[(&str, Function)] = &[
     ("inv", Function::Power(Exponent::Inverse)),
     ("diag", Function::Diag),
     ("lstsq", Function::LeastSquares),
+    ("eigvalsh", Function::Spectral(Spectral::Eigenvalues)),
+    ("eigvals", Function::Spectral(Spectral::RealParts)),
+    ("svdvals", Function::Spectral(Spectral::SingularValues)),
+    ("cond", Function::Spectral(Spectral::Condition)),
+    ("expm", Function::Spectral(Spectral::Exponential)),
+    ("sqrtm", Function::Spectral(Spectral::Root)),
+    ("rank", Function::Truncated(Binary::Rank)),
+    ("pinv", Function::Truncated(Binary::Pseudoinverse)),
     ("zeros", Function::Builds(Constructor::Zeros)),
     ("ones", Function::Builds(Constructor::Ones)),
     ("eye", Function::Builds(Constructor::Eye)),
@@ -89,8 +101,22 @@ const ELSEWHERE: &[(&[&str], &str)] = &[
     (&["lu"], "write the equation: `Mat P <Out, Perm>; Mat L <Out, LoTri, UnitDiag>; Mat U <Out, UpTri>; P*A = L*U;`"),
     (&["qr"], "write the equation: `Mat Q <Out, Orth>; Mat R <Out, UpTri>; Q*R = A;`"),
     (&["solve", "linsolve", "mldivide"], "the solution of `A*x = b` is `A^-1*b`, which forms no inverse"),
-    (&["lyap", "sylvester"], "write the equation, with triangular coefficients: `let X; L*X + X*U = C;`"),
-    (&["pinv"], "for least squares write `lstsq(A, b)`"),
+    (&["lyap", "solve_continuous_lyapunov"], "write the equation: `let X; A*X + X*A^T + Q = 0;`"),
+    (&["dlyap", "solve_discrete_lyapunov"], "write the equation: `let X; A*X*A^T - X + Q = 0;`"),
+    (&["sylvester", "solve_sylvester"], "write the equation: `let X; A*X + X*B = C;`"),
+    (&["care", "icare", "solve_continuous_are"], "write the equation: `let X; A^T*X + X*A - X*B*R^-1*B^T*X + Q = 0;`"),
+    (
+        &["dare", "idare", "solve_discrete_are"],
+        "write the equation: `let X; X = A^T*X*A - A^T*X*B*(B^T*X*B + R)^-1*B^T*X*A + Q;`",
+    ),
+    (
+        &["eig", "eigh", "symmetric_eigen"],
+        "write `let (re, im) = eigvals(A);`, or for a symmetric matrix `let V <Orth>; let d; V*diag(d)*V^T = S;`",
+    ),
+    (&["svd"], "write `svdvals(A)`, or the equation: `let U, V <Orth>; let s; U*diag(s)*V^T = A;`"),
+    (&["pseudo_inverse"], "write `pinv(A)`"),
+    (&["matrix_rank"], "write `rank(A)`"),
+    (&["cholupdate", "rank_one_update"], "write the update: `L*L^T += x*x^T;`"),
     (&["transpose", "t"], "the transpose of `A` is `A^T`"),
     (&["inverse", "try_inverse"], "the inverse of `A` is `A^-1`"),
     (&["identity"], "the identity of any size is `I`, and that of one size `eye(n)`"),
@@ -237,6 +263,13 @@ impl Checker<'_> {
                 let pair =
                     (self.argument(name, a, &[Kind::Matrix]), self.argument(name, b, &[Kind::Vector, Kind::Matrix]));
                 self.least_squares(pair.0?, pair.1?, at)
+            }
+            (Function::Spectral(function), Some(only), None, _) => self.spectral(function, only, at),
+            (Function::Truncated(function), Some(matrix), threshold, None) => {
+                self.truncated((function, name), matrix, threshold, at)
+            }
+            (Function::Truncated(_), ..) => {
+                self.fail(at, format!("`{name}` takes a matrix, and perhaps a relative threshold: `{name}(A, 1e-9)`"))
             }
             (Function::Extremum(..), ..) => {
                 self.fail(at, format!("`{name}` takes one argument or two: for more, write `{name}(a, {name}(b, c))`"))

@@ -47,6 +47,9 @@ impl Checker<'_> {
             syntax::Node::Apply(place, arguments) if checker.is_function(place) => {
                 checker.call_function(source, place, arguments)
             }
+            syntax::Node::Apply(place, arguments) if checker.argument_of_eigvals(place, arguments).is_some() => {
+                checker.eigenvalues(checker.argument_of_eigvals(place, arguments)?, &source.location)
+            }
             _ if checker.is_condition(source) => checker.condition(source).map(Item::Truth),
             _ => checker.factor(source).filter(|value| checker.read_all(value).is_some()).map(Item::Numbers),
         })

@@ -19,6 +19,7 @@ mod call_graph;
 mod condition;
 mod constructor;
 mod declare;
+mod decomposition;
 mod equation;
 mod expression;
 mod finish;
@@ -58,6 +59,7 @@ mod tests;
 
 pub use crate::ir::{Element, Index, Requirement, Size, StorageId};
 pub use bindings::*;
+pub use decomposition::Decomposition;
 pub use node::*;
 pub use operand::*;
 pub use program::*;
@@ -102,6 +104,7 @@ struct Checker<'a> {
     trace: readings::Trace,
     sizes: sizes::Sizes,
     partitions: partition::Partitions,
+    inner_sizes: Vec<decomposition::InnerSize>,
     sequences: sequence::Sequences,
     /// Whether the sides of an `=` are being checked.
     is_in_equation: bool,
@@ -166,6 +169,7 @@ impl<'a> Checker<'a> {
             trace: readings::Trace::default(),
             sizes: sizes::Sizes::default(),
             partitions: partition::Partitions::default(),
+            inner_sizes: Vec::new(),
             sequences: sequence::Sequences::default(),
             is_in_equation: false,
             widened: Vec::new(),

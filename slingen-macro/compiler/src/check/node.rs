@@ -39,7 +39,7 @@ pub enum Node {
     Unknown(usize),
     /// A finite number.
     Literal(f64),
-    /// A number that depends on the element type. Only the library has it.
+    /// A number that depends on the element type. No program can name one.
     Constant(Constant),
     /// A size or an index as a number.
     Integer(Affine),
@@ -77,6 +77,8 @@ pub enum Unary {
     Exp,
     /// `sign`, element by element.
     Sign,
+    /// `sign_or_one`, element by element. Only the library has it.
+    SignOrOne,
     /// `sin`, element by element.
     Sin,
     /// `cos`, element by element.
@@ -119,9 +121,44 @@ pub enum Unary {
     Skew,
     /// A scalar in every element of the expression's shape.
     Fill,
+    /// A function that takes an iteration.
+    Spectral(Spectral),
 }
 
-/// An operation with two arguments. In all but `LeastSquares` and `Kronecker` they have one shape, or one is a scalar.
+/// A function of a matrix's eigenvalues or singular values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Spectral {
+    /// `eigvalsh`, from the upper half.
+    Eigenvalues,
+    /// The first part of `eigvals`.
+    RealParts,
+    /// The second.
+    ImaginaryParts,
+    /// `svdvals`. Requirements make the expression's length the shorter side of the matrix.
+    SingularValues,
+    /// `cond`.
+    Condition,
+    /// `expm`.
+    Exponential,
+    /// `sqrtm`, from the upper half.
+    Root,
+}
+
+impl Spectral {
+    /// The function as a program spells it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Eigenvalues => "eigvalsh",
+            Self::RealParts | Self::ImaginaryParts => "eigvals",
+            Self::SingularValues => "svdvals",
+            Self::Condition => "cond",
+            Self::Exponential => "expm",
+            Self::Root => "sqrtm",
+        }
+    }
+}
+
+/// An operation with two arguments. In those up to `Power` they have one shape, or one is a scalar.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Binary {
     /// `.*`.
@@ -144,4 +181,10 @@ pub enum Binary {
     LeastSquares,
     /// `kron`. The sides of one argument are literals.
     Kronecker,
+    /// `rank`, with the share of the largest singular value up to which others count as zero.
+    Rank,
+    /// `pinv`, with the same.
+    Pseudoinverse,
+    /// The upper factor of `U^T*U` plus a sum of products `X^T*X`, from the upper half of `U` and from that sum.
+    Update,
 }

@@ -3,14 +3,15 @@
 //! | Primitive | Meaning |
 //! |---|---|
 //! | `EPSILON`, `TINY`, `HUGE`, … | [constants](Constant::NAMED) of the element type |
-
+//! | `sign_or_one(X)` | -1 for each negative element, and 1 for any other |
 //! | `max_abs(X)` | the largest magnitude of an element, or 0 |
 //! | `let p = P(k);` | an entry of a permutation, as an index |
 //! | `fail(k);` | ends the program with `Singular` at pivot `k` |
+//! | `fail_indefinite(k);`, `fail_to_converge();` | the same with `NotPositiveDefinite`, and with `NoConvergence` |
 
 use super::names::Meaning;
 use super::{Action, Checker, Expr, Lookup, Node, Unary};
-use crate::ir::Constant;
+use crate::ir::{Constant, Failure};
 use crate::syntax::{self, Argument, Form, Place, limits};
 
 impl Checker<'_> {
@@ -27,17 +28,27 @@ impl Checker<'_> {
             syntax::Node::Apply(place, arguments) if place.text == "max_abs" => {
                 Node::Unary(Unary::LargestMagnitude, Box::new(self.expression(only(arguments)?)?))
             }
+            syntax::Node::Apply(place, arguments) if place.text == "sign_or_one" => {
+                let value = self.expression(only(arguments)?)?;
+                return Some(value.wrap(&source.location, |inner| Node::Unary(Unary::SignOrOne, inner)));
+            }
             _ => return None,
         };
         Some(Expr::scalar(node, &source.location))
     }
 
-    /// The action of `call`, if it is `fail(k)`.
+    /// The action of `call`, if it is a failure.
     pub(super) fn failure(&mut self, call: &syntax::Expr) -> Option<Action> {
         let syntax::Node::Apply(place, arguments) = &call.node else { return None };
-        let row = self.index(only(arguments).filter(|_| self.is_library && place.text == "fail")?)?;
+        let (failure, row) = match &*place.text {
+            _ if !self.is_library => return None,
+            "fail" => (Failure::Singular, self.index(only(arguments)?)?),
+            "fail_indefinite" => (Failure::NotPositiveDefinite, self.index(only(arguments)?)?),
+            "fail_to_converge" => (Failure::NoConvergence, 0.into()),
+            _ => return None,
+        };
         self.is_reachable = false;
-        Some(Action::Fail(row))
+        Some(Action::Fail(failure, row))
     }
 
     /// The action of `statement` and of the `rest` of its block, if it is `let p = P(k);`.

@@ -2,7 +2,7 @@
 
 use super::{Access, Expr, Operand, OperandId, Storage};
 use crate::diagnostic::Location;
-use crate::ir::{Condition, Element, Index, Names, Requirement, Size, StorageId};
+use crate::ir::{Condition, Element, Failure, Index, Names, Requirement, Size, StorageId};
 use crate::math::collections::prelude::*;
 use crate::math::{Affine, Arena, DerivedId, DerivedSize, IndexId, SizeId};
 use crate::walk::preorder;
@@ -64,7 +64,7 @@ pub enum Action {
     /// `left = right`, where each unknown stands at least once as [`Node::Unknown`](super::Node::Unknown).
     ///
     /// Both sides have the same shape. So has each unknown, or its transpose where that is how it stands; but
-    /// beside an `Orth` unknown the other one is square.
+    /// beside an `Orth` unknown the other one is square, and the factors of a decomposition have its shapes.
     Solve {
         /// What is written.
         unknowns: Vec<Access>,
@@ -83,8 +83,8 @@ pub enum Action {
     Break,
     /// Starts the next pass of the innermost loop.
     Continue,
-    /// Fails as a singular pivot in this row does. Only the library has it.
-    Fail(Affine),
+    /// Fails as a pivot in this row does. Only the library has it.
+    Fail(Failure, Affine),
     /// Reads an entry of a permutation as an index. A `usize` from a sequence is fetched as a permutation's one entry.
     Lookup(Lookup),
     /// Copies an element of a sequence to a new local.
@@ -171,7 +171,7 @@ impl Action {
     /// Whether the statement after it can be reached.
     pub fn falls_through(&self) -> bool {
         match self {
-            Self::Break | Self::Continue | Self::Fail(_) => false,
+            Self::Break | Self::Continue | Self::Fail(..) => false,
             Self::If(_, arms) => arms.iter().any(Block::falls_through),
             Self::Lookup(lookup) => lookup.body.falls_through(),
             _ => true,

@@ -1,5 +1,6 @@
 //! Assignments, `let` and the tail.
 
+mod factor_update;
 mod promise;
 
 use super::attributes::Attributes;
@@ -261,6 +262,11 @@ impl Checker<'_> {
         let (old, change) = (sides.0?, sides.1?);
         if self.is_indices(&old) {
             return self.not_indices(place, at);
+        }
+        if let Some(product) = self.product_of_factor(&old) {
+            self.addable([(place, &old), (source, &change)])?;
+            let change = if sign == Sign::Minus { change.wrap(&source.location, Node::Negate) } else { change };
+            return self.update_factor(product, change, at);
         }
         self.expect_updatable(place, &old, &format!("`{sign}=`"))?;
         let change = if self.is_square(&old) { change.matrix_if_diagonal() } else { change };

@@ -44,7 +44,7 @@ pub trait Substitution {
                 Action::Fetch(element, _) | Action::Put { element, .. } => {
                     element.indices.iter_mut().for_each(|index| *index = self.affine(index));
                 }
-                Action::Fail(row) => *row = self.affine(row),
+                Action::Fail(_, row) => *row = self.affine(row),
                 Action::Loop(_) | Action::Break | Action::Continue => {}
             }
             action.visit_expressions(&mut |value| expression(self, value));

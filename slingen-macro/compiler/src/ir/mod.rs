@@ -37,7 +37,7 @@ pub use operation::{Basic, Indices, Operation, Reduction, Reflectors};
 #[cfg(feature = "tools")]
 pub use print::{Context, Print};
 pub(crate) use step::remove_marked;
-pub use step::{Blocks, Collect, Control, Grain, Jump, Pivot, Requirement, Source, Step, falls_through, walk};
+pub use step::{Blocks, Collect, Control, Failure, Grain, Jump, Pivot, Requirement, Source, Step, falls_through, walk};
 pub use transfer::{Element, Transfer};
 pub use unit::{Statement, Unit, Version};
 pub use uses::Use;

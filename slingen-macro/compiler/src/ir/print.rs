@@ -160,6 +160,7 @@ impl Print for Jump {
         match self {
             Self::Break => f.write_str("break"),
             Self::Continue => f.write_str("continue"),
+            Self::Fail(pivot) if pivot.failure == super::Failure::NoConvergence => f.write_str("fail to converge"),
             Self::Fail(pivot) => write!(f, "fail at pivot {}", names.show(&pivot.row)),
         }
     }

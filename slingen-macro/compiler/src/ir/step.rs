@@ -33,11 +33,22 @@ pub enum Jump {
     Fail(Pivot),
 }
 
+/// The kind of a numerical failure, as the runtime's `ErrorKind` has it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Failure {
+    /// A pivot cannot be divided by.
+    Singular,
+    /// A pivot under a root is not positive.
+    NotPositiveDefinite,
+    /// An iteration has not converged, or has met a number that is not finite.
+    NoConvergence,
+}
+
 /// What a numerical failure reports.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Pivot {
-    /// Whether it is under a root.
-    pub is_root: bool,
+    /// Its kind.
+    pub failure: Failure,
     /// The user's statement.
     pub statement: Rc<str>,
     /// Its row.
@@ -78,7 +89,8 @@ impl Source {
 
     /// The pivot in `row` of the block.
     pub fn pivot(&self, is_root: bool, row: &Affine, by_lane: bool) -> Pivot {
-        Pivot { is_root, statement: self.text.clone(), row: &self.first_row + row, by_lane }
+        let failure = if is_root { Failure::NotPositiveDefinite } else { Failure::Singular };
+        Pivot { failure, statement: self.text.clone(), row: &self.first_row + row, by_lane }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Rewriter;
 use super::hlac::Problem;
 use super::polynomial::{Piece, Written, unknowns_in};
-use crate::check::{Access, Binary, Expr, Home, Kind, Node, Unary};
+use crate::check::{Access, Binary, Decomposition, Expr, Home, Kind, Node, Unary};
 use crate::diagnostic::Diagnostic;
 use crate::math::Structure;
 use crate::math::collections::prelude::*;
@@ -38,7 +38,11 @@ impl Rewriter<'_> {
     }
 
     /// The error for `part`, an operation that does not multiply out and holds an unknown.
-    pub(super) fn not_polynomial(&self, part: &Expr, Written { unknowns, sides }: Written<'_>) -> Diagnostic {
+    pub(super) fn not_polynomial(&self, part: &Expr, Written { unknowns, sides, .. }: Written<'_>) -> Diagnostic {
+        if Decomposition::find(sides, &|_| true).is_some_and(|found| std::ptr::eq(found.middle(), part)) {
+            let message = "a decomposition needs its outer factors declared orthonormal, as in `let U, V <Orth>;` or `Mat V <Out, Orth>;`";
+            return Diagnostic::new(&self.source.location, message);
+        }
         let inside = unknowns_in(part);
         let culprit = part.children().iter().rev().find_map(|child| unknowns_in(child).first().copied()).unwrap_or(0);
         let name = self.name(&unknowns[culprit]);
@@ -94,7 +98,13 @@ impl Rewriter<'_> {
                 }
             }
             (&[(l, first), (d, _), (again, last)], 2) if l == again && l != d && first != last => {
-                format!("declare {}", declare(&[(l, &unit(if first { "UpTri" } else { "LoTri" })), (d, "Diag")]))
+                let ldl = declare(&[(l, &unit(if first { "UpTri" } else { "LoTri" })), (d, "Diag")]);
+                let eigenvectors = declare(&[(l, "Orth"), (d, "Diag")]);
+                if first {
+                    format!("declare {ldl}")
+                } else {
+                    format!("declare {ldl}, or for eigenvalues {eigenvectors},")
+                }
             }
             (&[(l, _), (d, _), (u, _)], 3) if l != d && d != u && l != u => {
                 format!("declare {}", declare(&[(l, &unit(lower(l))), (d, "Diag"), (u, &unit(upper(u)))]))
@@ -131,7 +141,8 @@ impl Rewriter<'_> {
     pub(super) fn not_thin_qr(&self, unknowns: &[Access], q: usize) -> Diagnostic {
         let (name, r) = (self.name(&unknowns[q]), &unknowns[usize::from(q == 0)]);
         let message = format!(
-            "the `Orth` unknown `{name}` is solved for only in `{name}*{} = …`, with {} {INSTEAD}",
+            "the `Orth` unknown `{name}` is solved for only in `{name}*diag(d)*{name}^T = …`, in `U*diag(s)*V^T = …` with \
+             both `U` and `V` `Orth`, and in `{name}*{} = …`, with {} {INSTEAD}",
             self.name(r),
             self.declarations([(&unknowns[q], "Orth"), (r, "UpTri")])
         );
@@ -152,6 +163,9 @@ fn role(operation: &Node) -> String {
         Node::Binary(Binary::AtLeast | Binary::AtMost, _) => "clamp",
         Node::Binary(Binary::Atan2, _) => "atan2",
         Node::Unary(Unary::Cholesky, _) => "chol",
+        Node::Unary(Unary::Spectral(function), _) => function.name(),
+        Node::Binary(Binary::Rank, _) => "rank",
+        Node::Binary(Binary::Pseudoinverse, _) => "pinv",
         Node::Binary(Binary::Kronecker, _) => "kron",
         Node::Concat(..) => return "is a block beside known ones".to_owned(),
         Node::Binary(Binary::LeastSquares, _) => "lstsq",

@@ -41,6 +41,15 @@ impl Rewriter<'_> {
         results
     }
 
+    /// As [`Rewriter::call_library`], for a function that is run only once on the same arguments.
+    pub(super) fn library_results<const N: usize>(&mut self, function: Function, arguments: &[Ref]) -> [Ref; N] {
+        let key = (function, arguments.to_vec());
+        let results = self.known.results.get(&key).cloned().unwrap_or_else(|| self.call_library(function, arguments));
+        self.known.results.insert(key, results.clone());
+        // There are none after an error, which has been reported.
+        results.try_into().unwrap_or([arguments[0]; N])
+    }
+
     /// As [`Rewriter::call_library`], for a function whose value is one number.
     pub(super) fn library_number(&mut self, function: Function, arguments: &[Ref]) -> Ref {
         self.call_library(function, arguments).pop().unwrap_or_else(|| self.graph.constant(0.0))

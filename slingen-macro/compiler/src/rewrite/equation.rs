@@ -1,14 +1,15 @@
 //! Equations. One whose coefficients can be divided out becomes a formula with inverses; one whose solution branches
-//! on the data becomes LU or QR (`patterns`); any other is left for the synthesizer (`hlac`).
+//! on the data becomes LU or QR (`patterns`) or a function of the library (`decomposition`, `sylvester`, `riccati`, `update`);
+//! any other is left for the synthesizer (`hlac`).
 
 use super::Rewriter;
 use super::graph::Ref;
 use super::hlac::Problem;
 use super::polynomial::{Monomial, Piece, Written, negated, plain};
-use crate::check::{Access, Expr, Kind};
+use crate::check::{Access, Decomposition, Expr, Kind};
 use crate::diagnostic::Diagnostic;
+use crate::math::Structure;
 use crate::math::collections::prelude::*;
-use crate::math::{Extent, Structure};
 
 impl Rewriter<'_> {
     pub(super) fn equation(&mut self, unknowns: &[Access], left: &Expr, right: &Expr) {
@@ -22,18 +23,26 @@ impl Rewriter<'_> {
     }
 
     fn solutions(&mut self, unknowns: &[Access], left: &Expr, right: &Expr) -> Result<Vec<Ref>, Diagnostic> {
-        let written = Written { unknowns, sides: [left, right] };
+        let mut written = Written { unknowns, sides: [left, right], stand_in: None };
+        if let Some(solution) = self.riccati(written)? {
+            return Ok(vec![solution]);
+        }
+        let operand = |at: usize| &self.program.operands[unknowns[at].operand];
+        let decomposition = Decomposition::find(written.sides, &|at| operand(at).properties.orthonormal);
+        written.stand_in = decomposition.map(|found| (found.middle(), plain(found.values)));
         let shape = [left.rows.clone(), left.columns.clone()];
-        let mut terms = [self.polynomial(left, written)?, negated(self.polynomial(right, written)?)].concat();
+        let mut terms = self.difference(written)?;
         if terms.iter().find(|term| term.unknowns() > 0).is_some_and(|term| term.negated) {
             terms = negated(terms);
         }
-        let operand = |at: usize| &self.program.operands[unknowns[at].operand];
         if let Some(at) = (0..unknowns.len()).find(|at| self.program.storages[operand(*at).storage].is_permutation) {
             return self.pivoted_lu(unknowns, at, &terms);
         }
         let (mut terms, known): (Vec<_>, Vec<_>) = terms.into_iter().partition(|term| term.unknowns() > 0);
         let right = self.known_sum(&negated(known), &shape);
+        if let Some(values) = decomposition.and_then(|found| self.decompose(found, unknowns, &terms, right)) {
+            return Ok(values);
+        }
         if let Some(at) = (0..unknowns.len()).find(|at| operand(*at).properties.orthonormal && unknowns.len() > 1) {
             return self.thin_qr(unknowns, at, &terms, right);
         }
@@ -55,7 +64,10 @@ impl Rewriter<'_> {
             None => {
                 self.infer_structure(&mut problem, unknowns);
                 self.check_factors(&problem, unknowns, &is_transposed)?;
-                self.solve_written(&problem)
+                match self.with_full_coefficients(&problem).or_else(|| self.without_squaring(&problem)) {
+                    Some(value) => vec![value],
+                    None => self.solve_written(&problem),
+                }
             }
         };
         Ok(values
@@ -63,24 +75,6 @@ impl Rewriter<'_> {
             .zip(is_transposed)
             .map(|(value, is_transposed)| self.graph.t_if(value, is_transposed))
             .collected())
-    }
-
-    /// The sum of monomials that have at most one piece, which is known. A missing piece is the identity.
-    fn known_sum(&mut self, terms: &[Monomial], shape: &[Extent; 2]) -> Ref {
-        let mut value = |term: &Monomial| {
-            let matrix = match term.pieces[..] {
-                [Piece::Known(value)] => value,
-                _ => self.graph.identity(&shape[0]),
-            };
-            let scaled = match term.scale {
-                Some(scale) if term.pieces.is_empty() && self.graph.is_scalar(matrix) => scale,
-                Some(scale) => self.graph.scaled(scale, matrix),
-                None => matrix,
-            };
-            (term.negated, scaled)
-        };
-        let terms: Vec<(bool, Ref)> = terms.iter().map(&mut value).collected();
-        if terms.is_empty() { self.graph.zeros(shape.clone()) } else { self.graph.sum(&terms) }
     }
 
     /// `A^-1*right*B^-1`, if the terms collect into `A*X*B`.

@@ -56,6 +56,8 @@ impl Rewriter<'_> {
                     Unary::Fill => return self.graph.fill(inner, shape),
                     Unary::Power(count) => return self.matrix_power(inner, *count),
                     Unary::Cholesky => return self.lower_cholesky(inner),
+                    Unary::Spectral(function) => return self.spectral(*function, inner, shape),
+                    Unary::SignOrOne => Node::Map(Map::Sign, inner),
                     Unary::Sign => Node::Map(Map::Signum, inner),
                     Unary::Sin => Node::Map(Map::Sin, inner),
                     Unary::Cos => Node::Map(Map::Cos, inner),
@@ -82,6 +84,9 @@ impl Rewriter<'_> {
                 let function = match function {
                     Binary::LeastSquares => return self.least_squares(a, b),
                     Binary::Kronecker => return self.kronecker([a, b], shape),
+                    Binary::Rank => return self.rank(a, b),
+                    Binary::Pseudoinverse => return self.pseudoinverse(a, b),
+                    Binary::Update => return self.updated_factor(a, b, &pair[1].location),
                     Binary::Multiply => Zip::Multiply,
                     Binary::Divide => Zip::Divide,
                     Binary::Min => Zip::Min,

@@ -6,6 +6,7 @@ use super::graph::{Node, Ref, ValueId};
 use super::node::Grid;
 use crate::check::Unary;
 use crate::ir::{Axis, Basic, BufferId, Collect, Formula, Home, Indices, Operation, Reflectors, View};
+use crate::library::Function;
 use crate::math::collections::HashMap;
 use crate::math::collections::prelude::*;
 use crate::math::{Extent, Half, Id, Structure};
@@ -24,6 +25,8 @@ pub struct Known {
     pub strips: HashMap<ValueId, bool>,
     pub factors: HashMap<ValueId, Factors>,
     pub reflectors: HashMap<Ref, Reflectors>,
+    /// What functions of the library have given for their arguments.
+    pub results: HashMap<(Function, Vec<Ref>), Vec<Ref>>,
 }
 
 impl Known {

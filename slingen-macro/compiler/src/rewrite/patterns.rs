@@ -11,7 +11,7 @@ use crate::math::collections::prelude::*;
 
 impl Rewriter<'_> {
     /// Whether an unknown is declared with `structure`, or with none.
-    fn may_be(&self, unknown: &Access, structure: Structure) -> bool {
+    pub(super) fn may_be(&self, unknown: &Access, structure: Structure) -> bool {
         [Structure::General, structure].contains(&self.written_structure(unknown))
     }
 

@@ -5,6 +5,7 @@ use super::graph::Ref;
 use crate::check::{Access, Binary, Expr, Kind, Node, Unary};
 use crate::diagnostic::Diagnostic;
 use crate::ir::Zip;
+use crate::math::Extent;
 use crate::math::collections::prelude::*;
 
 /// The most terms that hold an unknown, and the most factors in one. They bound the effort of a derivation.
@@ -16,12 +17,31 @@ const MOST_FACTORS: usize = 6;
 pub struct Written<'a> {
     pub unknowns: &'a [Access],
     pub sides: [&'a Expr; 2],
+    /// A part that does not multiply out, and the piece that stands for it.
+    pub stand_in: Option<(&'a Expr, Piece)>,
+}
+
+impl Written<'_> {
+    fn piece_for(&self, part: &Expr) -> Option<Piece> {
+        self.stand_in.filter(|(own, _)| std::ptr::eq(*own, part)).map(|(_, piece)| piece)
+    }
+
+    /// The most pieces of a term. A Riccati equation has one more than any that is derived.
+    fn most_factors(&self) -> usize {
+        MOST_FACTORS + usize::from(self.stand_in.is_some())
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Piece {
     Known(Ref),
     Unknown { index: usize, transposed: bool },
+}
+
+impl Piece {
+    pub fn known(&self) -> Option<Ref> {
+        if let Self::Known(value) = self { Some(*value) } else { None }
+    }
 }
 
 /// A product in which no two known factors are neighbours.
@@ -46,7 +66,7 @@ pub fn unknowns_in(expr: &Expr) -> Vec<usize> {
     }
 }
 
-fn has_unknown(expr: &Expr) -> bool {
+pub fn has_unknown(expr: &Expr) -> bool {
     matches!(expr.node, Node::Unknown(_)) || expr.children().iter().any(has_unknown)
 }
 
@@ -56,8 +76,17 @@ pub fn plain(index: usize) -> Piece {
 }
 
 impl Rewriter<'_> {
+    /// The terms of the left side less those of the right.
+    pub(super) fn difference(&mut self, written: Written<'_>) -> Result<Vec<Monomial>, Diagnostic> {
+        let [left, right] = written.sides;
+        Ok([self.polynomial(left, written)?, negated(self.polynomial(right, written)?)].concat())
+    }
+
     /// Multiplies out as much of `expr` as holds an unknown.
     pub(super) fn polynomial(&mut self, expr: &Expr, written: Written<'_>) -> Result<Vec<Monomial>, Diagnostic> {
+        if let Some(piece) = written.piece_for(expr) {
+            return Ok(vec![Monomial { pieces: vec![piece], ..Monomial::default() }]);
+        }
         let terms = match &expr.node {
             _ if !has_unknown(expr) => {
                 let value = self.value(expr);
@@ -98,9 +127,12 @@ impl Rewriter<'_> {
                 };
                 terms.into_iter().map(&mut divide).collected()
             }
+            Node::Binary(Binary::Divide, pair) if written.piece_for(&pair[1]).is_some() => {
+                self.multiply_out(expr, &pair[..], written)?
+            }
             _ => return Err(self.not_polynomial(expr, written)),
         };
-        within_limits(expr, terms)
+        within_limits(expr, terms, written)
     }
 
     fn multiply_out(
@@ -113,12 +145,12 @@ impl Rewriter<'_> {
         for factor in factors {
             let terms = self.polynomial(factor, written)?;
             let pairs = product.iter().flat_map(|left| terms.iter().map(move |right| (left, right)));
-            product = within_limits(expr, pairs.map(|(left, right)| self.joined(left, right)).collected())?;
+            product = within_limits(expr, pairs.map(|(left, right)| self.joined(left, right)).collected(), written)?;
         }
         Ok(product)
     }
 
-    fn joined(&mut self, left: &Monomial, right: &Monomial) -> Monomial {
+    pub(super) fn joined(&mut self, left: &Monomial, right: &Monomial) -> Monomial {
         let mut pieces = left.pieces.clone();
         for &piece in &right.pieces {
             match (pieces.last_mut(), piece) {
@@ -128,6 +160,24 @@ impl Rewriter<'_> {
         }
         let scale = left.scale.into_iter().chain(right.scale).reduce(|a, b| self.graph.scaled(a, b));
         Monomial { negated: left.negated != right.negated, scale, pieces }
+    }
+
+    /// The sum of monomials that have at most one piece, which is known. A missing piece is the identity.
+    pub(super) fn known_sum(&mut self, terms: &[Monomial], shape: &[Extent; 2]) -> Ref {
+        let mut value = |term: &Monomial| {
+            let matrix = match term.pieces[..] {
+                [Piece::Known(value)] => value,
+                _ => self.graph.identity(&shape[0]),
+            };
+            let scaled = match term.scale {
+                Some(scale) if term.pieces.is_empty() && self.graph.is_scalar(matrix) => scale,
+                Some(scale) => self.graph.scaled(scale, matrix),
+                None => matrix,
+            };
+            (term.negated, scaled)
+        };
+        let terms: Vec<(bool, Ref)> = terms.iter().map(&mut value).collected();
+        if terms.is_empty() { self.graph.zeros(shape.clone()) } else { self.graph.sum(&terms) }
     }
 
     pub(super) fn mirrored(&self, term: &Monomial) -> Monomial {
@@ -143,10 +193,10 @@ pub fn negated(terms: Vec<Monomial>) -> Vec<Monomial> {
     terms.into_iter().map(|term| Monomial { negated: !term.negated, ..term }).collected()
 }
 
-fn within_limits(expr: &Expr, terms: Vec<Monomial>) -> Result<Vec<Monomial>, Diagnostic> {
+fn within_limits(expr: &Expr, terms: Vec<Monomial>, written: Written<'_>) -> Result<Vec<Monomial>, Diagnostic> {
     let message = if terms.iter().filter(|term| term.unknowns() > 0).count() > MOST_TERMS || terms.len() > 1 << 12 {
         format!("this multiplies out to more than {MOST_TERMS} terms with an unknown, the most that are derived")
-    } else if terms.iter().any(|term| term.pieces.len() > MOST_FACTORS) {
+    } else if terms.iter().any(|term| term.pieces.len() > written.most_factors()) {
         format!("this is a product of more than {MOST_FACTORS} unknowns and coefficients, the most that are derived")
     } else {
         return Ok(terms);

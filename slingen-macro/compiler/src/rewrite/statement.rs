@@ -6,7 +6,7 @@
 use super::Rewriter;
 use super::graph::{Node, Ref};
 use crate::check::{Access, Action, Home, Statement, StorageId};
-use crate::ir::{self, Basic, BufferId, Control, Formula, Indices, Jump, Source, Step, View, falls_through};
+use crate::ir::{self, Basic, BufferId, Control, Formula, Indices, Jump, Pivot, Source, Step, View, falls_through};
 use crate::math::{Id, Range, Structure};
 
 /// How many `let` names in a row may wait to be computed. It bounds the recursion.
@@ -94,8 +94,8 @@ impl Rewriter<'_> {
             Action::Put { element, value, is_undoable } => self.put(element, value, *is_undoable),
             Action::Break => self.jump(Jump::Break),
             Action::Continue => self.jump(Jump::Continue),
-            Action::Fail(row) => {
-                let pivot = self.source.pivot(false, row, false);
+            Action::Fail(failure, row) => {
+                let pivot = Pivot { failure: *failure, ..self.source.pivot(false, row, false) };
                 self.out.push(Step::Jump(Jump::Fail(pivot)));
             }
             Action::Require(requirement) => self.out.push(Step::Require(requirement.clone())),

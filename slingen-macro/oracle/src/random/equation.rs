@@ -4,6 +4,9 @@ use super::shape::{Class, Operand, Origin, SCALAR, Shape, Side, is_whole, square
 use super::writer::Writer;
 use slingen_compiler::math::Half;
 
+/// The share of equations that are left to the compiler's library.
+const SPECTRAL_PERCENT: usize = 20;
+
 /// An equation, and the operands that have a value after it.
 #[derive(Default)]
 struct Draft {
@@ -15,6 +18,9 @@ struct Draft {
 
 impl Writer<'_> {
     pub(super) fn equation(&mut self) -> String {
+        if self.tape.chance(SPECTRAL_PERCENT) {
+            return self.spectral();
+        }
         let (mut draft, side, half) = (Draft::default(), self.side(), self.half());
         let [left, right] = match self.tape.below(13) {
             0..3 => self.linear(&mut draft),

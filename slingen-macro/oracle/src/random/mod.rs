@@ -12,6 +12,7 @@ mod hazard;
 mod notation;
 mod operand;
 mod shape;
+mod spectral;
 mod statement;
 mod tape;
 mod writer;

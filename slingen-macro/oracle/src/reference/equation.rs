@@ -3,12 +3,14 @@
 //! Newton's method is slow, so a large equation is better judged by its [`residual`].
 
 use super::dense::{Elimination, orthogonalize};
+use super::spectral::Factors;
+use std::ops::Range;
 
 use super::newton::{Side, System};
 use super::{Interpreter, Stop};
 use crate::instance::{Instance, Memory};
 use crate::matrix::{Matrix, with_stored_half};
-use slingen_compiler::check::{Access, Action, Binary, Expr, Node, Program, Unary};
+use slingen_compiler::check::{Access, Action, Binary, Decomposition, Expr, Node, Program, Unary};
 use slingen_compiler::math::{Half, Structure};
 
 /// Enough for several equations of side 19. One in two nested loops would take minutes.
@@ -24,6 +26,14 @@ fn degree(expr: &Expr, counts: &dyn Fn(usize) -> bool) -> usize {
         Node::Binary(Binary::Power, _) => degrees.sum::<usize>() * 2,
         _ => degrees.max().unwrap_or(0),
     }
+}
+
+/// Whether the one unknown is full, and stands both in a product with itself and elsewhere.
+fn is_riccati(system: &System<'_>, sides: [&Expr; 2]) -> bool {
+    let count = sides.into_iter().flat_map(Expr::parts).filter(|part| matches!(part.node, Node::Unknown(_))).count();
+    matches!(system.structures[..], [Structure::General | Structure::Symmetric { .. }])
+        && !system.is_linear
+        && count > 2
 }
 
 /// The triangle that an unknown without structure has in `X^T*X` or `X*X^T`.
@@ -70,6 +80,12 @@ impl Interpreter<'_> {
         let operands = Vec::from_iter(unknowns.iter().map(|unknown| &self.program.operands[unknown.operand]));
         let permutation = operands.iter().position(|operand| self.program.storages[operand.storage].is_permutation);
         let orthonormal = operands.iter().position(|operand| operand.properties.orthonormal);
+        if let Some(found) = Decomposition::find([left, right], &|at| operands[at].properties.orthonormal) {
+            return self.decompose(found, &system, unknowns);
+        }
+        if is_riccati(&system, [left, right]) {
+            return self.stabilize(&system, left);
+        }
         match (system.sides.iter().find_map(Side::known), permutation, orthonormal) {
             (Some(matrix), Some(at), _) => {
                 let elimination = Elimination::new(matrix.clone());
@@ -85,6 +101,52 @@ impl Interpreter<'_> {
             }
             _ => self.iterate(system, unknowns),
         }
+    }
+
+    /// The factors of an eigenproblem or of a singular value decomposition.
+    fn decompose(
+        &mut self,
+        found: Decomposition<'_>,
+        system: &System<'_>,
+        unknowns: &[Access],
+    ) -> Result<Vec<Matrix>, Stop> {
+        let filled = |value: fn(usize, usize) -> f64| {
+            let of_shape = |[rows, columns]: [Range<usize>; 2]| Matrix::new(rows.len(), columns.len(), value);
+            Vec::from_iter(unknowns.iter().map(|unknown| of_shape(self.ranges(unknown))))
+        };
+        let (zeros, ones) = (filled(|_, _| 0.0), filled(|_, _| 1.0));
+        // With zeros for the factors the defect is the matrix, and positive factors show its sign.
+        let (matrix, shifted) = (system.defect(&zeros)?.0, system.defect(&ones)?.0);
+        let is_left = shifted.elements.first() > matrix.elements.first();
+        let matrix = self.noise.norm_wise(&matrix.map(|element| if is_left { -element } else { element }));
+        let factors = if found.left == found.right { Factors::symmetric(&matrix) } else { Factors::singular(&matrix) };
+        let (Factors { left, values, right }, mut results) = (factors.oriented()?, zeros);
+        let (is_vector, middle) = (!found.middle().children().is_empty(), &mut results[found.values]);
+        values.into_iter().enumerate().for_each(|(at, value)| middle[(at, if is_vector { 0 } else { at })] = value);
+        (results[found.left], results[found.right]) = (left, right);
+        Ok(results)
+    }
+
+    /// The stabilizing solution of a Riccati equation with a definite cost, as the limit of its differential equation.
+    fn stabilize(&mut self, system: &System<'_>, side: &Expr) -> Result<Vec<Matrix>, Stop> {
+        const STEP: f64 = 0.125;
+        const MOST_STEPS: usize = 2000;
+        let side = self.integers.of(&side.rows.len) as usize;
+        let mut solution = vec![Matrix::new(side, side, |_, _| 0.0)];
+        let step = STEP.copysign(system.defect(&solution)?.0.diagonal().sum());
+        for _ in 0..MOST_STEPS {
+            let (defect, size) = system.defect(&solution)?;
+            self.effort += defect.elements.len();
+            if !defect.is_finite() || self.effort > MOST_EFFORT {
+                break;
+            }
+            if defect.through(Structure::UPPER).largest() <= 1e-14 * size {
+                return Ok(vec![self.noise.norm_wise(&solution[0]).through(Structure::UPPER_SYMMETRIC)]);
+            }
+            solution[0] =
+                solution[0].zip(&defect, |old, change| old + step * change).through(Structure::UPPER_SYMMETRIC);
+        }
+        Err(Stop::Unspecified)
     }
 
     /// Newton's method, from the identity.

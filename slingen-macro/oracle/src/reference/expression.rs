@@ -1,10 +1,12 @@
 //! The values of expressions.
 
 use super::dense::{Elimination, cholesky, orthogonalize, smallest};
+use super::spectral::{self, Factors};
 use super::{Interpreter, Stop};
 use crate::Matrix;
 use crate::instance::Special;
 use slingen_compiler::check::{Axis, Binary, Expr, Kind, Node, Unary};
+use slingen_compiler::ir::Constant;
 use slingen_compiler::math::{Half, Structure};
 
 impl Interpreter<'_> {
@@ -21,6 +23,7 @@ impl Interpreter<'_> {
             Node::Unary(Unary::Transpose, inner) if inner.access().is_some() => return Ok(self.value(inner)?.t()),
             Node::Literal(value) => Matrix::number(*value),
             Node::Integer(value) => return Ok(Matrix::number(self.integers.of(value) as f64)),
+            Node::Constant(Constant::Epsilon) => return Ok(Matrix::number(f64::EPSILON)),
             Node::Identity => Matrix::identity(self.integers.of(&expr.rows.len) as usize),
             _ => self.operation(expr)?,
         };
@@ -58,6 +61,17 @@ impl Interpreter<'_> {
                 let factor = apply(expr, &operands)?;
                 self.results.pivots.push(smallest(factor.diagonal()));
                 Ok(self.noise.norm_wise(&factor).through(Structure::triangular(Half::Lower)))
+            }
+            // These are stable only in norm, and so is their result.
+            Node::Unary(Unary::Spectral(_), _) | Node::Binary(Binary::Rank | Binary::Pseudoinverse, _) => {
+                let mut operands = operands;
+                operands[0] = self.noise.norm_wise(&operands[0]);
+                Ok(self.noise.norm_wise(&apply(expr, &operands)?))
+            }
+            Node::Binary(Binary::Update, _) => {
+                let factor = apply(expr, &operands)?;
+                self.results.pivots.push(smallest(factor.diagonal()));
+                Ok(self.noise.norm_wise(&factor).through(Structure::UPPER))
             }
             // The noise goes on the operands: the result is all zero if the right side is orthogonal to the columns.
             Node::Binary(Binary::LeastSquares, _) => {
@@ -110,6 +124,8 @@ fn inverse(matrix: &Matrix) -> Result<Matrix, Stop> {
 fn unary(function: Unary, of: &Matrix) -> Result<Matrix, Stop> {
     Ok(match function {
         Unary::Fill => unreachable!("a fill holds no unknown, so the interpreter has given it its shape"),
+        Unary::SignOrOne => unreachable!("only the compiler's library has it"),
+        Unary::Spectral(function) => spectral::apply(function, of)?,
         Unary::Transpose => of.t(),
         Unary::Skew => {
             let [x, y, z] = [0, 1, 2].map(|at| of.elements[at]);
@@ -159,6 +175,12 @@ fn binary(function: Binary, a: &Matrix, b: &Matrix) -> Result<Matrix, Stop> {
         Binary::Kronecker => Matrix::new(a.rows * b.rows, a.columns * b.columns, |row, column| {
             a[(row / b.rows, column / b.columns)] * b[(row % b.rows, column % b.columns)]
         }),
+        Binary::Rank => Matrix::number(Factors::singular(a).rank(b[(0, 0)])? as f64),
+        Binary::Pseudoinverse => Factors::singular(a).pseudoinverse(b[(0, 0)])?,
+        Binary::Update => {
+            let upper = a.through(Structure::UPPER);
+            cholesky(&upper.t().times(&upper).zip(b, |a, b| a + b)).ok_or(Stop::Singular)?.t()
+        }
         Binary::Divide => a.zip(b, |a, b| a / b),
         Binary::Min => a.zip(b, f64::min),
         Binary::Max => a.zip(b, f64::max),

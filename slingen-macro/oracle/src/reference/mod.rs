@@ -5,6 +5,7 @@ mod equation;
 mod expression;
 mod newton;
 mod noise;
+mod spectral;
 mod symmetric;
 
 pub use dense::{is_definite, orthogonalize};
@@ -188,7 +189,7 @@ impl<'a> Interpreter<'a> {
                     .element_mut(self.integers.position(element))
                     .copy_from_slice(&value.elements);
             }
-            Action::Fail(_) | Action::Lookup(_) => unreachable!("the reference does not run the compiler's library"),
+            Action::Fail(..) | Action::Lookup(_) => unreachable!("the reference does not run the compiler's library"),
         }
         Ok(Exit::End)
     }

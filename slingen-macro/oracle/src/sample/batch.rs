@@ -13,6 +13,7 @@ use fastrand::Rng;
 use proptest::strategy::{Strategy, ValueTree};
 use slingen_compiler::Options;
 use slingen_compiler::check::{Home, Kind, StorageId, check_text};
+use slingen_compiler::ir::Failure;
 use slingen_compiler::tuning::Element;
 
 /// The numbers of problems. Each leaves a partial group, and their weights add up exactly in `f32`.
@@ -189,7 +190,7 @@ impl Batch {
     fn judge_problem(&self, Problem { instance, .. }: &Problem, (code, bits): &(u64, Vec<u64>)) -> Result<(), String> {
         let (mut memory, mut numbers) = (instance.memory.clone(), bits.iter().copied().map(f64::from_bits));
         self.own.iter().for_each(|id| memory[*id].elements.fill_with(|| numbers.next().unwrap_or(f64::NAN)));
-        let outcome = if *code == 0 { Ok(()) } else { Err(Halt::Failure { is_root: false, pivot: 0 }) };
+        let outcome = if *code == 0 { Ok(()) } else { Err(Halt::Failure { kind: Failure::Singular, pivot: 0 }) };
         Expectation::new(&self.trial.program, instance, self.trial.element).judge(&outcome, &memory).map(drop)
     }
 }

@@ -13,6 +13,7 @@ use crate::simulator::Halt;
 use crate::{Instance, Memory};
 use proptest::strategy::{Strategy, ValueTree};
 use slingen_compiler::check::{Home, Kind, Program, StorageId, check_text};
+use slingen_compiler::ir::Failure;
 use slingen_compiler::tuning::Element;
 use std::error::Error;
 use std::fs;
@@ -98,7 +99,7 @@ impl Trial {
     fn judge(&self, output: &Output) -> Result<Verdict, String> {
         let outcome = match output.status.code() {
             Some(0) => Ok(()),
-            Some(FAILED) => Err(Halt::Failure { is_root: false, pivot: 0 }),
+            Some(FAILED) => Err(Halt::Failure { kind: Failure::Singular, pivot: 0 }),
             _ => return Err(crash(output)),
         };
         let (mut numbers, mut memory): (_, Memory) = (printed(output), self.instance.memory.clone());

@@ -44,7 +44,7 @@ impl Simulator<'_> {
             }
             Statement::Test(value, pivot) => match self.scalar(value, None)?.value {
                 value if value > UNINVERTIBLE && value.is_finite() => Ok(()),
-                _ => Err(Halt::Failure { is_root: pivot.is_root, pivot: self.integers.of(&pivot.row) }),
+                _ => Err(Halt::Failure { kind: pivot.failure, pivot: self.integers.of(&pivot.row) }),
             },
             Statement::Validate(view, name) => self.indices(&Indices::Validate(view.clone(), name.clone())),
         }

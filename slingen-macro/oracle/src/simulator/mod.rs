@@ -14,6 +14,7 @@ use memory::{Place, Store};
 use slingen_compiler::check::{Program, Requirement};
 use slingen_compiler::element::Elements;
 use slingen_compiler::emit::Ranges;
+use slingen_compiler::ir::Failure;
 use slingen_compiler::ir::Unit;
 use slingen_compiler::ir::tile::{Statement, Sweep};
 use slingen_compiler::ir::{Blocks, Condition, Control, Grain, Indices, Jump, Number, Plan, Step, View};
@@ -33,8 +34,8 @@ pub type Kernel = Plan<Unit<Statement>>;
 pub enum Halt {
     /// A pivot failed.
     Failure {
-        /// Whether it is under a root.
-        is_root: bool,
+        /// Its kind.
+        kind: Failure,
         /// Its row.
         pivot: i64,
     },
@@ -149,7 +150,7 @@ impl Simulator<'_> {
                     self.steps(otherwise, run)?
                 }
                 Step::Jump(Jump::Fail(pivot)) => {
-                    return Err(Halt::Failure { is_root: pivot.is_root, pivot: self.integers.of(&pivot.row) });
+                    return Err(Halt::Failure { kind: pivot.failure, pivot: self.integers.of(&pivot.row) });
                 }
                 Step::Jump(jump) => Some(jump.clone()),
             };

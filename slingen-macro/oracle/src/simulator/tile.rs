@@ -102,7 +102,7 @@ impl Frame<'_, '_> {
                         |lane: &Lane| lane.value > 0.0 && lane.value.is_finite() && lane.value.recip().is_finite();
                     if let Some(lane) = self.lanes(*value)?.iter().position(|lane| !is_fit(lane)) {
                         let row = self.integer(&pivot.row) + if pivot.by_lane { lane as i64 } else { 0 };
-                        return Err(Halt::Failure { is_root: pivot.is_root, pivot: row });
+                        return Err(Halt::Failure { kind: pivot.failure, pivot: row });
                     }
                 }
                 Instruction::Loop(inner) => self.repeat(inner)?,

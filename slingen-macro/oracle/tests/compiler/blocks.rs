@@ -1,6 +1,7 @@
 //! Known zeros and ones: what they save, and that nothing is multiplied by them.
 
 use crate::compiled;
+use slingen_compiler::ir::Failure;
 use slingen_oracle::Instance;
 use slingen_oracle::judge::{Verdict, try_out};
 use slingen_oracle::simulator::{Halt, Run, Target, simulate};
@@ -56,7 +57,9 @@ fn a_nan_that_meets_a_known_zero_does_not_spread() {
 
 #[test]
 fn a_pivot_is_counted_from_the_top_of_the_whole() {
-    for (properties, is_root) in [("<PD>", true), ("<NS>", false), ("<LoTri>", false)] {
+    for (properties, kind) in
+        [("<PD>", Failure::NotPositiveDefinite), ("<NS>", Failure::Singular), ("<LoTri>", Failure::Singular)]
+    {
         let text = format!("Mat A(n, n), B(k, k) {properties}; Vec x(n + k); blkdiag(A, B)^-1*x");
         let (program, kernel) = compiled(&text);
         let mut instance =
@@ -65,7 +68,7 @@ fn a_pivot_is_counted_from_the_top_of_the_whole() {
         instance.memory[id].elements = vec![1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0];
         assert_eq!(
             simulate(&program, &kernel, &instance, Target::ALL[0]).outcome,
-            Err(Halt::Failure { is_root, pivot: 13 })
+            Err(Halt::Failure { kind, pivot: 13 })
         );
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::compiled;
 use slingen_compiler::Options;
+use slingen_compiler::ir::Failure;
 use slingen_compiler::ir::{Control, Operation, Step, walk};
 use slingen_oracle::simulator::{Halt, Target, simulate};
 use slingen_oracle::{Instance, Matrix, compile};
@@ -119,7 +120,7 @@ fn a_scalar_on_one_factor_leaves_the_product_its_properties() {
 fn a_root_free_factorization_fails_as_cholesky_does() {
     for (value, pivot) in [("-S", 0), ("S - 9*diag(e)", 3)] {
         let text = format!("Mat S(n,n) <PD>; Mat M <Tmp, PD>; Vec e(n) <Tmp>; e(3) = 1; M = {value}; X = M^-1*B;");
-        assert_eq!(outcome(&text), Err(Halt::Failure { is_root: true, pivot }), "{value}");
+        assert_eq!(outcome(&text), Err(Halt::Failure { kind: Failure::NotPositiveDefinite, pivot }), "{value}");
     }
 }
 

@@ -1,6 +1,7 @@
 //! Programs that take the paths on which the compiler most easily goes wrong.
 
 use slingen_compiler::Options;
+use slingen_compiler::ir::Failure;
 use slingen_oracle::judge::{Verdict, try_out};
 use slingen_oracle::simulator::{Halt, Target, simulate};
 use slingen_oracle::{Instance, compile};
@@ -160,7 +161,7 @@ fn run(n: i64, text: &str) -> (Result<(), Halt>, f64) {
 fn a_diagonal_coefficient_of_zero_is_singular() {
     let texts = DIVISIONS.map(|text| text.replace("alpha", "0"));
     for text in texts.iter().map(String::as_str).chain(["Vec x(n); let y = 0*x; let tau; y^T*y*tau = beta; tau"]) {
-        assert_eq!(run(5, text).0, Err(Halt::Failure { is_root: false, pivot: 0 }), "{text}");
+        assert_eq!(run(5, text).0, Err(Halt::Failure { kind: Failure::Singular, pivot: 0 }), "{text}");
     }
 }
 
@@ -168,7 +169,7 @@ fn a_diagonal_coefficient_of_zero_is_singular() {
 fn a_definite_matrix_fails_alike_whether_or_not_its_side_is_literally_one() {
     for (side, statements) in ["1", "n"].into_iter().flat_map(|side| [(side, "S^-1*b"), (side, "let x; S*x = b; x")]) {
         let text = format!("Mat H({side},m); Mat S <Tmp, PD>; S = -H*H^T; {statements}");
-        assert_eq!(run(1, &text).0, Err(Halt::Failure { is_root: true, pivot: 0 }), "{text}");
+        assert_eq!(run(1, &text).0, Err(Halt::Failure { kind: Failure::NotPositiveDefinite, pivot: 0 }), "{text}");
     }
 }
 

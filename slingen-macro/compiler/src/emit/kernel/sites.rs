@@ -1,21 +1,21 @@
 //! The statics that a failure points at.
 
 use super::variables::numbered;
-use crate::ir::Pivot;
+use crate::ir::{Failure, Pivot};
 use crate::math::collections::SortedMap;
 use crate::math::collections::prelude::*;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
 use std::rc::Rc;
 
-/// The static for each failure, by whether it is of a root and by its statement.
+/// The static for each failure, by its kind and its statement.
 #[derive(Default)]
-pub struct Sites(SortedMap<(bool, Rc<str>), usize>);
+pub struct Sites(SortedMap<(Failure, Rc<str>), usize>);
 
 impl Sites {
     pub fn number(&mut self, pivot: &Pivot) -> usize {
         let next = self.0.len();
-        *self.0.entry((pivot.is_root, pivot.statement.clone())).or_insert(next)
+        *self.0.entry((pivot.failure, pivot.statement.clone())).or_insert(next)
     }
 
     pub fn name(&mut self, pivot: &Pivot) -> Ident {
@@ -28,10 +28,14 @@ impl Sites {
     }
 
     pub fn items(&self) -> TokenStream {
-        TokenStream::of(self.0.iter().map(|((is_root, statement), number)| {
+        TokenStream::of(self.0.iter().map(|((failure, statement), number)| {
             let name = numbered("SITE", *number);
-            let (kind, statement) =
-                (if *is_root { quote!(NotPositiveDefinite) } else { quote!(Singular) }, &**statement);
+            let statement = &**statement;
+            let kind = match failure {
+                Failure::Singular => quote!(Singular),
+                Failure::NotPositiveDefinite => quote!(NotPositiveDefinite),
+                Failure::NoConvergence => quote!(NoConvergence),
+            };
             quote!(static #name: rt::Site = rt::Site { kind: rt::ErrorKind::#kind, statement: #statement };)
         }))
     }
