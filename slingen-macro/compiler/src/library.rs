@@ -69,8 +69,8 @@ functions! {
 pub struct Body {
     pub program: Program,
     pub parameters: Vec<StorageId>,
-    /// The parts of its value.
-    pub results: Vec<StorageId>,
+    /// The parts of its value, each with the part of its storage that it fills.
+    pub results: Vec<(StorageId, [Extent; 2])>,
 }
 
 /// The functions that one program has needed so far.
@@ -106,6 +106,9 @@ impl Library {
         let sizes = sizes.ok_or_else(|| format!("the arguments of {function:?} do not fix its sizes"))?;
         let (mut body, mut instance) = (generic.clone(), Instance { generic: &generic.program, sizes, first_index });
         instance.apply(&mut body.program.body);
+        for (_, shape) in &mut body.results {
+            *shape = shape.each_ref().map(|side| instance.extent(side));
+        }
         for id in body.program.storages.ids() {
             let storage = &mut body.program.storages[id];
             [storage.rows, storage.columns] = [storage.rows, storage.columns].map(|side| instance.bound(side));
@@ -132,7 +135,9 @@ fn load(function: Function) -> Result<Body, String> {
     if bindings.places.len() != source.parameters.len() || !bindings.arguments.is_empty() {
         return Err(format!("`{name}` in {file} names more than its parameters"));
     }
-    Ok(Body { program, parameters, results: bindings.tails.iter().map(|(storage, _)| *storage).collected() })
+    let with_shape = |id: StorageId| (id, [program.storages[id].rows.into(), program.storages[id].columns.into()]);
+    let results = bindings.tails.iter().map(|(storage, _)| with_shape(*storage)).collected();
+    Ok(Body { program, parameters, results })
 }
 
 /// Puts the sizes of a call, and indices of its own, into a function.

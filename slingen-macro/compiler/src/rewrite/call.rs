@@ -2,8 +2,10 @@
 
 use super::graph::Ref;
 use super::{Rewriter, usage};
+use crate::check::StorageId;
 use crate::library::Function;
 use crate::math::collections::prelude::*;
+use crate::math::{Extent, Range};
 use std::mem::take;
 
 impl Rewriter<'_> {
@@ -35,7 +37,11 @@ impl Rewriter<'_> {
             .zip(arguments)
             .for_each(|(parameter, value)| callee.storages[*parameter].value = Some(*value));
         callee.statements(&body.program.body);
-        let results = body.results.iter().map(|result| callee.held(*result)).collected();
+        let mut result = |(storage, shape): &(StorageId, [Extent; 2])| {
+            let held = callee.held(*storage);
+            callee.graph.slice(held, &shape.clone().map(Range::from))
+        };
+        let results = body.results.iter().map(&mut result).collected();
         Rewriter { graph: self.graph, names: self.names, out: self.out, known: self.known, shared: self.shared, .. } =
             callee;
         results
