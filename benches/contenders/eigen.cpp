@@ -1,32 +1,19 @@
 // The benchmark's programs on Eigen's fixed-size matrices. It has no public Sylvester or Lyapunov solver.
 // The harness defines POINTS as a list of POINT(program, type, n, k).
-#define EIGEN_STACK_ALLOCATION_LIMIT (1 << 26)
+#include "eigen.hpp"
+
 #include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <Eigen/QR>
-
-#include "contender.hpp"
 
 namespace {
 
 using Eigen::Lower;
 using Eigen::Upper;
-template <class T, int R, int C = 1> using Mat = Eigen::Matrix<T, R, C>;
 
 // Up to this size, products that are evaluated entry by entry are tried as well.
 constexpr int LAZY_LIMIT = 16;
 enum class Products { Blocked, Lazy, Symmetric };
-
-template <class T, int R, int C = 1> Mat<T, R, C> take(Input& in) {
-    Mat<T, R, C> A;
-    for (int i = 0; i < R; i++)
-        for (int j = 0; j < C; j++) A(i, j) = in.scalar();
-    return A;
-}
-
-template <class A> void put(Output& out, const A& a) {
-    out.put(a.rows(), a.cols(), [&](int i, int j) { return a(i, j); });
-}
 
 template <Products how, class A, class B> auto times(const A& a, const B& b) {
     if constexpr (how == Products::Lazy) return a.lazyProduct(b);
@@ -236,12 +223,6 @@ using f32 = float;
 using f64 = double;
 
 } // namespace
-
-EXPORT const char* bench_about() {
-    static const std::string about = std::to_string(EIGEN_WORLD_VERSION) + "." + std::to_string(EIGEN_MAJOR_VERSION) +
-                                     "." + std::to_string(EIGEN_MINOR_VERSION) + ", c++ " __VERSION__;
-    return about.c_str();
-}
 
 EXPORT size_t bench_open(const Request& request, Instance* out) {
     Offer offer{request, out};

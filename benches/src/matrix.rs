@@ -15,6 +15,10 @@ impl Matrix {
         Self { rows, cols, entries: (0..rows * cols).map(|at| entry(at / cols, at % cols)).collect() }
     }
 
+    pub fn identity(n: usize) -> Self {
+        Self::from_fn(n, n, |i, j| f64::from(i == j))
+    }
+
     pub fn scalar(value: f64) -> Self {
         Self::from_fn(1, 1, |_, _| value)
     }

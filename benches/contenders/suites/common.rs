@@ -134,3 +134,31 @@ impl<M: Operand, V: Operand> Operand for System<M, V> {
         self.x.write(out);
     }
 }
+
+/// A triangular factor, and the column that it is updated by.
+pub struct Update<M, V> {
+    pub L: M,
+    pub x: V,
+}
+
+impl<M: Operand, V: Operand> Operand for Update<M, V> {
+    fn read(input: &mut Input) -> Self {
+        let (L, x) = Operand::read(input);
+        Self { L, x }
+    }
+
+    fn write(&self, out: &mut Output) {
+        self.L.write(out);
+    }
+}
+
+/// A loop that solves each of many problems by a call of `step`.
+pub fn solving<X: Operand, Y: Operand>(name: &'static CStr, input: Input, step: impl Fn(&X, &mut Y)) -> Instance {
+    let problems = Vec::from_iter(rest::<X>(input).into_iter().map(|it| (Aligned(it), Aligned(Y::zero()))));
+    Instance::new(
+        name,
+        problems,
+        move |problems| problems.iter_mut().for_each(|(x, y)| step(black_box(&x.0), &mut y.0)),
+        |problems, out| problems.iter().for_each(|(_, y)| y.0.write(out)),
+    )
+}

@@ -26,8 +26,8 @@ pub fn build(peer: Peer, points: &[Point]) -> Result<Vec<Libraries>> {
         Peer::Nalgebra => Ok(vec![nalgebra(points)?]),
         Peer::Faer => Ok(vec![everywhere(faer()?)]),
         Peer::Eigen => locate::eigen()?.iter().map(|dir| eigen(dir, points)).collect(),
-        Peer::Openblas => locate::openblas()?.iter().map(|lib| lapack(lib, "-DOPENBLAS").map(everywhere)).collect(),
-        Peer::Mkl => locate::mkl()?.iter().map(|lib| lapack(lib, "-DMKL").map(everywhere)).collect(),
+        Peer::Openblas => locate::openblas()?.iter().map(|lib| lapack("lapack", lib, "-DOPENBLAS").map(everywhere)).collect(),
+        Peer::Mkl => locate::mkl()?.iter().map(|lib| lapack("lapack", lib, "-DMKL").map(everywhere)).collect(),
         Peer::Blasfeo => locate::blasfeo()?.iter().map(|dir| blasfeo(dir).map(everywhere)).collect(),
     }
 }
@@ -71,13 +71,29 @@ fn eigen(include: &Path, points: &[Point]) -> Result<Libraries> {
     })
 }
 
-fn lapack(library: &Path, vendor: &str) -> Result<PathBuf> {
+fn lapack(file: &str, library: &Path, vendor: &str) -> Result<PathBuf> {
     let is_scipy = library.file_name().is_some_and(|name| name.to_string_lossy().contains("scipy"));
     let prefix = if is_scipy { "-DPREFIX=scipy_" } else { "-DPREFIX=" };
 
-    cached(cxx_cache("lapack", library)?.join("all.so"), |out| {
-        run(cxx("lapack", out).args([vendor, prefix, &rpath(library)]).arg(library)).map(drop)
+    cached(cxx_cache(file, library)?.join("all.so"), |out| {
+        run(cxx(file, out).args([vendor, prefix, &rpath(library)]).arg(library)).map(drop)
     })
+}
+
+/// A suite's `file` on OpenBLAS and on MKL, for each that is installed.
+pub fn suite_on_lapack(file: &str) -> Result<[Option<PathBuf>; 2]> {
+    let build = |library: Option<PathBuf>, vendor: &str| library.map(|it| lapack(file, &it, vendor)).transpose();
+    Ok([build(locate::openblas()?, "-DOPENBLAS")?, build(locate::mkl()?, "-DMKL")?])
+}
+
+/// A suite's `file` on Eigen, if that is installed. The file lists its own sizes.
+pub fn suite_on_eigen(file: &str) -> Result<Option<PathBuf>> {
+    let build = |include: PathBuf| {
+        cached(cxx_cache(file, &include.join("Eigen/Core"))?.join("all.so"), |out| {
+            run(cxx(file, out).arg("-isystem").arg(&include)).map(drop)
+        })
+    };
+    locate::eigen()?.map(build).transpose()
 }
 
 /// The batches on MKL's compact routines, if MKL is installed. A step `packs` its problems, or finds them packed.
@@ -137,7 +153,8 @@ fn rust_cache(name: &str, version: &str) -> Result<PathBuf> {
 fn cxx_cache(name: &str, library: &Path) -> Result<PathBuf> {
     let compiler = run(Command::new(cxx_compiler()).arg("--version"))?;
     let key = (compiler, CXX_FLAGS, library, library.metadata()?.modified()?);
-    cache(name, &["contenders/contender.hpp", &format!("contenders/{name}.cpp")], key)
+    let file = format!("contenders/{name}.cpp");
+    cache(name, &["contenders/contender.hpp", "contenders/eigen.hpp", "contenders/lapack.hpp", &file], key)
 }
 
 /// A directory that is named after everything that a build depends on.

@@ -20,6 +20,7 @@ pub enum Base {
     SlingenAndRayon,
     Nalgebra,
     Glam,
+    Faer,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -38,6 +39,10 @@ impl Base {
             Self::Nalgebra => {
                 (peer(r#"nalgebra = { version = "0.35", default-features = false, features = ["std"] }"#), "Cargo.lock")
             }
+            Self::Faer => (
+                peer(r#"faer = { version = "0.24", default-features = false, features = ["std", "linalg", "nightly"] }"#),
+                "Cargo.lock",
+            ),
             Self::Glam => (
                 peer(r#"glam = { version = "0.34", default-features = false, features = ["std", "f64"] }"#),
                 "../Cargo.lock",

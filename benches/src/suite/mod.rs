@@ -1,9 +1,10 @@
-//! Comparisons with contenders of their own: tiny formulas, batches and chains of products.
+//! Comparisons with contenders of their own: tiny formulas, batches, chains of products and decompositions.
 //!
 //! A suite is a table. Each row is a [`Case`], and each column an [`Entrant`].
 
 mod batches;
 mod chains;
+mod decompositions;
 mod library;
 mod tiny;
 
@@ -38,10 +39,15 @@ pub enum Suite {
     Threads,
     /// Products of generic sizes, beside their best order
     Chains,
+    /// Eigenvalues, singular values, the exponential, and matrix equations
+    Decompositions,
 }
 
 /// Makes the operands of a case, and its answer.
 type Generator = fn(&mut Random, Case) -> (Vec<Matrix>, Vec<Matrix>);
+
+/// Turns what a contender wrote into the form of the answer, where signs and orders are the contender's choice.
+type Digest = fn(Case, Vec<f64>) -> Vec<f64>;
 
 /// One program at one size.
 #[derive(Clone, Copy)]
@@ -111,6 +117,7 @@ impl<'a> Run<'a> {
             Suite::LargeBatches => batches::run_large(self),
             Suite::Threads => batches::run_threads(self),
             Suite::Chains => chains::run(self),
+            Suite::Decompositions => decompositions::run(self),
         }
     }
 
@@ -130,6 +137,10 @@ impl<'a> Run<'a> {
 
     /// Checks and times each case. A time is that of one of the `count` problems of a call.
     fn measure(&mut self, cases: &[Case], entrants: &[Entrant], count: usize) -> Result<Vec<Row>> {
+        self.measure_digested(cases, entrants, count, |_, result| result)
+    }
+
+    fn measure_digested(&mut self, cases: &[Case], entrants: &[Entrant], count: usize, digest: Digest) -> Result<Vec<Row>> {
         let mut loaded = Vec::new();
         for entrant in entrants {
             match &entrant.library {
@@ -137,10 +148,10 @@ impl<'a> Run<'a> {
                 None => self.report += &format!("\n{} is **missing**.\n", entrant.name),
             }
         }
-        cases.iter().map(|&case| self.measure_case(case, &loaded, count)).collect()
+        cases.iter().map(|&case| self.measure_case(case, &loaded, count, digest)).collect()
     }
 
-    fn measure_case(&mut self, case: Case, entrants: &[(&Entrant, Open)], count: usize) -> Result<Row> {
+    fn measure_case(&mut self, case: Case, entrants: &[(&Entrant, Open)], count: usize, digest: Digest) -> Result<Row> {
         let (operands, answer) = (case.problem)(&mut Random::new(), case);
         let (program, mut names, mut timers) = (CString::new(case.program)?, Vec::new(), Vec::new());
         for &(entrant, open) in entrants {
@@ -149,7 +160,7 @@ impl<'a> Run<'a> {
                 contender::instances(open, &program, entrant.precision, [case.n, case.k], &problem.input)
             {
                 instance.run(CHECKED_CALLS);
-                if problem.accepts(&instance.read(problem.result_len())) {
+                if problem.accepts(&digest(case, instance.read(problem.result_len()))) {
                     names.push(entrant.name);
                     timers.push(Timer::new(instance));
                 } else {
