@@ -1,102 +1,107 @@
-//! A linear-quadratic regulator that balances a pole on a cart.
+//! Designs a linear-quadratic regulator that balances an inverted pendulum on a cart, in one macro.
 //!
 //! `cargo run --release --example lqr`
 #![allow(non_snake_case)]
 
-use slingen::{I, la, try_la};
+use slingen::{la, try_la};
 
-/// The system x' = Ax + Bu with `N` states and `M` inputs, where each step costs xᵀQx + uᵀRu.
-struct Problem<const N: usize, const M: usize> {
-    A: [[f64; N]; N],
-    B: [[f64; M]; N],
+/// The system dx/dt = Fx + Gu with `N` states and `M` inputs. Each step of `dt` costs xᵀQx + uᵀRu.
+struct Plant<const N: usize, const M: usize> {
+    F: [[f64; N]; N],
+    G: [[f64; M]; N],
     Q: [[f64; N]; N],
     R: [[f64; M]; M],
+    dt: f64,
 }
 
 /// The feedback u = −Kx, which costs xᵀPx in all from the state x.
 struct Regulator<const N: usize, const M: usize> {
     K: [[f64; N]; M],
     P: [[f64; N]; N],
+    /// One step of the closed loop.
+    C: [[f64; N]; N],
+    /// The real and the imaginary parts of its eigenvalues.
+    poles: [[f64; N]; 2],
+    is_stable: bool,
 }
 
-impl<const N: usize, const M: usize> Problem<N, M> {
-    /// Iterates the Riccati equation to its fixed point.
-    fn regulator(&self) -> Result<Regulator<N, M>, Box<dyn std::error::Error>> {
-        let Self { A, B, Q, R } = self;
-        let (mut K, mut P) = ([[0.0; N]; M], *Q);
-        for _ in 0..10_000 {
-            let change: f64 = try_la! {
-                Mat P, Q <PSD>; Mat R <PD>;
-                let Previous = P;
-                K = (R + B^T*P*B)^-1*B^T*P*A;
-                P = Q + K^T*R*K + (A - B*K)^T*P*(A - B*K);
-                norm(P - Previous)/norm(P)
-            }?;
-            if change < 1e-13 {
-                return Ok(Regulator { K, P });
-            }
-        }
-        Err("the Riccati iteration does not converge: the inputs may be unable to stabilize the system".into())
+impl<const N: usize, const M: usize> Plant<N, M> {
+    fn regulator(&self) -> Result<Regulator<N, M>, slingen::Error> {
+        let Self { F, G, Q, R, dt } = self;
+        let (K, P, C, re, im, is_stable) = try_la! {
+            Mat Q <PSD>; Mat R <PD>;
+
+            // The input is held during a step.
+            let E = expm(dt*[F, G; zeros(M, N + M)]);
+            let (A, B) = (E(0:N, 0:N), E(0:N, N:N + M));
+
+            let P <Sym>;
+            P = A^T*P*A - A^T*P*B*(B^T*P*B + R)^-1*B^T*P*A + Q;
+            let K = (B^T*P*B + R)^-1*B^T*P*A;
+
+            let C = A - B*K;
+            let (re, im) = eigvals(C);
+            (K, P, C, re, im, max(re.^2 + im.^2) < 1)
+        }?;
+        Ok(Regulator { K, P, C, poles: [re, im], is_stable })
     }
 
-    /// Runs the feedback from `x`, and gives the final state and the cost.
-    fn simulate(&self, K: &[[f64; N]; M], mut x: [f64; N], steps: usize) -> ([f64; N], f64) {
-        let Self { A, B, Q, R } = self;
+    /// Runs the closed loop from `x`, and gives the final state and the cost.
+    fn simulate(&self, Regulator { K, C, .. }: &Regulator<N, M>, mut x: [f64; N], steps: usize) -> ([f64; N], f64) {
         let mut cost = 0.0;
         for _ in 0..steps {
             la! {
                 Sca cost;
                 let u = -K*x;
-                cost += x^T*Q*x + u^T*R*u;
-                x = A*x + B*u;
+                cost += x^T*self.Q*x + u^T*self.R*u;
+                x = C*x;
             }
         }
         (x, cost)
     }
 }
 
-/// The state is the cart's position and velocity and the pole's angle and its rate; the input is a force.
-fn cart_and_pole() -> Problem<4, 1> {
-    let (cart, pole, length, gravity, dt) = (1.0, 0.1, 0.5, 9.81, 0.02);
+/// The state is the cart's position and velocity and the pendulum's angle and its rate; the input is a force.
+fn pendulum_on_a_cart() -> Plant<4, 1> {
+    let (cart, bob, length, gravity) = (1.0, 0.1, 0.5, 9.81);
     let F = [
         [0.0, 1.0, 0.0, 0.0],
-        [0.0, 0.0, -pole * gravity / cart, 0.0],
+        [0.0, 0.0, -bob * gravity / cart, 0.0],
         [0.0, 0.0, 0.0, 1.0],
-        [0.0, 0.0, (cart + pole) * gravity / (cart * length), 0.0],
+        [0.0, 0.0, (cart + bob) * gravity / (cart * length), 0.0],
     ];
     let G = [[0.0], [1.0 / cart], [0.0], [-1.0 / (cart * length)]];
     let weights = [1.0, 0.1, 10.0, 0.1];
-    // The trapezoidal rule turns dx/dt = Fx + Gu into steps of dt.
-    let (A, B, Q) = la! {
-        Sca dt;
-        let E = I - dt/2*F;
-        (E^-1*(I + dt/2*F), dt*E^-1*G, diag(weights))
-    };
-    Problem { A, B, Q, R: [[0.1]] }
+    Plant { F, G, Q: la!(diag(weights)), R: [[0.1]], dt: 0.02 }
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let problem = cart_and_pole();
-    let Regulator { K, P } = problem.regulator()?;
+fn main() -> Result<(), slingen::Error> {
+    let plant = pendulum_on_a_cart();
+    let regulator = plant.regulator()?;
+    let Regulator { K: [gain], P, poles: [re, im], is_stable, .. } = regulator;
     let (start, steps) = ([0.5, 0.0, 0.2, 0.0], 1000);
-    let (end, cost) = problem.simulate(&K, start, steps);
+    let (end, cost) = plant.simulate(&regulator, start, steps);
     let (predicted, distance): (f64, f64) = la! { (start^T*P*start, norm(end)) };
-    println!("gain {:.3?}", K[0]);
+    println!("gain  {gain:.3?}");
+    println!("poles {re:.3?} + {im:.3?}i");
     println!(
         "after {steps} steps the state is {distance:.1e} from rest, at a cost of {cost:.6} ({predicted:.6} predicted)"
     );
 
-    assert!(distance < 1e-6, "the pole is balanced");
+    assert!(is_stable && distance < 1e-6, "the pendulum is balanced");
     assert!((cost / predicted - 1.0).abs() < 1e-9, "the cost is what the Riccati equation says");
-    for (state, scale) in (0..4).flat_map(|state| [(state, 0.95), (state, 1.05)]) {
-        let mut other = K;
-        other[0][state] *= scale;
-        assert!(problem.simulate(&other, start, steps).1 > cost, "any other gain costs more");
-    }
+    // From SciPy 1.17's `expm`, `solve_discrete_are` and `eigvals`.
+    let expected = [
+        [-2.789769408099, -3.932580132285, -36.613661044857, -7.850663905540],
+        [0.901273297783, 0.901273297783, 0.978088862833, 0.978088862833],
+        [-0.030996984878, 0.030996984878, -0.018394775029, 0.018394775029],
+    ];
+    let found = [gain, re, im];
+    assert!(la! { max(abs(found - expected)) < 1e-9 }, "the gain and the poles are SciPy's");
     Ok(())
 }
 
 #[test]
-fn the_regulator_is_optimal() {
+fn the_regulator_agrees_with_scipy() {
     main().unwrap();
 }

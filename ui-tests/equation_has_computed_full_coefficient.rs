@@ -7,7 +7,7 @@ pub fn f(A: &Square, U: &Square, C: &Square, X: &mut Square) {
     la! {
         Mat U <UpTri>;
         Mat X <Out>;
-        (A + U)*X + X*U = C;
+        (A + U)*X*U + U*X = C;
     }
 }
 

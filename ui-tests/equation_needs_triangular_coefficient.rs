@@ -7,7 +7,7 @@ pub fn f(A: &Square, U: &Square, C: &Square, X: &mut Square) {
     la! {
         Mat U <UpTri>;
         Mat X <Out>;
-        A*X + X*U = C;
+        A*X*U + U*X = C;
     }
 }
 

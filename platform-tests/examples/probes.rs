@@ -59,6 +59,15 @@ macro_rules! functions {
     }};
 }
 
+/// An unstable scalar plant in each state, whose Riccati equation has the solutions 3 and -1.
+#[cfg(target_os = "none")]
+macro_rules! riccati {
+    ($T:ty, $n:literal) => {{
+        let [A, B, Q]: [Mat<$T, $n, $n>; 3] = [1.0, 1.0, 3.0].map(scaled);
+        slingen::try_la! { let X <Sym>; A^T*X + X*A - X*B*B^T*X + Q = 0; norm(X - Q) < 1e-5 } == Ok(true)
+    }};
+}
+
 /// Five systems, of which the fourth is singular.
 macro_rules! batch {
     ($T:ty, $n:literal) => {{
@@ -105,6 +114,7 @@ probes! {
     kalman_f32_6 = kalman!(f32, 6, 3);
     functions_f32_5 = functions!(f32, 5);
     batch_f32_5 = batch!(f32, 5);
+    riccati_f32_4 = riccati!(f32, 4);
     cholesky_f64_3 = cholesky!(f64, 3);
 }
 

@@ -12,6 +12,7 @@ mod failure;
 mod matrices;
 mod notation;
 mod sizes;
+mod spectral;
 
 #[test]
 fn on_the_other_back_ends() {

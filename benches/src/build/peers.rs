@@ -26,7 +26,9 @@ pub fn build(peer: Peer, points: &[Point]) -> Result<Vec<Libraries>> {
         Peer::Nalgebra => Ok(vec![nalgebra(points)?]),
         Peer::Faer => Ok(vec![everywhere(faer()?)]),
         Peer::Eigen => locate::eigen()?.iter().map(|dir| eigen(dir, points)).collect(),
-        Peer::Openblas => locate::openblas()?.iter().map(|lib| lapack("lapack", lib, "-DOPENBLAS").map(everywhere)).collect(),
+        Peer::Openblas => {
+            locate::openblas()?.iter().map(|lib| lapack("lapack", lib, "-DOPENBLAS").map(everywhere)).collect()
+        }
         Peer::Mkl => locate::mkl()?.iter().map(|lib| lapack("lapack", lib, "-DMKL").map(everywhere)).collect(),
         Peer::Blasfeo => locate::blasfeo()?.iter().map(|dir| blasfeo(dir).map(everywhere)).collect(),
     }

@@ -152,7 +152,8 @@ fn digest(Case { program, n, .. }: Case, result: Vec<f64>) -> Vec<f64> {
         }),
         "eigvals" => each(2 * n, &|parts| {
             let (re, im) = parts.split_at(n);
-            let real_part = |i: usize, k: usize| re[i].hypot(im[i]).powi(k as i32) * (k as f64 * im[i].atan2(re[i])).cos();
+            let real_part =
+                |i: usize, k: usize| re[i].hypot(im[i]).powi(k as i32) * (k as f64 * im[i].atan2(re[i])).cos();
             vec![Matrix::from_fn(2 * n, 1, |k, _| (0..n).map(|i| real_part(i, k)).sum())]
         }),
         "update" => each(n * n, &|parts| {

@@ -40,7 +40,9 @@ impl Base {
                 (peer(r#"nalgebra = { version = "0.35", default-features = false, features = ["std"] }"#), "Cargo.lock")
             }
             Self::Faer => (
-                peer(r#"faer = { version = "0.24", default-features = false, features = ["std", "linalg", "nightly"] }"#),
+                peer(
+                    r#"faer = { version = "0.24", default-features = false, features = ["std", "linalg", "nightly"] }"#,
+                ),
                 "Cargo.lock",
             ),
             Self::Glam => (

@@ -140,7 +140,13 @@ impl<'a> Run<'a> {
         self.measure_digested(cases, entrants, count, |_, result| result)
     }
 
-    fn measure_digested(&mut self, cases: &[Case], entrants: &[Entrant], count: usize, digest: Digest) -> Result<Vec<Row>> {
+    fn measure_digested(
+        &mut self,
+        cases: &[Case],
+        entrants: &[Entrant],
+        count: usize,
+        digest: Digest,
+    ) -> Result<Vec<Row>> {
         let mut loaded = Vec::new();
         for entrant in entrants {
             match &entrant.library {

@@ -155,6 +155,16 @@ fn functions<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref 
     Dense::of_vector(&[tail.0, tail.1]).assert_near::<T>(&Dense::of_vector::<f64>(&[norm, sum]));
 }
 
+fn spectrum<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref pages, junk, .. }: &Setting) {
+    let S = Dense::random(N, N, 25);
+    let S = S.map(&|i, j, own| (own + S.at(j, i)) / N as f64);
+    let (input, d, V) =
+        (pages.input(S.upper(junk).array()), pages.output([T::round(junk); N]), pages.output(blank(junk)));
+    setting.run::<T>(&mut || programs::spectrum::<T, N>(input, d, V).unwrap());
+    let (d, V) = (Dense::of_vector(d), Dense::of(V));
+    (&V.map(&|_, j, own| own * d.at(j, 0).ln()) * &V.t()).assert_near::<T>(&S);
+}
+
 fn mirror<T: Float, const N: usize, const K: usize>(setting @ &Setting { ref pages, junk, .. }: &Setting) {
     let S = Dense::definite(N, 21);
     let A = pages.output(S.lower(junk).array());
@@ -198,6 +208,11 @@ mod short_columns {
 /// The sizes choose each order of a product.
 mod orders {
     at_every_size!(chain: f64_tall f64 13 2, f32_wide f32 3 18);
+}
+
+/// An iteration from the compiler's library, with branches on data around its tiles.
+mod iterations {
+    at_every_size!(spectrum: f64_spectrum f64 7 1);
 }
 
 /// The lengths of the operands leave every remainder of a quad. The largest problems run one at a time.

@@ -10,6 +10,7 @@ mod symmetric;
 
 pub use dense::{is_definite, orthogonalize};
 pub use equation::residual;
+pub use spectral::Factors;
 
 use crate::instance::{Instance, Integers, Memory};
 use crate::matrix::Matrix;
