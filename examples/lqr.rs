@@ -97,7 +97,7 @@ fn main() -> Result<(), slingen::Error> {
         [-0.030996984878, 0.030996984878, -0.018394775029, 0.018394775029],
     ];
     let found = [gain, re, im];
-    assert!(la! { max(abs(found - expected)) < 1e-9 }, "the gain and the poles are SciPy's");
+    assert!(la! { Mat found, expected; max(abs(found - expected)) < 1e-9 }, "the gain and the poles are SciPy's");
     Ok(())
 }
 

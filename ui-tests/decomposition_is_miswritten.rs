@@ -15,8 +15,4 @@ pub fn as_one_vector(S: &Square, x: &mut [f64; 3]) {
     la! { x = eigvals(S); }
 }
 
-pub fn not_square(S: &Square, x: &mut [f64; 3]) {
-    la! { x = eigvalsh([S, S]); }
-}
-
 fn main() {}

@@ -186,6 +186,9 @@ impl Checker<'_> {
             }
             return Some(vec![unknown.clone()]);
         }
+        if let Some(factors) = self.factors_by_form([left, right]) {
+            return Some(factors);
+        }
         // A slice that is all of the right side is a given: nobody writes an assignment backwards.
         let given = right.access().map(|access| self.key(access)).filter(|_| awaited.is_empty());
         let candidates: Vec<_> = mentions.iter().filter(|each| self.is_output_slice(each)).collected();
@@ -224,6 +227,20 @@ impl Checker<'_> {
             _ => return None,
         };
         (self.operands[access.operand].direction != Some(Direction::In)).then_some((access, count))
+    }
+
+    /// The unknowns of `U*D*V^T = A` with an orthonormal `U` and `V`, if none is an input or a part of `A`.
+    fn factors_by_form(&self, [left, right]: [&Expr; 2]) -> Option<Vec<Mention>> {
+        let (factors, givens) = (self.mentions([left]), self.mentions([right]));
+        let entry = |factor: &Mention| &self.operands[factor.access.operand];
+        let is_given = |factor: &Mention| {
+            entry(factor).direction == Some(Direction::In) || givens.iter().any(|given| given.key == factor.key)
+        };
+        let positions = factors.iter().enumerate().map(|(position, each)| (each.key.clone(), position)).collected();
+        let mut marked = left.clone();
+        self.mark(&mut marked, false, &positions, &mut Vec::new());
+        let found = Decomposition::find([&marked, right], &|at| entry(&factors[at]).operand.properties.orthonormal)?;
+        (std::ptr::eq(found.product, &marked) && !factors.iter().any(is_given)).then_some(factors)
     }
 
     /// The error for an equation without an unknown, with the declaration for the likeliest one.

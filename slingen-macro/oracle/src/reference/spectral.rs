@@ -21,8 +21,11 @@ fn recomposed(left: &Matrix, values: impl Fn(usize) -> f64, right: &Matrix) -> M
 
 /// The factors of `left*diag(values)*right^T`.
 pub struct Factors {
+    /// Orthonormal columns.
     pub left: Matrix,
+    /// One for each column.
     pub values: Vec<f64>,
+    /// Orthonormal columns.
     pub right: Matrix,
 }
 
@@ -97,6 +100,7 @@ impl Factors {
         is_clear.then(|| self.values.iter().filter(|value| **value > bound).count()).ok_or(Stop::Unspecified)
     }
 
+    /// Values up to `threshold` times the largest count as zero.
     pub fn pseudoinverse(&self, threshold: f64) -> Result<Matrix, Stop> {
         let rank = self.rank(threshold)?;
         Ok(recomposed(&self.right, |at| if at < rank { 1.0 / self.values[at] } else { 0.0 }, &self.left))

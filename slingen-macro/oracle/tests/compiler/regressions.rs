@@ -218,7 +218,7 @@ fn the_declarations_that_an_error_advises_compile() {
         ("Mat L <Out>; Mat U <Out, ow(A)>;", "L*U = A;", 2),
         ("let L, U;", "L^T*U^T = A;", 1),
         ("let L, U;", "2*L*U^T = A;", 1),
-        ("let L, D;", "L*D*L^T = A;", 1),
+        ("let L, D;", "L*D*L^T = A;", 2),
         ("let U, D;", "U^T*D*U = A;", 1),
         ("let L, D, U;", "L*D*U = A;", 1),
         ("let X;", "X*X = A;", 1),

@@ -129,8 +129,8 @@ fn is_refused(unknowns: &[&str], equation: &str, cause: &str) {
 
 #[test]
 fn an_equation_without_an_algorithm_is_told_what_it_lacks() {
-    is_refused(&[""], "A*X + X*V = B", "`A` is full; declare `Mat A <LoTri>;`");
-    is_refused(&[""], "(L + U)*X + X*V = B", "one that is computed here is full");
+    is_refused(&[""], "A*X*V + U*X = B", "`A` is full; declare `Mat A <LoTri>;`");
+    is_refused(&[""], "(L + U)*X*V + U*X = B", "one that is computed here is full");
     is_refused(&[""], "L*X + U*X*V = B", "the blocks of `X` each need another");
     is_refused(&[""], "L*X + X^T*U = A", "`X` stands both plain and transposed");
     is_refused(&[""], "X*X = A", "`X` is full");
