@@ -3,6 +3,8 @@
 #[path = "../smatrix.rs"]
 mod smatrix;
 
+use std::hint::black_box;
+
 use bench_abi::{Input, Instance};
 use nalgebra::allocator::Allocator;
 use nalgebra::{Cholesky, Const, DefaultAllocator, DimDiff, DimMin, DimSub, RealField, SMatrix, SVector, U1};
@@ -76,7 +78,7 @@ pub fn update<T: Number, const N: usize, const K: usize>(input: Input) -> Vec<In
     vec![Instance::new(
         c"",
         Vec::from_iter(problems.into_iter().map(|Update { L, x }| (Cholesky::pack_dirty(L), x))),
-        |problems| problems.iter_mut().for_each(|(factor, x)| factor.rank_one_update(x, T::one())),
+        |problems| problems.iter_mut().for_each(|(factor, x)| black_box(factor).rank_one_update(x, T::one())),
         |problems, out| problems.iter().for_each(|(factor, _)| factor.l().write(out)),
     )]
 }

@@ -1,5 +1,7 @@
 //! The decompositions in `la!`.
 
+use std::hint::black_box;
+
 use bench_abi::{Input, Instance};
 use slingen::{Real, la};
 
@@ -50,7 +52,7 @@ pub fn riccati<T: Real + Operand, const N: usize, const K: usize>(input: Input) 
 
 pub fn update<T: Real + Operand, const N: usize, const K: usize>(input: Input) -> Vec<Instance> {
     vec![updating(c"", input, |_: &(), problems: &mut [Update<Square<T, N>, [T; N]>]| {
-        for Update { L, x } in problems {
+        for Update { L, x } in problems.iter_mut().map(black_box) {
             la! { Mat L <LoTri>; L*L^T += x*x^T; }
         }
     })]
