@@ -85,6 +85,6 @@ pub unsafe fn largest_at<T: Real, S: Simd<T>>(first: *const T, stride: isize, le
 
 /// Gives `closure` back. Only as an argument can a closure carry `#[inline(always)]`.
 #[inline(always)]
-pub fn closure<F: FnOnce() -> Outcome>(closure: F) -> F {
+pub fn closure<R, F: FnOnce() -> Outcome<R>>(closure: F) -> F {
     closure
 }

@@ -26,7 +26,7 @@ pub struct Site {
 impl Site {
     /// The failure of the pivot in row `pivot`.
     #[inline(always)]
-    pub fn fail(&'static self, pivot: isize) -> Outcome {
+    pub fn fail<R>(&'static self, pivot: isize) -> Outcome<R> {
         cold();
         Err(Error { site: self, pivot: pivot as usize })
     }
@@ -47,7 +47,7 @@ pub struct Error {
 }
 
 /// How a kernel or a part of one ends. It fits two registers.
-pub type Outcome = Result<(), Error>;
+pub type Outcome<R = ()> = Result<R, Error>;
 
 impl Error {
     /// Why the program failed.

@@ -57,8 +57,8 @@ pub const fn product_end(end: isize) -> isize {
     if is_rolled { core::hint::black_box(end) } else { end }
 }
 
-/// Whether an operation on `backend` is a function of its own in this build.
+/// Whether an operation that writes a matrix on `backend` is a function of its own in this build.
 #[must_use]
-pub const fn is_outlined(backend: Backend, longest_side: usize, writes_matrix: bool, is_long: bool) -> bool {
-    slingen_target::version::is_outlined(longest_side, writes_matrix, is_long, is_fallback(backend))
+pub const fn is_outlined(backend: Backend, longest_side: usize, is_long: bool) -> bool {
+    slingen_target::version::is_outlined(longest_side, is_long, is_fallback(backend))
 }

@@ -16,16 +16,15 @@ pub const fn larger(a: usize, b: usize) -> usize {
     if a < b { b } else { a }
 }
 
-/// Whether an operation is a function of its own, which rustc compiles sooner. One that writes only vectors is short
-/// at any size, so a call would be much of its time. A program that `is_long` inlines less, and so does code that
-/// `is_fallback` for old processors.
-pub const fn is_outlined(longest_side: usize, writes_matrix: bool, is_long: bool, is_fallback: bool) -> bool {
+/// Whether an operation that writes a matrix is a function of its own, which rustc compiles sooner. A program that
+/// `is_long` inlines less, and so does code that `is_fallback` for old processors.
+pub const fn is_outlined(longest_side: usize, is_long: bool, is_fallback: bool) -> bool {
     let max_inlined_side = match (is_fallback, is_long) {
         (true, _) => 4,
         (false, true) => 8,
         (false, false) => 12,
     };
-    writes_matrix && longest_side > max_inlined_side
+    longest_side > max_inlined_side
 }
 
 /// What decides whether a whole program gains from 512-bit registers.

@@ -17,6 +17,9 @@ id! {
 /// The longest side of a buffer that a unit keeps on its own stack: the lanes of the widest register.
 const MAX_SMALL_SIDE: i64 = 16;
 
+/// See [`Buffer::is_tiny`].
+const MAX_TINY_SIDE: i64 = 2;
+
 /// A matrix in memory.
 #[derive(Clone, Debug)]
 pub struct Buffer {
@@ -75,6 +78,11 @@ impl Buffer {
     /// Whether it is no more than a few registers.
     pub fn is_small(&self) -> bool {
         self.shape.iter().all(|side| matches!(side, Dim::Literal(..=MAX_SMALL_SIDE)))
+    }
+
+    /// Whether it is known to be a few numbers, which registers can hold throughout a function.
+    pub fn is_tiny(&self) -> bool {
+        self.shape.iter().all(|side| matches!(side, Dim::Literal(..=MAX_TINY_SIDE)))
     }
 
     /// The number of runs of consecutive elements, and the length of each.

@@ -20,8 +20,9 @@ pub fn share(plan: &mut Plan<Operation>) {
     lives.order_by_key(|(_, [first, _])| *first);
     let mut pools: HashMap<Option<[Dim; 2]>, SortedSet<(usize, BufferId)>> = HashMap::new();
     for (buffer, [first, last]) in lives {
-        // A vector or a number shares only with its like, so that it can still be kept in registers.
-        let slots = pools.entry(buffers[buffer].is_line().then(|| buffers[buffer].lines())).or_default();
+        // A vector or a few numbers share only with their like, so that they can still be kept in registers.
+        let own = &buffers[buffer];
+        let slots = pools.entry((own.is_line() || own.is_tiny()).then(|| own.lines())).or_default();
         // The slot that is most alike is the one least likely to grow.
         let likeness = |(_, owner): &(usize, BufferId)| {
             let (ours, theirs) = (buffers[buffer].lines(), buffers[*owner].lines());

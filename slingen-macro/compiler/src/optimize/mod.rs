@@ -25,20 +25,8 @@ pub fn optimize(Plan { names, body }: Plan<Unit<Statement>>, forward: bool) -> P
     let statement = |statement: Statement| vec![Step::Do(statement.with_tiles(|tile| optimize_tile(&tile, forward)))];
     let mut body =
         Step::expand(body, &mut |unit| vec![Step::Do(unit.map(|steps| Step::expand(steps, &mut { statement })))]);
-    padding::pad(versions(&mut body), &names.buffers);
+    padding::pad(&mut body, &names.buffers);
     Plan { names, body }
-}
-
-/// The body of every version of every unit.
-fn versions(steps: &mut [Step<Unit<Statement>>]) -> Vec<&mut Vec<Step<Statement>>> {
-    let mut bodies = Vec::new();
-    for step in steps {
-        match step {
-            Step::Do(unit) => bodies.add_all(unit.versions.iter_mut().chain(&mut unit.large).map(|it| &mut it.body)),
-            _ => bodies.add_all(step.bodies_mut().iter_mut().flat_map(|body| versions(body))),
-        }
-    }
-    bodies
 }
 
 fn optimize_tile(old: &Tile, forward: bool) -> Tile {

@@ -2,20 +2,22 @@
 //!
 //! An edge of one to three lanes takes several instructions to load or store, and they lie on the chain from one
 //! statement to the next. Lines of scratch have room to spare. So if every store to a buffer can also write zeros
-//! after the end of a line, then every load from it can read them.
+//! after the end of a line, then every load from it can read them. An assignment to a part of a buffer need not write
+//! them, if one to the whole has done so before.
 
 use crate::ir::tile::{Access, Instruction, Op, Statement, Stride, Tile, Width};
-use crate::ir::{Basic, BufferId, Buffers, Control, Home, Step};
+use crate::ir::{Basic, BufferId, Buffers, Control, Home, Operation, Step, Unit, View};
 use crate::math::collections::HashSet;
 use crate::math::collections::prelude::*;
-use crate::math::{Affine, Dim, IndexId, Symbol};
+use crate::math::{Affine, Dim, IndexId, Structure, Symbol};
 
-/// Marks the accesses that are [padded](Access::is_padded). `bodies` are all that can run.
-pub fn pad(mut bodies: Vec<&mut Vec<Step<Statement>>>, buffers: &Buffers) {
-    let mut walk = Walk { buffers, cuts: Vec::new(), exact: HashSet::new(), is_marking: false };
+/// Marks the accesses that are [padded](Access::is_padded).
+pub fn pad(program: &mut [Step<Unit<Statement>>], buffers: &Buffers) {
+    let mut walk =
+        Walk { buffers, cuts: Vec::new(), exact: HashSet::new(), filled: Vec::new(), patched: None, is_marking: false };
     for is_marking in [false, true] {
         walk.is_marking = is_marking;
-        bodies.iter_mut().for_each(|body| walk.steps(body));
+        walk.units(program);
     }
 }
 
@@ -32,11 +34,42 @@ struct Walk<'a> {
     cuts: Vec<Cut>,
     /// The owners of memory that some store cannot pad.
     exact: HashSet<BufferId>,
+    /// The buffers that have been assigned as a whole, on every path to here.
+    filled: Vec<BufferId>,
+    /// The one of them that this unit assigns a part of.
+    patched: Option<BufferId>,
     /// Whether `exact` is complete.
     is_marking: bool,
 }
 
 impl Walk<'_> {
+    fn units(&mut self, steps: &mut [Step<Unit<Statement>>]) {
+        let before = self.filled.len();
+        for step in steps {
+            let Step::Do(unit) = step else {
+                step.bodies_mut().iter_mut().for_each(|body| self.units(body));
+                continue;
+            };
+            self.patched = None;
+            if let Operation::Basic(Basic::Assign { target, .. }) = &unit.operation {
+                if self.is_whole(target) {
+                    self.filled.push(target.buffer);
+                } else if self.filled.contains(&target.buffer) {
+                    self.patched = Some(target.buffer);
+                }
+            }
+            unit.versions.iter_mut().chain(&mut unit.large).for_each(|version| self.steps(&mut version.body));
+        }
+        self.filled.truncate(before);
+    }
+
+    /// Whether `view` is every element of its buffer.
+    fn is_whole(&self, view: &View) -> bool {
+        let plain = view.t_if(view.transposed);
+        let mut sides = [&plain.rows, &plain.columns].into_iter().zip(self.buffers[view.buffer].shape);
+        view.structure == Structure::General && sides.all(|(range, side)| range.extent.len == side.into())
+    }
+
     fn within(&mut self, cut: Option<Cut>, visit: impl FnOnce(&mut Self)) {
         let open = self.cuts.len();
         self.cuts.add_all(cut);
@@ -88,7 +121,9 @@ impl Walk<'_> {
                 }
                 Instruction::Store(access, value) | Instruction::StoreQuads(access, _, value) => {
                     access.is_padded = self.can_pad(access, tile.values[*value].0);
-                    self.exact.add_all((!access.is_padded).then(|| self.buffers.owner(access.buffer)));
+                    if !access.is_padded && self.patched != Some(access.buffer) {
+                        self.exact.insert(self.buffers.owner(access.buffer));
+                    }
                 }
                 Instruction::Loop(inner) => {
                     for phase in &mut inner.phases {

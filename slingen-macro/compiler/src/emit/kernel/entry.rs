@@ -24,7 +24,7 @@ pub fn array_type(element: &TokenStream, len: Dim, scope: &mut Scope<'_>) -> Tok
 }
 
 /// The type of a buffer's memory, which is large enough for each buffer that shares it.
-fn scratch_type(owner: BufferId, scope: &mut Scope<'_>) -> TokenStream {
+pub fn scratch_type(owner: BufferId, scope: &mut Scope<'_>) -> TokenStream {
     let (element, shapes) = (scope::element(scope.names, owner), scope.names.buffers.shapes_in(owner));
     let scratch = |[lines, len]: [Dim; 2]| {
         let line = array_type(&element, len, scope);

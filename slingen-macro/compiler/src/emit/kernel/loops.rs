@@ -63,15 +63,18 @@ impl Emitter<'_> {
         scope: &mut Scope<'_>,
         build: impl FnOnce(&mut Self, &mut Scope<'_>) -> TokenStream,
     ) -> TokenStream {
+        let since = self.sites.mentions();
         let (Body { kind, arguments }, total) =
             (self.body([*start, *len], extent, scope, build), scope.affine(&extent.len));
-        match grain {
-            Grain::Register => quote!(rt::lane_blocks::<T, S, #kind, #reversed, UNROLL>(#arguments, #total)?;),
-            _ => quote!(rt::blocks::<T, S, #kind, #tile, #reversed, UNROLL>(#arguments, #total)?;),
-        }
+        let call = match grain {
+            Grain::Register => quote!(rt::lane_blocks::<T, S, #kind, #reversed, UNROLL>(#arguments, #total)),
+            _ => quote!(rt::blocks::<T, S, #kind, #tile, #reversed, UNROLL>(#arguments, #total)),
+        };
+        self.sites.statement(since, &call)
     }
 
     fn sweep(&mut self, sweep: &Sweep, scope: &mut Scope<'_>) -> TokenStream {
+        let since = self.sites.mentions();
         let mut body = |tile: &Tile| {
             let tile = |emitter: &mut Self, scope: &mut Scope<'_>| {
                 let (is_small, code) = (scope.is_small(&sweep.extent), emitter.tile(tile, scope));
@@ -85,12 +88,13 @@ impl Emitter<'_> {
         let (head, Body { kind, arguments }) = (sweep.head.as_ref().map(&mut body), body(&sweep.tile));
         let (vectors, total) =
             (if sweep.is_slim { quote!(1) } else { quote!(VECTORS) }, scope.affine(&sweep.extent.len));
-        match head {
+        let call = match head {
             Some(Body { kind: head, arguments: first }) => {
-                quote!(rt::sweep_after::<T, S, #head, #kind, #vectors>(#first, #arguments, #total)?;)
+                quote!(rt::sweep_after::<T, S, #head, #kind, #vectors>(#first, #arguments, #total))
             }
-            None => quote!(rt::sweep::<T, S, #kind, #vectors>(#arguments, #total)?;),
-        }
+            None => quote!(rt::sweep::<T, S, #kind, #vectors>(#arguments, #total)),
+        };
+        self.sites.statement(since, &call)
     }
 
     /// Defines the body of a loop over `extent`, which binds the start and the length of a block.

@@ -15,6 +15,7 @@ mod choice;
 mod control;
 mod entry;
 mod loops;
+mod parts;
 mod ranges;
 mod rows;
 mod scope;
@@ -36,16 +37,12 @@ pub(super) use variables::numbered;
 use super::OptLevel;
 use crate::ir::Unit;
 use crate::ir::tile::Statement;
-use crate::ir::{Condition, Jump, Names, Plan, Step, falls_through};
+use crate::ir::{Condition, Jump, Names, Plan, Step};
 use crate::math::collections::HashMap;
 use crate::math::collections::prelude::*;
 use proc_macro2::{Ident, TokenStream};
 use quote::quote;
-use scope::Parameters;
 use slingen_target::version::MAX_INLINED_MATRICES;
-
-/// The most steps that are inlined into one function: rustc's time grows faster than a function's length.
-const MAX_INLINED_STEPS: usize = 32;
 
 /// The items that define `run`, in a module that has the runtime as `rt`.
 pub fn kernel(plan: &Plan<Unit<Statement>>, level: OptLevel) -> TokenStream {
@@ -121,54 +118,6 @@ impl<'a> Emitter<'a> {
             name
         });
         name.clone()
-    }
-
-    /// Defines a function that evaluates `value` in `scope`, and calls it. It is inlined unless `is_outlined`.
-    fn function(
-        &mut self,
-        scope: &mut Scope<'_>,
-        caller: &mut Scope<'_>,
-        is_outlined: &TokenStream,
-        value: &TokenStream,
-    ) -> TokenStream {
-        let (prelude, Parameters { generics, values, types, .. }) = (scope.prelude(), scope.parameters());
-        let name = self.define("part", &|name| {
-            quote! {
-                #[inline(always)]
-                unsafe fn #name<T: rt::Real, S: rt::Simd<T>, #generics>(#values: #types) -> rt::Outcome {
-                    #prelude
-                    unsafe {
-                        let part = rt::closure(#[inline(always)] move || #value);
-                        if #is_outlined { S::outline(part) } else { part() }
-                    }
-                }
-            }
-        });
-        let Parameters { sizes, values, .. } = caller.arguments(scope);
-        // The runtime's module `frame` says why the call is indirect.
-        quote!(S::opaque::<unsafe fn(_) -> _>(#name::<T, S, #sizes>)(#values)?;)
-    }
-
-    /// The calls of units, and the control flow around them. `depth` counts the nests that are open.
-    fn program(&mut self, steps: &[Step<Unit<Statement>>], scope: &mut Scope<'_>, depth: usize) -> TokenStream {
-        if steps.len() <= MAX_INLINED_STEPS {
-            return steps.iter().map(|step| self.step(step, scope, depth)).collected();
-        }
-        // A jump cannot leave a function, so the steps that hold one stay in this one.
-        let stays = |step: &Step<Unit<Statement>>| step.can_jump() || !falls_through(std::slice::from_ref(step));
-        let mut code = TokenStream::new();
-        for run in steps.chunk_by(|a, b| stays(a) == stays(b)) {
-            if run.iter().any(stays) {
-                code.add_all(run.iter().map(|step| self.step(step, scope, depth)));
-                continue;
-            }
-            for chunk in run.chunks(run.len().div_ceil(MAX_INLINED_STEPS).max(MAX_INLINED_STEPS)) {
-                let mut inner = self.scope();
-                let body = self.program(chunk, &mut inner, depth);
-                code.add_all(self.function(&mut inner, scope, &quote!(true), &quote!({ #body Ok(()) })));
-            }
-        }
-        code
     }
 
     fn step(&mut self, step: &Step<Unit<Statement>>, scope: &mut Scope<'_>, depth: usize) -> TokenStream {

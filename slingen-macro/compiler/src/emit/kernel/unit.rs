@@ -13,14 +13,18 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote};
 use slingen_target::version::{Domain, MAX_RESIDENT_MATRICES};
 
+/// The values of `VECTORS` and `UNROLL`.
+fn arguments(choice: Choice) -> [TokenStream; 2] {
+    [choice.vectors, choice.unroll].map(|number| match number {
+        Some(number) => Literal::u8_unsuffixed(number).into_token_stream(),
+        None => quote!({ rt::UNTUNED }),
+    })
+}
+
 /// The function `name`, as `choice` instantiates it for `sizes`.
 fn instance(name: &Ident, choice: Choice, sizes: &TokenStream) -> TokenStream {
     let simd = if choice.narrow { quote!(S::Narrow) } else { quote!(S) };
-    let argument = |number: Option<u8>| match number {
-        Some(number) => Literal::u8_unsuffixed(number).into_token_stream(),
-        None => quote!({ rt::UNTUNED }),
-    };
-    let (vectors, unroll) = (argument(choice.vectors), argument(choice.unroll));
+    let [vectors, unroll] = arguments(choice);
     quote!(#name::<T, #simd, #vectors, #unroll, #sizes>)
 }
 
@@ -35,9 +39,38 @@ impl Emitter<'_> {
     ///
     /// A constant picks the function to call. Behind an `if const`, rustc would still walk all that the others call.
     pub(super) fn unit(&mut self, unit: &Unit<Statement>, outer: &mut Scope<'_>) -> TokenStream {
-        let mut scope = self.scope();
+        let (mut scope, since) = (self.scope(), self.sites.mentions());
         let large = unit.large.as_ref().filter(|_| self.level != OptLevel::Unoptimized);
         let bodies = Vec::of(unit.versions.iter().chain(large).map(|version| self.version(version, &mut scope)));
+        let longest = scope.longest(&unit.sides);
+        let body = match &bodies[..] {
+            [only] if unit.rules.is_empty() => {
+                let [vectors, unroll] = arguments(unit.completed(Choice::default()));
+                quote!(const VECTORS: isize = #vectors; const UNROLL: isize = #unroll; #only)
+            }
+            _ => self.choice_of_version(unit, &bodies, large, &mut scope),
+        };
+        let writes_matrix = unit.writes_matrix();
+        let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
+        self.matrices += usize::from(writes_matrix);
+        let (is_crowded, is_long) = (self.matrices >= MAX_RESIDENT_MATRICES, self.is_long);
+        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #longest }, #is_crowded);));
+        let is_outlined = quote!(const { rt::is_outlined(S::BACKEND, #longest, #is_long) });
+        // A unit that writes only vectors is short at any size, so a call would be much of its time.
+        let outlined = writes_matrix.then(|| (is_outlined, self.results(unit)));
+        let call = self.function(&mut scope, outer, outlined, &quote!(#prologue #body));
+        self.sites.statement(since, &call)
+    }
+
+    /// The call of one of the `bodies` of a unit, of which the last is the `large` version if there is one.
+    fn choice_of_version(
+        &mut self,
+        unit: &Unit<Statement>,
+        bodies: &[TokenStream],
+        large: Option<&Version<Statement>>,
+        scope: &mut Scope<'_>,
+    ) -> TokenStream {
+        let longest = scope.longest(&unit.sides);
         let Parameters { sizes, generics, values, types } = scope.parameters();
         let functions = Vec::of(bodies.iter().map(|body| {
             self.define("unit", &|name| {
@@ -45,31 +78,17 @@ impl Emitter<'_> {
                     #[inline(always)]
                     unsafe fn #name<T: rt::Real, S: rt::Simd<T>, const VECTORS: isize, const UNROLL: isize, #generics>(
                         #values: #types
-                    ) -> rt::Outcome #body
+                    ) -> rt::Outcome { unsafe { #body } }
                 }
             })
         }));
-        let longest = scope.longest(&unit.sides);
         let mut function = self.tuned(unit, &functions, &sizes, &longest);
         if let Some(version) = large {
-            let applies = self.is_large(version, &unit.operation, &mut scope);
+            let applies = self.is_large(version, &unit.operation, scope);
             let large = instance(&functions[unit.versions.len()], Choice::default(), &sizes);
             function = quote!(if #applies { #large } else { #function });
         }
-        if large.is_some() || !unit.rules.is_empty() {
-            function = quote!((const { let function: unsafe fn(_) -> _ = #function; function }));
-        }
-        let writes_matrix = unit.writes_matrix();
-        let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
-        self.matrices += usize::from(writes_matrix);
-        let (is_crowded, is_long) = (self.matrices >= MAX_RESIDENT_MATRICES, self.is_long);
-        let prologue = has_matrix.then(|| quote!(rt::prologue(const { #longest }, #is_crowded);));
-        self.function(
-            &mut scope,
-            outer,
-            &quote!(const { rt::is_outlined(S::BACKEND, #longest, #writes_matrix, #is_long) }),
-            &quote!({ #prologue #function(#values) }),
-        )
+        quote!((const { let function: unsafe fn(_) -> _ = #function; function })(#values))
     }
 
     /// The function that the first rule to hold chooses. `functions` has one for each version of the unit.
@@ -113,17 +132,12 @@ impl Emitter<'_> {
         ))
     }
 
-    /// The block of a version's function. All versions of a unit share one `scope`, and so their parameters.
+    /// The statements of a version. All versions of a unit share one `scope`, and so their parameters.
     fn version(&mut self, version: &Version<Statement>, scope: &mut Scope<'_>) -> TokenStream {
         let body = self.steps(&version.body, scope);
         let used = scope.buffers.free();
         let locals = version.locals.iter().filter(|local| used.contains(local));
         let (locals, prelude) = (TokenStream::of(locals.map(|local| declare(*local, scope))), scope.prelude());
-        quote!({
-            #locals
-            #prelude
-            unsafe { #body }
-            Ok(())
-        })
+        quote!(#locals #prelude #body Ok(()))
     }
 }
