@@ -64,6 +64,16 @@ functions! {
     TestFactor: "update.la" "test_factor",
 }
 
+impl Function {
+    /// A function from each file that this one may call into.
+    fn helpers(self) -> &'static [Self] {
+        match self {
+            Self::DiscreteRiccati | Self::ContinuousRiccati => &[Self::TestFinite, Self::InverseByCofactors],
+            _ => &[Self::TestFinite],
+        }
+    }
+}
+
 /// A checked function.
 #[derive(Clone)]
 pub struct Body {
@@ -120,11 +130,10 @@ impl Library {
 fn load(function: Function) -> Result<Body, String> {
     let [file, text, name] = function.source();
     let mut tree = syntax::parse_text(file, text, ".".as_ref());
-    let [common_file, common_text, _] = Function::TestFinite.source();
-    if file != common_file {
-        let common = syntax::parse_text(common_file, common_text, ".".as_ref());
-        tree.functions.add_all(common.functions);
-        tree.errors.add_all(common.errors);
+    for [other, text, _] in function.helpers().iter().map(|helper| helper.source()).filter(|it| it[0] != file) {
+        let helpers = syntax::parse_text(other, text, ".".as_ref());
+        tree.functions.add_all(helpers.functions);
+        tree.errors.add_all(helpers.errors);
     }
     let source =
         tree.functions.iter().find(|own| own.name.text == name).ok_or_else(|| format!("{file} lacks `{name}`"))?;

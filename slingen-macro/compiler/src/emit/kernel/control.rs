@@ -79,14 +79,16 @@ impl Scope<'_> {
             Condition::Numbers(relation, pair) => compare(self.number(&pair[0]), relation, self.number(&pair[1])),
             Condition::Integer(relation, value) => {
                 // As operators, two of these on one value would trip clippy's `redundant_comparisons`.
-                let value = self.affine_in(value, Precision::Exact);
-                match relation {
+                let (is_static, value) = (value.is_static(), self.affine_in(value, Precision::Exact));
+                let test = match relation {
                     Relation::Less => quote!(i128::is_negative(#value)),
                     Relation::LessOrEqual => quote!(!i128::is_positive(#value)),
                     Relation::Greater => quote!(i128::is_positive(#value)),
                     Relation::GreaterOrEqual => quote!(!i128::is_negative(#value)),
                     Relation::Equal | Relation::NotEqual => compare(value, relation, quote!(0)),
-                }
+                };
+                // rustc does not instantiate the arm that a constant rules out.
+                if is_static { quote!(const { #test }) } else { test }
             }
             Condition::Cheapest(costs) => {
                 let place = self.cheapest(costs);
