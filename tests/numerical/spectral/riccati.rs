@@ -127,8 +127,13 @@ fn continuous<T: Float, const N: usize>() {
         ([diagonal(&[1.0, -2.0]), rows(&[[b], [0.0]]), rows(&[[1.0; 2]; 2]), one.clone()], X, 10.0)
     };
     let high_gain = T::UNIT_ROUNDOFF.powf(-0.375).round();
-    let mut known =
-        vec![integrator(1.0), integrator(1e-2), integrator(high_gain), barely_controllable(1.0), barely_controllable(1e-6)];
+    let mut known = vec![
+        integrator(1.0),
+        integrator(1e-2),
+        integrator(high_gain),
+        barely_controllable(1.0),
+        barely_controllable(1e-6),
+    ];
     known.extend(
         [[2.0, 1.0, 1.0, 1e-6], [-0.5, 1.0, 1.0, 1e12], [2.0, 1.0, 1e-10, 1.0], [0.0, 1e-3, 1e8, 1e2]].map(scalar),
     );

@@ -23,7 +23,9 @@ impl Emitter<'_> {
     pub(super) fn program(&mut self, steps: &[Call], scope: &mut Scope<'_>, depth: usize) -> TokenStream {
         let buffers = &self.names.buffers;
         let is_tiny = |step: &&Call| match step {
-            Step::Do(unit) => unit.operation.uses().iter().all(|(view, _)| view.is_scalar() || buffers[view.buffer].is_tiny()),
+            Step::Do(unit) => {
+                unit.operation.uses().iter().all(|(view, _)| view.is_scalar() || buffers[view.buffer].is_tiny())
+            }
             _ => false,
         };
         let tiny = steps.iter().filter(is_tiny).count();
