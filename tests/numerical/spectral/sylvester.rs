@@ -2,8 +2,8 @@
 
 use super::gallery::{not_finite, scales, squares};
 use super::*;
-use crate::matrices::{rounded, uniform};
-use slingen::{Error, ErrorKind, I, try_la};
+use crate::matrices::{orthonormal, rounded, uniform};
+use slingen::{Error, ErrorKind, I, la, try_la};
 
 /// The gallery, with every eigenvalue moved into the disc of radius 1/2 about `centre`.
 fn centred<T: Float>(side: usize, centre: f64) -> impl Iterator<Item = (&'static str, Matrix)> {
@@ -48,5 +48,29 @@ fn coefficients_of_two_sizes() {
         let (X, Y) = (from(&X), from(&Y));
         assert_within::<f64>(&plus(&plus(&left.times(&X), &X), &X.times(&right)), &from(&C), 3.0 * norm(&X), name);
         assert_within::<f64>(&left.times(&Y).times(&right), &plus(&from(&C), &Y), 2.0 * norm(&Y), name);
+    }
+}
+
+/// Pairs of blocks whose operator is far from a multiple of the identity: lightly damped, slow, and far from normal.
+#[test]
+fn oscillators() {
+    const N: usize = 4;
+    let random = &mut fastrand::Rng::with_seed(0);
+    let C: [[f64; N]; N] = to(&uniform(N, N, random));
+    for (damping, skew) in [1f64, 1e-3, 1e-7].into_iter().flat_map(|it| [(it, 1.0), (it, 30.0), (it.sqrt(), 1e3)]) {
+        for (frequency, detuning) in [(1.0, 0.0), (1.0, 1e-9), (0.1, 0.5)] {
+            let block = |at: usize, i: usize, j: usize| {
+                let frequency = frequency * (1.0 + detuning * at as f64);
+                [[-damping, frequency * skew], [-frequency / skew, -damping]][i][j]
+            };
+            let T = Matrix::new(N, N, |i, j| if i / 2 == j / 2 { block(i / 2, i % 2, j % 2) } else { 0.0 });
+            let basis = orthonormal(N, N, random);
+            let A: [[f64; N]; N] = to(&basis.times(&T).times(&basis.t()));
+            let (X, F, Y): ([[f64; N]; N], [[f64; N]; N], [[f64; N]; N]) =
+                la! { let X, Y; let F = expm(A/64); A*X + X*A^T = C; F*Y*F^T - Y = C; (X, F, Y) };
+            let ([A, C, X, F, Y], case) = ([A, C, X, F, Y].map(|it| from(&it)), format!("{T:?}"));
+            assert_within::<f64>(&plus(&A.times(&X), &X.times(&A.t())), &C, 2.0 * norm(&A) * norm(&X), &case);
+            assert_within::<f64>(&F.times(&Y).times(&F.t()), &plus(&C, &Y), norm(&F).powi(2) * norm(&Y), &case);
+        }
     }
 }

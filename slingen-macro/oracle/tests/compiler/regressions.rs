@@ -224,8 +224,8 @@ fn the_declarations_that_an_error_advises_compile() {
         ("let X;", "X*X = A;", 1),
         ("let X;", "X + X^T = A;", 1),
         ("Mat X <Out>;", "X + X^T = A;", 1),
-        ("Mat K <UpSym>;", "let X; K*X + X*K^T = A;", 1),
-        ("let K;", "K = A*A; let X; K*X + X*K^T = A;", 1),
+        ("Mat K <UpSym>;", "let X; K*X*K^T + K*X + X*K^T = A;", 1),
+        ("let K;", "K = A*A; let X; K*X*K^T + K*X + X*K^T = A;", 1),
         ("Mat K, V <Tmp, LoTri>;", "Mat P <Out, Perm>; P*A = K*V;", 1),
         ("Mat Z <Tmp, Orth>; Mat T <Out, LoTri>;", "Z*T = A;", 1),
     ] {
