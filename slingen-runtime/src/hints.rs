@@ -59,6 +59,6 @@ pub const fn product_end(end: isize) -> isize {
 
 /// Whether an operation that writes a matrix on `backend` is a function of its own in this build.
 #[must_use]
-pub const fn is_outlined(backend: Backend, longest_side: usize, is_long: bool) -> bool {
-    slingen_target::version::is_outlined(longest_side, is_long, is_fallback(backend))
+pub const fn is_outlined(backend: Backend, longest_side: usize, result: (usize, usize), is_long: bool) -> bool {
+    slingen_target::version::is_outlined(longest_side, result, is_long, is_fallback(backend))
 }

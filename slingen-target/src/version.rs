@@ -17,14 +17,21 @@ pub const fn larger(a: usize, b: usize) -> usize {
 }
 
 /// Whether an operation that writes a matrix is a function of its own, which rustc compiles sooner. A program that
-/// `is_long` inlines less, and so does code that `is_fallback` for old processors.
-pub const fn is_outlined(longest_side: usize, is_long: bool, is_fallback: bool) -> bool {
+/// `is_long` inlines less, and so does code that `is_fallback` for old processors. A thin result, such as a column of
+/// blocks, may have longer sides.
+pub const fn is_outlined(
+    longest_side: usize,
+    (rows, columns): (usize, usize),
+    is_long: bool,
+    is_fallback: bool,
+) -> bool {
     let max_inlined_side = match (is_fallback, is_long) {
         (true, _) => 4,
         (false, true) => 8,
         (false, false) => 12,
     };
-    longest_side > max_inlined_side
+    let is_thin = longest_side <= 2 * max_inlined_side && rows * columns <= max_inlined_side * max_inlined_side;
+    longest_side > max_inlined_side && !is_thin
 }
 
 /// What decides whether a whole program gains from 512-bit registers.

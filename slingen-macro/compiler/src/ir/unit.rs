@@ -1,6 +1,6 @@
 //! An operation after synthesis, in all the versions that tuning asks for.
 
-use super::{Basic, BufferId, Equation, Operation, Step};
+use super::{Basic, BufferId, Equation, Operation, Step, View};
 use crate::math::Dim;
 use crate::math::collections::prelude::*;
 use crate::tuning::{Choice, Form, Rule};
@@ -46,7 +46,12 @@ pub struct Version<L> {
 impl<L> Unit<L> {
     /// Whether any of its results is more than a vector.
     pub fn writes_matrix(&self) -> bool {
-        self.operation.uses().iter().any(|(view, role)| role.writes() && !view.is_line())
+        self.matrix_result().is_some()
+    }
+
+    /// The first of its results that is more than a vector.
+    pub fn matrix_result(&self) -> Option<&View> {
+        self.operation.uses().into_iter().find(|(view, role)| role.writes() && !view.is_line()).map(|(view, _)| view)
     }
 
     /// `choice`, with what the cost model decides before it knows the back end: a tile of one row is as wide as any.

@@ -50,14 +50,15 @@ impl Emitter<'_> {
             }
             _ => self.choice_of_version(unit, &bodies, large, &mut scope),
         };
-        let writes_matrix = unit.writes_matrix();
         let has_matrix = unit.operation.uses().iter().any(|(view, _)| !view.is_line());
-        self.matrices += usize::from(writes_matrix);
+        self.matrices += usize::from(unit.writes_matrix());
         let (is_crowded, is_long) = (self.matrices >= MAX_RESIDENT_MATRICES, self.is_long);
         let prologue = has_matrix.then(|| quote!(rt::prologue(const { #longest }, #is_crowded);));
-        let is_outlined = quote!(const { rt::is_outlined(S::BACKEND, #longest, #is_long) });
         // A unit that writes only vectors is short at any size, so a call would be much of its time.
-        let outlined = writes_matrix.then(|| (is_outlined, self.results(unit)));
+        let outlined = unit.matrix_result().map(|result| {
+            let [rows, columns] = result.shape().map(|side| scope.dim(side.bound));
+            (quote!(const { rt::is_outlined(S::BACKEND, #longest, (#rows, #columns), #is_long) }), self.results(unit))
+        });
         let call = self.function(&mut scope, outer, outlined, &quote!(#prologue #body));
         self.sites.statement(since, &call)
     }
