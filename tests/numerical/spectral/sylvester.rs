@@ -51,6 +51,18 @@ fn coefficients_of_two_sizes() {
     }
 }
 
+/// A stiff spring, sampled. Its block is near a singular one in norm, but its pivots are not small.
+#[test]
+fn states_in_very_different_units() {
+    let (radius, (sine, cosine), frequency) = (0.9999, 1f64.sin_cos(), 1e4);
+    let A = [[cosine, sine / frequency], [-sine * frequency, cosine]].map(|row| row.map(|it| it * radius));
+    let Q = [[1.0, 0.0], [0.0, frequency * frequency]];
+    let X: [[f64; 2]; 2] = la! { let X; A*X*A^T - X + Q = 0; X };
+    for i in 0..2 {
+        assert!((X[i][i] * (1.0 - radius * radius) / Q[i][i] - 1.0).abs() < 1e-9, "{X:?}");
+    }
+}
+
 /// Pairs of blocks whose operator is far from a multiple of the identity: lightly damped, slow, and far from normal.
 #[test]
 fn oscillators() {
@@ -66,8 +78,8 @@ fn oscillators() {
             let T = Matrix::new(N, N, |i, j| if i / 2 == j / 2 { block(i / 2, i % 2, j % 2) } else { 0.0 });
             let basis = orthonormal(N, N, random);
             let A: [[f64; N]; N] = to(&basis.times(&T).times(&basis.t()));
-            let (X, F, Y): ([[f64; N]; N], [[f64; N]; N], [[f64; N]; N]) =
-                la! { let X, Y; let F = expm(A/64); A*X + X*A^T = C; F*Y*F^T - Y = C; (X, F, Y) };
+            let (X, F, Y) =
+                la! { Mat A(4, 4); let X, Y; let F = expm(A/64); A*X + X*A^T = C; F*Y*F^T - Y = C; (X, F, Y) };
             let ([A, C, X, F, Y], case) = ([A, C, X, F, Y].map(|it| from(&it)), format!("{T:?}"));
             assert_within::<f64>(&plus(&A.times(&X), &X.times(&A.t())), &C, 2.0 * norm(&A) * norm(&X), &case);
             assert_within::<f64>(&F.times(&Y).times(&F.t()), &plus(&C, &Y), norm(&F).powi(2) * norm(&Y), &case);
