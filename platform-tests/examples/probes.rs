@@ -64,7 +64,8 @@ macro_rules! functions {
 macro_rules! riccati {
     ($T:ty, $n:literal) => {{
         let [A, B, Q]: [Mat<$T, $n, $n>; 3] = [1.0, 1.0, 3.0].map(scaled);
-        slingen::try_la! { let X <Sym>; A^T*X + X*A - X*B*B^T*X + Q = 0; norm(X - Q) < 1e-5 } == Ok(true)
+        let is_solved = slingen::try_la! { let X <Sym>; A^T*X + X*A - X*B*B^T*X + Q = 0; norm(X - Q) < 1e-5 };
+        is_solved == Ok(true)
     }};
 }
 
